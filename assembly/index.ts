@@ -1,0 +1,21 @@
+export { configureBank, stepBank } from "./bank";
+export {
+  control,
+  covariances,
+  decay,
+  degreesOfFreedom,
+  drive,
+  estimates,
+  innovations,
+  lambda,
+  leftOut,
+  ownState,
+  pairBytes,
+  pairs,
+  processNoise,
+  residuals,
+  rows,
+  transition,
+  variances,
+} from "./layout";
+export { peakLoop } from "./peak";

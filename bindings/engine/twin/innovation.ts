@@ -1,0 +1,22 @@
+import type { SparseRow } from "./sparse.js";
+import type { Filter, Workspace } from "./workspace.js";
+
+const SMALLEST_REDUNDANCY = 1e-9;
+
+/** w = (y − h x) / √(r ∓ h P hᵀ), from the main filter's posterior. */
+export function standardise(space: Workspace, { x, P }: Filter, { index, count, values, states }: SparseRow): void {
+  let residual = space.residuals[index];
+  let explained = 0;
+  for (let a = 0; a < count; a++) {
+    const h = values[a];
+    const state = states[a];
+    const line = (state * (state + 1)) >> 1;
+    let sum = 0;
+    for (let b = 0; b < a; b++) sum += values[b] * P[(line + states[b]) | 0];
+    explained += h * (2 * sum + h * P[line + state]);
+    residual -= h * x[state];
+  }
+  const noise = space.variances[index];
+  const variance = space.leftOut[index] ? noise + explained : noise - explained;
+  space.innovations[index] = variance > SMALLEST_REDUNDANCY * noise ? residual / Math.sqrt(variance) : 0;
+}

@@ -1,0 +1,58 @@
+// Small dense matrices for set-up work. Nothing here runs in a hot loop.
+
+export type Matrix = number[][];
+
+export function matrixOf(rows: number, columns: number, element: (i: number, j: number) => number): Matrix {
+  return Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => element(i, j)));
+}
+
+export function diagonalMatrix(values: readonly number[]): Matrix {
+  return matrixOf(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
+}
+
+export function transpose(a: Matrix): Matrix {
+  return matrixOf(a[0].length, a.length, (i, j) => a[j][i]);
+}
+
+export function multiply(a: Matrix, b: Matrix): Matrix {
+  return a.map((row) => {
+    const out: number[] = new Array(b[0].length).fill(0);
+    for (let k = 0; k < row.length; k++) if (row[k] !== 0) for (let j = 0; j < out.length; j++) out[j] += row[k] * b[k][j];
+    return out;
+  });
+}
+
+/** a + factor·b */
+export function combine(a: Matrix, b: Matrix, factor = 1): Matrix {
+  return a.map((row, i) => row.map((value, j) => value + factor * b[i][j]));
+}
+
+/** The lower factor of a positive semi-definite matrix. A pivot that vanishes gives a column of zeros. */
+export function cholesky(a: Matrix): Matrix {
+  const L = matrixOf(a.length, a.length, () => 0);
+  for (let j = 0; j < a.length; j++) {
+    for (let i = j; i < a.length; i++) {
+      let sum = a[i][j];
+      for (let k = 0; k < j; k++) sum -= L[i][k] * L[j][k];
+      if (i > j) L[i][j] = sum / L[j][j];
+      else if (sum > 1e-13 * a[j][j]) L[j][j] = Math.sqrt(sum);
+      else break;
+    }
+  }
+  return L;
+}
+
+/** The inverse of a positive definite matrix, or undefined if it is singular. */
+export function invert(a: Matrix): Matrix | undefined {
+  const L = cholesky(a);
+  if (L.some((row, i) => row[i] === 0)) return undefined;
+  const inverse = matrixOf(a.length, a.length, () => 0);
+  for (let i = 0; i < a.length; i++) {
+    for (let j = 0; j <= i; j++) {
+      let sum = i === j ? 1 : 0;
+      for (let k = j; k < i; k++) sum -= L[i][k] * inverse[k][j];
+      inverse[i][j] = sum / L[i][i];
+    }
+  }
+  return multiply(transpose(inverse), inverse);
+}
