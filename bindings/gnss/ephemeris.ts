@@ -1,0 +1,152 @@
+// What the numbers of a navigation record mean. Their order is that of RINEX 3.05, tables A6 (GPS), A8 (Galileo),
+// A10 (GLONASS), A12 (QZSS) and A14 (BeiDou); RINEX 2.11 and 4.00 keep it.
+import { norm, type Vector3 } from "./frames.js";
+import { glonassTrajectory } from "./glonass.js";
+import { type KeplerElements, keplerState } from "./kepler.js";
+import type { Orbit, SatelliteState } from "./orbit.js";
+import { B1I_HZ, glonassL1Hz, L1_HZ } from "./systems.js";
+import { BEIDOU_LAG_S, WEEK_S } from "./time.js";
+
+/** A record as it is stored: only the few that are in use become an {@link Orbit}. */
+export interface Ephemeris {
+  readonly id: string;
+  /** The clock's reference time, in seconds of GPS time since 1980-01-06. */
+  readonly clockReferenceS: number;
+  /** From the clock bias onwards. A blank field is NaN. */
+  readonly fields: readonly number[];
+}
+
+const KEPLER = { toe: 11, sources: 20, accuracy: 23, health: 24, groupDelay: 25, groupDelayE5b: 26, transmitted: 27 };
+const GLONASS = { transmitted: 2, health: 6, channel: 10 };
+/** In Galileo's data sources, the bits for I/NAV and for the clock that goes with it. */
+const INAV_MESSAGE = 0b101;
+const INAV_CLOCK = 1 << 9;
+const FNAV_CLOCK = 1 << 8;
+/** QZSS's last health bit belongs to a signal other than L1 C/A. */
+const QZSS_HEALTH_MASK = 0b111110;
+
+/** Galileo's F/NAV is broadcast on E5a. It serves an E1 user only where I/NAV is missing. */
+export function isFallback({ id, fields }: Ephemeris): boolean {
+  const sources = fields[KEPLER.sources];
+  return id[0] === "E" && (sources & (INAV_CLOCK | FNAV_CLOCK) ? !(sources & INAV_CLOCK) : !(sources & INAV_MESSAGE));
+}
+
+/** The week number in a record is unreliable at a week's end, so the week comes from the clock's calendar date. */
+export function referenceOf({ id, clockReferenceS, fields }: Ephemeris): number {
+  if (id[0] === "R") return clockReferenceS;
+  const toe = fields[KEPLER.toe] + (id[0] === "C" ? BEIDOU_LAG_S : 0);
+  return toe + WEEK_S * Math.round((clockReferenceS - toe) / WEEK_S);
+}
+
+/** When the record was sent, relative to its reference time. An unknown time counts as earliest. */
+export function transmissionOf({ id, fields }: Ephemeris): number {
+  if (id[0] === "R") return fields[GLONASS.transmitted] || 0;
+  const lead = fields[KEPLER.transmitted] - fields[KEPLER.toe];
+  return Math.abs(lead) < 2 * WEEK_S ? lead - WEEK_S * Math.round(lead / WEEK_S) : -WEEK_S;
+}
+
+export function isHealthy({ id, fields }: Ephemeris): boolean {
+  if (id[0] === "R") return fields[GLONASS.health] === 0;
+  const health = fields[KEPLER.health];
+  // Galileo writes an accuracy of −1 for "no accuracy prediction available".
+  return (id[0] === "J" ? health & QZSS_HEALTH_MASK : health) === 0 && !(fields[KEPLER.accuracy] < 0);
+}
+
+/** GLONASS gives kilometres, with position, velocity and acceleration of one axis on each line. */
+function glonassVector(fields: readonly number[], order: number): Vector3 {
+  return [fields[3 + order] * 1000, fields[7 + order] * 1000, fields[11 + order] * 1000];
+}
+
+function isWithin(fields: readonly number[], limit: number, ...indices: number[]): boolean {
+  return indices.every((index) => Math.abs(fields[index]) <= limit);
+}
+
+/** Whether every number that is needed is there, and within what the message could carry. */
+export function isPlausible({ id, fields }: Ephemeris): boolean {
+  if (!isWithin(fields, 0.1, 0) || !isWithin(fields, 1e-6, 1)) return false;
+  if (id[0] === "R") {
+    const radius = norm(glonassVector(fields, 0));
+    const flagsKnown = isWithin(fields, 255, GLONASS.health, GLONASS.channel);
+    return radius > 2.3e7 && radius < 2.8e7 && isWithin(fields, 4.5, 4, 8, 12) && isWithin(fields, 1e-6, 5, 9, 13) && flagsKnown;
+  }
+  return (
+    fields[10] > 4000 &&
+    fields[10] < 8192 &&
+    fields[8] >= 0 &&
+    fields[8] < 0.5 &&
+    isWithin(fields, 1e-12, 2) &&
+    isWithin(fields, 4096, 4, 16) &&
+    isWithin(fields, 7, 6, 13, 15, 17) &&
+    isWithin(fields, 1e-3, 7, 9, 12, 14) &&
+    isWithin(fields, 1e-5, 5, 18, 19, KEPLER.groupDelay) &&
+    isWithin(fields, WEEK_S, KEPLER.toe) &&
+    isWithin(fields, 1e5, KEPLER.accuracy, KEPLER.health) &&
+    (id[0] !== "E" || isFallback({ id, fields, clockReferenceS: 0 }) || isWithin(fields, 1e-5, KEPLER.groupDelayE5b))
+  );
+}
+
+class KeplerOrbit implements Orbit {
+  readonly referenceS: number;
+  readonly healthy: boolean;
+  readonly uraM: number | undefined;
+  readonly frequencyHz: number;
+  private readonly system: string;
+  private readonly elements: KeplerElements;
+  private readonly clock: readonly number[];
+  private readonly clockLeadS: number;
+  private readonly groupDelayS: number;
+
+  constructor(record: Ephemeris) {
+    const { fields } = record;
+    const [, , , , crs, deltaN, m0, cuc, e, cus, sqrtA, toe, cic, omega0, cis, i0, crc, omega, omegaDot, iDot] = fields;
+    this.system = record.id[0];
+    this.referenceS = referenceOf(record);
+    this.healthy = isHealthy(record);
+    this.uraM = fields[KEPLER.accuracy] > 0 ? fields[KEPLER.accuracy] : undefined;
+    this.frequencyHz = this.system === "C" ? B1I_HZ : L1_HZ;
+    this.elements = { sqrtA, e, m0, deltaN, omega, omega0, omegaDot, i0, iDot, cuc, cus, crc, crs, cic, cis, toe };
+    this.clock = fields;
+    this.clockLeadS = this.referenceS - record.clockReferenceS;
+    // The I/NAV clock is for E1 with E5b, and the F/NAV clock for E1 with E5a (Galileo OS SIS ICD 2.1, 5.1.5).
+    this.groupDelayS = fields[this.system === "E" && !isFallback(record) ? KEPLER.groupDelayE5b : KEPLER.groupDelay];
+  }
+
+  clockAt(elapsedS: number): number {
+    const t = elapsedS + this.clockLeadS;
+    return this.clock[0] + t * (this.clock[1] + t * this.clock[2]);
+  }
+
+  stateAt(elapsedS: number): SatelliteState {
+    const { positionM, velocityMps, relativityS, relativityRate } = keplerState(this.elements, this.system, elapsedS);
+    return {
+      positionM,
+      velocityMps,
+      clockS: this.clockAt(elapsedS) + relativityS - this.groupDelayS,
+      clockRate: this.clock[1] + 2 * this.clock[2] * (elapsedS + this.clockLeadS) + relativityRate,
+    };
+  }
+}
+
+/** RINEX stores −τₙ, and relativity is already in the broadcast clock. */
+function glonassOrbit(record: Ephemeris): Orbit {
+  const { fields } = record;
+  const trajectory = glonassTrajectory([...glonassVector(fields, 0), ...glonassVector(fields, 1)], glonassVector(fields, 2));
+  const clockAt = (elapsedS: number): number => fields[0] + fields[1] * elapsedS;
+  // Some writers store a negative channel as an unsigned byte.
+  const channel = (fields[GLONASS.channel] << 24) >> 24;
+  return {
+    referenceS: record.clockReferenceS,
+    healthy: isHealthy(record),
+    uraM: undefined,
+    frequencyHz: glonassL1Hz(channel),
+    clockAt,
+    stateAt(elapsedS: number): SatelliteState {
+      const s = trajectory(elapsedS);
+      return { positionM: [s[0], s[1], s[2]], velocityMps: [s[3], s[4], s[5]], clockS: clockAt(elapsedS), clockRate: fields[1] };
+    },
+  };
+}
+
+export function orbitOf(record: Ephemeris): Orbit {
+  return record.id[0] === "R" ? glonassOrbit(record) : new KeplerOrbit(record);
+}

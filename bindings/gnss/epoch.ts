@@ -1,0 +1,61 @@
+import type { Vector3 } from "./frames.js";
+import type { GpsTime } from "./time.js";
+
+/** One satellite at one epoch. Its clock error and group delay are already removed from the range and the rate. */
+export interface Measurement {
+  /** Such as `"G05"`. A leading G, E, C, R, J, I or S before a digit names the constellation. */
+  readonly id: string;
+  /** Earth-fixed, at the time of transmission. */
+  readonly positionM: Vector3;
+  /** Required with `rangeRateMps`. */
+  readonly velocityMps?: Vector3;
+  readonly pseudorangeM: number;
+  /** Positive when the range grows. */
+  readonly rangeRateMps?: number;
+  readonly cn0DbHz?: number;
+  /** Your own standard deviation of the range. It replaces the model's white noise, and is a floor on its slow error. */
+  readonly sigmaM?: number;
+  /** Broadcast range accuracy. */
+  readonly uraM?: number;
+  /** Scales the ionospheric delay. Default: GPS L1. */
+  readonly frequencyHz?: number;
+  /** False if the satellite declares itself unusable. */
+  readonly healthy?: boolean;
+}
+
+/** Broadcast coefficients of the Klobuchar model, in seconds and semicircles. */
+export interface Klobuchar {
+  readonly alpha: readonly number[];
+  readonly beta: readonly number[];
+  /** BeiDou's variant of the model has its own geometry. Default: `"gps"`. */
+  readonly variant?: "gps" | "beidou";
+}
+
+/** The effects that are still in the ranges. They depend on where the receiver is, so the monitor removes them. */
+export interface Corrections {
+  /** The Earth turns while the signal travels. */
+  readonly earthRotation?: boolean;
+  readonly troposphere?: boolean;
+  /** `"unknown"` widens the error model. */
+  readonly ionosphere?: Klobuchar | "unknown";
+}
+
+/** A tracked satellite that has no measurement to give. It is only passed through to the result. */
+export interface SkippedSatellite {
+  readonly id: string;
+  readonly state: "no-range" | "no-ephemeris";
+}
+
+export interface Epoch {
+  /** A string is ISO 8601, in GPS time unless it has a zone. */
+  readonly time: GpsTime | string;
+  readonly satellites: readonly Measurement[];
+  /** Default: none, so that range = distance + receiver clock. */
+  readonly corrections?: Corrections;
+  readonly skipped?: readonly SkippedSatellite[];
+}
+
+/** An epoch as the readers and simulators make it. */
+export interface TimedEpoch extends Epoch {
+  readonly time: GpsTime;
+}

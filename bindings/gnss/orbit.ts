@@ -1,0 +1,21 @@
+import type { Vector3 } from "./frames.js";
+
+export interface SatelliteState {
+  readonly positionM: Vector3;
+  readonly velocityMps: Vector3;
+  /** The clock's offset for the signal in use, with relativity and group delay. */
+  readonly clockS: number;
+  readonly clockRate: number;
+}
+
+/** One broadcast ephemeris, ready to evaluate. Times are seconds of GPS time after `referenceS`. */
+export interface Orbit {
+  /** Seconds since 1980-01-06, GPS time. */
+  readonly referenceS: number;
+  readonly healthy: boolean;
+  readonly uraM: number | undefined;
+  readonly frequencyHz: number;
+  /** The clock polynomial alone, which is enough to find the time of transmission. */
+  clockAt(elapsedS: number): number;
+  stateAt(elapsedS: number): SatelliteState;
+}

@@ -1,0 +1,31 @@
+/** GPS, Galileo, BeiDou, GLONASS and QZSS: the systems whose broadcast orbits are computed. */
+export const SUPPORTED_SYSTEMS = "GECRJ";
+
+/** Every RINEX system letter. NavIC and SBAS can reach the monitor with orbits of the user's own. */
+export const SYSTEM_LETTERS = "GECRJIS";
+
+/** GPS L1, Galileo E1 and QZSS L1 (IS-GPS-200N, 3.3.1.1). */
+export const L1_HZ = 1575.42e6;
+/** BDS-SIS-ICD-B1I 3.0, 4.2.1. */
+export const B1I_HZ = 1561.098e6;
+
+/** GLONASS ICD 5.1, 3.3.1.1. */
+export function glonassL1Hz(channel: number): number {
+  return 1602e6 + channel * 562.5e3;
+}
+
+/** The index of a satellite's system in {@link SYSTEM_LETTERS}. An id that is not a letter and digits counts as GPS. */
+export function systemIndex(id: string): number {
+  const next = id.charCodeAt(1);
+  return next >= 48 && next <= 57 ? Math.max(0, SYSTEM_LETTERS.indexOf(id[0])) : 0;
+}
+
+export function satelliteId(system: string, number: number): string {
+  return system + String(number).padStart(2, "0");
+}
+
+/** Turns `g5`, `G 5` and `5` into `G05`. Any other id is kept as it is. */
+export function normaliseId(text: string): string {
+  const match = /^([GECRJIS]?) ?(\d{1,3})$/i.exec(text);
+  return match ? satelliteId(match[1].toUpperCase() || "G", Number(match[2])) : text;
+}

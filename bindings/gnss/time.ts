@@ -1,0 +1,77 @@
+export const WEEK_S = 604800;
+export const DAY_S = 86400;
+/** BeiDou time began on 2006-01-01 UTC, 14 s behind GPS time. */
+export const BEIDOU_LAG_S = 14;
+const GPS_ORIGIN_MS = 315964800000;
+const TICKS_PER_S = 1e7;
+
+/** GPS time, split so that a double holds it to better than a nanosecond. The week is not taken modulo 1,024. */
+export interface GpsTime {
+  readonly week: number;
+  readonly secondOfWeek: number;
+}
+
+export function addSeconds({ week, secondOfWeek }: GpsTime, seconds: number): GpsTime {
+  const weeks = Math.floor((secondOfWeek + seconds) / WEEK_S);
+  return { week: week + weeks, secondOfWeek: secondOfWeek + (seconds - weeks * WEEK_S) };
+}
+
+export function secondsBetween(from: GpsTime, to: GpsTime): number {
+  return (to.week - from.week) * WEEK_S + (to.secondOfWeek - from.secondOfWeek);
+}
+
+/** Seconds since 1980-01-06, good to a quarter of a microsecond. */
+export function totalSeconds({ week, secondOfWeek }: GpsTime): number {
+  return week * WEEK_S + secondOfWeek;
+}
+
+export function fromTotalSeconds(seconds: number): GpsTime {
+  return addSeconds({ week: 0, secondOfWeek: 0 }, seconds);
+}
+
+/** Reads `[year, month, day, hour, minute, second]` as GPS time. Undefined for an impossible date. Second 60 is allowed. */
+export function fromCalendar([year, month, day, hour, minute, second]: readonly number[]): GpsTime | undefined {
+  const midnight = Date.UTC(year, month - 1, day);
+  const validDay = year >= 1980 && year < 2200 && month >= 1 && month <= 12 && day >= 1 && midnight < Date.UTC(year, month, 1);
+  const validTime = hour >= 0 && hour < 24 && minute >= 0 && minute < 60 && second >= 0 && second < 61;
+  if (!validDay || !validTime || midnight < GPS_ORIGIN_MS) return undefined;
+  return addSeconds(fromTotalSeconds((midnight - GPS_ORIGIN_MS) / 1000 + hour * 3600 + minute * 60), second);
+}
+
+/** The months, as yyyymm, on whose first day GPS time gained a second on UTC (IERS Bulletin C). */
+const LEAP_MONTHS = [
+  198107, 198207, 198307, 198507, 198801, 199001, 199101, 199207, 199307, 199407, 199601, 199707, 199901, 200601, 200901,
+  201207, 201507, 201701,
+];
+
+/**
+ * The same for a UTC date. `announcedLeapS` comes from a file's header, and counts only where it tells of a leap second
+ * later than the table: some headers count from BeiDou time, or from the day the file was merged.
+ */
+export function fromUtcCalendar(fields: readonly number[], announcedLeapS = 0): GpsTime | undefined {
+  const time = fromCalendar(fields);
+  const known = LEAP_MONTHS.findLastIndex((month) => month <= fields[0] * 100 + fields[1]) + 1;
+  return time && addSeconds(time, known === LEAP_MONTHS.length && announcedLeapS > known ? announcedLeapS : known);
+}
+
+const ISO_TIME = /^(\d{4})[-/](\d\d?)[-/](\d\d?)[T ](\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(Z|[+-]\d\d:?\d\d)?$/i;
+
+/** ISO 8601. Without a zone it is GPS time; with one it is UTC, and is converted. */
+export function parseTime(text: string): GpsTime | undefined {
+  const match = ISO_TIME.exec(text);
+  if (!match) return undefined;
+  const fields = match.slice(1, 7).map((field = "0") => Number(field.replace(",", ".")));
+  const zone = match[7];
+  if (!zone) return fromCalendar(fields);
+  const time = fromUtcCalendar(fields);
+  const aheadS = zone.length === 1 ? 0 : Number(zone.slice(1, 3)) * 3600 + Number(zone.slice(-2)) * 60;
+  return time && addSeconds(time, zone[0] === "-" ? aheadS : -aheadS);
+}
+
+/** ISO 8601 with no zone letter, and up to seven decimals where the second has any. */
+export function formatTime({ week, secondOfWeek }: GpsTime): string {
+  const ticks = Math.round(secondOfWeek * TICKS_PER_S);
+  const fraction = ticks % TICKS_PER_S;
+  const whole = new Date(GPS_ORIGIN_MS + (week * WEEK_S + (ticks - fraction) / TICKS_PER_S) * 1000).toISOString().slice(0, 19);
+  return fraction ? `${whole}.${String(fraction).padStart(7, "0").replace(/0+$/, "")}` : whole;
+}

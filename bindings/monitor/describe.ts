@@ -1,0 +1,105 @@
+// Builds the result objects. They share nothing with the monitor.
+import type { SkippedSatellite } from "../gnss/epoch.js";
+import { DEGREE, siteAt } from "../gnss/frames.js";
+import { formatTime } from "../gnss/time.js";
+import type { ProtectionLevels } from "./detection.js";
+import type { Frame, Sighting } from "./frame.js";
+import { CLOCK, VELOCITY } from "./motion.js";
+import type { AlertLimits } from "./options.js";
+import type { Quarantine } from "./quarantine.js";
+import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
+import type { Solution } from "./solution.js";
+
+const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
+
+/** What the monitor decided, and how far it got: nowhere, to the satellites' directions, or to a filtered position. */
+export type Verdict =
+  | { readonly status: "usable"; readonly reached: "solution"; readonly levels: ProtectionLevels; readonly alarms: readonly Alarm[] }
+  | {
+      readonly status: "alert" | "unavailable";
+      readonly reached: "nothing" | "geometry" | "solution";
+      readonly reason: string;
+      readonly alarms: readonly Alarm[];
+    };
+
+export interface Context {
+  readonly solution: Solution;
+  readonly quarantine: Quarantine;
+  readonly limits: AlertLimits | undefined;
+}
+
+export function describeAlarm({ test, statistic, threshold }: Alarm): string {
+  const figure = (value: number): string => (value < 1e7 ? value.toFixed(1) : value.toExponential(1));
+  return `${test} test, ${figure(statistic)} against ${figure(threshold)}`;
+}
+
+function fixOf(solution: Solution): Fix {
+  const { main } = solution;
+  const { ecefM, latitudeRad, longitudeRad, heightM } = siteAt(main.position());
+  return {
+    ecefM,
+    latitudeDeg: latitudeRad / DEGREE,
+    longitudeDeg: longitudeRad / DEGREE,
+    heightM,
+    velocityMps: solution.variance(VELOCITY) < OBSERVED_VELOCITY_M2_PER_S2 ? main.velocity() : null,
+    clockBiasM: main.clockOriginM + main.bank.estimates[CLOCK],
+  };
+}
+
+function untested(id: string, state: SatelliteResult["state"]): SatelliteResult {
+  return { id, state, elevationDeg: null, azimuthDeg: null, lambda: null, degreesOfFreedom: null, threshold: null };
+}
+
+function satelliteOf(sighting: Sighting, reached: Verdict["reached"], { solution, quarantine }: Context): SatelliteResult {
+  const { id, use } = sighting;
+  const state = use === "used" && reached !== "solution" ? "no-fix" : use;
+  if (reached === "nothing") return untested(id, state);
+  const elevationDeg = sighting.elevationRad / DEGREE;
+  const azimuthDeg = (Math.atan2(sighting.east, sighting.north) / DEGREE + 360) % 360;
+  const { bank, roster } = solution.main;
+  const track = state === "used" ? roster.tracks.get(id) : undefined;
+  if (!track) {
+    const watch = state === "excluded" && reached === "solution" ? quarantine.test(solution.main, sighting) : undefined;
+    const { lambda = null, degreesOfFreedom = null, threshold = null } = watch ?? {};
+    return { id, state, elevationDeg, azimuthDeg, lambda, degreesOfFreedom, threshold };
+  }
+  const lambda = bank.lambda[track.filter];
+  const degreesOfFreedom = bank.degreesOfFreedom[track.filter];
+  const threshold = degreesOfFreedom > 0 ? solution.detector.lambdaThreshold(track.filter) : null;
+  const result = { id, state, elevationDeg, azimuthDeg, lambda, degreesOfFreedom, threshold };
+  return solution.deltaLambda ? { ...result, deltaLambda: solution.deltaLambda.of(lambda, roster.hypotheses[track.filter]) } : result;
+}
+
+export function describe(frame: Frame, skipped: readonly SkippedSatellite[], verdict: Verdict, context: Context): EpochResult {
+  const satellites: SatelliteResult[] = [];
+  const excluded: string[] = [];
+  for (const sighting of frame.sightings) {
+    satellites.push(satelliteOf(sighting, verdict.reached, context));
+    if (sighting.use === "excluded") excluded.push(sighting.id);
+  }
+  for (const { id, state } of skipped) satellites.push(untested(id, state));
+  excluded.sort();
+  const { limits } = context;
+  const fix = verdict.reached === "solution" ? fixOf(context.solution) : undefined;
+  const levels = verdict.status === "usable" ? verdict.levels : undefined;
+  const within = levels !== undefined && !(levels.hplM > (limits?.horizontalM ?? Number.NaN) || levels.vplM > (limits?.verticalM ?? Number.NaN));
+  const usable = verdict.status === "usable";
+  // The verdict ties the status to the fix and the levels, as EpochResult requires.
+  return {
+    time: formatTime(frame.time),
+    status: !usable ? verdict.status : excluded.length > 0 ? "excluded" : "ok",
+    reason: !usable ? verdict.reason : excluded.length > 0 ? `consistent without ${excluded.join(", ")}` : null,
+    ecefM: fix?.ecefM ?? null,
+    latitudeDeg: fix?.latitudeDeg ?? null,
+    longitudeDeg: fix?.longitudeDeg ?? null,
+    heightM: fix?.heightM ?? null,
+    velocityMps: fix?.velocityMps ?? null,
+    clockBiasM: fix?.clockBiasM ?? null,
+    hplM: levels?.hplM ?? null,
+    vplM: levels?.vplM ?? null,
+    limitsMet: limits ? within : null,
+    excluded,
+    alarms: verdict.alarms,
+    satellites,
+  } as EpochResult;
+}

@@ -1,0 +1,138 @@
+// The monitor's own copy of an epoch, and its geometry as seen from a linearisation point.
+import {
+  type Direction,
+  ionosphereM,
+  ionosphereObliquity,
+  nightIonosphereM,
+  troposphereMapping,
+  zenithTroposphereM,
+} from "../gnss/atmosphere.js";
+import type { Corrections, Measurement } from "../gnss/epoch.js";
+import { EARTH_ROTATION_RAD_PER_S, LIGHT_MPS, type Site, siteAt, type Vector3 } from "../gnss/frames.js";
+import { L1_HZ, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
+import type { GpsTime } from "../gnss/time.js";
+import { type NoiseModel, orbitVarianceM2, weakness } from "./noise.js";
+import type { SatelliteUse } from "./result.js";
+
+const SAGNAC = EARTH_ROTATION_RAD_PER_S / LIGHT_MPS;
+/** Keeps 1 / sin(elevation) finite at the horizon. */
+const LEAST_SINE = 0.05;
+
+export class Sighting implements Direction {
+  readonly id: string;
+  readonly system: number;
+  readonly hasRate: boolean;
+  use: SatelliteUse = "used";
+
+  /** The unit vector to the satellite, Earth-fixed and local. */
+  ux = Number.NaN;
+  uy = Number.NaN;
+  uz = Number.NaN;
+  east = Number.NaN;
+  north = Number.NaN;
+  up = Number.NaN;
+  elevationRad = Number.NaN;
+  /** Measured less computed, for a receiver at rest at the linearisation point, with a perfect clock. */
+  rangeResidualM = Number.NaN;
+  rateResidualMps = Number.NaN;
+  rangeVarianceM2 = Number.NaN;
+  rateVarianceM2PerS2 = Number.NaN;
+  slowSigmaM = Number.NaN;
+
+  private readonly state: readonly number[];
+
+  constructor(m: Measurement, noise: NoiseModel) {
+    const p = m.positionM;
+    const v = m.velocityMps ?? [0, 0, 0];
+    const ratio = L1_HZ / (m.frequencyHz ?? L1_HZ);
+    this.id = m.id;
+    this.system = systemIndex(m.id);
+    this.hasRate = m.rangeRateMps !== undefined;
+    const glonassM = SYSTEM_LETTERS[this.system] === "R" ? noise.glonassM : 0;
+    const slowM2 = orbitVarianceM2(noise, m.uraM) + glonassM * glonassM + noise.multipathM * noise.multipathM;
+    const weak = weakness(m.cn0DbHz ?? noise.assumedCn0DbHz);
+    // One array of doubles, so that copying a measurement boxes no number.
+    this.state = [p[0], p[1], p[2], v[0], v[1], v[2], m.pseudorangeM, m.rangeRateMps ?? 0, ratio * ratio, slowM2, weak, m.sigmaM ?? 0];
+  }
+
+  look(frame: Frame, zenithM: number, noise: NoiseModel): void {
+    const s = this.state;
+    const { site, corrections } = frame;
+    const { ecefM: r, axes } = site;
+    const dx = s[0] - r[0];
+    const dy = s[1] - r[1];
+    const dz = s[2] - r[2];
+    const distance = Math.sqrt(dx * dx + dy * dy + dz * dz) || 1;
+    const ux = dx / distance;
+    const uy = dy / distance;
+    const uz = dz / distance;
+    const up = ux * axes[2][0] + uy * axes[2][1] + uz * axes[2][2];
+    this.ux = ux;
+    this.uy = uy;
+    this.uz = uz;
+    this.east = ux * axes[0][0] + uy * axes[0][1];
+    this.north = ux * axes[1][0] + uy * axes[1][1] + uz * axes[1][2];
+    this.up = up;
+    this.elevationRad = Math.asin(Math.max(-1, Math.min(1, up)));
+
+    const sine = Math.max(up, LEAST_SINE);
+    const mapping = troposphereMapping(sine);
+    const { ionosphere } = corrections;
+    let delayM = 0;
+    let ionosphereSigmaM = 0;
+    if (ionosphere === "unknown") {
+      delayM = s[8] * nightIonosphereM(this.elevationRad);
+      ionosphereSigmaM = noise.unknownIonosphereM * ionosphereObliquity(this.elevationRad);
+    } else if (ionosphere) {
+      delayM = s[8] * ionosphereM(ionosphere, site, this, frame.time.secondOfWeek);
+      ionosphereSigmaM = noise.ionosphereShare * delayM;
+    }
+    const turn = corrections.earthRotation ? SAGNAC : 0;
+    this.rangeResidualM = s[6] - distance - turn * (s[0] * r[1] - s[1] * r[0]) - zenithM * mapping - delayM;
+    this.rateResidualMps = s[7] - (ux * s[3] + uy * s[4] + uz * s[5]) - turn * (s[3] * r[1] - s[4] * r[0]);
+
+    const weak = s[10];
+    const givenM = s[11];
+    const slowM2 = s[9] + ionosphereSigmaM ** 2 + (noise.troposphereM * mapping) ** 2;
+    this.slowSigmaM = Math.max(givenM, Math.sqrt(slowM2));
+    this.rangeVarianceM2 = givenM ** 2 || noise.rangeM ** 2 + (noise.rangeElevationM / sine) ** 2 + noise.rangeCn0M ** 2 * weak;
+    this.rateVarianceM2PerS2 = noise.rateMps ** 2 + (noise.rateElevationMps / sine) ** 2 + noise.rateCn0Mps ** 2 * weak;
+  }
+}
+
+export class Frame {
+  readonly time: GpsTime;
+  readonly corrections: Corrections;
+  readonly sightings: readonly Sighting[];
+  /** The linearisation point, which every filter shares. */
+  site: Site;
+  private readonly noise: NoiseModel;
+
+  constructor(time: GpsTime, corrections: Corrections, sightings: readonly Sighting[], noise: NoiseModel, start: Vector3) {
+    this.time = time;
+    this.corrections = corrections;
+    this.sightings = sightings;
+    this.noise = noise;
+    this.site = siteAt(start);
+    this.look();
+  }
+
+  used(): Sighting[] {
+    return this.sightings.filter((sighting) => sighting.use === "used");
+  }
+
+  /** The same satellites and place at another time. */
+  at(time: GpsTime): Frame {
+    return new Frame(time, this.corrections, this.sightings, this.noise, this.site.ecefM);
+  }
+
+  moveTo(ecefM: Vector3): void {
+    this.site = siteAt(ecefM);
+    this.look();
+  }
+
+  private look(): void {
+    const zenithM = this.corrections.troposphere ? zenithTroposphereM(this.site) : 0;
+    for (const sighting of this.sightings) sighting.look(this, zenithM, this.noise);
+  }
+}

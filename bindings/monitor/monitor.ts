@@ -1,0 +1,209 @@
+// One epoch's decisions, in order: select, locate, test, exclude, bound.
+import { createEngine } from "../engine/select.js";
+import type { Epoch, Measurement } from "../gnss/epoch.js";
+import { isNearEarth, type Vector3 } from "../gnss/frames.js";
+import { type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
+import { type Context, describe, describeAlarm, type Verdict } from "./describe.js";
+import type { Finding } from "./detection.js";
+import { ExclusionSearch } from "./exclusion.js";
+import { Frame, Sighting } from "./frame.js";
+import { hasJumped, type Kinematics, predict } from "./jump.js";
+import { type MonitorOptions, type Settings, settingsOf } from "./options.js";
+import { Quarantine } from "./quarantine.js";
+import type { Alarm, EpochResult } from "./result.js";
+import { selectSatellites } from "./selection.js";
+import { hasGeometry, locate } from "./snapshot.js";
+import { Solution } from "./solution.js";
+import { checkEpoch, correctionsOf } from "./validate.js";
+
+/** Four satellites fix a position, and a fifth checks it. */
+const LEAST_TO_FIX = 4;
+const LEAST_TO_CHECK = 5;
+
+export interface Monitor {
+  /** The name of the engine that runs. */
+  readonly engine: string;
+  /** Why `"auto"` did not choose WASM. */
+  readonly fallbackReason: string | undefined;
+  /** Checks one epoch. Throws an `IntegrityError`, and changes nothing, if the epoch is malformed or out of order. */
+  step(epoch: Epoch): EpochResult;
+  /** Forgets everything, so that time may start again. */
+  reset(): void;
+}
+
+function unavailable(reached: Verdict["reached"], reason: string, alarms: readonly Alarm[] = []): Verdict {
+  return { status: "unavailable", reached, reason, alarms };
+}
+
+function tooFew(count: number): string {
+  return `${count} usable ${count === 1 ? "satellite" : "satellites"}; a check needs ${LEAST_TO_CHECK}`;
+}
+
+/** Everything that the monitor remembers. */
+class Run {
+  private readonly settings: Settings;
+  private readonly solution: Solution;
+  private readonly quarantine: Quarantine;
+  private readonly context: Context;
+  /** The last frames that the solution has seen, from which it can be rebuilt. Empty if it must start afresh. */
+  private history: Frame[] = [];
+  private lastTime: GpsTime | undefined;
+  private lastPosition: Vector3 = [0, 0, 0];
+  /** Consistent epochs still to pass before trust returns. */
+  private distrust = 0;
+
+  constructor(settings: Settings, solution: Solution) {
+    this.settings = settings;
+    this.solution = solution;
+    this.quarantine = new Quarantine(settings.readmissionEpochs);
+    this.context = { solution, quarantine: this.quarantine, limits: settings.limits };
+  }
+
+  step(epoch: Epoch): EpochResult {
+    const time = checkEpoch(epoch, this.lastTime);
+    const corrections = correctionsOf(epoch);
+    const { settings, solution, quarantine } = this;
+    const nowS = totalSeconds(time);
+    this.lastTime = time;
+    const previous = this.history.at(-1);
+    const dt = previous ? secondsBetween(previous.time, time) : 0;
+    if (dt > settings.maxGapS) this.history = [];
+    quarantine.release(nowS);
+
+    const expected = this.history.length > 0 ? predict(solution, settings, dt) : undefined;
+    const predicted = expected && solution.main.position(dt);
+    const sightings = epoch.satellites.map((measurement) => this.sight(measurement));
+    const frame = new Frame(time, corrections, sightings, settings.noise, predicted && isNearEarth(predicted) ? predicted : this.lastPosition);
+    const verdict = this.place(frame) ?? this.check(frame, expected);
+
+    quarantine.observe(frame, verdict.status === "usable" ? solution.main : undefined, nowS);
+    const result = describe(frame, epoch.skipped ?? [], verdict, this.context);
+    // Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start.
+    if (result.excluded.length > 0 && frame.used().length < LEAST_TO_CHECK) this.forget();
+    return result;
+  }
+
+  private sight(measurement: Measurement): Sighting {
+    const { settings } = this;
+    const sighting = new Sighting(measurement, settings.noise);
+    if (measurement.healthy === false && !settings.ignoreHealth) sighting.use = "unhealthy";
+    else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz) sighting.use = "weak-signal";
+    else if (this.quarantine.has(sighting.id)) sighting.use = "excluded";
+    return sighting;
+  }
+
+  /** Finds the linearisation point and chooses the satellites. Returns a verdict only if the epoch ends here. */
+  private place(frame: Frame): Verdict | undefined {
+    const candidates = frame.used();
+    if (candidates.length < LEAST_TO_FIX) return this.interrupted(unavailable("nothing", tooFew(candidates.length)));
+    let outcome = locate(frame, candidates);
+    if (outcome !== "found" && isNearEarth(this.lastPosition)) {
+      frame.moveTo([0, 0, 0]);
+      outcome = locate(frame, candidates);
+    }
+    if (outcome === "degenerate") return this.interrupted(unavailable("nothing", "the satellites' geometry does not determine a position"));
+    if (outcome === "impossible") {
+      this.fail();
+      return { status: "alert", reached: "nothing", reason: "the ranges fit no position near the Earth", alarms: [] };
+    }
+    this.lastPosition = frame.site.ecefM;
+    selectSatellites(frame, this.history.at(-1), this.settings);
+    const used = frame.used();
+    if (used.length < LEAST_TO_FIX) return this.interrupted(unavailable("geometry", tooFew(used.length)));
+    if (used.length === candidates.length) return undefined;
+    // Satellites that are not used must not decide where the rest are linearised.
+    if (hasGeometry(used) && locate(frame, used) === "found") return undefined;
+    return this.interrupted(unavailable("nothing", "the satellites' geometry does not determine a position"));
+  }
+
+  private check(frame: Frame, expected: Kinematics | undefined): Verdict {
+    const { solution, settings } = this;
+    this.history.push(frame);
+    if (this.history.length > settings.windowEpochs) this.history.shift();
+    let findings = (expected && solution.advance(frame)) ?? solution.rebuild(this.history);
+    if (!findings && this.history.length > 1) {
+      this.history = [frame];
+      findings = solution.rebuild(this.history);
+    }
+    if (!findings) {
+      this.fail();
+      return unavailable("geometry", "the filters broke down numerically");
+    }
+    if (findings.length === 0) return this.bound(frame, []);
+    if (expected && hasJumped(solution, frame, expected, settings)) {
+      this.history = [frame];
+      this.distrust = settings.recoveryEpochs;
+      const reason = "the satellites agree, but on a jump beyond the motion model; starting again";
+      return { status: "alert", reached: "solution", reason, alarms: [{ ...findings[0].alarm, suspect: "several" }] };
+    }
+    return this.exclude(frame, findings);
+  }
+
+  private exclude(frame: Frame, findings: readonly Finding[]): Verdict {
+    const { solution, quarantine } = this;
+    const isConsistent = (id: string): boolean => frame.sightings.some((s) => s.id === id && quarantine.passes(solution.main, s));
+    const suspects = new ExclusionSearch(solution, this.history, this.settings, isConsistent).run(findings);
+    if (suspects) {
+      for (const id of suspects.flatMap((suspect) => suspect.ids)) quarantine.add(id, totalSeconds(frame.time));
+      this.interrupt();
+      return this.bound(frame, suspects.map((suspect) => suspect.alarm));
+    }
+    const { alarm } = findings[0];
+    const solved = locate(frame, frame.used()) === "found" && solution.rebuild(this.history) !== undefined;
+    this.fail();
+    const reason = `a fault that no exclusion removes; most suspect is ${alarm.suspect} (${describeAlarm(alarm)})`;
+    return { status: "alert", reached: solved ? "solution" : "nothing", reason, alarms: [alarm] };
+  }
+
+  private bound(frame: Frame, alarms: readonly Alarm[]): Verdict {
+    const count = frame.used().length;
+    if (count < LEAST_TO_CHECK) return this.interrupted(unavailable("solution", tooFew(count), alarms));
+    const levels = this.solution.detector.protectionLevels(this.settings, this.quarantine.riskShare(count));
+    if (!levels) {
+      return this.interrupted(unavailable("solution", "faults that this geometry cannot bound are likelier than the integrity risk", alarms));
+    }
+    if (this.distrust > 0) {
+      return unavailable("solution", `recovering from an alert; trust returns after ${this.distrust--} more consistent epochs`, alarms);
+    }
+    return { status: "usable", reached: "solution", levels, alarms };
+  }
+
+  /** Recovery needs consecutive clean epochs, so anything else starts the count again. */
+  private interrupt(): void {
+    if (this.distrust > 0) this.distrust = this.settings.recoveryEpochs;
+  }
+
+  private interrupted(verdict: Verdict): Verdict {
+    this.interrupt();
+    return verdict;
+  }
+
+  /** After a failure nothing stored is trusted. After two in a row, neither are the exclusions. */
+  private fail(): void {
+    if (this.history.length <= 1) this.quarantine.clear();
+    this.history = [];
+    this.distrust = this.settings.recoveryEpochs;
+  }
+
+  private forget(): void {
+    this.quarantine.clear();
+    this.history = [];
+    this.distrust = this.settings.recoveryEpochs;
+  }
+}
+
+/** Creating is asynchronous, because it may compile WASM. Stepping is synchronous. Monitors share nothing. */
+export async function createMonitor(options: MonitorOptions = {}): Promise<Monitor> {
+  const settings = settingsOf(options);
+  const engine = typeof options.engine === "object" ? options.engine : await createEngine(options.engine, options.wasmModule);
+  const solution = await Solution.create(engine, settings);
+  let run = new Run(settings, solution);
+  return {
+    engine: engine.name,
+    fallbackReason: engine.fallbackReason,
+    step: (epoch) => run.step(epoch),
+    reset() {
+      run = new Run(settings, solution);
+    },
+  };
+}

@@ -1,0 +1,81 @@
+import type { Vector3 } from "../gnss/frames.js";
+
+/** `"used"`, or why not. Later releases may add reasons. */
+export type SatelliteUse =
+  | "used"
+  | "excluded"
+  | "unhealthy"
+  | "below-mask"
+  | "weak-signal"
+  | "over-limit"
+  | "no-range"
+  | "no-ephemeris"
+  | "no-fix";
+
+export interface SatelliteResult {
+  readonly id: string;
+  readonly state: SatelliteUse;
+  readonly elevationDeg: number | null;
+  readonly azimuthDeg: number | null;
+  /** For an excluded satellite, these three describe the test that it must pass to return. Null if it was not tested. */
+  readonly lambda: number | null;
+  readonly degreesOfFreedom: number | null;
+  readonly threshold: number | null;
+  /** Only with `station.deltaLambda`. `threshold` then applies to its magnitude. */
+  readonly deltaLambda?: number;
+}
+
+export type TestName = "lambda" | "delta-lambda" | "separation" | "innovation" | "innovation-window";
+
+/** A test that failed. */
+export interface Alarm {
+  /** A satellite's id, a constellation's letter, or `"several"`. */
+  readonly suspect: string;
+  readonly test: TestName;
+  readonly statistic: number;
+  readonly threshold: number;
+}
+
+export interface Fix {
+  readonly ecefM: Vector3;
+  readonly latitudeDeg: number;
+  readonly longitudeDeg: number;
+  /** Above the WGS 84 ellipsoid. */
+  readonly heightM: number;
+  /** Earth-fixed. Null until it has been observed. */
+  readonly velocityMps: Vector3 | null;
+  /** The receiver clock's error against the first constellation in use. */
+  readonly clockBiasM: number;
+}
+
+interface Common {
+  /** GPS time, ISO 8601, no zone letter. */
+  readonly time: string;
+  /** Satellites in view that the monitor itself has removed. */
+  readonly excluded: readonly string[];
+  /** The tests that failed in this epoch: the strongest for each suspect that was removed, or for the likeliest. */
+  readonly alarms: readonly Alarm[];
+  /** Whether the epoch is usable and within the operation's alert limits. Null without an operation. */
+  readonly limitsMet: boolean | null;
+  readonly satellites: readonly SatelliteResult[];
+}
+
+/** Checked and clean: with every satellite (`ok`), or without those in `excluded`. */
+export interface UsableResult extends Common, Fix {
+  readonly status: "ok" | "excluded";
+  readonly reason: string | null;
+  readonly hplM: number;
+  readonly vplM: number;
+}
+
+/** `alert`: a fault that could not be removed. `unavailable`: could not be checked. Any position is not to be trusted. */
+export interface UnusableResult extends Common, Nullable<Fix> {
+  readonly status: "alert" | "unavailable";
+  readonly reason: string;
+  readonly hplM: null;
+  readonly vplM: null;
+}
+
+type Nullable<T> = { readonly [Key in keyof T]: T[Key] | null };
+
+export type EpochResult = UsableResult | UnusableResult;

@@ -1,0 +1,174 @@
+// Keeps a bank's states and filters in step with the satellites as they rise and set.
+import type { Bank, BankShape } from "../engine/engine.js";
+import { SYSTEM_LETTERS } from "../gnss/systems.js";
+import type { Sighting } from "./frame.js";
+import { constellationUnit, GROUPS, isConstellation, MAX_COMBINATIONS, Priors, type Units } from "./hypotheses.js";
+import { InnovationWindow } from "./innovation-window.js";
+import { CORE_STATES, DIFFUSE_CLOCK_M2 } from "./motion.js";
+import type { Settings } from "./options.js";
+
+/** Room for satellites that have set but still matter, and for excluded ones that are still tested. */
+const SPARE_SATELLITES = 24;
+/** A satellite that drops out briefly returns with the same slow error, so its state is kept this long. */
+const DROPOUT_S = 60;
+/**
+ * A set satellite's filter is dropped once it differs from the main filter by this share of every variance. A shift of
+ * σ / 5 is far inside the margin between a faulted hypothesis (about 3σ) and the fault-free term (over 5σ) that then covers it.
+ */
+const NEGLIGIBLE_SHARE = 0.04;
+
+/** A satellite that the bank has seen. */
+export interface Track {
+  readonly id: string;
+  readonly units: Units;
+  readonly group: number;
+  readonly range: InnovationWindow;
+  readonly rate: InnovationWindow;
+  state: number;
+  filter: number;
+  lastSeenS: number;
+  /** Its range's row in the last step, or −1 if it was absent. Its rate, if any, is the next row. */
+  row: number;
+  hasRate: boolean;
+}
+
+/** What one sub-filter has never seen: a satellite, or some units. */
+export interface Hypothesis {
+  readonly track: Track | undefined;
+  readonly units: Units;
+  prior: number;
+}
+
+export function bankShape({ maxSatellites }: Settings): BankShape {
+  const tracks = maxSatellites + SPARE_SATELLITES;
+  return {
+    coreStates: CORE_STATES,
+    maxStates: CORE_STATES + SYSTEM_LETTERS.length + tracks,
+    maxFilters: 1 + tracks + SYSTEM_LETTERS.length + MAX_COMBINATIONS,
+    maxRows: 2 * tracks,
+  };
+}
+
+export class Roster {
+  readonly tracks = new Map<string, Track>();
+  /** By filter. The main filter's entry leaves nothing out. */
+  readonly hypotheses: Hypothesis[] = [{ track: undefined, units: 0, prior: 1 }];
+  /** For each system, the state of its clock offset. The first system seen has none. */
+  readonly offsetStates: (number | undefined)[] = [];
+  /** The probability of a fault that no filter covers. */
+  unmonitored = 0;
+  private readonly bank: Bank;
+  private readonly settings: Settings;
+  private readonly plannedGroups = new Map<string, number>();
+  private constellations: Units = 0;
+  private changed = true;
+
+  /** @param expected Every satellite that the bank is about to see. A combination's filter cannot be added later. */
+  constructor(bank: Bank, settings: Settings, expected: readonly Sighting[]) {
+    this.bank = bank;
+    this.settings = settings;
+    const sizes: number[] = new Array(GROUPS).fill(0);
+    let constellations = 0;
+    for (const { id, system } of expected) {
+      if (this.plannedGroups.has(id)) continue;
+      const group = this.plannedGroups.size % GROUPS;
+      this.plannedGroups.set(id, group);
+      sizes[group]++;
+      constellations |= constellationUnit(system);
+    }
+    for (const units of new Priors(settings, sizes, constellations).combinations(settings.integrityRisk)) {
+      this.addHypothesis(undefined, units);
+    }
+  }
+
+  get capacity(): number {
+    return this.settings.maxSatellites + SPARE_SATELLITES;
+  }
+
+  /** A rising satellite's filter is a copy of the main filter before that satellite's first update. */
+  admit({ id, system }: Sighting): Track {
+    const { bank, settings } = this;
+    const unit = constellationUnit(system);
+    if (!(this.constellations & unit)) {
+      if (this.constellations) this.offsetStates[system] = bank.addState(0, DIFFUSE_CLOCK_M2);
+      if (settings.constellationFaultProbability > 0) this.addHypothesis(undefined, unit);
+      this.constellations |= unit;
+    }
+    const sizes = this.groupSizes();
+    const group = this.plannedGroups.get(id) ?? sizes.indexOf(Math.min(...sizes));
+    this.plannedGroups.delete(id);
+    const track: Track = {
+      id,
+      units: unit | (1 << group),
+      group,
+      range: new InnovationWindow(settings.windowEpochs),
+      rate: new InnovationWindow(settings.windowEpochs),
+      state: bank.addState(0, 1),
+      filter: bank.filterCount,
+      lastSeenS: 0,
+      row: -1,
+      hasRate: false,
+    };
+    this.addHypothesis(track, 0);
+    this.tracks.set(id, track);
+    return track;
+  }
+
+  /** A set satellite's fault lives on in the main filter, so its filter stays until the two have become the same. */
+  retire(nowS: number): void {
+    for (const track of this.tracks.values()) {
+      if (nowS - track.lastSeenS > DROPOUT_S && track.row < 0 && this.isForgotten(track)) this.remove(track);
+    }
+  }
+
+  updatePriors(): void {
+    if (!this.changed) return;
+    this.changed = false;
+    const priors = new Priors(this.settings, this.groupSizes(), this.constellations);
+    this.unmonitored = priors.several;
+    for (const hypothesis of this.hypotheses.slice(1)) {
+      hypothesis.prior = hypothesis.track ? priors.satellite : priors.of(hypothesis.units);
+      if (!hypothesis.track && !isConstellation(hypothesis.units)) this.unmonitored -= hypothesis.prior;
+    }
+    this.unmonitored = Math.max(0, this.unmonitored);
+  }
+
+  private groupSizes(): number[] {
+    const sizes: number[] = new Array(GROUPS).fill(0);
+    for (const { group } of this.tracks.values()) sizes[group]++;
+    return sizes;
+  }
+
+  private addHypothesis(track: Track | undefined, units: Units): void {
+    this.bank.addFilter();
+    this.hypotheses.push({ track, units, prior: 0 });
+    this.changed = true;
+  }
+
+  private isForgotten({ filter, state: own }: Track): boolean {
+    const { bank } = this;
+    for (let state = 0; state < bank.stateCount; state++) {
+      if (state === own) continue;
+      const variance = bank.covariance(0, state, state);
+      const shift = bank.mean(filter, state) - bank.mean(0, state);
+      if (Math.max(bank.covariance(filter, state, state) - variance, shift * shift) > NEGLIGIBLE_SHARE * variance) return false;
+    }
+    return true;
+  }
+
+  private remove(track: Track): void {
+    const { bank, hypotheses, offsetStates } = this;
+    bank.removeState(track.state);
+    bank.removeFilter(track.filter);
+    hypotheses[track.filter] = hypotheses[hypotheses.length - 1];
+    hypotheses.pop();
+    this.tracks.delete(track.id);
+    for (const other of this.tracks.values()) {
+      if (other.state === bank.stateCount) other.state = track.state;
+      if (other.filter === bank.filterCount) other.filter = track.filter;
+    }
+    const moved = offsetStates.indexOf(bank.stateCount);
+    if (moved >= 0) offsetStates[moved] = track.state;
+    this.changed = true;
+  }
+}
