@@ -1,6 +1,12 @@
 // One step of the whole bank. Each pair of filters is taken through every stage while its covariance is in cache.
 import { addBlockRow, clearBlocks, planBlocks, reserveBlocks, updateBlocks } from "./blocks";
-import { addInformationRow, clearInformation, planInformation, reserveInformation, updateInformation } from "./information";
+import {
+  addInformationRow,
+  clearInformation,
+  planInformation,
+  reserveInformation,
+  updateInformation,
+} from "./information";
 import { standardise } from "./innovation";
 import { triangle } from "./lanes";
 import {

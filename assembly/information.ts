@@ -210,7 +210,8 @@ export function updateInformation(x: usize, n: usize, skip0: usize, skip1: usize
     const state = load<usize>(states + (a << 2));
     const row = P + load<u32>(columnOf(state));
     store<v128>(vector + (a << 4), load<v128>(x + (state << 4)));
-    for (let b: usize = 0; b <= a; b++) store<v128>(line + (b << 4), load<v128>(row + (load<u32>(states + (b << 2)) << 4)));
+    for (let b: usize = 0; b <= a; b++)
+      store<v128>(line + (b << 4), load<v128>(row + (load<u32>(states + (b << 2)) << 4)));
     for (let b = a + 1; b & 3; b++) store<v128>(line + (b << 4), f64x2.splat(0));
   }
   let positive = sweep(matrix);

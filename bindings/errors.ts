@@ -23,7 +23,11 @@ export class IntegrityError extends Error {
 /** A user's value as it should appear in a message: short, and in quotes if it is text. */
 export function quote(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
-  if (Array.isArray(value)) return `[${value.slice(0, 6).map((item) => (Array.isArray(item) ? "[…]" : quote(item))).join(", ")}]`;
+  if (Array.isArray(value))
+    return `[${value
+      .slice(0, 6)
+      .map((item) => (Array.isArray(item) ? "[…]" : quote(item)))
+      .join(", ")}]`;
   return typeof value === "object" && value !== null ? "an object" : String(value);
 }
 

@@ -45,7 +45,12 @@ export function nameOr(names: readonly string[], object: v.GenericSchema): v.Gen
 }
 
 /** Throws unless `input` fits. `place` opens the message. */
-export function validate(schema: v.GenericSchema, input: unknown, place: string, code: ErrorCode = "invalid-option"): void {
+export function validate(
+  schema: v.GenericSchema,
+  input: unknown,
+  place: string,
+  code: ErrorCode = "invalid-option",
+): void {
   const issue = v.safeParse(schema, input, { abortEarly: true }).issues?.[0];
   if (!issue) return;
   const path = issue.path?.map((item) => String(item.key)).join(".") ?? "";

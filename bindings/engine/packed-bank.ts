@@ -17,7 +17,10 @@ const LARGEST_SHAPE: BankShape = { coreStates: 64, maxStates: 256, maxFilters: 1
 
 function checkRange(what: string, value: number, low: number, high: number): void {
   if (!(Number.isInteger(value) && value >= low && value <= high)) {
-    throw new IntegrityError("invalid-option", `${what} must be a whole number from ${low} to ${high}, not ${quote(value)}`);
+    throw new IntegrityError(
+      "invalid-option",
+      `${what} must be a whole number from ${low} to ${high}, not ${quote(value)}`,
+    );
   }
 }
 
@@ -47,7 +50,10 @@ class PackedBank {
     const { maxStates } = this.shape;
     checkRange("the number of states", this.stateCount + 1, 1, maxStates);
     if (!(Number.isFinite(mean) && Number.isFinite(variance) && variance >= 0)) {
-      throw new IntegrityError("invalid-option", `a state cannot have mean ${quote(mean)} and variance ${quote(variance)}`);
+      throw new IntegrityError(
+        "invalid-option",
+        `a state cannot have mean ${quote(mean)} and variance ${quote(variance)}`,
+      );
     }
     const { storage, lanes } = this.#kernel;
     const state = this.stateCount++;

@@ -33,7 +33,12 @@ export async function loadWorkload(engine: Engine, { model, satellites }: Worklo
   for (let i = 0; i < satellites; i++) {
     const azimuth = 2 * Math.PI * random.uniform();
     const elevation = Math.asin(0.2 + 0.8 * random.uniform());
-    const row = [Math.cos(elevation) * Math.sin(azimuth), Math.cos(elevation) * Math.cos(azimuth), Math.sin(elevation), 1];
+    const row = [
+      Math.cos(elevation) * Math.sin(azimuth),
+      Math.cos(elevation) * Math.cos(azimuth),
+      Math.sin(elevation),
+      1,
+    ];
     const range = 2 * i;
     const rate = range + 1;
     bank.rows.set(row, range * states);

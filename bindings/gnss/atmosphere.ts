@@ -60,7 +60,8 @@ function gpsDelayS({ alpha, beta }: Klobuchar, site: Site, sight: Direction, sec
   const magnetic = latitude + 0.064 * Math.cos((longitude - 1.617) * Math.PI);
   const period = Math.max(SHORTEST_PERIOD_S, cubic(beta, magnetic));
   const x = (2 * Math.PI * (timeOfDay(43200 * longitude + secondOfWeek) - PEAK_TIME_S)) / period;
-  const daytime = Math.abs(x) < 1.57 ? Math.max(0, cubic(alpha, magnetic)) * (1 - (x * x) / 2 + (x * x * x * x) / 24) : 0;
+  const daytime =
+    Math.abs(x) < 1.57 ? Math.max(0, cubic(alpha, magnetic)) * (1 - (x * x) / 2 + (x * x * x * x) / 24) : 0;
   return ionosphereObliquity(sight.elevationRad) * (NIGHT_DELAY_S + daytime);
 }
 

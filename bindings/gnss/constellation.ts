@@ -13,7 +13,10 @@ export interface SatelliteMotion {
 /** The healthy satellites at a time, in seconds of GPS time since 1980-01-06. */
 export type Constellation = (timeS: number) => SatelliteMotion[];
 
-export type AlmanacElements = Pick<KeplerElements, "sqrtA" | "e" | "m0" | "omega" | "omega0" | "omegaDot" | "i0" | "toe">;
+export type AlmanacElements = Pick<
+  KeplerElements,
+  "sqrtA" | "e" | "m0" | "omega" | "omega0" | "omegaDot" | "i0" | "toe"
+>;
 
 export interface AlmanacEntry {
   readonly id: string;

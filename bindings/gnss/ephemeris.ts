@@ -67,7 +67,13 @@ export function isPlausible({ id, fields }: Ephemeris): boolean {
   if (id[0] === "R") {
     const radius = norm(glonassVector(fields, 0));
     const flagsKnown = isWithin(fields, 255, GLONASS.health, GLONASS.channel);
-    return radius > 2.3e7 && radius < 2.8e7 && isWithin(fields, 4.5, 4, 8, 12) && isWithin(fields, 1e-6, 5, 9, 13) && flagsKnown;
+    return (
+      radius > 2.3e7 &&
+      radius < 2.8e7 &&
+      isWithin(fields, 4.5, 4, 8, 12) &&
+      isWithin(fields, 1e-6, 5, 9, 13) &&
+      flagsKnown
+    );
   }
   return (
     fields[10] > 4000 &&
@@ -130,7 +136,10 @@ class KeplerOrbit implements Orbit {
 /** RINEX stores −τₙ, and relativity is already in the broadcast clock. */
 function glonassOrbit(record: Ephemeris): Orbit {
   const { fields } = record;
-  const trajectory = glonassTrajectory([...glonassVector(fields, 0), ...glonassVector(fields, 1)], glonassVector(fields, 2));
+  const trajectory = glonassTrajectory(
+    [...glonassVector(fields, 0), ...glonassVector(fields, 1)],
+    glonassVector(fields, 2),
+  );
   const clockAt = (elapsedS: number): number => fields[0] + fields[1] * elapsedS;
   // Some writers store a negative channel as an unsigned byte.
   const channel = (fields[GLONASS.channel] << 24) >> 24;
@@ -142,7 +151,12 @@ function glonassOrbit(record: Ephemeris): Orbit {
     clockAt,
     stateAt(elapsedS: number): SatelliteState {
       const s = trajectory(elapsedS);
-      return { positionM: [s[0], s[1], s[2]], velocityMps: [s[3], s[4], s[5]], clockS: clockAt(elapsedS), clockRate: fields[1] };
+      return {
+        positionM: [s[0], s[1], s[2]],
+        velocityMps: [s[3], s[4], s[5]],
+        clockS: clockAt(elapsedS),
+        clockRate: fields[1],
+      };
     },
   };
 }

@@ -60,7 +60,8 @@ class Series {
     const nextValid = earlyS <= validity.beforeS + SLACK_S;
     const previousValid = lateS <= validity.afterS + SLACK_S;
     if (!nextValid && !previousValid) return undefined;
-    const record = this.records[nextValid && (!previousValid || earlyS * validity.earlyCost <= lateS) ? next : next - 1];
+    const record =
+      this.records[nextValid && (!previousValid || earlyS * validity.earlyCost <= lateS) ? next : next - 1];
     if (this.current?.record !== record) this.current = { record, orbit: orbitOf(record) };
     return this.current.orbit;
   }
@@ -119,9 +120,13 @@ export class Navigation {
 
   /** The first and last reference times, leaving out strays: many files carry a dead satellite's last record. */
   spanS(): [number, number] {
-    const times = Float64Array.from([...this.preferred.values(), ...this.fallback.values()].flatMap((s) => s.references)).sort();
+    const times = Float64Array.from(
+      [...this.preferred.values(), ...this.fallback.values()].flatMap((s) => s.references),
+    ).sort();
     const strays = Math.floor(times.length / 50);
-    const kept = times.filter((t) => t >= times[strays] - 24 * HOUR_S && t <= times[times.length - 1 - strays] + 24 * HOUR_S);
+    const kept = times.filter(
+      (t) => t >= times[strays] - 24 * HOUR_S && t <= times[times.length - 1 - strays] + 24 * HOUR_S,
+    );
     return [kept[0], kept[kept.length - 1]];
   }
 }

@@ -32,7 +32,8 @@ export function fromTotalSeconds(seconds: number): GpsTime {
 /** Reads `[year, month, day, hour, minute, second]` as GPS time. Undefined for an impossible date. Second 60 is allowed. */
 export function fromCalendar([year, month, day, hour, minute, second]: readonly number[]): GpsTime | undefined {
   const midnight = Date.UTC(year, month - 1, day);
-  const validDay = year >= 1980 && year < 2200 && month >= 1 && month <= 12 && day >= 1 && midnight < Date.UTC(year, month, 1);
+  const validDay =
+    year >= 1980 && year < 2200 && month >= 1 && month <= 12 && day >= 1 && midnight < Date.UTC(year, month, 1);
   const validTime = hour >= 0 && hour < 24 && minute >= 0 && minute < 60 && second >= 0 && second < 61;
   if (!validDay || !validTime || midnight < GPS_ORIGIN_MS) return undefined;
   return addSeconds(fromTotalSeconds((midnight - GPS_ORIGIN_MS) / 1000 + hour * 3600 + minute * 60), second);
@@ -40,8 +41,8 @@ export function fromCalendar([year, month, day, hour, minute, second]: readonly 
 
 /** The months, as yyyymm, on whose first day GPS time gained a second on UTC (IERS Bulletin C). */
 const LEAP_MONTHS = [
-  198107, 198207, 198307, 198507, 198801, 199001, 199101, 199207, 199307, 199407, 199601, 199707, 199901, 200601, 200901,
-  201207, 201507, 201701,
+  198107, 198207, 198307, 198507, 198801, 199001, 199101, 199207, 199307, 199407, 199601, 199707, 199901, 200601,
+  200901, 201207, 201507, 201701,
 ];
 
 /**
@@ -72,6 +73,8 @@ export function parseTime(text: string): GpsTime | undefined {
 export function formatTime({ week, secondOfWeek }: GpsTime): string {
   const ticks = Math.round(secondOfWeek * TICKS_PER_S);
   const fraction = ticks % TICKS_PER_S;
-  const whole = new Date(GPS_ORIGIN_MS + (week * WEEK_S + (ticks - fraction) / TICKS_PER_S) * 1000).toISOString().slice(0, 19);
+  const whole = new Date(GPS_ORIGIN_MS + (week * WEEK_S + (ticks - fraction) / TICKS_PER_S) * 1000)
+    .toISOString()
+    .slice(0, 19);
   return fraction ? `${whole}.${String(fraction).padStart(7, "0").replace(/0+$/, "")}` : whole;
 }

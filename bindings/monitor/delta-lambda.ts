@@ -23,7 +23,10 @@ export class DeltaLambda {
   constructor(bank: Bank, settings: Settings, survey: Vector3, options: DeltaLambdaOptions) {
     const random = new Random(1);
     const computedResidual = (s: Sighting, { site: { ecefM } }: Frame): number =>
-      s.ux * (ecefM[0] - survey[0]) + s.uy * (ecefM[1] - survey[1]) + s.uz * (ecefM[2] - survey[2]) + (options.sigmaM ?? 0) * random.normal();
+      s.ux * (ecefM[0] - survey[0]) +
+      s.uy * (ecefM[1] - survey[1]) +
+      s.uz * (ecefM[2] - survey[2]) +
+      (options.sigmaM ?? 0) * random.normal();
     this.shadow = new ReceiverBank(bank, settings, { motion: settings.motion, computedResidual });
     this.options = options;
   }
@@ -47,7 +50,9 @@ export class DeltaLambda {
   /** Δλ = λ − λ̃. If the second bank has already dropped a set satellite's filter, λ̃ is zero. */
   of(lambda: number, { track, units }: Hypothesis): number {
     const { roster, bank } = this.shadow;
-    const filter = track ? (roster.tracks.get(track.id)?.filter ?? -1) : roster.hypotheses.findIndex((h) => h.units === units);
+    const filter = track
+      ? (roster.tracks.get(track.id)?.filter ?? -1)
+      : roster.hypotheses.findIndex((h) => h.units === units);
     return filter > 0 ? lambda - bank.lambda[filter] : lambda;
   }
 
@@ -60,7 +65,8 @@ export class DeltaLambda {
     if (degrees === 0) return Number.POSITIVE_INFINITY;
     const key = `${probability} ${degrees}`;
     const excess = (limit: number): number => {
-      const above = this.samples.reduce((sum, shadow) => sum + chiSquareTail(limit + shadow, degrees), 0) / this.samples.length;
+      const above =
+        this.samples.reduce((sum, shadow) => sum + chiSquareTail(limit + shadow, degrees), 0) / this.samples.length;
       const below = this.noiseRatio > 0 ? chiSquareTail(limit / this.noiseRatio, degrees) : 0;
       return Math.log((above + below) / probability);
     };

@@ -14,7 +14,12 @@ const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
 
 /** What the monitor decided, and how far it got: nowhere, to the satellites' directions, or to a filtered position. */
 export type Verdict =
-  | { readonly status: "usable"; readonly reached: "solution"; readonly levels: ProtectionLevels; readonly alarms: readonly Alarm[] }
+  | {
+      readonly status: "usable";
+      readonly reached: "solution";
+      readonly levels: ProtectionLevels;
+      readonly alarms: readonly Alarm[];
+    }
   | {
       readonly status: "alert" | "unavailable";
       readonly reached: "nothing" | "geometry" | "solution";
@@ -50,7 +55,11 @@ function untested(id: string, state: SatelliteResult["state"]): SatelliteResult 
   return { id, state, elevationDeg: null, azimuthDeg: null, lambda: null, degreesOfFreedom: null, threshold: null };
 }
 
-function satelliteOf(sighting: Sighting, reached: Verdict["reached"], { solution, quarantine }: Context): SatelliteResult {
+function satelliteOf(
+  sighting: Sighting,
+  reached: Verdict["reached"],
+  { solution, quarantine }: Context,
+): SatelliteResult {
   const { id, use } = sighting;
   const state = use === "used" && reached !== "solution" ? "no-fix" : use;
   if (reached === "nothing") return untested(id, state);
@@ -67,10 +76,17 @@ function satelliteOf(sighting: Sighting, reached: Verdict["reached"], { solution
   const degreesOfFreedom = bank.degreesOfFreedom[track.filter];
   const threshold = degreesOfFreedom > 0 ? solution.detector.lambdaThreshold(track.filter) : null;
   const result = { id, state, elevationDeg, azimuthDeg, lambda, degreesOfFreedom, threshold };
-  return solution.deltaLambda ? { ...result, deltaLambda: solution.deltaLambda.of(lambda, roster.hypotheses[track.filter]) } : result;
+  return solution.deltaLambda
+    ? { ...result, deltaLambda: solution.deltaLambda.of(lambda, roster.hypotheses[track.filter]) }
+    : result;
 }
 
-export function describe(frame: Frame, skipped: readonly SkippedSatellite[], verdict: Verdict, context: Context): EpochResult {
+export function describe(
+  frame: Frame,
+  skipped: readonly SkippedSatellite[],
+  verdict: Verdict,
+  context: Context,
+): EpochResult {
   const satellites: SatelliteResult[] = [];
   const excluded: string[] = [];
   for (const sighting of frame.sightings) {
@@ -82,7 +98,9 @@ export function describe(frame: Frame, skipped: readonly SkippedSatellite[], ver
   const { limits } = context;
   const fix = verdict.reached === "solution" ? fixOf(context.solution) : undefined;
   const levels = verdict.status === "usable" ? verdict.levels : undefined;
-  const within = levels !== undefined && !(levels.hplM > (limits?.horizontalM ?? Number.NaN) || levels.vplM > (limits?.verticalM ?? Number.NaN));
+  const within =
+    levels !== undefined &&
+    !(levels.hplM > (limits?.horizontalM ?? Number.NaN) || levels.vplM > (limits?.verticalM ?? Number.NaN));
   const usable = verdict.status === "usable";
   // The verdict ties the status to the fix and the levels, as EpochResult requires.
   return {

@@ -68,7 +68,9 @@ export class Detector {
   lambdaThreshold(filter: number): number {
     const degrees = this.source.bank.degreesOfFreedom[filter];
     const thresholds = this.thresholds();
-    return this.deltaLambda ? this.deltaLambda.threshold(thresholds.lambdaProbability, degrees) : thresholds.lambda(degrees);
+    return this.deltaLambda
+      ? this.deltaLambda.threshold(thresholds.lambdaProbability, degrees)
+      : thresholds.lambda(degrees);
   }
 
   /** Every test that the last step failed. */
@@ -84,7 +86,14 @@ export class Detector {
       const statistic = this.deltaLambda ? Math.abs(this.deltaLambda.of(lambda, hypothesis)) : lambda;
       const threshold = this.lambdaThreshold(filter);
       if (!(statistic <= threshold)) {
-        this.fail(hypothesis, this.deltaLambda ? "delta-lambda" : "lambda", statistic, threshold, statistic, bank.degreesOfFreedom[filter]);
+        this.fail(
+          hypothesis,
+          this.deltaLambda ? "delta-lambda" : "lambda",
+          statistic,
+          threshold,
+          statistic,
+          bank.degreesOfFreedom[filter],
+        );
       }
       if (!track || track.row < 0) continue;
       this.testInnovation(hypothesis, track.row, track.range, thresholds);
@@ -122,7 +131,14 @@ export class Detector {
     return this.byCount[count];
   }
 
-  private fail(hypothesis: Hypothesis, test: TestName, statistic: number, threshold: number, chiSquare: number, degrees: number): void {
+  private fail(
+    hypothesis: Hypothesis,
+    test: TestName,
+    statistic: number,
+    threshold: number,
+    chiSquare: number,
+    degrees: number,
+  ): void {
     this.findings.push({
       alarm: { suspect: suspectOf(hypothesis), test, statistic, threshold },
       hypothesis,
@@ -140,7 +156,11 @@ export class Detector {
     const offsets = this.offsetsM[axis];
     let mainVariance = 0;
     for (let filter = 0, p = 0, s = 0; filter < filterCount; filter++, p += TRIANGLE, s += CORE_STATES) {
-      const variance = a * a * P[p] + b * b * P[p + 2] + c * c * P[p + 5] + 2 * (a * b * P[p + 1] + a * c * P[p + 3] + b * c * P[p + 4]);
+      const variance =
+        a * a * P[p] +
+        b * b * P[p + 2] +
+        c * c * P[p + 5] +
+        2 * (a * b * P[p + 1] + a * c * P[p + 3] + b * c * P[p + 4]);
       sigmas[filter] = Math.sqrt(variance);
       if (filter === 0) {
         mainVariance = variance;
@@ -150,7 +170,14 @@ export class Detector {
       const separation = Math.abs(a * (x[s] - x[0]) + b * (x[s + 1] - x[1]) + c * (x[s + 2] - x[2]));
       offsets[filter] = factor * sigma;
       if (!(separation <= offsets[filter])) {
-        this.fail(this.source.roster.hypotheses[filter], "separation", separation, offsets[filter], (separation / sigma) ** 2, 1);
+        this.fail(
+          this.source.roster.hypotheses[filter],
+          "separation",
+          separation,
+          offsets[filter],
+          (separation / sigma) ** 2,
+          1,
+        );
       }
     }
   }

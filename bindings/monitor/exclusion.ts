@@ -70,8 +70,11 @@ export class ExclusionSearch {
     const suspects = new Map<string, Suspect>();
     for (const { hypothesis, alarm } of findings) {
       const system = systemOf(hypothesis);
-      const ids = hypothesis.track ? [hypothesis.track.id] : this.inUse.filter((s) => s.system === system).map((s) => s.id);
-      if (ids.length > 0 && !suspects.has(alarm.suspect)) suspects.set(alarm.suspect, { ids: [...new Set(ids)], alarm });
+      const ids = hypothesis.track
+        ? [hypothesis.track.id]
+        : this.inUse.filter((s) => s.system === system).map((s) => s.id);
+      if (ids.length > 0 && !suspects.has(alarm.suspect))
+        suspects.set(alarm.suspect, { ids: [...new Set(ids)], alarm });
     }
     return [...suspects.values()];
   }

@@ -18,6 +18,21 @@ const SAGNAC = EARTH_ROTATION_RAD_PER_S / LIGHT_MPS;
 /** Keeps 1 / sin(elevation) finite at the horizon. */
 const LEAST_SINE = 0.05;
 
+// The elements of a sighting's state. SLOW and the two after it are the variances that do not depend on direction.
+const X = 0;
+const Y = 1;
+const Z = 2;
+const VX = 3;
+const VY = 4;
+const VZ = 5;
+const RANGE = 6;
+const RATE = 7;
+const IONOSPHERE_SCALE = 8;
+const SLOW = 9;
+const WHITE_RANGE = 10;
+const WHITE_RATE = 11;
+const GIVEN_SIGMA = 12;
+
 export class Sighting implements Direction {
   readonly id: string;
   readonly system: number;
@@ -48,20 +63,36 @@ export class Sighting implements Direction {
     this.id = m.id;
     this.system = systemIndex(m.id);
     this.hasRate = m.rangeRateMps !== undefined;
-    const glonassM = SYSTEM_LETTERS[this.system] === "R" ? noise.glonassM : 0;
-    const slowM2 = orbitVarianceM2(noise, m.uraM) + glonassM * glonassM + noise.multipathM * noise.multipathM;
+    const glonass = SYSTEM_LETTERS[this.system] === "R";
+    const slowM2 = orbitVarianceM2(noise, m.uraM) + (glonass ? noise.glonassM ** 2 : 0) + noise.multipathM ** 2;
     const weak = weakness(m.cn0DbHz ?? noise.assumedCn0DbHz);
+    const whiteM2 = noise.rangeM ** 2 + noise.rangeCn0M ** 2 * weak + (glonass ? noise.glonassWhiteM ** 2 : 0);
+    const whiteM2PerS2 = noise.rateMps ** 2 + noise.rateCn0Mps ** 2 * weak;
     // One array of doubles, so that copying a measurement boxes no number.
-    this.state = [p[0], p[1], p[2], v[0], v[1], v[2], m.pseudorangeM, m.rangeRateMps ?? 0, ratio * ratio, slowM2, weak, m.sigmaM ?? 0];
+    this.state = [
+      p[0],
+      p[1],
+      p[2],
+      v[0],
+      v[1],
+      v[2],
+      m.pseudorangeM,
+      m.rangeRateMps ?? 0,
+      ratio * ratio,
+      slowM2,
+      whiteM2,
+      whiteM2PerS2,
+      m.sigmaM ?? 0,
+    ];
   }
 
   look(frame: Frame, zenithM: number, noise: NoiseModel): void {
     const s = this.state;
     const { site, corrections } = frame;
     const { ecefM: r, axes } = site;
-    const dx = s[0] - r[0];
-    const dy = s[1] - r[1];
-    const dz = s[2] - r[2];
+    const dx = s[X] - r[0];
+    const dy = s[Y] - r[1];
+    const dz = s[Z] - r[2];
     const distance = Math.sqrt(dx * dx + dy * dy + dz * dz) || 1;
     const ux = dx / distance;
     const uy = dy / distance;
@@ -81,22 +112,21 @@ export class Sighting implements Direction {
     let delayM = 0;
     let ionosphereSigmaM = 0;
     if (ionosphere === "unknown") {
-      delayM = s[8] * nightIonosphereM(this.elevationRad);
+      delayM = s[IONOSPHERE_SCALE] * nightIonosphereM(this.elevationRad);
       ionosphereSigmaM = noise.unknownIonosphereM * ionosphereObliquity(this.elevationRad);
     } else if (ionosphere) {
-      delayM = s[8] * ionosphereM(ionosphere, site, this, frame.time.secondOfWeek);
+      delayM = s[IONOSPHERE_SCALE] * ionosphereM(ionosphere, site, this, frame.time.secondOfWeek);
       ionosphereSigmaM = noise.ionosphereShare * delayM;
     }
     const turn = corrections.earthRotation ? SAGNAC : 0;
-    this.rangeResidualM = s[6] - distance - turn * (s[0] * r[1] - s[1] * r[0]) - zenithM * mapping - delayM;
-    this.rateResidualMps = s[7] - (ux * s[3] + uy * s[4] + uz * s[5]) - turn * (s[3] * r[1] - s[4] * r[0]);
+    this.rangeResidualM = s[RANGE] - distance - turn * (s[X] * r[1] - s[Y] * r[0]) - zenithM * mapping - delayM;
+    this.rateResidualMps = s[RATE] - (ux * s[VX] + uy * s[VY] + uz * s[VZ]) - turn * (s[VX] * r[1] - s[VY] * r[0]);
 
-    const weak = s[10];
-    const givenM = s[11];
-    const slowM2 = s[9] + ionosphereSigmaM ** 2 + (noise.troposphereM * mapping) ** 2;
+    const givenM = s[GIVEN_SIGMA];
+    const slowM2 = s[SLOW] + ionosphereSigmaM ** 2 + (noise.troposphereM * mapping) ** 2;
     this.slowSigmaM = Math.max(givenM, Math.sqrt(slowM2));
-    this.rangeVarianceM2 = givenM ** 2 || noise.rangeM ** 2 + (noise.rangeElevationM / sine) ** 2 + noise.rangeCn0M ** 2 * weak;
-    this.rateVarianceM2PerS2 = noise.rateMps ** 2 + (noise.rateElevationMps / sine) ** 2 + noise.rateCn0Mps ** 2 * weak;
+    this.rangeVarianceM2 = givenM ** 2 || s[WHITE_RANGE] + (noise.rangeElevationM / sine) ** 2;
+    this.rateVarianceM2PerS2 = s[WHITE_RATE] + (noise.rateElevationMps / sine) ** 2;
   }
 }
 
@@ -108,7 +138,13 @@ export class Frame {
   site: Site;
   private readonly noise: NoiseModel;
 
-  constructor(time: GpsTime, corrections: Corrections, sightings: readonly Sighting[], noise: NoiseModel, start: Vector3) {
+  constructor(
+    time: GpsTime,
+    corrections: Corrections,
+    sightings: readonly Sighting[],
+    noise: NoiseModel,
+    start: Vector3,
+  ) {
     this.time = time;
     this.corrections = corrections;
     this.sightings = sightings;

@@ -15,7 +15,9 @@ export function predict(solution: Solution, { motion }: Settings, dt: number): K
   const q = motion.accelerationM2PerS3;
   const sigma = (state: number): number => Math.sqrt(solution.variance(state));
   const position = [0, 1, 2].map((axis) =>
-    Math.sqrt((sigma(POSITION + axis) + dt * sigma(VELOCITY + axis)) ** 2 + (q * dt ** 3) / 3 + motion.wanderM2PerS * dt),
+    Math.sqrt(
+      (sigma(POSITION + axis) + dt * sigma(VELOCITY + axis)) ** 2 + (q * dt ** 3) / 3 + motion.wanderM2PerS * dt,
+    ),
   );
   const velocity = [0, 1, 2].map((axis) => Math.sqrt(solution.variance(VELOCITY + axis) + q * dt));
   return { values: [...solution.main.position(dt), ...solution.main.velocity()], sigmas: [...position, ...velocity] };
@@ -29,5 +31,7 @@ export function hasJumped(solution: Solution, frame: Frame, expected: Kinematics
   if (solution.rebuild([frame])?.length !== 0) return false;
   const found = predict(solution, settings, 0);
   const limit = chiSquareTailQuantile(settings.falseAlarmProbability, 1);
-  return found.values.some((value, i) => (value - expected.values[i]) ** 2 > limit * (found.sigmas[i] ** 2 + expected.sigmas[i] ** 2));
+  return found.values.some(
+    (value, i) => (value - expected.values[i]) ** 2 > limit * (found.sigmas[i] ** 2 + expected.sigmas[i] ** 2),
+  );
 }

@@ -61,7 +61,7 @@ class Run {
 
   step(epoch: Epoch): EpochResult {
     const time = checkEpoch(epoch, this.lastTime);
-    const corrections = correctionsOf(epoch);
+    const corrections = correctionsOf(epoch.corrections);
     const { settings, solution, quarantine } = this;
     const nowS = totalSeconds(time);
     this.lastTime = time;
@@ -73,7 +73,13 @@ class Run {
     const expected = this.history.length > 0 ? predict(solution, settings, dt) : undefined;
     const predicted = expected && solution.main.position(dt);
     const sightings = epoch.satellites.map((measurement) => this.sight(measurement));
-    const frame = new Frame(time, corrections, sightings, settings.noise, predicted && isNearEarth(predicted) ? predicted : this.lastPosition);
+    const frame = new Frame(
+      time,
+      corrections,
+      sightings,
+      settings.noise,
+      predicted && isNearEarth(predicted) ? predicted : this.lastPosition,
+    );
     const verdict = this.place(frame) ?? this.check(frame, expected);
 
     quarantine.observe(frame, verdict.status === "usable" ? solution.main : undefined, nowS);
@@ -87,7 +93,8 @@ class Run {
     const { settings } = this;
     const sighting = new Sighting(measurement, settings.noise);
     if (measurement.healthy === false && !settings.ignoreHealth) sighting.use = "unhealthy";
-    else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz) sighting.use = "weak-signal";
+    else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz)
+      sighting.use = "weak-signal";
     else if (this.quarantine.has(sighting.id)) sighting.use = "excluded";
     return sighting;
   }
@@ -101,7 +108,8 @@ class Run {
       frame.moveTo([0, 0, 0]);
       outcome = locate(frame, candidates);
     }
-    if (outcome === "degenerate") return this.interrupted(unavailable("nothing", "the satellites' geometry does not determine a position"));
+    if (outcome === "degenerate")
+      return this.interrupted(unavailable("nothing", "the satellites' geometry does not determine a position"));
     if (outcome === "impossible") {
       this.fail();
       return { status: "alert", reached: "nothing", reason: "the ranges fit no position near the Earth", alarms: [] };
@@ -141,12 +149,16 @@ class Run {
 
   private exclude(frame: Frame, findings: readonly Finding[]): Verdict {
     const { solution, quarantine } = this;
-    const isConsistent = (id: string): boolean => frame.sightings.some((s) => s.id === id && quarantine.passes(solution.main, s));
+    const isConsistent = (id: string): boolean =>
+      frame.sightings.some((s) => s.id === id && quarantine.passes(solution.main, s));
     const suspects = new ExclusionSearch(solution, this.history, this.settings, isConsistent).run(findings);
     if (suspects) {
       for (const id of suspects.flatMap((suspect) => suspect.ids)) quarantine.add(id, totalSeconds(frame.time));
       this.interrupt();
-      return this.bound(frame, suspects.map((suspect) => suspect.alarm));
+      return this.bound(
+        frame,
+        suspects.map((suspect) => suspect.alarm),
+      );
     }
     const { alarm } = findings[0];
     const solved = locate(frame, frame.used()) === "found" && solution.rebuild(this.history) !== undefined;
@@ -160,10 +172,16 @@ class Run {
     if (count < LEAST_TO_CHECK) return this.interrupted(unavailable("solution", tooFew(count), alarms));
     const levels = this.solution.detector.protectionLevels(this.settings, this.quarantine.riskShare(count));
     if (!levels) {
-      return this.interrupted(unavailable("solution", "faults that this geometry cannot bound are likelier than the integrity risk", alarms));
+      return this.interrupted(
+        unavailable("solution", "faults that this geometry cannot bound are likelier than the integrity risk", alarms),
+      );
     }
     if (this.distrust > 0) {
-      return unavailable("solution", `recovering from an alert; trust returns after ${this.distrust--} more consistent epochs`, alarms);
+      return unavailable(
+        "solution",
+        `recovering from an alert; trust returns after ${this.distrust--} more consistent epochs`,
+        alarms,
+      );
     }
     return { status: "usable", reached: "solution", levels, alarms };
   }
@@ -195,7 +213,8 @@ class Run {
 /** Creating is asynchronous, because it may compile WASM. Stepping is synchronous. Monitors share nothing. */
 export async function createMonitor(options: MonitorOptions = {}): Promise<Monitor> {
   const settings = settingsOf(options);
-  const engine = typeof options.engine === "object" ? options.engine : await createEngine(options.engine, options.wasmModule);
+  const engine =
+    typeof options.engine === "object" ? options.engine : await createEngine(options.engine, options.wasmModule);
   const solution = await Solution.create(engine, settings);
   let run = new Run(settings, solution);
   return {

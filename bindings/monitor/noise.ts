@@ -19,6 +19,8 @@ export interface NoiseModel {
   readonly uraNominalM: number;
   /** Slow error of GLONASS alone, whose receiver biases differ by frequency channel. */
   readonly glonassM: number;
+  /** White range noise of GLONASS alone, whose code has half the chip rate and whose short ephemerides join badly. */
+  readonly glonassWhiteM: number;
   /** Slow error as a share of the modelled ionospheric delay. */
   readonly ionosphereShare: number;
   /** Slow vertical ionospheric error when there are no coefficients. */
@@ -43,6 +45,7 @@ const GEODETIC: NoiseModel = {
   uraShare: 0.5,
   uraNominalM: 2.4,
   glonassM: 3,
+  glonassWhiteM: 1,
   ionosphereShare: 0.3,
   unknownIonosphereM: 6,
   troposphereM: 0.12,
@@ -55,7 +58,7 @@ export type NoiseName = "geodetic" | "consumer" | "urban";
 export const NOISE_MODELS: Readonly<Record<NoiseName, NoiseModel>> = {
   geodetic: GEODETIC,
   consumer: { ...GEODETIC, rangeCn0M: 1.5, rateCn0Mps: 0.05 },
-  urban: { ...GEODETIC, rangeM: 5, rangeCn0M: 2, rateMps: 0.3, rateCn0Mps: 0.15, multipathM: 20, correlationTimeS: 60 },
+  urban: { ...GEODETIC, rangeM: 5, rangeCn0M: 2, rateMps: 0.5, rateCn0Mps: 0.15, multipathM: 16, correlationTimeS: 60 },
 };
 
 /** The factor by which thermal noise variance exceeds that at 45 dB-Hz. */

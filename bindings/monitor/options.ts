@@ -126,7 +126,10 @@ export function modelEntries(): v.ObjectEntries {
     readmissionEpochs: wholeBetween(1, 1e6),
     recoveryEpochs: wholeBetween(0, 1e6),
     maxGapS: between(0, 600),
-    motion: nameOr(motions, record({ preset: oneOf(motions), accelerationM2PerS3: between(0, 1e4), wanderM2PerS: between(0, 1e4) })),
+    motion: nameOr(
+      motions,
+      record({ preset: oneOf(motions), accelerationM2PerS3: between(0, 1e4), wanderM2PerS: between(0, 1e4) }),
+    ),
     noise: nameOr(
       noises,
       record({
@@ -139,7 +142,11 @@ export function modelEntries(): v.ObjectEntries {
     ),
     operation: nameOr(Object.keys(OPERATIONS), record({ horizontalM: between(0, 1e6), verticalM: between(0, 1e6) })),
     station: record(
-      { ecefM, sigmaM: between(0.001, 1000), deltaLambda: record({ sigmaM: between(0, 1000), threshold: between(1e-6, 1e12) }) },
+      {
+        ecefM,
+        sigmaM: between(0.001, 1000),
+        deltaLambda: record({ sigmaM: between(0, 1000), threshold: between(1e-6, 1e12) }),
+      },
       ["ecefM"],
     ),
   };
@@ -150,7 +157,9 @@ function modelOf<Name extends string, Model extends object>(
   fallback: NoInfer<Name>,
   given: NoInfer<Name | (Partial<Model> & { readonly preset?: Name }) | undefined>,
 ): Model {
-  return typeof given === "object" ? withDefaults(presets[given.preset ?? fallback], given) : presets[given ?? fallback];
+  return typeof given === "object"
+    ? withDefaults(presets[given.preset ?? fallback], given)
+    : presets[given ?? fallback];
 }
 
 export function settingsOf(options: MonitorOptions): Settings {

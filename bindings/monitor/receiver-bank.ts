@@ -208,7 +208,8 @@ export class ReceiverBank {
     let count = 0;
     let row = 0;
     for (const s of used) {
-      if (accept(s)) this.scratch[count++] = rate ? residuals[row + 1] : residuals[row] - (this.offsetOriginsM[s.system] ?? 0);
+      if (accept(s))
+        this.scratch[count++] = rate ? residuals[row + 1] : residuals[row] - (this.offsetOriginsM[s.system] ?? 0);
       row += s.hasRate ? 2 : 1;
     }
     return median(this.scratch, count);

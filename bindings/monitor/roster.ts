@@ -151,7 +151,8 @@ export class Roster {
       if (state === own) continue;
       const variance = bank.covariance(0, state, state);
       const shift = bank.mean(filter, state) - bank.mean(0, state);
-      if (Math.max(bank.covariance(filter, state, state) - variance, shift * shift) > NEGLIGIBLE_SHARE * variance) return false;
+      if (Math.max(bank.covariance(filter, state, state) - variance, shift * shift) > NEGLIGIBLE_SHARE * variance)
+        return false;
     }
     return true;
   }

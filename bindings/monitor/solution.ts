@@ -36,14 +36,24 @@ export class Solution {
     const main = new ReceiverBank(await engine.createBank(shape), settings, { motion: settings.motion });
     if (!settings.station) return new Solution(settings, main);
     const { ecefM, sigmaM = 1, deltaLambda } = settings.station;
-    const surveyed = new ReceiverBank(await engine.createBank(shape), settings, { motion: MOTION_MODELS.static, survey: { ecefM, sigmaM } });
-    return new Solution(settings, main, surveyed, deltaLambda && new DeltaLambda(await engine.createBank(shape), settings, ecefM, deltaLambda));
+    const surveyed = new ReceiverBank(await engine.createBank(shape), settings, {
+      motion: MOTION_MODELS.static,
+      survey: { ecefM, sigmaM },
+    });
+    return new Solution(
+      settings,
+      main,
+      surveyed,
+      deltaLambda && new DeltaLambda(await engine.createBank(shape), settings, ecefM, deltaLambda),
+    );
   }
 
   /** Undefined also if so many satellites have risen that the hypotheses must be planned again. */
   advance(frame: Frame): Findings {
     if (!this.banks.every((bank) => bank.advance(frame))) return undefined;
-    return this.main.roster.unmonitored > UNMONITORED_SHARE * this.settings.integrityRisk ? undefined : this.test(frame);
+    return this.main.roster.unmonitored > UNMONITORED_SHARE * this.settings.integrityRisk
+      ? undefined
+      : this.test(frame);
   }
 
   /** Runs the frames from a diffuse prior, so that no filter has seen anything but their used satellites. */

@@ -12,7 +12,8 @@ function refuse(place: string, key: string, expected: string, value: unknown): n
 }
 
 function checkNumber(id: string, key: string, value: unknown, low: number, high: number): void {
-  if (!(typeof value === "number" && value >= low && value <= high)) refuse(id, key, `a number from ${low} to ${high}`, value);
+  if (!(typeof value === "number" && value >= low && value <= high))
+    refuse(id, key, `a number from ${low} to ${high}`, value);
 }
 
 function isVector(value: unknown, length: number, limit: number): boolean {
@@ -44,23 +45,34 @@ export function checkMeasurement(m: Measurement): void {
 }
 
 /** A checked copy of a time that the user gave. */
-export function timeOf(given: GpsTime | string): GpsTime {
+function timeOf(given: GpsTime | string): GpsTime {
   if (typeof given === "string") return parseTime(given) ?? refuse("epoch", "time", "an ISO 8601 date and time", given);
-  if (typeof given !== "object" || given === null) refuse("epoch", "time", "{ week, secondOfWeek } or ISO 8601 text", given);
+  if (typeof given !== "object" || given === null)
+    refuse("epoch", "time", "{ week, secondOfWeek } or ISO 8601 text", given);
   const { week, secondOfWeek } = given;
-  if (!Number.isInteger(week) || week < 0 || week > LAST_WEEK) refuse("time", "week", `a whole number from 0 to ${LAST_WEEK}`, week);
+  if (!Number.isInteger(week) || week < 0 || week > LAST_WEEK)
+    refuse("time", "week", `a whole number from 0 to ${LAST_WEEK}`, week);
   checkNumber("time", "secondOfWeek", secondOfWeek, 0, LAST_WEEK * WEEK_S);
   return addSeconds(given, 0);
 }
 
 /** A checked copy. The monitor replays past epochs, so it must not share what the caller may change. */
-export function correctionsOf({ corrections }: Epoch): Corrections {
+export function correctionsOf(corrections: Corrections | undefined): Corrections {
   const { earthRotation = false, troposphere = false, ionosphere } = corrections ?? {};
   if (ionosphere === undefined || ionosphere === "unknown") return { earthRotation, troposphere, ionosphere };
   if (!isVector(ionosphere?.alpha, 4, 1e-3) || !isVector(ionosphere.beta, 4, 1e9)) {
-    refuse("corrections", "ionosphere", '"unknown" or { alpha, beta } with four broadcast coefficients each', ionosphere);
+    refuse(
+      "corrections",
+      "ionosphere",
+      '"unknown" or { alpha, beta } with four broadcast coefficients each',
+      ionosphere,
+    );
   }
-  return { earthRotation, troposphere, ionosphere: { alpha: [...ionosphere.alpha], beta: [...ionosphere.beta], variant: ionosphere.variant } };
+  return {
+    earthRotation,
+    troposphere,
+    ionosphere: { alpha: [...ionosphere.alpha], beta: [...ionosphere.beta], variant: ionosphere.variant },
+  };
 }
 
 /** Throws for anything that `step` cannot take, before the monitor changes. Returns the epoch's time. */
@@ -74,7 +86,8 @@ export function checkEpoch(epoch: Epoch, previous: GpsTime | undefined): GpsTime
   }
   const { satellites, skipped } = epoch;
   if (!Array.isArray(satellites)) refuse("epoch", "satellites", "a list", satellites);
-  if (skipped !== undefined && !(Array.isArray(skipped) && skipped.every(Boolean))) refuse("epoch", "skipped", "a list", skipped);
+  if (skipped !== undefined && !(Array.isArray(skipped) && skipped.every(Boolean)))
+    refuse("epoch", "skipped", "a list", skipped);
   if (satellites.length > MAX_EPOCH_SATELLITES) {
     throw new IntegrityError(
       "too-many-satellites",
@@ -85,7 +98,10 @@ export function checkEpoch(epoch: Epoch, previous: GpsTime | undefined): GpsTime
   for (const measurement of satellites) {
     checkMeasurement(measurement);
     if (seen.has(measurement.id)) {
-      throw new IntegrityError("duplicate-satellite", `${measurement.id} appears twice in the epoch at ${formatTime(time)}`);
+      throw new IntegrityError(
+        "duplicate-satellite",
+        `${measurement.id} appears twice in the epoch at ${formatTime(time)}`,
+      );
     }
     seen.add(measurement.id);
   }

@@ -17,7 +17,8 @@ export function transpose(a: Matrix): Matrix {
 export function multiply(a: Matrix, b: Matrix): Matrix {
   return a.map((row) => {
     const out: number[] = new Array(b[0].length).fill(0);
-    for (let k = 0; k < row.length; k++) if (row[k] !== 0) for (let j = 0; j < out.length; j++) out[j] += row[k] * b[k][j];
+    for (let k = 0; k < row.length; k++)
+      if (row[k] !== 0) for (let j = 0; j < out.length; j++) out[j] += row[k] * b[k][j];
     return out;
   });
 }

@@ -35,7 +35,8 @@ let table: Float64Array | undefined;
 function buildTable(): Float64Array {
   const nodes = new Float64Array(TABLE_END * NODES_PER_UNIT + 1);
   nodes[nodes.length - 1] = millsByFraction(TABLE_END, 40);
-  for (let i = nodes.length - 1; i > 0; i--) nodes[i - 1] = millsNear(i / NODES_PER_UNIT, nodes[i], -1 / NODES_PER_UNIT, 20);
+  for (let i = nodes.length - 1; i > 0; i--)
+    nodes[i - 1] = millsNear(i / NODES_PER_UNIT, nodes[i], -1 / NODES_PER_UNIT, 20);
   return nodes;
 }
 

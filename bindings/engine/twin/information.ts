@@ -82,7 +82,8 @@ export class InformationUpdate {
       work[vector + a] += shared[vector + a];
     }
     const { leftOut } = this.space;
-    for (let m = 0; m < this.memberCount; m++) if (leftOut[skip + members[m].index]) this.accumulate(work, members[m], -1);
+    for (let m = 0; m < this.memberCount; m++)
+      if (leftOut[skip + members[m].index]) this.accumulate(work, members[m], -1);
     if (!this.sweep()) positive = false;
     if (size < n) this.regress(filter, n);
     for (let a = 0, line = 0; a < size; a++, line += stride) {
@@ -165,7 +166,8 @@ export class InformationUpdate {
     for (let a = 0; a < size; a++) middle[vector + a] = work[vector + a] - x[touched[a]];
     this.multiply(middle, prior, product, size + 1);
     this.multiply(prior, product, middle, size);
-    for (let line = 0; line < vector; line += stride) for (let b = 0; b < size; b++) prior[line + b] -= middle[line + b];
+    for (let line = 0; line < vector; line += stride)
+      for (let b = 0; b < size; b++) prior[line + b] -= middle[line + b];
     for (let a = 0; a < size; a++) {
       const panel = crossPanels[a >> 2];
       const column = touched[a] * maxStates;

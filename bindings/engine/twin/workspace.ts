@@ -16,6 +16,7 @@ export interface Filter {
 export function createWorkspace(shape: BankShape, buffers: BankInputs & BankOutputs): Workspace {
   const { coreStates, maxStates, maxFilters, maxRows } = shape;
   const columns = new Int32Array(maxStates * maxStates);
-  for (let s = 0; s < maxStates; s++) for (let i = 0; i < maxStates; i++) columns[s * maxStates + i] = packedIndex(s, i);
+  for (let s = 0; s < maxStates; s++)
+    for (let i = 0; i < maxStates; i++) columns[s * maxStates + i] = packedIndex(s, i);
   return { coreStates, maxStates, maxFilters, maxRows, columns, ...buffers };
 }

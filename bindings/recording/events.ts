@@ -1,0 +1,77 @@
+import type { Alarm, EpochResult } from "../monitor/result.js";
+
+/** More events than this are counted, not kept, so that memory does not grow with a hopeless recording. */
+const MOST_EVENTS = 1000;
+
+/** A spell in which one satellite was excluded, or the monitor was in alert. */
+export interface IntegrityEvent {
+  readonly kind: "exclusion" | "alert";
+  /** A satellite's id or, for an alert, the likeliest suspect. */
+  readonly satellite: string;
+  readonly from: string;
+  readonly to: string;
+  readonly epochs: number;
+  /** The test that began it. Null if the ranges fitted no position at all. */
+  readonly alarm: Alarm | null;
+  /** When the satellite was used again, if that ended the spell. */
+  readonly readmitted: string | null;
+}
+
+type OpenEvent = { -readonly [Key in keyof IntegrityEvent]: IntegrityEvent[Key] };
+
+/** The key of an open alert. No satellite has an empty id. */
+const ALERT = "";
+
+export class EventLog {
+  count = 0;
+  private readonly events: OpenEvent[] = [];
+  private readonly open = new Map<string, OpenEvent>();
+
+  add(result: EpochResult): void {
+    const { time, status, excluded, alarms, satellites } = result;
+    if (this.open.size === 0 && status !== "alert" && excluded.length === 0 && alarms.length === 0) return;
+    for (const [key, event] of this.open) {
+      // An exclusion lasts through epochs in which the satellite is not tracked.
+      const state = satellites.find(({ id }) => id === key)?.state;
+      if (key === ALERT ? status !== "alert" : state === "used") {
+        if (key !== ALERT) event.readmitted = time;
+        this.open.delete(key);
+      }
+    }
+    if (status === "alert") this.extend(ALERT, time, alarms[0]);
+    for (const id of excluded)
+      this.extend(
+        id,
+        time,
+        alarms.find(({ suspect }) => suspect === id) ?? alarms.find(({ suspect }) => suspect === id[0]),
+      );
+    // A satellite can be found out after it has set.
+    for (const alarm of status === "alert" ? [] : alarms) {
+      if (alarm.suspect.length > 1 && !excluded.includes(alarm.suspect)) this.extend(alarm.suspect, time, alarm);
+    }
+  }
+
+  list(): IntegrityEvent[] {
+    return this.events.map((event) => ({ ...event }));
+  }
+
+  private extend(key: string, time: string, alarm: Alarm | undefined): void {
+    let event = this.open.get(key);
+    if (!event || (alarm && key !== ALERT)) {
+      const kind = key === ALERT ? "alert" : "exclusion";
+      event = {
+        kind,
+        satellite: key || (alarm?.suspect ?? "several"),
+        from: time,
+        to: time,
+        epochs: 0,
+        alarm: alarm ?? null,
+        readmitted: null,
+      };
+      this.open.set(key, event);
+      if (++this.count <= MOST_EVENTS) this.events.push(event);
+    }
+    event.to = time;
+    event.epochs++;
+  }
+}

@@ -1,0 +1,119 @@
+// Faults injected into a stream of epochs.
+import * as v from "valibot";
+import { IntegrityError, quote } from "../errors.js";
+import type { TimedEpoch } from "../gnss/epoch.js";
+import { normaliseId } from "../gnss/systems.js";
+import { addSeconds, DAY_S, formatTime, type GpsTime, parseTime, secondsBetween } from "../gnss/time.js";
+import { between, oneOf, record, validate } from "../schema.js";
+import { Random } from "../stats/random.js";
+
+const KINDS = ["step", "ramp", "noise"] as const;
+/** Receivers tag epochs a few milliseconds off the whole second. */
+const TAG_SLACK_S = 0.02;
+
+/** A fault on one satellite's range. Its rate is left alone, which makes a ramp as hard to see as it can be. */
+export interface Fault {
+  readonly satellite: string;
+  readonly kind: (typeof KINDS)[number];
+  /** Metres for a step, metres a second for a ramp, and a standard deviation in metres for noise. */
+  readonly size: number;
+  /** Seconds after the first epoch, or `HH:MM:SS` or an ISO date and time, in GPS time. Default: from the start. */
+  readonly start?: number | string;
+  /** Default: to the end. */
+  readonly spanS?: number;
+}
+
+const CLOCK_TIME = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/;
+const DURATION = /^(\d+(?:\.\d+)?)(s|m|min|h)?$/;
+
+function durationS(text: string): number | undefined {
+  const match = DURATION.exec(text);
+  return match ? Number(match[1]) * (match[2] === "h" ? 3600 : match[2]?.[0] === "m" ? 60 : 1) : undefined;
+}
+
+/** Reads `SATELLITE:KIND:SIZE[@START][+SPAN]`, such as `G05:step:20@12:30:00+10m`. */
+export function parseFault(spec: string): Fault {
+  const match = /^([^:]+):(\w+):([+-]?[\d.]+(?:e[+-]?\d+)?)(?:m|m\/s)?(?:@([^+]+))?(?:\+(.+))?$/.exec(spec.trim());
+  const [, satellite, kind, size, start, span] = match ?? [];
+  if (!match || (span && durationS(span) === undefined)) {
+    throw new IntegrityError(
+      "invalid-option",
+      `a fault is written SATELLITE:KIND:SIZE[@START][+SPAN], such as G05:step:20@600+5m, not ${quote(spec)}`,
+    );
+  }
+  return checkFault({
+    satellite,
+    kind: kind as Fault["kind"],
+    size: Number(size),
+    start: start && (durationS(start) ?? start),
+    spanS: span ? durationS(span) : undefined,
+  });
+}
+
+function checkFault(fault: Fault): Fault {
+  const start = v.custom<unknown>(
+    (x) =>
+      typeof x === "string"
+        ? CLOCK_TIME.test(x) || parseTime(x) !== undefined
+        : typeof x === "number" && x >= 0 && x < 1e9,
+    "seconds from the first epoch, HH:MM:SS, or an ISO date and time",
+  );
+  const entries = {
+    satellite: v.string("an id such as G05"),
+    kind: oneOf(KINDS),
+    size: between(-1e7, 1e7),
+    start,
+    spanS: between(0, 1e9),
+  };
+  validate(record(entries, ["satellite", "kind", "size"]), fault, "fault");
+  return { ...fault, satellite: normaliseId(fault.satellite) };
+}
+
+/** A time of day is the next one, unless it is less than a minute before the first epoch. */
+function startOf({ start = 0 }: Fault, first: GpsTime): GpsTime {
+  if (typeof start === "number") return addSeconds(first, start);
+  const clock = CLOCK_TIME.exec(start);
+  if (!clock) return parseTime(start) ?? first;
+  const aheadS = Number(clock[1]) * 3600 + Number(clock[2]) * 60 + Number(clock[3] ?? 0) - (first.secondOfWeek % DAY_S);
+  return addSeconds(first, aheadS < -60 ? aheadS + DAY_S : aheadS);
+}
+
+/** A fault, and when it acted. */
+export interface Injection {
+  readonly fault: Fault;
+  /** The first epoch that it changed. */
+  firstTime: string | null;
+  /** Whether it changed the last epoch. */
+  active: boolean;
+}
+
+export class Injector {
+  readonly injections: readonly Injection[];
+  private starts: GpsTime[] | undefined;
+  private readonly random = new Random(1);
+
+  constructor(faults: readonly (Fault | string)[]) {
+    this.injections = faults.map((fault) => ({
+      fault: typeof fault === "string" ? parseFault(fault) : checkFault(fault),
+      firstTime: null,
+      active: false,
+    }));
+  }
+
+  apply(epoch: TimedEpoch): TimedEpoch {
+    const starts = this.starts ?? this.injections.map(({ fault }) => startOf(fault, epoch.time));
+    this.starts = starts;
+    let { satellites } = epoch;
+    this.injections.forEach((injection, i) => {
+      const { satellite, kind, size, spanS = Number.POSITIVE_INFINITY } = injection.fault;
+      const elapsedS = secondsBetween(starts[i], epoch.time);
+      injection.active =
+        elapsedS + TAG_SLACK_S >= 0 && elapsedS + TAG_SLACK_S < spanS && satellites.some(({ id }) => id === satellite);
+      if (!injection.active) return;
+      injection.firstTime ??= formatTime(epoch.time);
+      const errorM = size * (kind === "step" ? 1 : kind === "ramp" ? elapsedS : this.random.normal());
+      satellites = satellites.map((m) => (m.id === satellite ? { ...m, pseudorangeM: m.pseudorangeM + errorM } : m));
+    });
+    return satellites === epoch.satellites ? epoch : { ...epoch, satellites };
+  }
+}

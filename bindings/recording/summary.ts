@@ -1,0 +1,172 @@
+// The figures of a whole run, gathered in constant memory.
+import { type GpsTime, secondsBetween } from "../gnss/time.js";
+import type { AlertLimits } from "../monitor/options.js";
+import type { EpochResult, SatelliteUse } from "../monitor/result.js";
+import { QuantileSketch } from "../stats/quantiles.js";
+import type { CheckedEpoch } from "./check.js";
+import { EventLog, type IntegrityEvent } from "./events.js";
+import type { Fault, Injector } from "./fault.js";
+import type { ReadingNotes } from "./recording.js";
+
+/** Over usable epochs. The quantiles are rounded up by at most 0.1 %. */
+export interface Spread {
+  readonly medianM: number;
+  readonly p95M: number;
+  readonly maxM: number;
+}
+
+export interface FaultOutcome {
+  readonly fault: Fault;
+  /** The first epoch that the fault changed. */
+  readonly from: string | null;
+  /** From then to the first alert or the satellite's exclusion, and to its exclusion alone, while the fault lasted. */
+  readonly detectedAfterS: number | null;
+  readonly excludedAfterS: number | null;
+}
+
+export interface Summary extends ReadingNotes {
+  readonly name: string;
+  readonly engine: string;
+  readonly epochs: number;
+  readonly from: string | null;
+  readonly to: string | null;
+  readonly statuses: Readonly<Record<EpochResult["status"], number>>;
+  /** Epochs in which a test failed. */
+  readonly alarms: number;
+  readonly hpl: Spread | null;
+  readonly vpl: Spread | null;
+  readonly operation: (AlertLimits & { readonly epochsMet: number }) | null;
+  /** Null unless some epoch had both a position and a truth. */
+  readonly truth: {
+    readonly epochs: number;
+    readonly usable: number;
+    readonly misleading: number;
+    readonly horizontal: Spread | null;
+    readonly vertical: Spread | null;
+  } | null;
+  readonly faults: readonly FaultOutcome[];
+  /** The first thousand. */
+  readonly events: readonly IntegrityEvent[];
+  readonly eventCount: number;
+  /** How many measurements were used, and how many dropped for each reason. */
+  readonly measurements: Readonly<Partial<Record<SatelliteUse, number>>>;
+  /** Most epochs alarm or exclude, and more than one satellite is blamed. */
+  readonly noiseLooksTooTight: boolean;
+}
+
+interface Subject {
+  readonly name: string;
+  readonly engine: string;
+  readonly limits: AlertLimits | undefined;
+  readonly injector: Injector;
+}
+
+function spreadOf(sketch: QuantileSketch): Spread | null {
+  return sketch.count > 0 ? { medianM: sketch.quantile(0.5), p95M: sketch.quantile(0.95), maxM: sketch.max } : null;
+}
+
+export class Summariser {
+  private readonly subject: Subject;
+  private readonly statuses = { ok: 0, excluded: 0, alert: 0, unavailable: 0 };
+  private readonly counts = {
+    epochs: 0,
+    alarms: 0,
+    met: 0,
+    compared: 0,
+    misleading: 0,
+    troubled: 0,
+    tested: 0,
+    used: 0,
+  };
+  private readonly dropped = new Map<SatelliteUse, number>();
+  private readonly blamed = new Set<string>();
+  private readonly hpl = new QuantileSketch();
+  private readonly vpl = new QuantileSketch();
+  private readonly horizontal = new QuantileSketch();
+  private readonly vertical = new QuantileSketch();
+  private readonly events = new EventLog();
+  private readonly timings: { start?: GpsTime; detectedAfterS: number | null; excludedAfterS: number | null }[];
+  private from: string | null = null;
+  private to: string | null = null;
+
+  constructor(subject: Subject) {
+    this.subject = subject;
+    this.timings = subject.injector.injections.map(() => ({ detectedAfterS: null, excludedAfterS: null }));
+  }
+
+  get hasCompared(): boolean {
+    return this.counts.compared > 0;
+  }
+
+  add(result: CheckedEpoch, time: GpsTime): void {
+    const { counts } = this;
+    this.from ??= result.time;
+    this.to = result.time;
+    counts.epochs++;
+    this.statuses[result.status]++;
+    const alarmed = result.alarms.length > 0 || result.status === "alert";
+    if (alarmed) counts.alarms++;
+    if (alarmed || result.status !== "unavailable") counts.tested++;
+    if (alarmed || result.status === "excluded") counts.troubled++;
+    if (result.limitsMet) counts.met++;
+    for (const { suspect } of result.alarms) if (this.blamed.size < 10) this.blamed.add(suspect);
+    for (const { state } of result.satellites) {
+      if (state === "used") counts.used++;
+      else this.dropped.set(state, (this.dropped.get(state) ?? 0) + 1);
+    }
+    const compared = typeof result.horizontalErrorM === "number";
+    if (compared) counts.compared++;
+    if (result.misleading) counts.misleading++;
+    if (result.hplM !== null) {
+      this.hpl.add(result.hplM);
+      this.vpl.add(result.vplM);
+      if (compared) {
+        this.horizontal.add(result.horizontalErrorM ?? 0);
+        this.vertical.add(Math.abs(result.verticalErrorM ?? 0));
+      }
+    }
+    this.events.add(result);
+    this.time(result, time);
+  }
+
+  summary(notes: ReadingNotes): Summary {
+    const { name, engine, limits, injector } = this.subject;
+    const { epochs, alarms, met, compared, misleading, troubled, tested, used } = this.counts;
+    const errors = { horizontal: spreadOf(this.horizontal), vertical: spreadOf(this.vertical) };
+    return {
+      name,
+      engine,
+      epochs,
+      from: this.from,
+      to: this.to,
+      statuses: { ...this.statuses },
+      alarms,
+      hpl: spreadOf(this.hpl),
+      vpl: spreadOf(this.vpl),
+      operation: limits ? { ...limits, epochsMet: met } : null,
+      truth: compared > 0 ? { epochs: compared, usable: this.horizontal.count, misleading, ...errors } : null,
+      faults: injector.injections.map(({ fault, firstTime }, i) => {
+        const { detectedAfterS, excludedAfterS } = this.timings[i];
+        return { fault, from: firstTime, detectedAfterS, excludedAfterS };
+      }),
+      events: this.events.list(),
+      eventCount: this.events.count,
+      measurements: { used, ...Object.fromEntries(this.dropped) },
+      noiseLooksTooTight:
+        troubled > tested / 2 && (this.blamed.size > Math.max(2, injector.injections.length) || alarms > tested / 2),
+      ...notes,
+    };
+  }
+
+  private time(result: CheckedEpoch, time: GpsTime): void {
+    this.subject.injector.injections.forEach(({ fault, active }, i) => {
+      if (!active) return;
+      const timing = this.timings[i];
+      timing.start ??= time;
+      const elapsedS = secondsBetween(timing.start, time);
+      const excluded = result.excluded.includes(fault.satellite);
+      if (excluded || result.status === "alert") timing.detectedAfterS ??= elapsedS;
+      if (excluded) timing.excludedAfterS ??= elapsedS;
+    });
+  }
+}
