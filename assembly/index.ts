@@ -19,3 +19,5 @@ export {
   variances,
 } from "./layout";
 export { peakLoop } from "./peak";
+export { edges } from "./random";
+export { configureSimulation, simulate, statistics, tapeCodes, tapeValues } from "./simulate";

@@ -8,8 +8,8 @@ export interface Core {
   readonly memory: WebAssembly.Memory;
   configureBank(coreStates: number, states: number, filters: number, rows: number): void;
   stepBank(states: number, filters: number, rows: number): number;
-  configureSimulation(steps: number, filters: number, noises: number, outputs: number, batch: number): void;
-  simulate(seed: number, stream: number, first: number, count: number): void;
+  configureSimulation(codes: number, values: number, registers: number, statistics: number): void;
+  simulate(codes: number, seed: number, stream: number, first: number, count: number, stride: number): void;
   peakLoop(turns: number, factor: number, term: number): number;
 }
 

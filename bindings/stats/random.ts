@@ -1,7 +1,7 @@
 // Seeded random numbers: xoshiro128++ (Blackman and Vigna) under a 128-layer ziggurat (Marsaglia and Tsang).
 // assembly/random.ts produces the same sequence.
 
-export const ZIGGURAT_LAYERS = 128;
+const ZIGGURAT_LAYERS = 128;
 const TAIL_START = 3.442619855899;
 const LAYER_AREA = 9.91256303526217e-3;
 
@@ -28,6 +28,7 @@ function scramble(value: number): number {
 
 export class Random {
   private readonly state = new Int32Array(4);
+  private readonly scratch = new Float64Array(1);
   private readonly edges = zigguratEdges();
 
   constructor(seed: number) {
@@ -64,10 +65,17 @@ export class Random {
   }
 
   normal(): number {
+    this.normalInto(this.scratch, 0);
+    return this.scratch[0];
+  }
+
+  /** For hot loops: a returned number would be boxed whenever the call is not inlined. */
+  normalInto(out: Float64Array, at: number): void {
     const bits = this.next();
     const layer = bits & (ZIGGURAT_LAYERS - 1);
     const x = ((bits >> 7) + 0.5) * (1 / 16777216) * this.edges[layer];
-    return Math.abs(x) < this.edges[layer + 1] ? x : this.outside(x, layer);
+    out[at] = x;
+    if (Math.abs(x) >= this.edges[layer + 1]) out[at] = this.outside(x, layer);
   }
 
   private outside(x: number, layer: number): number {

@@ -1,6 +1,6 @@
 import type { Filter, Workspace } from "./workspace.js";
 
-const SMALLEST_PIVOT = 1e-4;
+export const SMALLEST_PIVOT = 1e-4;
 
 /** λ = bᵀ ΔP⁺ b, by a pivoted L D Lᵀ factorisation of ΔP that stops at a small pivot. */
 export class Separation {

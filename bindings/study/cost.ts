@@ -1,0 +1,88 @@
+// The paper's second open question: what does each method cost?
+import { race, type Timing } from "../engine/benchmark.js";
+import { type Bank, packedIndex } from "../engine/engine.js";
+import { createEngine, type EngineName } from "../engine/select.js";
+import { loadWorkload } from "../engine/workloads.js";
+import { InnovationWindow } from "../monitor/innovation-window.js";
+import { LABELS } from "./plans.js";
+
+const SATELLITES = [6, 8, 12, 16, 24, 32];
+const WINDOW_STEPS = 10;
+
+export interface CostOptions {
+  readonly engine?: EngineName;
+  readonly wasmModule?: WebAssembly.Module;
+  /** Time for each method at each number of satellites. Default 150. */
+  readonly durationMs?: number;
+  readonly onProgress?: (done: number) => void;
+}
+
+export interface CostRow extends Timing {
+  readonly method: string;
+  readonly satellites: number;
+  readonly filters: number;
+  /** What the method carries from one epoch to the next: means, covariances and windows. */
+  readonly stateBytes: number;
+}
+
+export interface CostResult {
+  readonly study: "cost";
+  readonly engine: string;
+  readonly rows: readonly CostRow[];
+}
+
+interface Method {
+  readonly method: string;
+  readonly banks: readonly Bank[];
+  readonly windows: readonly InnovationWindow[];
+  /** False for a method that forgets everything between epochs. */
+  readonly remembers: boolean;
+}
+
+async function methodsAt(satellites: number, load: () => Promise<Bank>): Promise<Method[]> {
+  const single = async (): Promise<Bank> => {
+    const bank = await load();
+    while (bank.filterCount > 1) bank.removeFilter(1);
+    return bank;
+  };
+  // Least squares is one filter with no memory and no rates.
+  const snapshot = await single();
+  snapshot.transition.fill(0);
+  for (let s = 0; s < 8; s++) snapshot.processNoise[9 * s] = 1e8;
+  for (let i = 0; i < satellites; i++) snapshot.rows.fill(0, 8 * (2 * i + 1), 8 * (2 * i + 2));
+  const windows = Array.from({ length: satellites }, () => new InnovationWindow(WINDOW_STEPS));
+  return [
+    { method: LABELS.original, banks: [await load()], windows: [], remembers: true },
+    { method: LABELS.modified, banks: [await load(), await load()], windows: [], remembers: true },
+    { method: LABELS.innovationWindow, banks: [await single()], windows, remembers: true },
+    { method: "snapshot RAIM", banks: [snapshot], windows: [], remembers: false },
+  ];
+}
+
+/** Times one epoch of each method on the paper's model, watching every satellite. */
+export async function measureCost(options: CostOptions = {}): Promise<CostResult> {
+  const engine = await createEngine(options.engine, options.wasmModule);
+  const rows: CostRow[] = [];
+  for (const [done, satellites] of SATELLITES.entries()) {
+    const methods = await methodsAt(satellites, () => loadWorkload(engine, { model: "paper", satellites }));
+    const epochOf =
+      ({ banks, windows }: Method) =>
+      (): number => {
+        for (const bank of banks) bank.step(2 * satellites);
+        let largest = 0;
+        for (let i = 0; i < windows.length; i++) {
+          windows[i].push(banks[0].innovations[2 * i]);
+          largest = Math.max(largest, windows[i].sum());
+        }
+        return largest;
+      };
+    const timings = await race(methods.map(epochOf), options.durationMs ?? 150);
+    methods.forEach(({ method, banks, windows, remembers }, i) => {
+      const filters = remembers ? banks.reduce((sum, bank) => sum + bank.filterCount, 0) : 0;
+      const numbers = filters * (8 + packedIndex(8, 0)) + windows.length * WINDOW_STEPS;
+      rows.push({ method, satellites, filters, stateBytes: numbers * Float64Array.BYTES_PER_ELEMENT, ...timings[i] });
+    });
+    options.onProgress?.((done + 1) / SATELLITES.length);
+  }
+  return { study: "cost", engine: engine.name, rows };
+}
