@@ -59,7 +59,7 @@ export function validate(
     problem =
       issue.expected === "never"
         ? `unknown key ${quote(path)} with value ${quote(issue.path?.at(-1)?.value)}; the keys are ${issue.message}`
-        : `${path} is missing`;
+        : `${path} is missing${path === "version" ? '; add "version": 1' : ""}`;
   }
   throw new IntegrityError(code, `${place}: ${problem}`);
 }

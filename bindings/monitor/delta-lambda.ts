@@ -5,9 +5,10 @@ import { addSeconds } from "../gnss/time.js";
 import { chiSquareTail, fallingRoot } from "../stats/chi-square.js";
 import { Random } from "../stats/random.js";
 import type { Frame, Sighting } from "./frame.js";
-import type { DeltaLambdaOptions, Settings } from "./options.js";
+import type { DeltaLambdaOptions } from "./options.js";
 import { ReceiverBank } from "./receiver-bank.js";
 import type { Hypothesis } from "./roster.js";
+import type { Settings } from "./settings.js";
 
 const CALIBRATION_EPOCHS = 50;
 

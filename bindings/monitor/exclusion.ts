@@ -1,8 +1,8 @@
 // The search for the satellites without which the solution passes its own tests.
 import { type Finding, systemOf } from "./detection.js";
 import type { Frame, Sighting } from "./frame.js";
-import type { Settings } from "./options.js";
 import type { Alarm } from "./result.js";
+import type { Settings } from "./settings.js";
 import { hasGeometry, locate, systemCount } from "./snapshot.js";
 import type { Findings, Solution } from "./solution.js";
 

@@ -1,7 +1,7 @@
 import { chiSquareTailQuantile } from "../stats/chi-square.js";
 import type { Frame } from "./frame.js";
 import { POSITION, VELOCITY } from "./motion.js";
-import type { Settings } from "./options.js";
+import type { Settings } from "./settings.js";
 import type { Solution } from "./solution.js";
 
 /** Position then velocity, with a standard deviation for each. */

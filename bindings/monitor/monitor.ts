@@ -8,10 +8,11 @@ import type { Finding } from "./detection.js";
 import { ExclusionSearch } from "./exclusion.js";
 import { Frame, Sighting } from "./frame.js";
 import { hasJumped, type Kinematics, predict } from "./jump.js";
-import { type MonitorOptions, type Settings, settingsOf } from "./options.js";
+import type { MonitorOptions } from "./options.js";
 import { Quarantine } from "./quarantine.js";
 import type { Alarm, EpochResult } from "./result.js";
 import { selectSatellites } from "./selection.js";
+import { type Settings, settingsOf } from "./settings.js";
 import { hasGeometry, locate } from "./snapshot.js";
 import { Solution } from "./solution.js";
 import { checkEpoch, correctionsOf } from "./validate.js";
@@ -55,7 +56,7 @@ class Run {
   constructor(settings: Settings, solution: Solution) {
     this.settings = settings;
     this.solution = solution;
-    this.quarantine = new Quarantine(settings.readmissionEpochs);
+    this.quarantine = new Quarantine(settings);
     this.context = { solution, quarantine: this.quarantine, limits: settings.limits };
   }
 

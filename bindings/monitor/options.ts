@@ -1,10 +1,8 @@
-import * as v from "valibot";
 import type { Engine } from "../engine/engine.js";
 import type { EngineName } from "../engine/select.js";
-import { isNearEarth, type Vector3 } from "../gnss/frames.js";
-import { between, flag, nameOr, oneOf, record, validate, wholeBetween, withDefaults } from "../schema.js";
-import { MOTION_MODELS, type MotionModel, type MotionName } from "./motion.js";
-import { NOISE_MODELS, type NoiseModel, type NoiseName } from "./noise.js";
+import type { Vector3 } from "../gnss/frames.js";
+import type { MotionModel, MotionName } from "./motion.js";
+import type { NoiseModel, NoiseName } from "./noise.js";
 
 export type OperationName = "en-route" | "terminal" | "npa" | "apv1" | "lpv200";
 
@@ -57,8 +55,9 @@ export interface Tuning {
   readonly windowEpochs: number;
   /** The most satellites excluded in one epoch. Zero turns exclusion off. */
   readonly maxExclusions: number;
-  /** Consecutive consistent epochs before an excluded satellite returns. */
+  /** An excluded satellite returns once it has been consistent for this many epochs in a row, and for this long. */
   readonly readmissionEpochs: number;
+  readonly readmissionS: number;
   /** Consecutive consistent epochs that stay `unavailable` after an alert. */
   readonly recoveryEpochs: number;
   /** A longer gap between epochs restarts the bank. */
@@ -77,103 +76,4 @@ export interface MonitorOptions extends ModelOptions {
   readonly engine?: EngineName | Engine;
   /** A compiled `core.wasm`, for hosts that forbid compiling bytes at run time. */
   readonly wasmModule?: WebAssembly.Module;
-}
-
-export interface Settings extends Tuning {
-  readonly motion: MotionModel;
-  readonly noise: NoiseModel;
-  readonly limits: AlertLimits | undefined;
-  readonly station: StationOptions | undefined;
-}
-
-const DEFAULTS: Tuning = {
-  maskDeg: 10,
-  maskCn0DbHz: 25,
-  maxSatellites: 32,
-  ignoreHealth: false,
-  falseAlarmProbability: 1e-5,
-  integrityRisk: 1e-7,
-  horizontalRiskShare: 0.5,
-  satelliteFaultProbability: 1e-5,
-  constellationFaultProbability: 0,
-  windowEpochs: 10,
-  maxExclusions: 8,
-  readmissionEpochs: 10,
-  recoveryEpochs: 5,
-  maxGapS: 120,
-};
-
-/** The schema of each key of {@link ModelOptions}. */
-export function modelEntries(): v.ObjectEntries {
-  const motions = Object.keys(MOTION_MODELS);
-  const noises = Object.keys(NOISE_MODELS);
-  const ecefM = v.custom<Vector3>(
-    (x) => Array.isArray(x) && x.length === 3 && x.every(Number.isFinite) && isNearEarth(x as unknown as Vector3),
-    "[x, y, z] in metres from the Earth's centre",
-  );
-  return {
-    maskDeg: between(0, 89),
-    maskCn0DbHz: between(0, 60),
-    maxSatellites: wholeBetween(5, 64),
-    ignoreHealth: flag(),
-    falseAlarmProbability: between(1e-15, 0.5),
-    integrityRisk: between(1e-12, 0.1),
-    horizontalRiskShare: between(0.001, 0.999),
-    satelliteFaultProbability: between(1e-12, 0.01),
-    constellationFaultProbability: between(0, 0.01),
-    windowEpochs: wholeBetween(1, 120),
-    maxExclusions: wholeBetween(0, 16),
-    readmissionEpochs: wholeBetween(1, 1e6),
-    recoveryEpochs: wholeBetween(0, 1e6),
-    maxGapS: between(0, 600),
-    motion: nameOr(
-      motions,
-      record({ preset: oneOf(motions), accelerationM2PerS3: between(0, 1e4), wanderM2PerS: between(0, 1e4) }),
-    ),
-    noise: nameOr(
-      noises,
-      record({
-        preset: oneOf(noises),
-        ...Object.fromEntries(Object.keys(NOISE_MODELS.geodetic).map((key) => [key, between(0, 1000)])),
-        rangeM: between(0.01, 1000),
-        rateMps: between(0.001, 1000),
-        correlationTimeS: between(0.001, 1e7),
-      }),
-    ),
-    operation: nameOr(Object.keys(OPERATIONS), record({ horizontalM: between(0, 1e6), verticalM: between(0, 1e6) })),
-    station: record(
-      {
-        ecefM,
-        sigmaM: between(0.001, 1000),
-        deltaLambda: record({ sigmaM: between(0, 1000), threshold: between(1e-6, 1e12) }),
-      },
-      ["ecefM"],
-    ),
-  };
-}
-
-function modelOf<Name extends string, Model extends object>(
-  presets: Readonly<Record<Name, Model>>,
-  fallback: NoInfer<Name>,
-  given: NoInfer<Name | (Partial<Model> & { readonly preset?: Name }) | undefined>,
-): Model {
-  return typeof given === "object"
-    ? withDefaults(presets[given.preset ?? fallback], given)
-    : presets[given ?? fallback];
-}
-
-export function settingsOf(options: MonitorOptions): Settings {
-  const engine = v.custom<unknown>(
-    (x) => typeof x === "string" || typeof (x as Engine | null)?.createBank === "function",
-    '"auto", "wasm", "ts" or an Engine',
-  );
-  validate(record({ ...modelEntries(), engine, wasmModule: v.unknown() }), options, "options");
-  const { operation, station } = options;
-  return {
-    ...withDefaults(DEFAULTS, options),
-    motion: modelOf(MOTION_MODELS, "vehicle", options.motion),
-    noise: modelOf(NOISE_MODELS, "geodetic", options.noise),
-    limits: typeof operation === "string" ? OPERATIONS[operation] : operation && { ...operation },
-    station: station && { ...station, ecefM: [...station.ecefM] },
-  };
 }

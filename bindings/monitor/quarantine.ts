@@ -1,5 +1,6 @@
 import { chiSquareTailQuantile } from "../stats/chi-square.js";
 import type { Frame, Sighting } from "./frame.js";
+import type { Tuning } from "./options.js";
 import type { ReceiverBank } from "./receiver-bank.js";
 
 /** Returning is far harder than staying: a healthy satellite fails this test in one epoch of a hundred. */
@@ -18,12 +19,12 @@ export interface WatchTest {
 
 /** The excluded satellites, and their way back. */
 export class Quarantine {
-  private readonly held = new Map<string, { quietEpochs: number; lastSeenS: number }>();
+  private readonly held = new Map<string, { quietEpochs: number; lastFailedS: number; lastSeenS: number }>();
   private readonly thresholds = [1, 2].map((degrees) => chiSquareTailQuantile(READMISSION_PROBABILITY, degrees));
-  private readonly readmissionEpochs: number;
+  private readonly tuning: Tuning;
 
-  constructor(readmissionEpochs: number) {
-    this.readmissionEpochs = readmissionEpochs;
+  constructor(tuning: Tuning) {
+    this.tuning = tuning;
   }
 
   has(id: string): boolean {
@@ -31,7 +32,7 @@ export class Quarantine {
   }
 
   add(id: string, nowS: number): void {
-    this.held.set(id, { quietEpochs: 0, lastSeenS: nowS });
+    this.held.set(id, { quietEpochs: 0, lastFailedS: nowS, lastSeenS: nowS });
   }
 
   clear(): void {
@@ -40,8 +41,10 @@ export class Quarantine {
 
   /** Releases the satellites that have been quiet, or gone, for long enough. */
   release(nowS: number): void {
-    for (const [id, { quietEpochs, lastSeenS }] of this.held) {
-      if (quietEpochs >= this.readmissionEpochs || nowS - lastSeenS > FORGET_AFTER_S) this.held.delete(id);
+    const { readmissionEpochs, readmissionS } = this.tuning;
+    for (const [id, { quietEpochs, lastFailedS, lastSeenS }] of this.held) {
+      const quiet = quietEpochs >= readmissionEpochs && lastSeenS - lastFailedS >= readmissionS;
+      if (quiet || nowS - lastSeenS > FORGET_AFTER_S) this.held.delete(id);
     }
   }
 
@@ -65,6 +68,7 @@ export class Quarantine {
       if (!entry || sighting.use !== "excluded") continue;
       entry.lastSeenS = nowS;
       entry.quietEpochs = solution && this.passes(solution, sighting) ? entry.quietEpochs + 1 : 0;
+      if (entry.quietEpochs === 0) entry.lastFailedS = nowS;
     }
   }
 

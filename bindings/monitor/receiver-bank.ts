@@ -13,8 +13,8 @@ import {
   VELOCITY,
   writeMotion,
 } from "./motion.js";
-import type { Settings } from "./options.js";
 import { Roster, type Track } from "./roster.js";
+import type { Settings } from "./settings.js";
 
 /** Clock offsets between constellations are tens of metres in most receivers. */
 const UNKNOWN_OFFSET_M2 = 10 ** 2;

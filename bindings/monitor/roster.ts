@@ -5,7 +5,7 @@ import type { Sighting } from "./frame.js";
 import { constellationUnit, GROUPS, isConstellation, MAX_COMBINATIONS, Priors, type Units } from "./hypotheses.js";
 import { InnovationWindow } from "./innovation-window.js";
 import { CORE_STATES, DIFFUSE_CLOCK_M2 } from "./motion.js";
-import type { Settings } from "./options.js";
+import type { Settings } from "./settings.js";
 
 /** Room for satellites that have set but still matter, and for excluded ones that are still tested. */
 const SPARE_SATELLITES = 24;

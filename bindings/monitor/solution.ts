@@ -5,9 +5,9 @@ import { Detector, type Finding } from "./detection.js";
 import type { Frame } from "./frame.js";
 import { UNMONITORED_SHARE } from "./hypotheses.js";
 import { MOTION_MODELS } from "./motion.js";
-import type { Settings } from "./options.js";
 import { ReceiverBank } from "./receiver-bank.js";
 import { bankShape } from "./roster.js";
+import type { Settings } from "./settings.js";
 
 /** The failed tests, most significant first. Undefined if the banks could not run. */
 export type Findings = readonly Finding[] | undefined;

@@ -1,10 +1,12 @@
 import { type Constellation, elevationDegOf, nominalConstellation } from "../gnss/constellation.js";
 import { displace, ecefOf, fromLocal, type Site, siteAt } from "../gnss/frames.js";
 import { secondsBetween, totalSeconds } from "../gnss/time.js";
+import { validate, wholeBetween, withDefaults } from "../schema.js";
 import { type Check, type CheckOptions, checkRecording } from "./check.js";
 import type { Fault } from "./fault.js";
 import { recordingOf } from "./recording.js";
 import { simulate, type UserState } from "./simulation.js";
+import type { Truth } from "./truth.js";
 
 export const DEMO_EPOCHS = 600;
 const START = { week: 2300, secondOfWeek: 36000 };
@@ -30,8 +32,9 @@ export function demoFault(): Fault {
 }
 
 /** Checks a simulated ten-minute descending turn, with GPS and Galileo at 1 Hz. It needs no files. */
-export function checkDemo(options: CheckOptions & { readonly seed?: number } = {}): Promise<Check> {
+export async function checkDemo(options: CheckOptions & { readonly seed?: number } = {}): Promise<Check> {
   const { seed = 1, ...rest } = options;
+  validate(wholeBetween(0, 2 ** 32 - 1), seed, "seed");
   const { origin, constellation } = demoSky();
   const path = (elapsedS: number): UserState => {
     const { speedMps, radiusM, descentMps } = TURN;
@@ -45,11 +48,7 @@ export function checkDemo(options: CheckOptions & { readonly seed?: number } = {
     };
   };
   const epochs = simulate({ constellation, start: START, intervalS: 1, epochs: DEMO_EPOCHS, path, seed });
-  return checkRecording(recordingOf("Simulated flight", epochs), {
-    motion: "aircraft",
-    operation: "lpv200",
-    inject: [demoFault()],
-    truth: (time) => path(secondsBetween(START, time)).ecefM,
-    ...rest,
-  });
+  const truth: Truth = (time) => path(secondsBetween(START, time)).ecefM;
+  const defaults: CheckOptions = { motion: "aircraft", operation: "lpv200", inject: [demoFault()], truth };
+  return checkRecording(recordingOf("Simulated flight", epochs), withDefaults(defaults, rest));
 }

@@ -1,0 +1,51 @@
+// Writes a check's results in the format asked for.
+import type { Check, CheckedEpoch } from "../recording/check.js";
+import type { Summary } from "../recording/summary.js";
+import { createCheckReport } from "../report/check-report.js";
+import { csvHeader, csvRow } from "../report/csv.js";
+import { TOO_TIGHT } from "../report/summary.js";
+import { count, printableJson } from "../report/text.js";
+import { type Inputs, type Messages, Output } from "./io.js";
+
+export type Format = "summary" | "ndjson" | "csv";
+
+export interface Destination {
+  readonly format: Format;
+  readonly messages: Messages;
+  readonly writeReport: ((html: string) => void) | undefined;
+  readonly inputs?: Inputs;
+  readonly onEpoch?: (epoch: CheckedEpoch) => void;
+  /** The text of the summary format. */
+  readonly describe: (summary: Summary) => string;
+}
+
+/** If the input turns out to be bad, the epochs before the fault are still written, summarised and reported. */
+export async function writeResults(
+  check: Check,
+  { format, messages, writeReport, inputs, onEpoch, describe }: Destination,
+): Promise<void> {
+  const output = new Output();
+  const report = writeReport && createCheckReport();
+  let epochs = 0;
+  const label = (): string => count(epochs, "epoch");
+  try {
+    for await (const epoch of check) {
+      if (format === "csv") output.add(epochs === 0 ? csvHeader() + csvRow(epoch) : csvRow(epoch));
+      if (format === "ndjson") output.add(`${printableJson(epoch)}\n`);
+      epochs++;
+      report?.add(epoch);
+      onEpoch?.(epoch);
+      if (inputs?.live || output.isFull) await output.flush();
+      messages.progress(inputs?.done ?? Number.NaN, label);
+    }
+  } finally {
+    messages.clear();
+    const summary = check.summary();
+    for (const warning of summary.warnings)
+      if (warning.count > 1) messages.warn(`${count(warning.count, "time")} in all: ${warning.message}`);
+    if (format === "summary" && epochs > 0) output.add(describe(summary));
+    else if (summary.noiseLooksTooTight) messages.warn(TOO_TIGHT);
+    await output.flush();
+    if (report && epochs > 0) writeReport(report.html(summary));
+  }
+}

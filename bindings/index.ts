@@ -1,0 +1,26 @@
+// The `gnss-integrity` entry: the monitor, on plain objects.
+export type { Engine } from "./engine/engine.js";
+export type { EngineName } from "./engine/select.js";
+export { type ErrorCode, IntegrityError } from "./errors.js";
+export type { Corrections, Epoch, Klobuchar, Measurement, SkippedSatellite } from "./gnss/epoch.js";
+export type { Vector3 } from "./gnss/frames.js";
+export type { GpsTime } from "./gnss/time.js";
+export { createMonitor, type Monitor } from "./monitor/monitor.js";
+export type { MotionModel, MotionName } from "./monitor/motion.js";
+export type { NoiseModel, NoiseName } from "./monitor/noise.js";
+export type {
+  AlertLimits,
+  DeltaLambdaOptions,
+  MonitorOptions,
+  OperationName,
+  StationOptions,
+} from "./monitor/options.js";
+export type {
+  Alarm,
+  EpochResult,
+  SatelliteResult,
+  SatelliteUse,
+  TestName,
+  UnusableResult,
+  UsableResult,
+} from "./monitor/result.js";

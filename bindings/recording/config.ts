@@ -1,0 +1,21 @@
+// The configuration file, version 1: the monitor's options, and the systems to use.
+import * as v from "valibot";
+import type { InputFile } from "../formats/bytes.js";
+import { readJson } from "../formats/json.js";
+import { modelEntries } from "../monitor/settings.js";
+import { oneOf, record, validate } from "../schema.js";
+import type { CheckOptions } from "./check.js";
+
+/** Reads and checks a JSON configuration file. */
+export async function readConfig(input: InputFile): Promise<CheckOptions> {
+  const value = await readJson(input);
+  const entries = {
+    version: v.literal(1, "1, the only version that this release knows"),
+    systems: v.custom((x) => typeof x === "string" && /^[GECRJ]+$/i.test(x), "letters from GECRJ"),
+    engine: oneOf(["auto", "wasm", "ts"]),
+    ...modelEntries("header"),
+  };
+  validate(record(entries, ["version"]), value, input.name);
+  const { version: _version, ...options } = value as CheckOptions & { version: 1 };
+  return options;
+}

@@ -1,0 +1,46 @@
+import type { CheckedEpoch } from "../recording/check.js";
+import { csvText } from "./text.js";
+
+const COLUMNS =
+  "time,status,latitudeDeg,longitudeDeg,heightM,xM,yM,zM,hplM,vplM,limitsMet,satellitesUsed,excluded,horizontalErrorM,verticalErrorM,misleading,reason";
+
+/** The heading for {@link csvRow}, with its line end. */
+export function csvHeader(): string {
+  return `${COLUMNS}\n`;
+}
+
+function fixed(value: number | null | undefined, decimals: number): string {
+  return value === null || value === undefined ? "" : value.toFixed(decimals);
+}
+
+/** A protection level is rounded up, so that it still bounds the error. */
+function level(valueM: number | null): string {
+  return valueM === null ? "" : (Math.ceil(valueM * 1000) / 1000).toFixed(3);
+}
+
+/** One epoch, with its line end. A value that is null or absent is an empty cell. */
+export function csvRow(epoch: CheckedEpoch): string {
+  const { ecefM } = epoch;
+  let used = 0;
+  for (const { state } of epoch.satellites) if (state === "used") used++;
+  const cells = [
+    epoch.time,
+    epoch.status,
+    fixed(epoch.latitudeDeg, 9),
+    fixed(epoch.longitudeDeg, 9),
+    fixed(epoch.heightM, 4),
+    fixed(ecefM?.[0], 4),
+    fixed(ecefM?.[1], 4),
+    fixed(ecefM?.[2], 4),
+    level(epoch.hplM),
+    level(epoch.vplM),
+    epoch.limitsMet ?? "",
+    used,
+    epoch.excluded.length > 0 ? csvText(epoch.excluded.join(" ")) : "",
+    fixed(epoch.horizontalErrorM, 3),
+    fixed(epoch.verticalErrorM, 3),
+    epoch.misleading ?? "",
+    epoch.reason ? csvText(epoch.reason) : "",
+  ];
+  return `${cells.join(",")}\n`;
+}

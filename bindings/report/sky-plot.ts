@@ -1,0 +1,47 @@
+import { DEGREE } from "../gnss/frames.js";
+import { figureHtml } from "./chart.js";
+import { escapeHtml } from "./text.js";
+import type { SkyPoint, Trace } from "./trace.js";
+
+const RADIUS = 150;
+/** With more satellites than this, only the suspects are named. */
+const MOST_NAMES = 36;
+
+function placeOf({ azimuthDeg, elevationDeg }: Omit<SkyPoint, "excluded">): [string, string] {
+  const r = (RADIUS * (90 - elevationDeg)) / 90;
+  return [(r * Math.sin(azimuthDeg * DEGREE)).toFixed(1), (-r * Math.cos(azimuthDeg * DEGREE)).toFixed(1)];
+}
+
+export function skyPlot({ satellites }: Trace): string {
+  if (satellites.size === 0) return "";
+  const points = [...satellites.values()].flatMap(({ sky }) => [...sky.values()]);
+  const rings = [0, 30, 60].map((elevationDeg) => {
+    const r = (RADIUS * (90 - elevationDeg)) / 90;
+    return `<circle r="${r}" class="frame"/>${elevationDeg > 0 ? `<text x="3" y="${-r - 3}">${elevationDeg}°</text>` : ""}`;
+  });
+  const compass = [..."NESW"].map((letter, i) => {
+    const [x, y] = placeOf({ azimuthDeg: 90 * i, elevationDeg: -7 });
+    return `<text x="${x}" y="${y}" dy="4" text-anchor="middle">${letter}</text>`;
+  });
+  const marks = (excluded: boolean, shape: string): string =>
+    points
+      .filter((point) => point.excluded === excluded)
+      .map((point) => `M${placeOf(point).join(" ")}${shape}`)
+      .join("");
+  const names = [...satellites].map(([id, { last, sky, suspected }]) => {
+    const point = [...sky.values()].findLast(({ excluded }) => excluded) ?? last;
+    if (!point || (!suspected && satellites.size > MOST_NAMES)) return "";
+    const [x, y] = placeOf(point);
+    return `<text x="${x}" y="${y}" dy="-7" text-anchor="middle" class="name${suspected ? " suspect" : ""}">${escapeHtml(id.length > 8 ? `${id.slice(0, 7)}…` : id)}</text>`;
+  });
+  const svg = [
+    `<svg viewBox="-175 -175 350 350" class="sky" role="img" aria-label="The satellites' tracks across the sky">`,
+    `<path d="M-${RADIUS} 0H${RADIUS}M0-${RADIUS}V${RADIUS}" class="rule"/>`,
+    ...rings,
+    ...compass,
+    `<path d="${marks(false, "h0")}" class="track${satellites.size > MOST_NAMES ? " crowded" : ""}"/><path d="${marks(true, "m-3-3l6 6m0-6l-6 6")}" class="crosses"/>`,
+    ...names,
+    "</svg>",
+  ];
+  return figureHtml("Sky", svg.join(""), "Azimuth and elevation. Dots: in use. Crosses: excluded.");
+}

@@ -1,0 +1,50 @@
+/** For the report and the web page. The series' colours are from Okabe and Ito's palette for colour-blind readers. */
+export const REPORT_STYLE = `
+:root{color-scheme:light dark;--paper:#fff;--ink:#1b1f24;--soft:#59636e;--rule:#e3e7eb;--edge:#aab2bb;--panel:#f5f7f9;
+--good:#007a5a;--caution:#a86400;--bad:#c02a1d;--c0:#0072b2;--c1:#d55e00;--c2:#009e73;--c3:#cc79a7;--c4:#b98200;--c5:#3a9fd8;--c6:#666}
+@media(prefers-color-scheme:dark){:root{--paper:#14181d;--ink:#e6eaee;--soft:#9ba6b1;--rule:#2a3138;--edge:#59636e;--panel:#1d232a;
+--good:#3cc9a0;--caution:#f0b040;--bad:#ff7b6e;--c0:#56b4e9;--c1:#f0883e;--c5:#a5d6ff;--c6:#bbb}}
+*{box-sizing:border-box}
+body{margin:0;background:var(--paper);color:var(--ink);font:15px/1.5 system-ui,sans-serif}
+main{max-width:1040px;margin:0 auto;padding:20px 16px 40px}
+h1{font-size:24px;line-height:1.25;margin:0 0 12px;overflow-wrap:anywhere}
+h2,figcaption{font-size:17px;font-weight:600;margin:26px 0 6px;overflow-wrap:anywhere}
+.verdict{margin:0 0 12px;padding:12px 14px;border-left:6px solid var(--tone);background:var(--panel);font-size:17px;overflow-wrap:anywhere}
+.verdict b{color:var(--tone);margin-right:6px}
+.good{--tone:var(--good)}.caution{--tone:var(--caution)}.bad{--tone:var(--bad)}
+.note,footer{color:var(--soft);font-size:13px;margin:6px 0 0}
+footer{margin-top:32px;padding-top:10px;border-top:1px solid var(--rule)}
+.scroll{overflow:auto;max-height:520px}.scroll:has(.facts){max-height:none}
+table{border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums;width:100%}
+th,td{text-align:left;vertical-align:top;padding:4px 14px 4px 0;border-bottom:1px solid var(--rule)}
+thead th{position:sticky;top:0;background:var(--paper);border-color:var(--edge);vertical-align:bottom}
+.grid tbody :is(th,td){white-space:nowrap}
+.facts th{color:var(--soft);font-weight:400;width:min(11em,32%)}.facts td{overflow-wrap:anywhere}
+figure{margin:0;min-width:0}
+.side-by-side{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,300px),1fr));gap:0 20px}
+svg{overflow:visible}
+.plot{padding:8px 18px 0 58px}.plot>svg{display:block}
+.x-label,.y-label{color:var(--soft);font-size:13px}.x-label{text-align:center;margin-top:20px}
+text{fill:var(--soft);font-size:12px}
+.rule{stroke:var(--rule)}.frame{fill:none;stroke:var(--edge)}
+path{vector-effect:non-scaling-stroke}
+.line{fill:none;stroke:var(--c);stroke-width:2;stroke-linejoin:round;stroke-linecap:round;stroke-dasharray:var(--dash,none)}
+.s0{--c:var(--c0)}.s1{--c:var(--c1);--dash:7 5}.s2{--c:var(--c2);--dash:1 4}.s3{--c:var(--c3);--dash:9 4 1 4}
+.s4{--c:var(--c4);--dash:14 5}.s5{--c:var(--c5);--dash:3 5}.s6{--c:var(--c6);--dash:9 4 1 4 1 4}
+.ink{--c:var(--ink);stroke-width:1}.faint{--c:var(--edge);stroke-width:.7}.limit{--c:var(--bad);--dash:10 6;stroke-width:1.5}
+.bar{stroke-dasharray:none;stroke-width:1.2}.band{fill:var(--c);opacity:.16}
+.solid{fill:var(--c)}.dot{fill:var(--c);opacity:.45}.open{fill:none;stroke:var(--ink);stroke-width:1.3}
+.lane{fill:var(--c);stroke:var(--c);stroke-width:2}
+.ok{--c:var(--good)}.excluded{--c:var(--caution)}.alert{--c:var(--bad)}.unavailable{--c:var(--soft)}.alarm{--c:var(--ink)}
+.cell{fill:var(--c0)}.danger{fill:var(--bad);opacity:.08}
+.legend{display:flex;flex-wrap:wrap;gap:2px 18px;list-style:none;margin:6px 0 0;padding:0;font-size:13px}
+.legend li{display:flex;align-items:center;gap:7px;overflow-wrap:anywhere}.legend svg{flex:none}
+.sky{display:block;width:100%;max-width:360px;margin:0 auto}
+.track{stroke:var(--c0);stroke-width:4;stroke-linecap:round}.crowded{stroke-width:1.5;opacity:.6}
+.crosses{fill:none;stroke:var(--bad);stroke-width:1.6}
+.name{font-size:10px;fill:var(--ink);stroke:var(--paper);stroke-width:2.5;paint-order:stroke}.suspect{font-size:12px;font-weight:700}
+summary{cursor:pointer;margin-top:10px;font-size:14px}
+.multiples{display:grid;grid-template-columns:repeat(auto-fill,minmax(230px,1fr));gap:6px 16px;list-style:none;padding:0;font-size:12px;overflow-wrap:anywhere}
+.multiples li>svg{display:block}
+@media(max-width:480px){.plot{padding-left:52px}.plot text{font-size:11px}}
+`;

@@ -1,0 +1,144 @@
+// A run's summary in words. The terminal and the HTML report both use it.
+import { describeAlarm } from "../monitor/describe.js";
+import type { SatelliteUse } from "../monitor/result.js";
+import type { Fault } from "../recording/fault.js";
+import type { FaultOutcome, Spread, Summary } from "../recording/summary.js";
+import { type Table, tableText } from "./table.js";
+import { count, figure, percent, printable } from "./text.js";
+
+const EVENTS_IN_TERMINAL = 20;
+
+const DROPPED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
+  "below-mask": "below the mask",
+  "weak-signal": "weak signal",
+  unhealthy: "unhealthy",
+  excluded: "excluded",
+  "over-limit": "over the satellite limit",
+  "no-range": "no range",
+  "no-ephemeris": "no ephemeris",
+  "no-fix": "in epochs with no fix",
+};
+
+export const TOO_TIGHT =
+  "Most epochs alarm or exclude satellites, so the noise model looks too tight for this recording. Try --noise consumer for a phone or a low-cost receiver, --noise urban among buildings, or --motion aircraft for hard manoeuvres; and check any --station position.";
+
+export interface Verdict {
+  readonly level: "good" | "caution" | "bad";
+  readonly text: string;
+}
+
+export function verdictOf({ epochs, statuses, truth, events, eventCount }: Summary): Verdict {
+  const usable = statuses.ok + statuses.excluded;
+  const removed = [...new Set(events.filter(({ kind }) => kind === "exclusion").map(({ satellite }) => satellite))];
+  const named = removed.length > 4 || eventCount > events.length ? "Several satellites" : removed.join(", ");
+  const sentences = [
+    truth?.misleading
+      ? `${count(truth.misleading, "epoch")} called usable had an error above the protection level.`
+      : "",
+    statuses.alert ? `${count(statuses.alert, "epoch")} in alert.` : "",
+    removed.length > 0 ? `${named} ${removed.length > 1 ? "were" : "was"} found faulty and excluded.` : "",
+    eventCount === 0 ? (usable > 0 ? "No fault found." : "Nothing could be checked.") : "",
+    usable === epochs && epochs > 1
+      ? `All ${count(epochs)} epochs are usable.`
+      : `${count(usable)} of ${count(epochs, "epoch")} ${usable === 1 ? "is" : "are"} usable.`,
+  ];
+  const level =
+    truth?.misleading || statuses.alert || usable === 0
+      ? "bad"
+      : eventCount > 0 || usable < epochs
+        ? "caution"
+        : "good";
+  return { level, text: sentences.filter(Boolean).join(" ") };
+}
+
+function spreadText({ medianM, p95M, maxM }: Spread): string {
+  return `median ${figure(medianM)} m, 95 % ${figure(p95M)} m, worst ${figure(maxM)} m`;
+}
+
+export function faultText({ kind, size }: Fault): string {
+  return kind === "noise" ? `extra noise of ${size} m` : `a ${kind} of ${size} ${kind === "ramp" ? "m/s" : "m"}`;
+}
+
+function outcomeText({ fault, from, detectedAfterS, excludedAfterS }: FaultOutcome): string {
+  const what = `${faultText(fault)} on ${fault.satellite}`;
+  if (!from) return `${what}: never applied`;
+  if (detectedAfterS === null) return `${what} from ${from}: not detected`;
+  const exclusion = excludedAfterS === null ? "not excluded" : `excluded after ${figure(excludedAfterS)} s`;
+  return `${what} from ${from}: detected after ${figure(detectedAfterS)} s, ${exclusion}`;
+}
+
+function tally(entries: readonly (readonly [string, number])[]): string {
+  const present = entries.filter(([, number]) => number > 0).sort((a, b) => b[1] - a[1]);
+  const total = present.reduce((sum, [, number]) => sum + number, 0);
+  return total === 0 ? "" : `${count(total)} (${present.map(([why, number]) => `${count(number)} ${why}`).join(", ")})`;
+}
+
+export function factsOf(summary: Summary): Table {
+  const { epochs, statuses, hpl, vpl, operation, truth, measurements } = summary;
+  const limits = [
+    operation?.horizontalM !== undefined && `${count(operation.horizontalM)} m horizontal`,
+    operation?.verticalM !== undefined && `${operation.verticalM} m vertical`,
+  ];
+  const dropped = Object.entries(DROPPED).map(([use, why]) => [why, measurements[use as SatelliteUse] ?? 0] as const);
+  const rows: [string, string | null | undefined][] = [
+    ["Epochs", `${count(epochs)}, from ${summary.from} to ${summary.to} (GPS time)`],
+    [
+      "Status",
+      Object.entries(statuses)
+        .map(([status, number]) => `${count(number)} ${status}`)
+        .join(", "),
+    ],
+    ["Alarms", count(summary.alarms, "epoch")],
+    ["HPL", hpl && spreadText(hpl)],
+    ["VPL", vpl && spreadText(vpl)],
+    [
+      "Availability",
+      operation &&
+        `${percent(operation.epochsMet, epochs)} (${count(operation.epochsMet, "epoch")}) within ${limits.filter(Boolean).join(" and ") || "any limit"}`,
+    ],
+    ["Horizontal error", truth?.horizontal && spreadText(truth.horizontal)],
+    ["Vertical error", truth?.vertical && spreadText(truth.vertical)],
+    ["Misleading", truth && `${count(truth.misleading)} of ${count(truth.usable, "usable epoch")} with a known truth`],
+    ...summary.faults.map((outcome): [string, string] => ["Injected", outcomeText(outcome)]),
+    ["Measurements used", count(measurements.used ?? 0)],
+    ["Dropped", tally([...dropped, ["of other systems", summary.otherSystems]]) || "0"],
+    ["Navigation skipped", tally(Object.entries(summary.skippedRecords))],
+    ["Engine", summary.engine],
+  ];
+  return { rows: rows.filter((row): row is [string, string] => Boolean(row[1])) };
+}
+
+export function eventsOf({ events, eventCount, from: first, to: last }: Summary, most = events.length): Table {
+  // Within one day, the date says nothing.
+  const time = (iso: string): string => (first?.slice(0, 10) === last?.slice(0, 10) ? iso.slice(11) : iso);
+  const shown = events.slice(0, most);
+  return {
+    title: "Events",
+    head: ["Satellite", "Event", "From", "To", "Epochs", "Statistic against threshold", "Readmitted"],
+    rows: shown.map(({ satellite, kind, from, to, epochs, alarm, readmitted }) => [
+      satellite,
+      kind === "alert" ? "alert" : "excluded",
+      time(from),
+      time(to),
+      count(epochs),
+      alarm ? describeAlarm(alarm) : "no position fits",
+      readmitted ? time(readmitted) : "",
+    ]),
+    note:
+      eventCount > shown.length
+        ? `${count(eventCount - shown.length)} more are not listed; the per-epoch output has them all.`
+        : undefined,
+  };
+}
+
+/** The summary as the command prints it. */
+export function summaryText(summary: Summary): string {
+  return [
+    `${printable(summary.name)}: ${printable(verdictOf(summary).text)}\n`,
+    tableText(factsOf(summary)),
+    summary.eventCount > 0 && tableText(eventsOf(summary, EVENTS_IN_TERMINAL)),
+    summary.noiseLooksTooTight && `${TOO_TIGHT}\n`,
+  ]
+    .filter(Boolean)
+    .join("\n");
+}

@@ -1,0 +1,63 @@
+// Builds dist/: the core, the library entries and their types, the command, and the web page.
+import { execFileSync } from "node:child_process";
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { build } from "esbuild";
+import { embedded } from "./embed.js";
+
+const LIBRARY_ENTRIES = ["index", "files", "study", "report", "engine"];
+
+function runTool(path, ...args) {
+  execFileSync(process.execPath, [`node_modules/${path}`, ...args], { stdio: ["ignore", 2, 2] });
+}
+
+/** The packages that are bundled keep their licences. */
+function writeNotices(results) {
+  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const packages = new Set(inputs.flatMap((path) => /^node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []));
+  const notices = [...packages].sort().map((name) => {
+    // The loader ships no licence file, and is covered by the compiler's.
+    const folder = `node_modules/${name === "@assemblyscript/loader" ? "assemblyscript" : name}`;
+    const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+    return `${name}\n\n${files.map((file) => readFileSync(`${folder}/${file}`, "utf8")).join("\n")}`;
+  });
+  writeFileSync("dist/THIRD-PARTY-LICENCES.txt", notices.join(`\n${"-".repeat(80)}\n\n`));
+}
+
+rmSync("dist", { recursive: true, force: true });
+runTool("assemblyscript/bin/asc.js");
+const common = {
+  bundle: true,
+  format: "esm",
+  target: "es2022",
+  define: embedded(),
+  metafile: true,
+  logLevel: "warning",
+};
+writeNotices(
+  await Promise.all([
+    build({
+      ...common,
+      entryPoints: LIBRARY_ENTRIES.map((name) => `bindings/${name}.ts`),
+      outdir: "dist",
+      splitting: true,
+      chunkNames: "shared/[name]-[hash]",
+    }),
+    build({
+      ...common,
+      entryPoints: { cli: "bindings/cli/main.ts", "study-worker": "bindings/cli/study-worker.ts" },
+      outdir: "dist",
+      platform: "node",
+      // commander is CommonJS, and requires Node's own modules.
+      banner: { js: 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);' },
+    }),
+    build({
+      ...common,
+      entryPoints: ["page.ts", "worker.ts", "page.css", "index.html"].map((file) => `bindings/web/${file}`),
+      outdir: "dist/web",
+      loader: { ".html": "copy" },
+    }),
+  ]),
+);
+copyFileSync("build/core.wasm", "dist/core.wasm");
+chmodSync("dist/cli.js", 0o755);
+runTool("typescript/bin/tsc", "--project", "tsconfig.types.json");
