@@ -1,0 +1,57 @@
+// npm run bench [-- PART... --json FILE]
+import { writeFileSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { describeHardware } from "../bindings/cli/bench.js";
+import { type Table, tableText } from "../bindings/report/table.js";
+import { figure } from "../bindings/report/text.js";
+import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
+import { growth, latency } from "./latency.js";
+import { memory } from "./memory.js";
+import { againstRtklib, studies } from "./processes.js";
+import { type Comparison, isMet, type Sample, type Skipped } from "./timing.js";
+
+const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped)[] | Table>>> = {
+  twin: againstTwin,
+  library: againstKalmanFilter,
+  peak: againstPeak,
+  rtklib: againstRtklib,
+  studies,
+  latency,
+  growth,
+  memory,
+};
+
+function sampleText({ medianMs, lowMs, highMs }: Sample): string {
+  const [scale, unit] = medianMs < 5 ? [1000, "µs"] : [1, "ms"];
+  return `${figure(scale * medianMs)} ${unit} [${figure(scale * lowMs)}, ${figure(scale * highMs)}]`;
+}
+
+function rowOf(comparison: Comparison): string[] {
+  const { work, beside, ours, peer, ratio, target, aim, kind } = comparison;
+  const text = (value: number): string => (kind === "share" ? `${Math.round(100 * value)} %` : kind === "time" ? value.toFixed(2) : `${figure(value)}×`);
+  return [work, sampleText(ours), beside, sampleText(peer), text(ratio), text(target), text(aim), isMet(comparison) ? "met" : "MISSED"];
+}
+
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { json: { type: "string" } } });
+const unknown = positionals.find((name) => !(name in PARTS));
+if (unknown) {
+  console.error(`There is no part called ${unknown}; the parts are ${Object.keys(PARTS).join(", ")}.`);
+  process.exit(2);
+}
+const hardware = describeHardware();
+const ratios: (Comparison | Skipped)[] = [];
+const tables: Table[] = [];
+for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
+  console.error(`Measuring: ${name}`);
+  const result = await PARTS[name]();
+  if (Array.isArray(result)) ratios.push(...result);
+  else tables.push(result);
+}
+const main: Table = {
+  title: "Ratios within this run: medians, with quartiles",
+  head: ["Work", "Ours", "Beside", "Its time", "Ratio", "Target", "Aim", ""],
+  rows: ratios.flatMap((ratio) => ("skipped" in ratio ? [] : [rowOf(ratio)])),
+  note: ratios.flatMap((ratio) => ("skipped" in ratio ? [`Skipped "${ratio.work}": ${ratio.skipped}.`] : [])).join(" "),
+};
+console.log(`\n${hardware}\n\n${(ratios.length > 0 ? [main, ...tables] : tables).map(tableText).join("\n")}`);
+if (values.json) writeFileSync(values.json, `${JSON.stringify({ hardware, ratios, tables }, undefined, 2)}\n`);

@@ -1,0 +1,69 @@
+// Whole processes: the command against RTKLIB, and studies on each engine and on two workers.
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { availableParallelism, tmpdir } from "node:os";
+import { join } from "node:path";
+import { ESBJERG, expand, NO_ESBJERG, plainRinex, unzipped } from "./recordings.js";
+import { NO_RTKLIB, rtklibArguments } from "./rtklib.js";
+import { alternate, type Comparison, type Skipped, speedUp } from "./timing.js";
+
+const CLI = [process.execPath, "dist/cli.js"];
+/** Pins a process to one core, so that Node's compiler and collector threads get no core of their own. */
+const ONE_CORE = spawnSync("taskset", ["-c", "0", "true"]).status === 0 ? ["taskset", "-c", "0"] : undefined;
+const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
+
+function runner([command, ...args]: readonly string[]): () => void {
+  return () => {
+    const { status } = spawnSync(command, args, { stdio: "ignore" });
+    if (status !== 0) throw new Error(`${command} ${args.join(" ")} exited with ${status}`);
+  };
+}
+
+export async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), "gnss-integrity-"));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+export function written(folder: string, name: string, text: string): string {
+  writeFileSync(join(folder, name), text, "latin1");
+  return join(folder, name);
+}
+
+/** The command's time, and its peak resident memory. It is started by a shell, so that it inherits none of ours. */
+export function footprint(args: readonly string[]): { seconds: number; megabytes: number } {
+  const command = [CLI[0], "--import", REPORT_PEAK, CLI[1], ...args];
+  const start = performance.now();
+  const { stderr, status } = spawnSync("sh", ["-c", '"$@"; exit $?', "sh", ...command], { stdio: ["ignore", "ignore", "pipe"], encoding: "utf8" });
+  if (status !== 0) throw new Error(stderr);
+  return { seconds: (performance.now() - start) / 1000, megabytes: (Number(stderr.trim().split("\n").pop()) * 1024) / 1e6 };
+}
+
+export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
+  const work = "check, plain Esbjerg day";
+  const skipped = NO_ESBJERG ?? NO_RTKLIB;
+  if (skipped) return [{ work, skipped }];
+  return inFolder(async (folder) => {
+    const files = [written(folder, "day.obs", plainRinex(await expand(ESBJERG.observations))), written(folder, "day.nav", unzipped(ESBJERG.navigation))];
+    const commands = [[...CLI, "check", ...files, "--systems", "GEC", "--format", "csv"], ["rnx2rtkp", ...rtklibArguments(folder, files)]];
+    const compare = async (label: string, prefix: readonly string[]): Promise<Comparison> => {
+      const [ours, peer] = await alternate(commands.map((command) => runner([...prefix, ...command])), { rounds: 7, roundMs: 0 });
+      return { work: label, beside: "rnx2rtkp", ours, peer, ratio: ours.medianMs / peer.medianMs, target: 0.8, aim: 0.33, kind: "time" };
+    };
+    const pinned = `${work}, pinned to one core`;
+    return [await compare(work, []), ONE_CORE ? await compare(pinned, ONE_CORE) : { work: pinned, skipped: "taskset is not available" }];
+  });
+}
+
+export async function studies(): Promise<(Comparison | Skipped)[]> {
+  const paper = (...args: string[]): (() => void) => runner([...CLI, "study", "paper", ...args]);
+  const engines = await alternate([paper("--engine", "wasm"), paper("--engine", "ts")], { rounds: 7, roundMs: 0 });
+  const comparisons = [speedUp("study paper, whole process", "the twin", engines, 3, 6)];
+  const work = "A long study on two workers";
+  if (availableParallelism() < 2) return [...comparisons, { work, skipped: "there is only one core" }];
+  const long = ["--realisations", "600000", "--workers"];
+  return [...comparisons, speedUp(work, "one worker", await alternate([paper(...long, "2"), paper(...long, "1")], { rounds: 3, roundMs: 0 }), 1.7, 1.95)];
+}
