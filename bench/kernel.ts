@@ -25,10 +25,21 @@ async function stepper(engine: "wasm" | "ts", workload: Workload): Promise<{ ban
 export async function againstTwin(): Promise<Comparison[]> {
   const comparisons: Comparison[] = [];
   for (const workload of [PAPER, ...[12, 24, 32].map((satellites): Workload => ({ model: "receiver", satellites }))]) {
-    const samples = await alternate([(await stepper("wasm", workload)).run, (await stepper("ts", workload)).run], SCHEDULE);
+    const samples = await alternate(
+      [(await stepper("wasm", workload)).run, (await stepper("ts", workload)).run],
+      SCHEDULE,
+    );
     const [target, aim] = workload === PAPER ? [3, 5] : [4, 8];
     const work = `Bank step, ${workload.model} model, ${workload.satellites} satellites`;
-    comparisons.push(speedUp(work, "the twin", samples.map((sample) => perCall(sample, STEPS)), target, aim));
+    comparisons.push(
+      speedUp(
+        work,
+        "the twin",
+        samples.map((sample) => perCall(sample, STEPS)),
+        target,
+        aim,
+      ),
+    );
   }
   return comparisons;
 }
@@ -53,7 +64,11 @@ export async function againstKalmanFilter(): Promise<(Comparison | Skipped)[]> {
     const filter = new KalmanFilter({
       dynamic: {
         dimension: 8,
-        init: { mean: matrixOf(8, 1, () => 0), covariance: matrixOf(8, 8, (i, j) => bank.covariance(f, i, j)), index: -1 },
+        init: {
+          mean: matrixOf(8, 1, () => 0),
+          covariance: matrixOf(8, 8, (i, j) => bank.covariance(f, i, j)),
+          index: -1,
+        },
         transition: square(bank.transition),
         covariance: square(bank.processNoise),
       },
@@ -66,11 +81,13 @@ export async function againstKalmanFilter(): Promise<(Comparison | Skipped)[]> {
     return { filter, observation: rows.map((row) => bank.residuals[row]), state: null as { mean: Matrix } | null };
   });
   const runPeers = (): void => {
-    for (const peer of peers) peer.state = peer.filter.filter({ previousCorrected: peer.state, observation: peer.observation });
+    for (const peer of peers)
+      peer.state = peer.filter.filter({ previousCorrected: peer.state, observation: peer.observation });
   };
   runPeers();
   bank.step(12);
-  if (!(Math.abs((peers[1].state?.mean[0][0] ?? Number.NaN) - bank.mean(1, 0)) < 1e-3)) throw new Error("the two libraries disagree");
+  if (!(Math.abs((peers[1].state?.mean[0][0] ?? Number.NaN) - bank.mean(1, 0)) < 1e-3))
+    throw new Error("the two libraries disagree");
   const [ours, peer] = await alternate([run, runPeers], SCHEDULE);
   return [speedUp(work, "npm kalman-filter", [perCall(ours, STEPS), peer], 150, 400)];
 }
@@ -83,7 +100,8 @@ function flopsOf({ stateCount: n, filterCount, rows, shape }: Bank, satellites: 
   const triangle = packedIndex(n, 0);
   let projection = 0;
   for (let range = 0; range < 2 * satellites; range += 2) {
-    projection += n * (2 * rows.subarray(range * shape.maxStates, (range + 1) * shape.maxStates).filter((h) => h !== 0).length - 1);
+    projection +=
+      n * (2 * rows.subarray(range * shape.maxStates, (range + 1) * shape.maxStates).filter((h) => h !== 0).length - 1);
   }
   // For each state, a block takes 12 to apply L⁻ᵀ, 4 for the gain and 8 for the mean. The rates take 32 and 8.
   const ranges = projection + (satellites / 4) * (8 * triangle + 24 * n);
@@ -101,5 +119,10 @@ export async function againstPeak(): Promise<Comparison[]> {
   // The time that the same number of flops would take at the peak.
   const peer = perCall(loop, (PEAK_TURNS * PEAK_FLOPS_PER_TURN) / flops);
   const rate = ({ medianMs }: { medianMs: number }): string => `${(flops / medianMs / 1e6).toFixed(1)} GFLOP/s`;
-  return [{ ...speedUp(`Kernel at 24 satellites, ${rate(ours)}`, `SIMD peak, ${rate(peer)}`, [ours, peer], 0.5, 0.8), kind: "share" }];
+  return [
+    {
+      ...speedUp(`Kernel at 24 satellites, ${rate(ours)}`, `SIMD peak, ${rate(peer)}`, [ours, peer], 0.5, 0.8),
+      kind: "share",
+    },
+  ];
 }

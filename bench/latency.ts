@@ -35,21 +35,38 @@ export async function latency(): Promise<Table> {
     const times = await stepTimesUs(epochs);
     return [name, ...[0.5, 0.999, 1].map((share) => figure(quantileOf(times, share)))];
   };
-  return { title, head: ["Input", "Median", "99.9 %", "Worst"], rows: [await row("Fault-free", day.epochs), await row("Two faults at each of 30 places", faulty)] };
+  return {
+    title,
+    head: ["Input", "Median", "99.9 %", "Worst"],
+    rows: [await row("Fault-free", day.epochs), await row("Two faults at each of 30 places", faulty)],
+  };
 }
 
 /** Three times the usual sky: each nominal satellite also appears as it will be one and two hours later. */
 function crowdedEpochs(): TimedEpoch[] {
   const nominal = nominalConstellation("GEC");
   const constellation = (timeS: number): ReturnType<typeof nominal> =>
-    [0, 1, 2].flatMap((hour) => nominal(timeS + 3600 * hour).map((satellite) => ({ ...satellite, id: `${satellite.id}${hour}` })));
+    [0, 1, 2].flatMap((hour) =>
+      nominal(timeS + 3600 * hour).map((satellite) => ({ ...satellite, id: `${satellite.id}${hour}` })),
+    );
   const user = { ecefM: ecefOf(10, 20, 0), velocityMps: [0, 0, 0] } as const;
-  return [...simulate({ constellation, start: { week: 2300, secondOfWeek: 0 }, intervalS: 1, epochs: 200, path: () => user, seed: 1 })];
+  return [
+    ...simulate({
+      constellation,
+      start: { week: 2300, secondOfWeek: 0 },
+      intervalS: 1,
+      epochs: 200,
+      path: () => user,
+      seed: 1,
+    }),
+  ];
 }
 
 export async function growth(): Promise<Table> {
   const epochs = crowdedEpochs();
-  const lasting = epochs[0].satellites.map(({ id }) => id).filter((id) => epochs[epochs.length - 1].satellites.some((s) => s.id === id));
+  const lasting = epochs[0].satellites
+    .map(({ id }) => id)
+    .filter((id) => epochs[epochs.length - 1].satellites.some((s) => s.id === id));
   const rows: string[][] = [];
   for (const satellites of [6, 12, 24, 32, 48, 64]) {
     const bank = await loadWorkload(await createEngine("wasm"), { model: "receiver", satellites });
@@ -60,5 +77,9 @@ export async function growth(): Promise<Table> {
     for (let run = 0; run < 3; run++) times.push(...(await stepTimesUs(chosen, { maxSatellites: 64, maskDeg: 0 })));
     rows.push([String(ids.size), figure(1000 * step.medianMs), figure(quantileOf(times, 0.5))]);
   }
-  return { title: "Growth with the number of satellites (median µs)", head: ["Satellites", "Bank step", "Whole epoch"], rows };
+  return {
+    title: "Growth with the number of satellites (median µs)",
+    head: ["Satellites", "Bank step", "Whole epoch"],
+    rows,
+  };
 }

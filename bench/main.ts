@@ -28,8 +28,18 @@ function sampleText({ medianMs, lowMs, highMs }: Sample): string {
 
 function rowOf(comparison: Comparison): string[] {
   const { work, beside, ours, peer, ratio, target, aim, kind } = comparison;
-  const text = (value: number): string => (kind === "share" ? `${Math.round(100 * value)} %` : kind === "time" ? value.toFixed(2) : `${figure(value)}×`);
-  return [work, sampleText(ours), beside, sampleText(peer), text(ratio), text(target), text(aim), isMet(comparison) ? "met" : "MISSED"];
+  const text = (value: number): string =>
+    kind === "share" ? `${Math.round(100 * value)} %` : kind === "time" ? value.toFixed(2) : `${figure(value)}×`;
+  return [
+    work,
+    sampleText(ours),
+    beside,
+    sampleText(peer),
+    text(ratio),
+    text(target),
+    text(aim),
+    isMet(comparison) ? "met" : "MISSED",
+  ];
 }
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { json: { type: "string" } } });

@@ -21,7 +21,8 @@ export async function memory(): Promise<Table> {
   const day = await expand(ESBJERG.observations);
   const navigation = unzipped(ESBJERG.navigation);
   const records = navigation.slice(navigation.indexOf("\n", navigation.indexOf("END OF HEADER")) + 1);
-  const measure = (files: readonly string[]): ReturnType<typeof footprint> => footprint(["check", ...files, "--systems", "GEC", "--format", "csv"]);
+  const measure = (files: readonly string[]): ReturnType<typeof footprint> =>
+    footprint(["check", ...files, "--systems", "GEC", "--format", "csv"]);
   return inFolder(async (folder) => {
     const files = [written(folder, "day.obs", plainRinex(day)), written(folder, "day.nav", navigation)];
     const compact = measure(Object.values(ESBJERG));
@@ -32,11 +33,19 @@ export async function memory(): Promise<Table> {
       appendFileSync(files[1], weeksLater(records, weeks));
     }
     const ten = measure(files);
-    const row = (name: string, { seconds, megabytes }: typeof one): string[] => [name, `${seconds.toFixed(2)} s`, `${megabytes.toFixed(0)} MB`];
+    const row = (name: string, { seconds, megabytes }: typeof one): string[] => [
+      name,
+      `${seconds.toFixed(2)} s`,
+      `${megabytes.toFixed(0)} MB`,
+    ];
     return {
       title,
       head: ["Input", "Time", "Peak memory"],
-      rows: [row("The Esbjerg day, Hatanaka and gzip", compact), row("The same, plain", one), row("Ten such days, plain, with ten days of orbits", ten)],
+      rows: [
+        row("The Esbjerg day, Hatanaka and gzip", compact),
+        row("The same, plain", one),
+        row("Ten such days, plain, with ten days of orbits", ten),
+      ],
       note: `Ten days take ${(ten.seconds / one.seconds).toFixed(1)}× the time, in ${(ten.megabytes / one.megabytes).toFixed(2)}× the memory. Targets: under 150 MB a day; about 10×; at most 1.3×.`,
     };
   });

@@ -37,9 +37,15 @@ export function written(folder: string, name: string, text: string): string {
 export function footprint(args: readonly string[]): { seconds: number; megabytes: number } {
   const command = [CLI[0], "--import", REPORT_PEAK, CLI[1], ...args];
   const start = performance.now();
-  const { stderr, status } = spawnSync("sh", ["-c", '"$@"; exit $?', "sh", ...command], { stdio: ["ignore", "ignore", "pipe"], encoding: "utf8" });
+  const { stderr, status } = spawnSync("sh", ["-c", '"$@"; exit $?', "sh", ...command], {
+    stdio: ["ignore", "ignore", "pipe"],
+    encoding: "utf8",
+  });
   if (status !== 0) throw new Error(stderr);
-  return { seconds: (performance.now() - start) / 1000, megabytes: (Number(stderr.trim().split("\n").pop()) * 1024) / 1e6 };
+  return {
+    seconds: (performance.now() - start) / 1000,
+    megabytes: (Number(stderr.trim().split("\n").pop()) * 1024) / 1e6,
+  };
 }
 
 export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
@@ -47,14 +53,35 @@ export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
   const skipped = NO_ESBJERG ?? NO_RTKLIB;
   if (skipped) return [{ work, skipped }];
   return inFolder(async (folder) => {
-    const files = [written(folder, "day.obs", plainRinex(await expand(ESBJERG.observations))), written(folder, "day.nav", unzipped(ESBJERG.navigation))];
-    const commands = [[...CLI, "check", ...files, "--systems", "GEC", "--format", "csv"], ["rnx2rtkp", ...rtklibArguments(folder, files)]];
+    const files = [
+      written(folder, "day.obs", plainRinex(await expand(ESBJERG.observations))),
+      written(folder, "day.nav", unzipped(ESBJERG.navigation)),
+    ];
+    const commands = [
+      [...CLI, "check", ...files, "--systems", "GEC", "--format", "csv"],
+      ["rnx2rtkp", ...rtklibArguments(folder, files)],
+    ];
     const compare = async (label: string, prefix: readonly string[]): Promise<Comparison> => {
-      const [ours, peer] = await alternate(commands.map((command) => runner([...prefix, ...command])), { rounds: 7, roundMs: 0 });
-      return { work: label, beside: "rnx2rtkp", ours, peer, ratio: ours.medianMs / peer.medianMs, target: 0.8, aim: 0.33, kind: "time" };
+      const [ours, peer] = await alternate(
+        commands.map((command) => runner([...prefix, ...command])),
+        { rounds: 7, roundMs: 0 },
+      );
+      return {
+        work: label,
+        beside: "rnx2rtkp",
+        ours,
+        peer,
+        ratio: ours.medianMs / peer.medianMs,
+        target: 0.8,
+        aim: 0.33,
+        kind: "time",
+      };
     };
     const pinned = `${work}, pinned to one core`;
-    return [await compare(work, []), ONE_CORE ? await compare(pinned, ONE_CORE) : { work: pinned, skipped: "taskset is not available" }];
+    return [
+      await compare(work, []),
+      ONE_CORE ? await compare(pinned, ONE_CORE) : { work: pinned, skipped: "taskset is not available" },
+    ];
   });
 }
 
@@ -65,5 +92,14 @@ export async function studies(): Promise<(Comparison | Skipped)[]> {
   const work = "A long study on two workers";
   if (availableParallelism() < 2) return [...comparisons, { work, skipped: "there is only one core" }];
   const long = ["--realisations", "600000", "--workers"];
-  return [...comparisons, speedUp(work, "one worker", await alternate([paper(...long, "2"), paper(...long, "1")], { rounds: 3, roundMs: 0 }), 1.7, 1.95)];
+  return [
+    ...comparisons,
+    speedUp(
+      work,
+      "one worker",
+      await alternate([paper(...long, "2"), paper(...long, "1")], { rounds: 3, roundMs: 0 }),
+      1.7,
+      1.95,
+    ),
+  ];
 }

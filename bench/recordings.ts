@@ -15,7 +15,9 @@ export const ESBJERG = {
   observations: join(DATA, "esbjerg/ESBC00DNK_R_20201770000_01D_30S_MO.crx.gz"),
   navigation: join(DATA, "esbjerg/ESBC00DNK_R_20201770000_01D_MN.rnx.gz"),
 };
-export const NO_ESBJERG = existsSync(ESBJERG.observations) ? undefined : `the Esbjerg day is not in ${DATA} (set GNSS_DATA)`;
+export const NO_ESBJERG = existsSync(ESBJERG.observations)
+  ? undefined
+  : `the Esbjerg day is not in ${DATA} (set GNSS_DATA)`;
 
 export function inputOf(path: string): { name: string; data: Uint8Array } {
   return { name: basename(path), data: readFileSync(path) };
@@ -41,20 +43,26 @@ export interface Expanded {
 
 export async function expand(path: string): Promise<Expanded> {
   const epochs: ObservationEpoch[] = [];
-  for await (const epoch of readObservations(await openText(inputOf(path), new Warnings()), () => true)) epochs.push(epoch);
+  for await (const epoch of readObservations(await openText(inputOf(path), new Warnings()), () => true))
+    epochs.push(epoch);
   const text = unzipped(path);
   const header = text.slice(0, text.indexOf("\n", text.indexOf("END OF HEADER")) + 1);
   return { header: header.split("\n").slice(2).join("\n"), epochs };
 }
 
 /** Every observation, without the loss-of-lock and strength digits. `errorM` is added to each of a satellite's ranges. */
-export function plainRinex({ header, epochs }: Expanded, errorM: (id: string, epoch: number) => number = () => 0): string {
+export function plainRinex(
+  { header, epochs }: Expanded,
+  errorM: (id: string, epoch: number) => number = () => 0,
+): string {
   const lines = epochs.flatMap(({ time, satellites }, index) => {
     const [date, clock] = formatTime(time).split("T");
     const tag = `${date.replaceAll("-", " ")} ${clock.slice(0, 5).replace(":", " ")}${Number(clock.slice(6)).toFixed(7).padStart(11)}`;
     const rows = satellites.map(({ id, columns, values }) => {
       const added = errorM(id, index);
-      const fields = values.map((value, i) => (Number.isNaN(value) ? "" : (value + (columns.types[i][0] === "C" ? added : 0)).toFixed(3)));
+      const fields = values.map((value, i) =>
+        Number.isNaN(value) ? "" : (value + (columns.types[i][0] === "C" ? added : 0)).toFixed(3),
+      );
       return (id + fields.map((field) => field.padStart(14)).join("  ")).trimEnd();
     });
     return [`> ${tag}  0${String(satellites.length).padStart(3)}`, ...rows];

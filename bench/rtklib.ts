@@ -4,7 +4,9 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Vector3 } from "../bindings/gnss/frames.js";
 
-export const NO_RTKLIB = spawnSync("rnx2rtkp", ["-?"]).error ? "rnx2rtkp is not installed (Debian's rtklib)" : undefined;
+export const NO_RTKLIB = spawnSync("rnx2rtkp", ["-?"]).error
+  ? "rnx2rtkp is not installed (Debian's rtklib)"
+  : undefined;
 
 const SETTINGS = [
   "pos1-posmode=single",
@@ -31,7 +33,16 @@ export interface RtklibFix {
 /** The fixes that it reports as valid, by the nearest second of the week. */
 export function runRtklib(folder: string, files: readonly string[]): Map<number, RtklibFix> {
   const args = rtklibArguments(folder, files, ["out-solformat=xyz", "out-timeform=tow", "out-outhead=off"]);
-  const text = execFileSync("rnx2rtkp", args, { encoding: "utf8", stdio: ["ignore", "pipe", "ignore"], maxBuffer: 1 << 28 });
-  const rows = text.split("\n").filter((line) => /^\d/.test(line)).map((line) => line.trim().split(/\s+/).map(Number));
-  return new Map(rows.map(([, second, x, y, z, , satellites]) => [Math.round(second), { ecefM: [x, y, z], satellites }]));
+  const text = execFileSync("rnx2rtkp", args, {
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "ignore"],
+    maxBuffer: 1 << 28,
+  });
+  const rows = text
+    .split("\n")
+    .filter((line) => /^\d/.test(line))
+    .map((line) => line.trim().split(/\s+/).map(Number));
+  return new Map(
+    rows.map(([, second, x, y, z, , satellites]) => [Math.round(second), { ecefM: [x, y, z], satellites }]),
+  );
 }

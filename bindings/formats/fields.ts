@@ -69,8 +69,9 @@ export function numberAt(text: string, start: number, width: number): number {
 
 /** A number anywhere within its columns, as header lines and dates are often written. NaN if there is none. */
 export function looseNumberAt(text: string, start: number, width: number): number {
-  const field = text.slice(start, start + width).trim();
-  const value = numberAt(field, 0, field.length);
+  let end = Math.min(start + width, text.length);
+  while (end > start && text.charCodeAt(end - 1) <= SPACE) end--;
+  const value = numberAt(text, start, end - start);
   return value === DAMAGED ? Number.NaN : value;
 }
 

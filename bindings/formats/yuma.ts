@@ -57,7 +57,7 @@ export async function readYuma(file: TextFile): Promise<AlmanacEntry[]> {
       const field = fieldOf(text);
       if (!field) return;
       if (field === "id") finish();
-      const value = looseNumberAt(text, text.indexOf(":") + 1, text.length);
+      const value = looseNumberAt(text.slice(text.indexOf(":") + 1).trim(), 0, text.length);
       // The week comes last, so a cut file shows as a week unlike the others.
       if (file.unterminated && field === "week" && lastWeek !== undefined && value !== lastWeek) return;
       if (Math.abs(value) < 1e7) values[field] = value;

@@ -16,7 +16,17 @@ export interface Ephemeris {
   readonly fields: readonly number[];
 }
 
-const KEPLER = { toe: 11, sources: 20, accuracy: 23, health: 24, groupDelay: 25, groupDelayE5b: 26, transmitted: 27 };
+const KEPLER = {
+  e: 8,
+  sqrtA: 10,
+  toe: 11,
+  sources: 20,
+  accuracy: 23,
+  health: 24,
+  groupDelay: 25,
+  groupDelayE5b: 26,
+  transmitted: 27,
+};
 const GLONASS = { transmitted: 2, health: 6, channel: 10 };
 /** In Galileo's data sources, the bits for I/NAV and for the clock that goes with it. */
 const INAV_MESSAGE = 0b101;
@@ -27,8 +37,9 @@ const QZSS_HEALTH_MASK = 0b111110;
 
 /** Galileo's F/NAV is broadcast on E5a. It serves an E1 user only where I/NAV is missing. */
 export function isFallback({ id, fields }: Ephemeris): boolean {
+  if (id[0] !== "E") return false;
   const sources = fields[KEPLER.sources];
-  return id[0] === "E" && (sources & (INAV_CLOCK | FNAV_CLOCK) ? !(sources & INAV_CLOCK) : !(sources & INAV_MESSAGE));
+  return sources & (INAV_CLOCK | FNAV_CLOCK) ? !(sources & INAV_CLOCK) : !(sources & INAV_MESSAGE);
 }
 
 /** The week number in a record is unreliable at a week's end, so the week comes from the clock's calendar date. */
@@ -57,38 +68,31 @@ function glonassVector(fields: readonly number[], order: number): Vector3 {
   return [fields[3 + order] * 1000, fields[7 + order] * 1000, fields[11 + order] * 1000];
 }
 
-function isWithin(fields: readonly number[], limit: number, ...indices: number[]): boolean {
-  return indices.every((index) => Math.abs(fields[index]) <= limit);
-}
+/** The largest magnitude that each field can have, well above what the message could carry. Zero if it is not needed. */
+const KEPLER_LIMITS = [
+  [0.1, 1e-6, 1e-12],
+  [0, 4096, 1e-5, 7],
+  [1e-3, 0.5, 1e-3, 8192],
+  [WEEK_S, 1e-3, 7, 1e-3],
+  [7, 4096, 7, 1e-5],
+  [1e-5, 0, 0, 0],
+  [1e5, 1e5, 1e-5],
+].flat();
+const GLONASS_LIMITS = [
+  [0.1, 1e-6, 0],
+  [3e4, 4.5, 1e-6, 255],
+  [3e4, 4.5, 1e-6, 255],
+  [3e4, 4.5, 1e-6],
+].flat();
 
-/** Whether every number that is needed is there, and within what the message could carry. */
-export function isPlausible({ id, fields }: Ephemeris): boolean {
-  if (!isWithin(fields, 0.1, 0) || !isWithin(fields, 1e-6, 1)) return false;
-  if (id[0] === "R") {
-    const radius = norm(glonassVector(fields, 0));
-    const flagsKnown = isWithin(fields, 255, GLONASS.health, GLONASS.channel);
-    return (
-      radius > 2.3e7 &&
-      radius < 2.8e7 &&
-      isWithin(fields, 4.5, 4, 8, 12) &&
-      isWithin(fields, 1e-6, 5, 9, 13) &&
-      flagsKnown
-    );
-  }
-  return (
-    fields[10] > 4000 &&
-    fields[10] < 8192 &&
-    fields[8] >= 0 &&
-    fields[8] < 0.5 &&
-    isWithin(fields, 1e-12, 2) &&
-    isWithin(fields, 4096, 4, 16) &&
-    isWithin(fields, 7, 6, 13, 15, 17) &&
-    isWithin(fields, 1e-3, 7, 9, 12, 14) &&
-    isWithin(fields, 1e-5, 5, 18, 19, KEPLER.groupDelay) &&
-    isWithin(fields, WEEK_S, KEPLER.toe) &&
-    isWithin(fields, 1e5, KEPLER.accuracy, KEPLER.health) &&
-    (id[0] !== "E" || isFallback({ id, fields, clockReferenceS: 0 }) || isWithin(fields, 1e-5, KEPLER.groupDelayE5b))
-  );
+/** Whether every number that is needed is there, and could be true. */
+export function isPlausible(record: Ephemeris): boolean {
+  const { id, fields } = record;
+  const limits = id[0] === "R" ? GLONASS_LIMITS : KEPLER_LIMITS;
+  for (let i = 0; i < limits.length; i++) if (limits[i] > 0 && !(Math.abs(fields[i]) <= limits[i])) return false;
+  if (id[0] === "R") return Math.abs(norm(glonassVector(fields, 0)) - 2.55e7) < 2.5e6;
+  const hasGroupDelay = id[0] !== "E" || isFallback(record) || Math.abs(fields[KEPLER.groupDelayE5b]) < 1e-5;
+  return fields[KEPLER.sqrtA] > 4000 && fields[KEPLER.e] >= 0 && hasGroupDelay;
 }
 
 class KeplerOrbit implements Orbit {

@@ -29,14 +29,29 @@ export function fromTotalSeconds(seconds: number): GpsTime {
   return addSeconds({ week: 0, secondOfWeek: 0 }, seconds);
 }
 
+/** Days from 1980-01-06 to the first of a month. Counting years from March puts the leap day last. */
+function daysToMonth(year: number, month: number): number {
+  const y = month > 2 ? year : year - 1;
+  const sinceMarch = month > 2 ? month - 3 : month + 9;
+  return (
+    365 * y + (y >> 2) - Math.floor(y / 100) + Math.floor(y / 400) + Math.floor((153 * sinceMarch + 2) / 5) - 723125
+  );
+}
+
 /** Reads `[year, month, day, hour, minute, second]` as GPS time. Undefined for an impossible date. Second 60 is allowed. */
-export function fromCalendar([year, month, day, hour, minute, second]: readonly number[]): GpsTime | undefined {
-  const midnight = Date.UTC(year, month - 1, day);
+export function fromCalendar(fields: readonly number[]): GpsTime | undefined {
+  const year = fields[0];
+  const month = fields[1];
+  const days = daysToMonth(year, month) + fields[2] - 1;
   const validDay =
-    year >= 1980 && year < 2200 && month >= 1 && month <= 12 && day >= 1 && midnight < Date.UTC(year, month, 1);
-  const validTime = hour >= 0 && hour < 24 && minute >= 0 && minute < 60 && second >= 0 && second < 61;
-  if (!validDay || !validTime || midnight < GPS_ORIGIN_MS) return undefined;
-  return addSeconds(fromTotalSeconds((midnight - GPS_ORIGIN_MS) / 1000 + hour * 3600 + minute * 60), second);
+    year < 2200 && month >= 1 && month <= 12 && fields[2] >= 1 && days >= 0 && days < daysToMonth(year, month + 1);
+  const validTime =
+    fields[3] >= 0 && fields[3] < 24 && fields[4] >= 0 && fields[4] < 60 && fields[5] >= 0 && fields[5] < 61;
+  if (!validDay || !validTime) return undefined;
+  return addSeconds(
+    { week: Math.floor(days / 7), secondOfWeek: (days % 7) * DAY_S + fields[3] * 3600 + fields[4] * 60 },
+    fields[5],
+  );
 }
 
 /** The months, as yyyymm, on whose first day GPS time gained a second on UTC (IERS Bulletin C). */
@@ -69,12 +84,21 @@ export function parseTime(text: string): GpsTime | undefined {
   return time && addSeconds(time, zone[0] === "-" ? aheadS : -aheadS);
 }
 
+let lastDate = { day: Number.NaN, text: "" };
+
+function twoDigits(value: number): string {
+  return value < 10 ? `0${value}` : `${value}`;
+}
+
 /** ISO 8601 with no zone letter, and up to seven decimals where the second has any. */
 export function formatTime({ week, secondOfWeek }: GpsTime): string {
   const ticks = Math.round(secondOfWeek * TICKS_PER_S);
-  const fraction = ticks % TICKS_PER_S;
-  const whole = new Date(GPS_ORIGIN_MS + (week * WEEK_S + (ticks - fraction) / TICKS_PER_S) * 1000)
-    .toISOString()
-    .slice(0, 19);
+  const seconds = Math.floor(ticks / TICKS_PER_S);
+  const fraction = ticks - seconds * TICKS_PER_S;
+  const day = 7 * week + Math.floor(seconds / DAY_S);
+  if (day !== lastDate.day)
+    lastDate = { day, text: new Date(GPS_ORIGIN_MS + 1000 * DAY_S * day).toISOString().slice(0, 11) };
+  const minutes = Math.floor((seconds % DAY_S) / 60);
+  const whole = `${lastDate.text}${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}:${twoDigits(seconds % 60)}`;
   return fraction ? `${whole}.${String(fraction).padStart(7, "0").replace(/0+$/, "")}` : whole;
 }

@@ -47,7 +47,7 @@ function fixOf(solution: Solution): Fix {
     longitudeDeg: longitudeRad / DEGREE,
     heightM,
     velocityMps: solution.variance(VELOCITY) < OBSERVED_VELOCITY_M2_PER_S2 ? main.velocity() : null,
-    clockBiasM: main.clockOriginM + main.bank.estimates[CLOCK],
+    clockBiasM: main.clock.biasM + main.bank.estimates[CLOCK],
   };
 }
 
@@ -64,7 +64,8 @@ function satelliteOf(
   const state = use === "used" && reached !== "solution" ? "no-fix" : use;
   if (reached === "nothing") return untested(id, state);
   const elevationDeg = sighting.elevationRad / DEGREE;
-  const azimuthDeg = (Math.atan2(sighting.east, sighting.north) / DEGREE + 360) % 360;
+  const bearingDeg = Math.atan2(sighting.east, sighting.north) / DEGREE;
+  const azimuthDeg = bearingDeg < 0 ? bearingDeg + 360 : bearingDeg;
   const { bank, roster } = solution.main;
   const track = state === "used" ? roster.tracks.get(id) : undefined;
   if (!track) {
@@ -89,11 +90,12 @@ export function describe(
 ): EpochResult {
   const satellites: SatelliteResult[] = [];
   const excluded: string[] = [];
-  for (const sighting of frame.sightings) {
+  for (let i = 0; i < frame.sightings.length; i++) {
+    const sighting = frame.sightings[i];
     satellites.push(satelliteOf(sighting, verdict.reached, context));
     if (sighting.use === "excluded") excluded.push(sighting.id);
   }
-  for (const { id, state } of skipped) satellites.push(untested(id, state));
+  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state));
   excluded.sort();
   const { limits } = context;
   const fix = verdict.reached === "solution" ? fixOf(context.solution) : undefined;

@@ -65,7 +65,7 @@ export class Sighting implements Direction {
     this.hasRate = m.rangeRateMps !== undefined;
     const glonass = SYSTEM_LETTERS[this.system] === "R";
     const slowM2 = orbitVarianceM2(noise, m.uraM) + (glonass ? noise.glonassM ** 2 : 0) + noise.multipathM ** 2;
-    const weak = weakness(m.cn0DbHz ?? noise.assumedCn0DbHz);
+    const weak = noise.rangeCn0M + noise.rateCn0Mps > 0 ? weakness(m.cn0DbHz ?? noise.assumedCn0DbHz) : 0;
     const whiteM2 = noise.rangeM ** 2 + noise.rangeCn0M ** 2 * weak + (glonass ? noise.glonassWhiteM ** 2 : 0);
     const whiteM2PerS2 = noise.rateMps ** 2 + noise.rateCn0Mps ** 2 * weak;
     // One array of doubles, so that copying a measurement boxes no number.
@@ -154,7 +154,10 @@ export class Frame {
   }
 
   used(): Sighting[] {
-    return this.sightings.filter((sighting) => sighting.use === "used");
+    const { sightings } = this;
+    const used: Sighting[] = [];
+    for (let i = 0; i < sightings.length; i++) if (sightings[i].use === "used") used.push(sightings[i]);
+    return used;
   }
 
   /** The same satellites and place at another time. */
@@ -169,6 +172,6 @@ export class Frame {
 
   private look(): void {
     const zenithM = this.corrections.troposphere ? zenithTroposphereM(this.site) : 0;
-    for (const sighting of this.sightings) sighting.look(this, zenithM, this.noise);
+    for (let i = 0; i < this.sightings.length; i++) this.sightings[i].look(this, zenithM, this.noise);
   }
 }

@@ -4,34 +4,41 @@ import { POSITION, VELOCITY } from "./motion.js";
 import type { Settings } from "./settings.js";
 import type { Solution } from "./solution.js";
 
-/** Position then velocity, with a standard deviation for each. */
-export interface Kinematics {
-  readonly values: readonly number[];
-  readonly sigmas: readonly number[];
-}
+/** Where the motion model expects the receiver: position then velocity, with an upper bound on each σ. */
+export class Prediction {
+  private readonly values = new Float64Array(6);
+  private readonly sigmas = new Float64Array(6);
+  private readonly settings: Settings;
 
-/** The main filter's position and velocity, carried `dt` forward. Each σ is an upper bound. */
-export function predict(solution: Solution, { motion }: Settings, dt: number): Kinematics {
-  const q = motion.accelerationM2PerS3;
-  const sigma = (state: number): number => Math.sqrt(solution.variance(state));
-  const position = [0, 1, 2].map((axis) =>
-    Math.sqrt(
-      (sigma(POSITION + axis) + dt * sigma(VELOCITY + axis)) ** 2 + (q * dt ** 3) / 3 + motion.wanderM2PerS * dt,
-    ),
-  );
-  const velocity = [0, 1, 2].map((axis) => Math.sqrt(solution.variance(VELOCITY + axis) + q * dt));
-  return { values: [...solution.main.position(dt), ...solution.main.velocity()], sigmas: [...position, ...velocity] };
-}
+  constructor(settings: Settings) {
+    this.settings = settings;
+  }
 
-/**
- * Whether the satellites of this frame agree with each other, on a position or a velocity that the motion model rules
- * out. No satellite is then to blame. Leaves the solution rebuilt on the frame alone.
- */
-export function hasJumped(solution: Solution, frame: Frame, expected: Kinematics, settings: Settings): boolean {
-  if (solution.rebuild([frame])?.length !== 0) return false;
-  const found = predict(solution, settings, 0);
-  const limit = chiSquareTailQuantile(settings.falseAlarmProbability, 1);
-  return found.values.some(
-    (value, i) => (value - expected.values[i]) ** 2 > limit * (found.sigmas[i] ** 2 + expected.sigmas[i] ** 2),
-  );
+  /** Carries the main filter `dt` forward. */
+  update(solution: Solution, dt: number): this {
+    const { accelerationM2PerS3: q, wanderM2PerS } = this.settings.motion;
+    const position = solution.main.position(dt);
+    for (let axis = 0; axis < 3; axis++) {
+      const velocityM2PerS2 = solution.variance(VELOCITY + axis);
+      const carriedM = Math.sqrt(solution.variance(POSITION + axis)) + dt * Math.sqrt(velocityM2PerS2);
+      this.values[axis] = position[axis];
+      this.sigmas[axis] = Math.sqrt(carriedM * carriedM + (q * dt * dt * dt) / 3 + wanderM2PerS * dt);
+      this.values[3 + axis] = solution.main.bank.estimates[VELOCITY + axis];
+      this.sigmas[3 + axis] = Math.sqrt(velocityM2PerS2 + q * dt);
+    }
+    return this;
+  }
+
+  /**
+   * Whether the satellites of this frame agree with each other, on a position or a velocity that the prediction rules
+   * out. No satellite is then to blame. Leaves the solution rebuilt on the frame alone.
+   */
+  isRefutedBy(frame: Frame, solution: Solution): boolean {
+    if (solution.rebuild([frame])?.length !== 0) return false;
+    const found = new Prediction(this.settings).update(solution, 0);
+    const limit = chiSquareTailQuantile(this.settings.falseAlarmProbability, 1);
+    return found.values.some(
+      (value, i) => (value - this.values[i]) ** 2 > limit * (found.sigmas[i] ** 2 + this.sigmas[i] ** 2),
+    );
+  }
 }

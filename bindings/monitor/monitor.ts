@@ -7,7 +7,7 @@ import { type Context, describe, describeAlarm, type Verdict } from "./describe.
 import type { Finding } from "./detection.js";
 import { ExclusionSearch } from "./exclusion.js";
 import { Frame, Sighting } from "./frame.js";
-import { hasJumped, type Kinematics, predict } from "./jump.js";
+import { Prediction } from "./jump.js";
 import type { MonitorOptions } from "./options.js";
 import { Quarantine } from "./quarantine.js";
 import type { Alarm, EpochResult } from "./result.js";
@@ -46,6 +46,7 @@ class Run {
   private readonly solution: Solution;
   private readonly quarantine: Quarantine;
   private readonly context: Context;
+  private readonly prediction: Prediction;
   /** The last frames that the solution has seen, from which it can be rebuilt. Empty if it must start afresh. */
   private history: Frame[] = [];
   private lastTime: GpsTime | undefined;
@@ -57,6 +58,7 @@ class Run {
     this.settings = settings;
     this.solution = solution;
     this.quarantine = new Quarantine(settings);
+    this.prediction = new Prediction(settings);
     this.context = { solution, quarantine: this.quarantine, limits: settings.limits };
   }
 
@@ -71,9 +73,10 @@ class Run {
     if (dt > settings.maxGapS) this.history = [];
     quarantine.release(nowS);
 
-    const expected = this.history.length > 0 ? predict(solution, settings, dt) : undefined;
+    const expected = this.history.length > 0 ? this.prediction.update(solution, dt) : undefined;
     const predicted = expected && solution.main.position(dt);
-    const sightings = epoch.satellites.map((measurement) => this.sight(measurement));
+    const sightings: Sighting[] = [];
+    for (let i = 0; i < epoch.satellites.length; i++) sightings.push(this.sight(epoch.satellites[i]));
     const frame = new Frame(
       time,
       corrections,
@@ -125,7 +128,7 @@ class Run {
     return this.interrupted(unavailable("nothing", "the satellites' geometry does not determine a position"));
   }
 
-  private check(frame: Frame, expected: Kinematics | undefined): Verdict {
+  private check(frame: Frame, expected: Prediction | undefined): Verdict {
     const { solution, settings } = this;
     this.history.push(frame);
     if (this.history.length > settings.windowEpochs) this.history.shift();
@@ -139,7 +142,7 @@ class Run {
       return unavailable("geometry", "the filters broke down numerically");
     }
     if (findings.length === 0) return this.bound(frame, []);
-    if (expected && hasJumped(solution, frame, expected, settings)) {
+    if (expected?.isRefutedBy(frame, solution)) {
       this.history = [frame];
       this.distrust = settings.recoveryEpochs;
       const reason = "the satellites agree, but on a jump beyond the motion model; starting again";

@@ -53,8 +53,8 @@ export class Roster {
   readonly tracks = new Map<string, Track>();
   /** By filter. The main filter's entry leaves nothing out. */
   readonly hypotheses: Hypothesis[] = [{ track: undefined, units: 0, prior: 1 }];
-  /** For each system, the state of its clock offset. The first system seen has none. */
-  readonly offsetStates: (number | undefined)[] = [];
+  /** For each system, the state of its clock offset, or −1. The first system seen has none. */
+  readonly offsetStates = new Int32Array(SYSTEM_LETTERS.length).fill(-1);
   /** The probability of a fault that no filter covers. */
   unmonitored = 0;
   private readonly bank: Bank;
@@ -81,12 +81,29 @@ export class Roster {
     }
   }
 
-  get capacity(): number {
-    return this.settings.maxSatellites + SPARE_SATELLITES;
+  /** Moves from one epoch to the next, and returns the track of each satellite. Undefined if there is no room. */
+  enrol(used: readonly Sighting[], previousS: number, nowS: number): Track[] | undefined {
+    // Backwards, because a removal moves the last filter.
+    for (let filter = this.hypotheses.length - 1; filter > 0; filter--) {
+      const { track } = this.hypotheses[filter];
+      if (!track) continue;
+      track.row = -1;
+      if (previousS - track.lastSeenS > DROPOUT_S && this.isForgotten(track)) this.remove(track);
+    }
+    const tracks: Track[] = [];
+    for (let i = 0; i < used.length; i++) {
+      const known = this.tracks.get(used[i].id);
+      if (!known && this.tracks.size === this.settings.maxSatellites + SPARE_SATELLITES) return undefined;
+      const track = known ?? this.admit(used[i]);
+      track.lastSeenS = nowS;
+      tracks.push(track);
+    }
+    if (this.changed) this.updatePriors();
+    return tracks;
   }
 
   /** A rising satellite's filter is a copy of the main filter before that satellite's first update. */
-  admit({ id, system }: Sighting): Track {
+  private admit({ id, system }: Sighting): Track {
     const { bank, settings } = this;
     const unit = constellationUnit(system);
     if (!(this.constellations & unit)) {
@@ -114,15 +131,7 @@ export class Roster {
     return track;
   }
 
-  /** A set satellite's fault lives on in the main filter, so its filter stays until the two have become the same. */
-  retire(nowS: number): void {
-    for (const track of this.tracks.values()) {
-      if (nowS - track.lastSeenS > DROPOUT_S && track.row < 0 && this.isForgotten(track)) this.remove(track);
-    }
-  }
-
-  updatePriors(): void {
-    if (!this.changed) return;
+  private updatePriors(): void {
     this.changed = false;
     const priors = new Priors(this.settings, this.groupSizes(), this.constellations);
     this.unmonitored = priors.several;
@@ -145,6 +154,7 @@ export class Roster {
     this.changed = true;
   }
 
+  /** A set satellite's fault lives on in the main filter, so its filter stays until the two have become the same. */
   private isForgotten({ filter, state: own }: Track): boolean {
     const { bank } = this;
     for (let state = 0; state < bank.stateCount; state++) {

@@ -8,12 +8,16 @@ const INCUMBENCY_RAD = 15 * DEGREE;
 /** Applies the elevation mask, then keeps the highest `maxSatellites`. */
 export function selectSatellites(frame: Frame, previous: Frame | undefined, { maskDeg, maxSatellites }: Tuning): void {
   let count = 0;
-  for (const sighting of frame.sightings) {
+  for (let i = 0; i < frame.sightings.length; i++) {
+    const sighting = frame.sightings[i];
     if (sighting.use !== "used" && sighting.use !== "excluded") continue;
     if (sighting.elevationRad < maskDeg * DEGREE) sighting.use = "below-mask";
     else if (sighting.use === "used") count++;
   }
-  if (count <= maxSatellites) return;
+  if (count > maxSatellites) keepHighest(frame, previous, maxSatellites);
+}
+
+function keepHighest(frame: Frame, previous: Frame | undefined, maxSatellites: number): void {
   const incumbents = new Set(previous?.used().map((sighting) => sighting.id));
   const ranked = frame
     .used()

@@ -2,6 +2,7 @@
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../gnss/systems.js";
 import type { Frame, Sighting } from "./frame.js";
+import { MAX_EPOCH_SATELLITES } from "./validate.js";
 
 /** This far from the truth, linearisation errs by 5 mm/s on a rate and 4 cm on a low satellite's troposphere. */
 const NEAR_ENOUGH_M = 25;
@@ -17,50 +18,78 @@ interface Fit {
   readonly worstM: number;
 }
 
-/** The mean direction and residual of each clock's satellites, and their number. */
-function clockMeans(sightings: readonly Sighting[], separate: boolean): number[] {
-  const means: number[] = new Array(5 * SYSTEM_LETTERS.length).fill(0);
-  for (const s of sightings) {
-    const at = separate ? 5 * s.system : 0;
-    const weight = 1 / ++means[at + 4];
-    means[at] += weight * (s.ux - means[at]);
-    means[at + 1] += weight * (s.uy - means[at + 1]);
-    means[at + 2] += weight * (s.uz - means[at + 2]);
-    means[at + 3] += weight * (s.rangeResidualM - means[at + 3]);
-  }
-  return means;
-}
-
 export function systemCount(sightings: readonly Sighting[]): number {
   let seen = 0;
   let count = 0;
-  for (const { system } of sightings) {
-    if (!(seen & (1 << system))) count++;
-    seen |= 1 << system;
+  for (let i = 0; i < sightings.length; i++) {
+    const bit = 1 << sightings[i].system;
+    if (!(seen & bit)) count++;
+    seen |= bit;
   }
   return count;
 }
 
-/** One Gauss-Newton step. Taking each clock's mean out of its rows leaves a 3 × 3 system. */
+/** A row holds three coefficients, the residual, and 1 over the number of satellites that share its clock. */
+const ROW = 5;
+let scratch: { readonly sums: Float64Array; readonly rows: Float64Array } | undefined;
+
+/** The rows of the least-squares problem. Taking each clock's mean out of its rows leaves only the position. */
+function centredRows(sightings: readonly Sighting[]): Float64Array {
+  scratch ??= {
+    sums: new Float64Array(ROW * SYSTEM_LETTERS.length),
+    rows: new Float64Array(ROW * MAX_EPOCH_SATELLITES),
+  };
+  const { sums, rows } = scratch;
+  // With few satellites, all systems share one clock.
+  const stride = sightings.length - systemCount(sightings) >= 5 ? ROW : 0;
+  sums.fill(0);
+  for (let i = 0; i < sightings.length; i++) {
+    const s = sightings[i];
+    const at = stride * s.system;
+    sums[at] += s.ux;
+    sums[at + 1] += s.uy;
+    sums[at + 2] += s.uz;
+    sums[at + 3] += s.rangeResidualM;
+    sums[at + 4]++;
+  }
+  for (let i = 0, row = 0; i < sightings.length; i++, row += ROW) {
+    const s = sightings[i];
+    const at = stride * s.system;
+    const share = 1 / sums[at + 4];
+    rows[row] = share * sums[at] - s.ux;
+    rows[row + 1] = share * sums[at + 1] - s.uy;
+    rows[row + 2] = share * sums[at + 2] - s.uz;
+    rows[row + 3] = s.rangeResidualM - share * sums[at + 3];
+    rows[row + 4] = share;
+  }
+  return rows;
+}
+
+/** One Gauss-Newton step. Undefined if the geometry is degenerate. */
 function fit(sightings: readonly Sighting[]): Fit | undefined {
-  const separate = sightings.length - systemCount(sightings) >= 5;
-  const means = clockMeans(sightings, separate);
-  let [xx, xy, xz, yy, yz, zz, bx, by, bz] = [0, 0, 0, 0, 0, 0, 0, 0, 0];
-  for (const s of sightings) {
-    const at = separate ? 5 * s.system : 0;
-    const x = means[at] - s.ux;
-    const y = means[at + 1] - s.uy;
-    const z = means[at + 2] - s.uz;
-    const residual = s.rangeResidualM - means[at + 3];
+  const rows = centredRows(sightings);
+  let xx = 0;
+  let xy = 0;
+  let xz = 0;
+  let yy = 0;
+  let yz = 0;
+  let zz = 0;
+  let bx = 0;
+  let by = 0;
+  let bz = 0;
+  for (let row = 0; row < ROW * sightings.length; row += ROW) {
+    const x = rows[row];
+    const y = rows[row + 1];
+    const z = rows[row + 2];
     xx += x * x;
     xy += x * y;
     xz += x * z;
     yy += y * y;
     yz += y * z;
     zz += z * z;
-    bx += x * residual;
-    by += y * residual;
-    bz += z * residual;
+    bx += x * rows[row + 3];
+    by += y * rows[row + 3];
+    bz += z * rows[row + 3];
   }
   const determinant = xx * (yy * zz - yz * yz) + xy * (xz * yz - xy * zz) + xz * (xy * yz - xz * yy);
   const a = (yy * zz - yz * yz) / determinant;
@@ -72,22 +101,21 @@ function fit(sightings: readonly Sighting[]): Fit | undefined {
   // a + d + f is PDOP².
   if (!(determinant > 1e-14 && a + d + f < 1e6)) return undefined;
   const stepM: Vector3 = [a * bx + b * by + c * bz, b * bx + d * by + e * bz, c * bx + e * by + f * bz];
-  let worst = sightings[0];
-  let worstM = 0;
-  for (const s of sightings) {
-    const at = separate ? 5 * s.system : 0;
-    const x = means[at] - s.ux;
-    const y = means[at + 1] - s.uy;
-    const z = means[at + 2] - s.uz;
-    const residual = s.rangeResidualM - means[at + 3] - x * stepM[0] - y * stepM[1] - z * stepM[2];
-    const leverage = 1 / means[at + 4] + a * x * x + d * y * y + f * z * z + 2 * (b * x * y + c * x * z + e * y * z);
-    const scaled = Math.abs(residual) / Math.sqrt(Math.max(1 - leverage, 1e-6));
-    if (scaled > worstM) {
-      worst = s;
-      worstM = scaled;
+  let worst = 0;
+  let worstM2 = 0;
+  for (let i = 0, row = 0; i < sightings.length; i++, row += ROW) {
+    const x = rows[row];
+    const y = rows[row + 1];
+    const z = rows[row + 2];
+    const residual = rows[row + 3] - x * stepM[0] - y * stepM[1] - z * stepM[2];
+    const leverage = rows[row + 4] + a * x * x + d * y * y + f * z * z + 2 * (b * x * y + c * x * z + e * y * z);
+    const scaled = (residual * residual) / Math.max(1 - leverage, 1e-6);
+    if (scaled > worstM2) {
+      worst = i;
+      worstM2 = scaled;
     }
   }
-  return { stepM, worst, worstM };
+  return { stepM, worst: sightings[worst], worstM: Math.sqrt(worstM2) };
 }
 
 /** Whether these satellites determine a position. */

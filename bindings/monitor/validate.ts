@@ -95,15 +95,15 @@ export function checkEpoch(epoch: Epoch, previous: GpsTime | undefined): GpsTime
     );
   }
   const seen = new Set<string>();
-  for (const measurement of satellites) {
+  for (let i = 0; i < satellites.length; i++) {
+    const measurement = satellites[i];
     checkMeasurement(measurement);
-    if (seen.has(measurement.id)) {
+    if (seen.add(measurement.id).size <= i) {
       throw new IntegrityError(
         "duplicate-satellite",
         `${measurement.id} appears twice in the epoch at ${formatTime(time)}`,
       );
     }
-    seen.add(measurement.id);
   }
   return time;
 }

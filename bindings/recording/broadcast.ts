@@ -25,7 +25,8 @@ function joined({ time, signals }: RawEpoch, navigation: Navigation, corrections
   const timeS = totalSeconds(time);
   const satellites: Measurement[] = [];
   const skipped: SkippedSatellite[] = [];
-  for (const signal of signals) {
+  for (let i = 0; i < signals.length; i++) {
+    const signal = signals[i];
     const hasRange = !Number.isNaN(signal.pseudorangeM);
     const orbit = hasRange ? navigation.orbitAt(signal.id, timeS) : undefined;
     if (orbit) satellites.push(measurementOf(signal, orbit, time));

@@ -24,7 +24,8 @@ function signalsOf(epoch: ObservationEpoch, file: TextFile, systems: string, cho
   const signals: RawSignal[] = [];
   const seen = new Set<string>();
   let otherSystems = 0;
-  for (const satellite of epoch.satellites) {
+  for (let i = 0; i < epoch.satellites.length; i++) {
+    const satellite = epoch.satellites[i];
     if (!systems.includes(satellite.id[0])) otherSystems++;
     else if (seen.has(satellite.id))
       file.warnings.add(

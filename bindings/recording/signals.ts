@@ -46,8 +46,10 @@ function choicesOf(system: string, { types }: Columns, version: number): Choice[
 
 /** RINEX writes a missing value as blank or as zero. */
 function firstPresent(values: readonly number[], indices: readonly number[], least: number, most: number): number {
-  for (const index of indices)
-    if (values[index] !== 0 && values[index] > least && values[index] < most) return values[index];
+  for (let i = 0; i < indices.length; i++) {
+    const value = values[indices[i]];
+    if (value !== 0 && value > least && value < most) return value;
+  }
   return Number.NaN;
 }
 
@@ -61,7 +63,8 @@ export class SignalChooser {
       choices = choicesOf(id[0], columns, version);
       this.choices.set(columns, choices);
     }
-    for (const { range, dopplers, strengths } of choices) {
+    for (let i = 0; i < choices.length; i++) {
+      const { range, dopplers, strengths } = choices[i];
       if (!(values[range] > RANGE_M.least && values[range] < RANGE_M.most)) continue;
       return {
         id,

@@ -21,7 +21,7 @@ function millsNear(z: number, value: number, h: number, terms: number): number {
   let current = (z * value - 1) * h;
   let sum = value + current;
   for (let k = 2; k <= terms; k++) {
-    const next = ((z * current + h * previous) * h) / k;
+    const next = (z * current + h * previous) * (h / k);
     previous = current;
     current = next;
     sum += next;
