@@ -9,10 +9,12 @@ import { downdate } from "./downdate";
 import { reserve } from "./heap";
 import { add, allPositive, both, mul, reciprocal, sub } from "./lanes";
 import { covarianceOf, maxRows, maxStates, residuals, variances } from "./layout";
-import { ENTRY, project, reserveRows, rowAt, SparseRow, STATE } from "./sparse";
+import { PLAN, planProjection, projectBlock, reserveProjection } from "./projection";
+import { ENTRY, reserveRows, rowAt, SparseRow, STATE } from "./sparse";
 
 let members: usize = 0;
 let memberCount: usize = 0;
+let plans: usize = 0;
 let emptyRow: usize = 0;
 let W: usize = 0;
 let V: usize = 0;
@@ -24,6 +26,8 @@ const MASK: usize = 80;
 
 export function reserveBlocks(): void {
   members = reserve((maxRows + 3) << 2);
+  plans = reserve((maxRows + 3) * PLAN);
+  reserveProjection();
   emptyRow = reserveRows(1, 0);
   W = reserve(maxStates << 6);
   V = reserve(maxStates << 6);
@@ -35,6 +39,7 @@ export function clearBlocks(): void {
 }
 
 export function addBlockRow(row: SparseRow): void {
+  planProjection(row, plans + memberCount * PLAN);
   store<SparseRow>(members + (memberCount++ << 2), row);
 }
 
@@ -129,8 +134,9 @@ function whiten(x: usize, n: usize): bool {
 export function updateBlocks(x: usize, n: usize, skip0: usize, skip1: usize): bool {
   const P = covarianceOf(x);
   let positive = true;
-  for (let block = members, end = members + (memberCount << 2); block < end; block += 16) {
-    for (let r: usize = 0; r < 4; r++) project(load<SparseRow>(block + (r << 2)), P, n, W + (r << 4));
+  for (let member: usize = 0; member < memberCount; member += 4) {
+    const block = members + (member << 2);
+    projectBlock(block, plans + member * PLAN, P, n, W);
     formSystem(block, x, skip0, skip1);
     if (!whiten(x, n)) positive = false;
     downdate(P, V, W, n);

@@ -5,9 +5,10 @@
 // HᵀR⁻¹H is formed once, and each filter takes away the rows that it leaves out. The other states follow by regression.
 import { downdate } from "./downdate";
 import { reserve } from "./heap";
-import { add, allPositive, mul, reciprocal, sub } from "./lanes";
+import { add, mul, sub } from "./lanes";
 import { columnOf, core, covarianceOf, maxRows, maxStates, residuals, variances } from "./layout";
-import { ENTRY, SparseRow, STATE } from "./sparse";
+import { ENTRY, PLACE, SparseRow, STATE } from "./sparse";
+import { reserveSweep, sweep } from "./sweep";
 
 let members: usize = 0;
 let memberCount: usize = 0;
@@ -16,13 +17,13 @@ let k: usize = 0;
 let touched: usize = 0;
 let place: usize = 0;
 
-// Work matrices have k + 1 rows, padded to whole groups of four columns. The last row carries the vector.
+// Work matrices are padded to an even number of rows and whole groups of four columns. One more row carries the vector.
+let evenK: usize = 0;
 let rowBytes: usize = 0;
 let shared: usize = 0;
 let work: usize = 0;
 let prior: usize = 0;
 let product: usize = 0;
-let pivotColumn: usize = 0;
 let crossPanels: usize = 0;
 let gainPanel: usize = 0;
 
@@ -36,7 +37,7 @@ export function reserveInformation(): void {
   work = reserve(matrixBytes);
   prior = reserve(matrixBytes);
   product = reserve(matrixBytes);
-  pivotColumn = reserve(rowBytes + 16);
+  reserveSweep(core + 1);
   crossPanels = reserve(rowBytes * (maxStates + 1));
   gainPanel = reserve(maxStates << 6);
 }
@@ -51,21 +52,19 @@ export function addInformationRow(row: SparseRow): void {
   for (let entry = row.first; entry < row.end; entry += ENTRY) store<u32>(place + load<u32>(entry, STATE), 1);
 }
 
-/** Adds sign·hᵀh/r to the lower triangle of `matrix`, and sign·h·y/r to its last row. */
-function accumulate(matrix: usize, row: SparseRow, sign: v128): void {
-  const weight = f64x2.div(sign, v128.load64_splat(variances + (row.index << 3)));
+/** Adds weight·hᵀh to the lower triangle of `matrix`, and weight·h·y to its last row. */
+function accumulate(matrix: usize, row: SparseRow, weight: v128): void {
   const y = v128.load64_splat(residuals + (row.index << 3));
-  const places = place;
   const stride = rowBytes;
-  const vector = matrix + k * stride;
+  const vector = matrix + evenK * stride;
   const first = row.first;
   for (let a = first, end = row.end; a < end; a += ENTRY) {
     const weighted = mul(weight, load<v128>(a));
-    const offset = load<usize>(places + load<u32>(a, STATE));
+    const offset = load<usize>(a, PLACE);
     store<v128>(vector + offset, add(load<v128>(vector + offset), mul(weighted, y)));
     const line = matrix + (offset >> 4) * stride;
     for (let b = first; b <= a; b += ENTRY) {
-      const at = line + load<u32>(places + load<u32>(b, STATE));
+      const at = line + load<u32>(b, PLACE);
       store<v128>(at, add(load<v128>(at), mul(weighted, load<v128>(b))));
     }
   }
@@ -78,45 +77,15 @@ export function planInformation(): void {
     store<u32>(place + (s << 4), <u32>(k << 4));
     store<u32>(touched + (k++ << 2), <u32>s);
   }
-  for (let at = shared, end = shared + (k + 1) * rowBytes; at < end; at += 16) store<v128>(at, f64x2.splat(0));
-  for (let m: usize = 0; m < memberCount; m++) accumulate(shared, load<SparseRow>(members + (m << 2)), f64x2.splat(1));
-}
-
-/** Symmetric sweep: turns the lower triangle A and the last row v into −A⁻¹ and A⁻¹v. False unless A is positive definite. */
-function sweep(matrix: usize): bool {
-  const size = k;
-  const stride = rowBytes;
-  const c = pivotColumn;
-  let positive = true;
-  for (let p: usize = 0; p < size; p++) {
-    const pivotRow = matrix + p * stride;
-    const diagonal = pivotRow + (p << 4);
-    const pivot = load<v128>(diagonal);
-    const inverse = reciprocal(pivot);
-    if (!allPositive(pivot)) positive = false;
-    for (let j: usize = 0, end = p << 4; j < end; j += 16) store<v128>(c + j, load<v128>(pivotRow + j));
-    for (let i = p, at = diagonal; i <= size; i++, at += stride) store<v128>(c + (i << 4), load<v128>(at));
-    // Whole groups of four columns are updated. What lands above the diagonal is never read.
-    for (let group: usize = 0; group < size; group += 4) {
-      const c0 = load<v128>(c + (group << 4));
-      const c1 = load<v128>(c + (group << 4), 16);
-      const c2 = load<v128>(c + (group << 4), 32);
-      const c3 = load<v128>(c + (group << 4), 48);
-      for (let i = group, at = matrix + group * stride + (group << 4); i <= size; i++, at += stride) {
-        const factor = mul(load<v128>(c + (i << 4)), inverse);
-        store<v128>(at, sub(load<v128>(at), mul(factor, c0)));
-        store<v128>(at, sub(load<v128>(at, 16), mul(factor, c1)), 16);
-        store<v128>(at, sub(load<v128>(at, 32), mul(factor, c2)), 32);
-        store<v128>(at, sub(load<v128>(at, 48), mul(factor, c3)), 48);
-      }
+  evenK = (k + 1) & ~1;
+  for (let at = shared, end = shared + (evenK + 1) * rowBytes; at < end; at += 16) store<v128>(at, f64x2.splat(0));
+  for (let m: usize = 0; m < memberCount; m++) {
+    const row = load<SparseRow>(members + (m << 2));
+    for (let entry = row.first; entry < row.end; entry += ENTRY) {
+      store<u32>(entry, load<u32>(place + load<u32>(entry, STATE)), PLACE);
     }
-    for (let j: usize = 0, end = p << 4; j < end; j += 16) store<v128>(pivotRow + j, mul(load<v128>(c + j), inverse));
-    for (let i = p + 1, at = diagonal + stride; i <= size; i++, at += stride) {
-      store<v128>(at, mul(load<v128>(c + (i << 4)), inverse));
-    }
-    store<v128>(diagonal, f64x2.neg(inverse));
+    accumulate(shared, row, f64x2.splat(1 / load<f64>(variances + (row.index << 3))));
   }
-  return positive;
 }
 
 /** to = −from, as a full symmetric matrix whose padding columns are zero. */
@@ -168,7 +137,7 @@ function regress(x: usize, P: usize, n: usize): void {
   unfold(work, middle);
   for (let a: usize = 0; a < size; a++) {
     const before = load<v128>(x + (load<u32>(touched + (a << 2)) << 4));
-    store<v128>(middle + size * stride + (a << 4), sub(load<v128>(work + size * stride + (a << 4)), before));
+    store<v128>(middle + size * stride + (a << 4), sub(load<v128>(work + evenK * stride + (a << 4)), before));
   }
   for (let g: usize = 0; g < groups; g++) multiply(middle, stride, 64, prior + (g << 6), product + (g << 6), size + 1);
   for (let g: usize = 0; g < groups; g++) multiply(prior, stride, 64, product + (g << 6), middle + (g << 6), size);
@@ -205,20 +174,25 @@ export function updateInformation(x: usize, n: usize, skip0: usize, skip1: usize
   const stride = rowBytes;
   const matrix = work;
   const states = touched;
-  const vector = matrix + size * stride;
+  const vector = matrix + evenK * stride;
   for (let a: usize = 0, line = matrix; a < size; a++, line += stride) {
     const state = load<usize>(states + (a << 2));
     const row = P + load<u32>(columnOf(state));
     store<v128>(vector + (a << 4), load<v128>(x + (state << 4)));
     for (let b: usize = 0; b <= a; b++)
       store<v128>(line + (b << 4), load<v128>(row + (load<u32>(states + (b << 2)) << 4)));
-    for (let b = a + 1; b & 3; b++) store<v128>(line + (b << 4), f64x2.splat(0));
   }
-  let positive = sweep(matrix);
+  if (size < evenK) {
+    // An independent state of unit variance makes the size even. It stays so through both sweeps, but for its sign.
+    for (let b: usize = 0; b <= size; b++)
+      store<v128>(matrix + size * stride + (b << 4), f64x2.splat(b < size ? 0 : 1));
+    store<v128>(vector + (size << 4), f64x2.splat(0));
+  }
+  let positive = sweep(matrix, evenK, stride);
   if (size < n) unfold(matrix, prior);
 
   const toShared = shared - matrix;
-  for (let a: usize = 0, line = matrix; a < size; a++, line += stride) {
+  for (let a: usize = 0, line = matrix; a < evenK; a++, line += stride) {
     for (let at = line, last = line + (a << 4); at <= last; at += 16) {
       store<v128>(at, sub(load<v128>(at + toShared), load<v128>(at)));
     }
@@ -229,9 +203,11 @@ export function updateInformation(x: usize, n: usize, skip0: usize, skip1: usize
     const row = load<SparseRow>(m);
     const out0 = load<u8>(skip0 + row.index);
     const out1 = load<u8>(skip1 + row.index);
-    if (out0 | out1) accumulate(matrix, row, f64x2(out0 ? -1 : 0, out1 ? -1 : 0));
+    if (!(out0 | out1)) continue;
+    const weight = -1 / load<f64>(variances + (row.index << 3));
+    accumulate(matrix, row, f64x2(out0 ? weight : 0, out1 ? weight : 0));
   }
-  if (!sweep(matrix)) positive = false;
+  if (!sweep(matrix, evenK, stride)) positive = false;
 
   if (size < n) regress(x, P, n);
   for (let a: usize = 0, line = matrix; a < size; a++, line += stride) {

@@ -3,10 +3,13 @@ import { reserve } from "./heap";
 
 const LAYERS: u32 = 128;
 
+/** Each layer's edge, then the density at each edge. */
 export let edges: usize = 0;
+let drawnBits: usize = 0;
 
 export function reserveRandom(): void {
-  edges = reserve((LAYERS + 1) << 3);
+  edges = reserve((LAYERS + 1) << 4);
+  drawnBits = reserve(128);
 }
 
 function scramble(value: u32): u32 {
@@ -74,31 +77,38 @@ function deviate(state: usize, first: u32): f64 {
       const excess = -Math.log(uniform(state)) / inner;
       if (-2 * Math.log(uniform(state)) > excess * excess) return x < 0 ? -inner - excess : inner + excess;
     }
-    const bottom = Math.exp(-0.5 * outer * outer);
-    const top = Math.exp(-0.5 * inner * inner);
+    const bottom = load<f64>(edges + ((LAYERS + 1 + layer) << 3));
+    const top = load<f64>(edges + ((LAYERS + 2 + layer) << 3));
     if (bottom + uniform(state) * (top - bottom) < Math.exp(-0.5 * x * x)) return x;
     bits = next(state);
   }
 }
 
-/** The common case for the two low lanes of `bits`. */
-function deviatePair(state: usize, bits: v128, out: usize): void {
-  const bits0 = <u32>i32x4.extract_lane(bits, 0);
-  const bits1 = <u32>i32x4.extract_lane(bits, 1);
-  const layer0 = load<v128>(edges + ((bits0 & (LAYERS - 1)) << 3));
-  const layer1 = load<v128>(edges + ((bits1 & (LAYERS - 1)) << 3));
-  const centred = f64x2.add(f64x2.convert_low_i32x4_s(i32x4.shr_s(bits, 7)), f64x2.splat(0.5));
-  const x = f64x2.mul(f64x2.mul(centred, f64x2.splat(1.0 / 16777216)), v128.shuffle<f64>(layer0, layer1, 0, 2));
+/** The common case of {@link deviate}, for two lanes. Returns a bit for each lane that lies inside its layer's core. */
+function tryPair(table: usize, bits: v128, out: usize): i32 {
+  const layer0 = load<v128>(table + ((<u32>i32x4.extract_lane(bits, 0) & (LAYERS - 1)) << 3));
+  const layer1 = load<v128>(table + ((<u32>i32x4.extract_lane(bits, 1) & (LAYERS - 1)) << 3));
+  // (2m + 1) / 2²⁵ is (m + ½) / 2²⁴.
+  const odd = f64x2.convert_low_i32x4_s(v128.or(i32x4.shr_s(bits, 6), i32x4.splat(1)));
+  const x = f64x2.mul(f64x2.mul(odd, f64x2.splat(1.0 / 33554432)), v128.shuffle<f64>(layer0, layer1, 0, 2));
   store<v128>(out, x);
-  const inside = i64x2.bitmask(f64x2.lt(f64x2.abs(x), v128.shuffle<f64>(layer0, layer1, 1, 3)));
-  if (inside === 3) return;
-  if (!(inside & 1)) store<f64>(out, deviate(state, bits0));
-  if (!(inside & 2)) store<f64>(out, deviate(state + 4, bits1), 8);
+  return i64x2.bitmask(f64x2.lt(f64x2.abs(x), v128.shuffle<f64>(layer0, layer1, 1, 3)));
 }
 
-/** One normal deviate from each of four generators. */
-export function fourNormals(state: usize, out: usize): void {
-  const bits = nextFour(state);
-  deviatePair(state, bits, out);
-  deviatePair(state + 8, v128.shuffle<i32>(bits, bits, 2, 3, 2, 3), out + 16);
+/** One normal deviate from each of `count` generators, a multiple of four and at most 32. */
+export function fillNormals(states: usize, out: usize, count: usize): void {
+  const table = edges;
+  const drawn = drawnBits;
+  for (let lane: usize = 0; lane < count; lane += 4) store<v128>(drawn + (lane << 2), nextFour(states + (lane << 4)));
+  let outside: u32 = 0;
+  for (let lane: usize = 0; lane < count; lane += 2) {
+    outside |= (tryPair(table, v128.load64_zero(drawn + (lane << 2)), out + (lane << 3)) ^ 3) << (<i32>lane);
+  }
+  for (; outside; outside &= outside - 1) {
+    const lane = <usize>ctz(outside);
+    store<f64>(
+      out + (lane << 3),
+      deviate(states + ((lane >> 2) << 6) + ((lane & 3) << 2), load<u32>(drawn + (lane << 2))),
+    );
+  }
 }

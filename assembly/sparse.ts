@@ -7,6 +7,8 @@ import { columnOf } from "./layout";
 export const ENTRY: usize = 32;
 export const STATE: usize = 16;
 export const COLUMN: usize = 20;
+/** Set by the information update: the state's offset in a row of its work matrices. */
+export const PLACE: usize = 24;
 
 /** A row's entries, by rising state. */
 @unmanaged
@@ -55,44 +57,32 @@ export function dot(row: SparseRow, vector: usize): v128 {
   return sum;
 }
 
-function term(coefficient: v128, P: usize, column: usize): v128 {
-  return mul(coefficient, load<v128>(P + load<u32>(column)));
-}
-
-/** Five entries in one pass: three direction cosines, the clock and one more state make up a range row. */
-function projectFive(entry: usize, P: usize, n: usize, out: usize): void {
-  const h0 = load<v128>(entry);
-  const h1 = load<v128>(entry, ENTRY);
-  const h2 = load<v128>(entry, 2 * ENTRY);
-  const h3 = load<v128>(entry, 3 * ENTRY);
-  const h4 = load<v128>(entry, 4 * ENTRY);
-  const c0 = load<usize>(entry, COLUMN);
-  const c1 = load<usize>(entry, ENTRY + COLUMN);
-  const c2 = load<usize>(entry, 2 * ENTRY + COLUMN);
-  const c3 = load<usize>(entry, 3 * ENTRY + COLUMN);
-  const c4 = load<usize>(entry, 4 * ENTRY + COLUMN);
-  for (let i: usize = 0, end = n << 2; i < end; i += 4) {
-    const low = add(term(h0, P, c0 + i), term(h1, P, c1 + i));
-    const high = add(term(h2, P, c2 + i), term(h3, P, c3 + i));
-    store<v128>(out + (i << 4), add(add(low, high), term(h4, P, c4 + i)));
+/** Adds the columns of P that the entries name, each times its coefficient, to one column of an n × 4 panel. */
+export function addEntries(first: usize, end: usize, P: usize, n: usize, out: usize): void {
+  const stop = out + (n << 6);
+  for (let entry = first; entry < end; entry += ENTRY) {
+    const h = load<v128>(entry);
+    for (let at = out, column = load<usize>(entry, COLUMN); at < stop; at += 64, column += 4) {
+      store<v128>(at, add(load<v128>(at), mul(h, load<v128>(P + load<u32>(column)))));
+    }
   }
 }
 
 /** out = P hᵀ, written as one column of an n × 4 panel. */
 export function project(row: SparseRow, P: usize, n: usize, out: usize): void {
-  let entry = row.first;
-  const end = row.end;
+  const first = row.first;
   const stop = out + (n << 6);
-  if (end - entry >= 5 * ENTRY) {
-    projectFive(entry, P, n, out);
-    entry += 5 * ENTRY;
-  } else {
+  if (row.end - first < 2 * ENTRY) {
     for (let at = out; at < stop; at += 64) store<v128>(at, f64x2.splat(0));
+    addEntries(first, row.end, P, n, out);
+    return;
   }
-  for (; entry < end; entry += ENTRY) {
-    const h = load<v128>(entry);
-    for (let at = out, column = load<usize>(entry, COLUMN); at < stop; at += 64, column += 4) {
-      store<v128>(at, add(load<v128>(at), term(h, P, column)));
-    }
+  // Two entries in one pass: that is all of a row of F that adds a rate to a state.
+  const h0 = load<v128>(first);
+  const h1 = load<v128>(first, ENTRY);
+  let column1 = load<usize>(first, ENTRY + COLUMN);
+  for (let at = out, column0 = load<usize>(first, COLUMN); at < stop; at += 64, column0 += 4, column1 += 4) {
+    store<v128>(at, add(mul(h0, load<v128>(P + load<u32>(column0))), mul(h1, load<v128>(P + load<u32>(column1)))));
   }
+  if (row.end - first > 2 * ENTRY) addEntries(first + 2 * ENTRY, row.end, P, n, out);
 }

@@ -47,6 +47,8 @@ writeNotices(
       entryPoints: { cli: "bindings/cli/main.ts", "study-worker": "bindings/cli/study-worker.ts" },
       outdir: "dist",
       platform: "node",
+      minifyWhitespace: true,
+      lineLimit: 200,
       // commander is CommonJS, and requires Node's own modules.
       banner: { js: 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);' },
     }),

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { EngineName } from "../engine/select.js";
 import { IntegrityError } from "../errors.js";
@@ -83,6 +84,16 @@ function stationOf({ station, deltaLambda }: Flags, config: CheckOptions): Check
   );
 }
 
+/**
+ * Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor
+ * than running them. Less inlining saves a tenth of the whole run. The twin's loops are better off as they are.
+ */
+function spareTheCompiler(engine: CheckOptions["engine"]): void {
+  if (engine === "ts" || !process.versions.v8.startsWith("11.")) return;
+  setFlagsFromString("--max-inlined-bytecode-size=100");
+  setFlagsFromString("--no-turbo-loop-peeling");
+}
+
 async function check(paths: string[], flags: Flags): Promise<void> {
   if ([...paths, flags.truth, flags.config].filter((path) => path === "-").length > 1) {
     throw new IntegrityError("invalid-option", "standard input (-) can be read only once");
@@ -104,6 +115,7 @@ async function check(paths: string[], flags: Flags): Promise<void> {
     inject: flags.inject,
     onWarning: (message) => messages.warn(message),
   });
+  spareTheCompiler(options.engine);
   const run = await checkFiles(
     paths.map((path) => inputs.open(path)),
     options,

@@ -1,5 +1,5 @@
 // Compiles and instantiates the WASM core. This is the only file that knows of the AssemblyScript loader.
-import { instantiate } from "@assemblyscript/loader";
+import { instantiate, instantiateSync } from "@assemblyscript/loader";
 import { IntegrityError, messageOf } from "../errors.js";
 import { embeddedCore } from "./binary.js";
 
@@ -26,10 +26,20 @@ export async function compileCore(): Promise<WebAssembly.Module> {
   }
 }
 
+/** The loader's asynchronous path looks for `Response`, which makes Node load its whole HTTP client first. */
+async function start(module: WebAssembly.Module): Promise<WebAssembly.Instance> {
+  try {
+    return instantiateSync(module, {}).instance;
+  } catch {
+    // Older browsers refuse the synchronous path on their main thread.
+    return (await instantiate(module, {})).instance;
+  }
+}
+
 export async function instantiateCore(module: WebAssembly.Module): Promise<Core> {
   let exports: Partial<Core>;
   try {
-    exports = (await instantiate(module, {})).instance.exports;
+    exports = (await start(module)).exports;
   } catch (error) {
     throw new IntegrityError("engine-unavailable", `the WebAssembly module cannot be started: ${messageOf(error)}`);
   }

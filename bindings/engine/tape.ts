@@ -12,8 +12,8 @@ export const NORMAL = 0;
 export const LINEAR = 1;
 export const SQUARES = 2;
 const OUTPUT = 3;
-/** Realisations that go through the tape together. */
-export const GROUP = 8;
+/** A player may run up to this many realisations together, so a batch is a multiple of it. */
+const GROUP = 16;
 
 export interface Tape {
   readonly codes: Int32Array;
@@ -61,35 +61,27 @@ export class TapeBuilder {
 
   /** Σ weights·signals. A `lasting` result lives to the end of the tape. */
   sum(weights: readonly number[], signals: readonly Signal[], lasting = false): Signal {
-    let constant = 0;
-    const terms: [number, number][] = [];
-    signals.forEach((signal, i) => {
-      constant += weights[i] * (typeof signal === "number" ? signal : signal.constant);
-      if (typeof signal !== "number" && weights[i] !== 0) terms.push([signal.register, weights[i] * signal.weight]);
-    });
-    return terms.length === 0 ? constant : this.emit(LINEAR, constant, terms, lasting ? 2 : this.pool);
+    return this.record(LINEAR, weights, signals, lasting ? 2 : this.pool);
   }
 
   /** Σ weights·signals², for signals that are results of {@link sum}. */
   squares(weights: readonly number[], signals: readonly Signal[]): Signal {
-    let constant = 0;
-    const terms: [number, number][] = [];
-    signals.forEach((signal, i) => {
-      if (typeof signal === "number") constant += weights[i] * signal * signal;
-      else terms.push([signal.register, weights[i]]);
-    });
-    return terms.length === 0 ? constant : this.emit(SQUARES, constant, terms, this.pool);
+    return this.record(SQUARES, weights, signals, this.pool);
   }
 
   /** Outputs are numbered in the order of these calls. The signal is a result of {@link sum} or {@link squares}. */
   output(signal: Signal): void {
-    const { register } = typeof signal === "number" ? this.emit(LINEAR, signal, [], this.pool) : signal;
+    const register = typeof signal === "number" ? this.allocate(this.pool) : signal.register;
+    if (typeof signal === "number") {
+      this.codes.push(LINEAR, register, 0);
+      this.values.push(signal);
+    }
     this.codes.push(OUTPUT, register, this.outputs++);
   }
 
   build(): Tape {
     const { registers, outputs } = this;
-    return { codes: Int32Array.from(this.codes), values: Float64Array.from(this.values), registers, outputs };
+    return { codes: new Int32Array(this.codes), values: new Float64Array(this.values), registers, outputs };
   }
 
   private allocate(pool: number): number {
@@ -98,19 +90,33 @@ export class TapeBuilder {
     return register;
   }
 
-  private emit(
-    kind: number,
-    constant: number,
-    terms: readonly [number, number][],
-    pool: number,
-  ): Exclude<Signal, number> {
-    const register = this.allocate(pool);
-    this.codes.push(kind, register, terms.length);
-    this.values.push(constant);
-    for (const [source, weight] of terms) {
-      this.codes.push(source);
-      this.values.push(weight);
+  /** Whatever is constant is worked out here, and a sum that is wholly constant leaves nothing on the tape. */
+  private record(kind: number, weights: readonly number[], signals: readonly Signal[], pool: number): Signal {
+    const { codes, values } = this;
+    const head = codes.push(kind, 0, 0) - 3;
+    const constantAt = values.push(0) - 1;
+    let constant = 0;
+    for (let i = 0; i < signals.length; i++) {
+      const signal = signals[i];
+      if (weights[i] === 0) continue;
+      if (typeof signal === "number") {
+        constant += weights[i] * (kind === SQUARES ? signal * signal : signal);
+      } else {
+        constant += weights[i] * signal.constant;
+        codes.push(signal.register);
+        values.push(weights[i] * signal.weight);
+      }
     }
+    const count = codes.length - head - 3;
+    if (count === 0) {
+      codes.length = head;
+      values.pop();
+      return constant;
+    }
+    const register = this.allocate(pool);
+    codes[head + 1] = register;
+    codes[head + 2] = count;
+    values[constantAt] = constant;
     return { register, weight: 1, constant: 0 };
   }
 }

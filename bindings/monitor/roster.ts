@@ -1,5 +1,6 @@
 // Keeps a bank's states and filters in step with the satellites as they rise and set.
 import type { Bank, BankShape } from "../engine/engine.js";
+import { DEGREE } from "../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../gnss/systems.js";
 import type { Sighting } from "./frame.js";
 import { constellationUnit, GROUPS, isConstellation, MAX_COMBINATIONS, Priors, type Units } from "./hypotheses.js";
@@ -11,6 +12,8 @@ import type { Settings } from "./settings.js";
 const SPARE_SATELLITES = 24;
 /** A satellite that drops out briefly returns with the same slow error, so its state is kept this long. */
 const DROPOUT_S = 60;
+/** A satellite lost this near the mask has set. One lost higher up is hidden, and keeps its state as long as its filter. */
+const SETTING_RAD = 0.5 * DEGREE;
 /**
  * A set satellite's filter is dropped once it differs from the main filter by this share of every variance. A shift of
  * σ / 5 is far inside the margin between a faulted hypothesis (about 3σ) and the fault-free term (over 5σ) that then covers it.
@@ -24,7 +27,10 @@ export interface Track {
   readonly group: number;
   readonly range: InnovationWindow;
   readonly rate: InnovationWindow;
+  /** Its slow error's state, or −1 once that has been dropped. */
   state: number;
+  /** Whether it was last seen about to set, and so will not be back. */
+  setting: boolean;
   filter: number;
   lastSeenS: number;
   /** Its range's row in the last step, or −1 if it was absent. Its rate, if any, is the next row. */
@@ -88,13 +94,17 @@ export class Roster {
       const { track } = this.hypotheses[filter];
       if (!track) continue;
       track.row = -1;
-      if (previousS - track.lastSeenS > DROPOUT_S && this.isForgotten(track)) this.remove(track);
+      if (previousS - track.lastSeenS <= DROPOUT_S) continue;
+      if (this.isForgotten(track)) this.remove(track);
+      else if (track.setting) this.dropState(track);
     }
     const tracks: Track[] = [];
     for (let i = 0; i < used.length; i++) {
       const known = this.tracks.get(used[i].id);
       if (!known && this.tracks.size === this.settings.maxSatellites + SPARE_SATELLITES) return undefined;
       const track = known ?? this.admit(used[i]);
+      if (track.state < 0) track.state = this.bank.addState(0, 1);
+      track.setting = used[i].elevationRad < this.settings.maskDeg * DEGREE + SETTING_RAD;
       track.lastSeenS = nowS;
       tracks.push(track);
     }
@@ -120,7 +130,8 @@ export class Roster {
       group,
       range: new InnovationWindow(settings.windowEpochs),
       rate: new InnovationWindow(settings.windowEpochs),
-      state: bank.addState(0, 1),
+      state: -1,
+      setting: false,
       filter: bank.filterCount,
       lastSeenS: 0,
       row: -1,
@@ -167,19 +178,27 @@ export class Roster {
     return true;
   }
 
-  private remove(track: Track): void {
-    const { bank, hypotheses, offsetStates } = this;
-    bank.removeState(track.state);
-    bank.removeFilter(track.filter);
-    hypotheses[track.filter] = hypotheses[hypotheses.length - 1];
-    hypotheses.pop();
-    this.tracks.delete(track.id);
-    for (const other of this.tracks.values()) {
-      if (other.state === bank.stateCount) other.state = track.state;
-      if (other.filter === bank.filterCount) other.filter = track.filter;
-    }
+  /** Marginalising a state loses nothing unless the satellite returns. */
+  private dropState(track: Track): void {
+    const { bank, offsetStates } = this;
+    const { state } = track;
+    if (state < 0) return;
+    bank.removeState(state);
+    track.state = -1;
+    for (const other of this.tracks.values()) if (other.state === bank.stateCount) other.state = state;
     const moved = offsetStates.indexOf(bank.stateCount);
-    if (moved >= 0) offsetStates[moved] = track.state;
+    if (moved >= 0) offsetStates[moved] = state;
+  }
+
+  private remove(track: Track): void {
+    const { hypotheses } = this;
+    this.dropState(track);
+    this.bank.removeFilter(track.filter);
+    const last = hypotheses[hypotheses.length - 1];
+    hypotheses[track.filter] = last;
+    hypotheses.pop();
+    if (last.track) last.track.filter = track.filter;
+    this.tracks.delete(track.id);
     this.changed = true;
   }
 }

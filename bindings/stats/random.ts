@@ -7,15 +7,16 @@ const LAYER_AREA = 9.91256303526217e-3;
 
 let edges: Float64Array | undefined;
 
-/** The right edge of each layer, from the base (widened to include the tail's area) up to zero. */
+/** The right edge of each layer, from the base (widened to include the tail's area) up to zero; then the density at each. */
 export function zigguratEdges(): Float64Array {
   if (edges) return edges;
-  edges = new Float64Array(ZIGGURAT_LAYERS + 1);
+  edges = new Float64Array(2 * (ZIGGURAT_LAYERS + 1));
   edges[0] = LAYER_AREA / Math.exp(-0.5 * TAIL_START ** 2);
   edges[1] = TAIL_START;
   for (let i = 2; i < ZIGGURAT_LAYERS; i++) {
     edges[i] = Math.sqrt(-2 * Math.log(LAYER_AREA / edges[i - 1] + Math.exp(-0.5 * edges[i - 1] ** 2)));
   }
+  for (let i = 0; i <= ZIGGURAT_LAYERS; i++) edges[ZIGGURAT_LAYERS + 1 + i] = Math.exp(-0.5 * edges[i] ** 2);
   return edges;
 }
 
@@ -85,8 +86,8 @@ export class Random {
         if (-2 * Math.log(this.uniform()) > excess * excess) return x < 0 ? -TAIL_START - excess : TAIL_START + excess;
       }
     }
-    const bottom = Math.exp(-0.5 * this.edges[layer] * this.edges[layer]);
-    const top = Math.exp(-0.5 * this.edges[layer + 1] * this.edges[layer + 1]);
+    const bottom = this.edges[ZIGGURAT_LAYERS + 1 + layer];
+    const top = this.edges[ZIGGURAT_LAYERS + 2 + layer];
     return bottom + this.uniform() * (top - bottom) < Math.exp(-0.5 * x * x) ? x : this.normal();
   }
 }

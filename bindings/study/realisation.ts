@@ -25,6 +25,7 @@ class Filter {
   private readonly tape: TapeBuilder;
   private readonly F: Matrix;
   private readonly gains: readonly StepGains[];
+  private readonly leftOut: readonly boolean[];
   private readonly which: "main" | "sub";
 
   constructor(
@@ -39,17 +40,18 @@ class Filter {
     this.error = start;
     this.gains = gains;
     this.which = which;
+    this.leftOut = gains[0].H.map((_, r) => gains.every((step) => step[which].every((row) => row[r] === 0)));
   }
 
   advance({ step, process, noise }: Drive): void {
     const { tape } = this;
     const { H, [this.which]: K } = this.gains[step];
-    const predicted = this.F.map((row, s) => tape.sum([...row, -1], [...this.error, process[s]]));
-    const isUsed = (r: number): boolean => K.some((row) => row[r] !== 0);
+    const before = this.error;
+    const predicted = this.F.map((row, s) => tape.sum(row.concat(-1), before.concat(process[s])));
     const innovations = H.map((row, r) =>
-      isUsed(r) ? tape.sum([1, ...row.map((h) => -h)], [noise[r], ...predicted]) : 0,
+      this.leftOut[r] ? 0 : tape.sum(row.map((h) => -h).concat(1), predicted.concat(noise[r])),
     );
-    this.error = K.map((row, s) => tape.sum([1, ...row], [predicted[s], ...innovations]));
+    this.error = K.map((row, s) => tape.sum(row.concat(1), innovations.concat(predicted[s])));
     this.innovations = innovations;
   }
 }

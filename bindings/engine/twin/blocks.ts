@@ -1,4 +1,5 @@
 import { downdate } from "./downdate.js";
+import { Projection } from "./projection.js";
 import { SparseRow } from "./sparse.js";
 import type { Filter, Workspace } from "./workspace.js";
 
@@ -14,11 +15,13 @@ export class BlockUpdate {
   private memberCount = 0;
   private readonly emptyRow = new SparseRow(0, 0);
   private readonly system = new Float64Array(4 * LINE);
+  private readonly projection: Projection;
   private readonly W: Float64Array;
   private readonly V: Float64Array;
 
   constructor(space: Workspace) {
     this.space = space;
+    this.projection = new Projection(space);
     this.W = new Float64Array(4 * space.maxStates);
     this.V = new Float64Array(4 * space.maxStates);
   }
@@ -28,6 +31,7 @@ export class BlockUpdate {
   }
 
   add(row: SparseRow): void {
+    this.projection.plan(row, this.memberCount);
     this.members[this.memberCount++] = row;
   }
 
@@ -37,10 +41,10 @@ export class BlockUpdate {
 
   /** `skip` is where the filter's row of `leftOut` begins. */
   apply({ x, P }: Filter, n: number, skip: number): boolean {
-    const { space, members, W, V } = this;
+    const { members, W, V } = this;
     let positive = true;
     for (let block = 0; block < this.memberCount; block += 4) {
-      for (let r = 0; r < 4; r++) members[block + r].project(space, P, n, W, r);
+      this.projection.apply(members, block, P, n, W);
       this.formSystem(block, x, skip);
       if (!this.whiten(x, n)) positive = false;
       downdate(P, V, W, n);

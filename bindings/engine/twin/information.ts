@@ -1,5 +1,6 @@
 import { downdate } from "./downdate.js";
 import type { SparseRow } from "./sparse.js";
+import { sweep } from "./sweep.js";
 import type { Filter, Workspace } from "./workspace.js";
 
 /** The information-form update, for the rows that touch only core states. */
@@ -8,23 +9,24 @@ export class InformationUpdate {
   private readonly members: SparseRow[] = [];
   private memberCount = 0;
   private size = 0;
+  private evenSize = 0;
   private readonly touched: Int32Array;
   private readonly place: Int32Array;
-  /** Work matrices have `size + 1` rows of this many elements. The last row carries the vector. */
+  /** Work matrices have `evenSize + 1` rows of this many elements. The last row carries the vector. */
   private readonly stride: number;
   private readonly shared: Float64Array;
   private readonly work: Float64Array;
   private readonly prior: Float64Array;
   private readonly middle: Float64Array;
   private readonly product: Float64Array;
-  private readonly pivotColumn: Float64Array;
+  private readonly pivotPanel: Float64Array;
   private readonly crossPanels: Float64Array[];
   private readonly gainPanel: Float64Array;
 
   constructor(space: Workspace) {
     const { coreStates, maxStates } = space;
     const stride = (coreStates + 3) & ~3;
-    const matrix = (): Float64Array => new Float64Array((coreStates + 1) * stride);
+    const matrix = (): Float64Array => new Float64Array((coreStates + 2) * stride);
     this.space = space;
     this.stride = stride;
     this.touched = new Int32Array(coreStates);
@@ -34,7 +36,7 @@ export class InformationUpdate {
     this.prior = matrix();
     this.middle = matrix();
     this.product = matrix();
-    this.pivotColumn = new Float64Array(stride + 1);
+    this.pivotPanel = new Float64Array(4 * (stride + 2));
     this.crossPanels = Array.from({ length: stride / 4 }, () => new Float64Array(4 * maxStates));
     this.gainPanel = new Float64Array(4 * maxStates);
   }
@@ -58,33 +60,37 @@ export class InformationUpdate {
       touched[size++] = s;
     }
     this.size = size;
+    this.evenSize = (size + 1) & ~1;
     shared.fill(0);
     for (let m = 0; m < this.memberCount; m++) this.accumulate(shared, this.members[m], 1);
   }
 
   /** `skip` is where the filter's row of `leftOut` begins. */
   apply(filter: Filter, n: number, skip: number): boolean {
-    const { size, stride, work, shared, touched, members } = this;
+    const { size, evenSize, stride, work, shared, touched, members } = this;
     if (size === 0) return true;
     const { x, P } = filter;
-    const vector = size * stride;
+    const vector = evenSize * stride;
     for (let a = 0, line = 0; a < size; a++, line += stride) {
       const state = touched[a];
       const row = (state * (state + 1)) >> 1;
       work[vector + a] = x[state];
       for (let b = 0; b <= a; b++) work[line + b] = P[row + touched[b]];
-      for (let b = a + 1; b & 3; b++) work[line + b] = 0;
     }
-    let positive = this.sweep();
+    if (size < evenSize) {
+      for (let b = 0; b <= size; b++) work[size * stride + b] = b < size ? 0 : 1;
+      work[vector + size] = 0;
+    }
+    let positive = sweep(work, evenSize, stride, this.pivotPanel);
     if (size < n) this.unfold(this.prior);
-    for (let a = 0, line = 0; a < size; a++, line += stride) {
+    for (let a = 0, line = 0; a < evenSize; a++, line += stride) {
       for (let at = line, last = line + a; at <= last; at++) work[at] = shared[at] - work[at];
       work[vector + a] += shared[vector + a];
     }
     const { leftOut } = this.space;
     for (let m = 0; m < this.memberCount; m++)
       if (leftOut[skip + members[m].index]) this.accumulate(work, members[m], -1);
-    if (!this.sweep()) positive = false;
+    if (!sweep(work, evenSize, stride, this.pivotPanel)) positive = false;
     if (size < n) this.regress(filter, n);
     for (let a = 0, line = 0; a < size; a++, line += stride) {
       const state = touched[a];
@@ -99,7 +105,7 @@ export class InformationUpdate {
     const { place, stride } = this;
     const weight = sign / this.space.variances[index];
     const y = this.space.residuals[index];
-    const vector = this.size * stride;
+    const vector = this.evenSize * stride;
     for (let a = 0; a < count; a++) {
       const weighted = weight * values[a];
       const offset = place[states[a]];
@@ -107,36 +113,6 @@ export class InformationUpdate {
       const line = offset * stride;
       for (let b = 0; b <= a; b++) matrix[line + place[states[b]]] += weighted * values[b];
     }
-  }
-
-  private sweep(): boolean {
-    const { size, stride, work, pivotColumn: c } = this;
-    let positive = true;
-    for (let p = 0; p < size; p++) {
-      const pivotRow = p * stride;
-      const diagonal = pivotRow + p;
-      const inverse = 1 / work[diagonal];
-      if (!(work[diagonal] > 0)) positive = false;
-      for (let j = 0; j < p; j++) c[j] = work[(pivotRow + j) | 0];
-      for (let i = p, at = diagonal; i <= size; i++, at = (at + stride) | 0) c[i] = work[at];
-      for (let group = 0; group < size; group += 4) {
-        const c0 = c[group];
-        const c1 = c[group | 1];
-        const c2 = c[group | 2];
-        const c3 = c[group | 3];
-        for (let i = group, at = group * stride + group; i <= size; i++, at = (at + stride) | 0) {
-          const factor = c[i] * inverse;
-          work[at] -= factor * c0;
-          work[at | 1] -= factor * c1;
-          work[at | 2] -= factor * c2;
-          work[at | 3] -= factor * c3;
-        }
-      }
-      for (let j = 0; j < p; j++) work[(pivotRow + j) | 0] = c[j] * inverse;
-      for (let i = p + 1, at = diagonal + stride; i <= size; i++, at = (at + stride) | 0) work[at] = c[i] * inverse;
-      work[diagonal] = -inverse;
-    }
-    return positive;
   }
 
   private unfold(to: Float64Array): void {
@@ -163,7 +139,7 @@ export class InformationUpdate {
     const { columns, maxStates } = this.space;
     const vector = size * stride;
     this.unfold(middle);
-    for (let a = 0; a < size; a++) middle[vector + a] = work[vector + a] - x[touched[a]];
+    for (let a = 0; a < size; a++) middle[vector + a] = work[this.evenSize * stride + a] - x[touched[a]];
     this.multiply(middle, prior, product, size + 1);
     this.multiply(prior, product, middle, size);
     for (let line = 0; line < vector; line += stride)

@@ -1,5 +1,8 @@
 import { Random } from "../../stats/random.js";
-import { batchFor, GROUP, LINEAR, NORMAL, type Player, SQUARES, type Tape } from "../tape.js";
+import { batchFor, LINEAR, NORMAL, type Player, SQUARES, type Tape } from "../tape.js";
+
+/** Eight sums fit the registers of scalar code, where SIMD holds sixteen. */
+const GROUP = 8;
 
 /** The twin of assembly/simulate.ts. */
 export class TwinPlayer implements Player {

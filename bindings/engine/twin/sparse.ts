@@ -35,32 +35,28 @@ export class SparseRow {
   }
 
   /** P hᵀ, written as the column of an n × 4 panel that begins at `start`. */
-  project({ columns, maxStates }: Workspace, P: Float64Array, n: number, out: Float64Array, start: number): void {
-    const { values, states, count } = this;
-    let e = 0;
-    if (count >= 5) {
-      const h0 = values[0];
-      const h1 = values[1];
-      const h2 = values[2];
-      const h3 = values[3];
-      const h4 = values[4];
-      const c0 = (states[0] * maxStates) | 0;
-      const c1 = (states[1] * maxStates) | 0;
-      const c2 = (states[2] * maxStates) | 0;
-      const c3 = (states[3] * maxStates) | 0;
-      const c4 = (states[4] * maxStates) | 0;
-      for (let i = 0; i < n; i++) {
-        const low = h0 * P[columns[(c0 + i) | 0]] + h1 * P[columns[(c1 + i) | 0]];
-        const high = h2 * P[columns[(c2 + i) | 0]] + h3 * P[columns[(c3 + i) | 0]];
-        out[(start + (i << 2)) | 0] = low + high + h4 * P[columns[(c4 + i) | 0]];
-      }
-      e = 5;
-    } else {
+  project(space: Workspace, P: Float64Array, n: number, out: Float64Array, start: number): void {
+    const { columns, maxStates } = space;
+    if (this.count < 2) {
       for (let i = 0; i < n; i++) out[(start + (i << 2)) | 0] = 0;
+      this.addEntries(space, 0, P, n, out, start);
+      return;
     }
-    for (; e < count; e++) {
-      const h = values[e];
-      const column = (states[e] * maxStates) | 0;
+    const h0 = this.values[0];
+    const h1 = this.values[1];
+    const column0 = (this.states[0] * maxStates) | 0;
+    const column1 = (this.states[1] * maxStates) | 0;
+    for (let i = 0; i < n; i++)
+      out[(start + (i << 2)) | 0] = h0 * P[columns[(column0 + i) | 0]] + h1 * P[columns[(column1 + i) | 0]];
+    this.addEntries(space, 2, P, n, out, start);
+  }
+
+  /** Adds the part of P hᵀ that comes from the entries `first` onwards. */
+  addEntries(space: Workspace, first: number, P: Float64Array, n: number, out: Float64Array, start: number): void {
+    for (let e = first; e < this.count; e++) {
+      const { columns } = space;
+      const h = this.values[e];
+      const column = (this.states[e] * space.maxStates) | 0;
       for (let i = 0; i < n; i++) out[(start + (i << 2)) | 0] += h * P[columns[(column + i) | 0]];
     }
   }

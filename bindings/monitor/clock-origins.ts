@@ -1,0 +1,72 @@
+import { SYSTEM_LETTERS } from "../gnss/systems.js";
+import type { Sighting } from "./frame.js";
+
+/** Hoare's selection. Reorders the first `count` values. */
+function median(values: Float64Array, count: number): number {
+  const middle = count >> 1;
+  for (let low = 0, high = count - 1; low < high; ) {
+    const pivot = values[middle];
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const held = values[i];
+      values[i++] = values[j];
+      values[j--] = held;
+    }
+    if (j < middle) low = i;
+    if (middle < i) high = j;
+  }
+  return count > 0 ? values[middle] : 0;
+}
+
+/** What is taken out of the residuals, so that the clock states stay small however large the clock error is. */
+export class ClockOrigins {
+  /** The medians of this epoch's ranges and rates. */
+  biasM = 0;
+  driftMps = 0;
+  /** For each system, its offset when it was first seen. NaN until then. */
+  readonly offsetsM = new Float64Array(SYSTEM_LETTERS.length).fill(Number.NaN);
+  private readonly scratch: Float64Array;
+  private started = false;
+
+  constructor(mostSatellites: number) {
+    this.scratch = new Float64Array(mostSatellites);
+  }
+
+  reset(): void {
+    this.offsetsM.fill(Number.NaN);
+    this.started = false;
+  }
+
+  update(used: readonly Sighting[]): void {
+    const { offsetsM, scratch } = this;
+    if (!this.started && used.length > 0) {
+      offsetsM[used[0].system] = 0;
+      this.started = true;
+    }
+    let ranges = 0;
+    for (let i = 0; i < used.length; i++) {
+      const residualM = used[i].rangeResidualM - offsetsM[used[i].system];
+      if (!Number.isNaN(residualM)) scratch[ranges++] = residualM;
+    }
+    this.biasM = median(scratch, ranges);
+    let rates = 0;
+    for (let i = 0; i < used.length; i++) if (used[i].hasRate) scratch[rates++] = used[i].rateResidualMps;
+    this.driftMps = median(scratch, rates);
+    if (ranges < used.length) this.addSystems(used);
+  }
+
+  private addSystems(used: readonly Sighting[]): void {
+    for (const { system } of used) {
+      if (!Number.isNaN(this.offsetsM[system])) continue;
+      const residualsM = Float64Array.from(
+        used.filter((s) => s.system === system),
+        (s) => s.rangeResidualM,
+      );
+      this.offsetsM[system] = median(residualsM, residualsM.length) - this.biasM;
+    }
+  }
+}
