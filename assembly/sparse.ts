@@ -17,7 +17,6 @@ export class SparseRow {
   end: usize;
   /** The row's place in the caller's buffers. */
   index: usize;
-  private padding: usize;
 }
 
 export function rowAt(table: usize, index: usize): SparseRow {

@@ -96,6 +96,11 @@ class PackedBank {
   step(rowCount: number): boolean {
     checkRange("the number of rows", rowCount, 0, this.shape.maxRows);
     checkRange("the number of states", this.stateCount, this.shape.coreStates, this.shape.maxStates);
+    const { ownState } = this.#kernel.buffers;
+    for (let filter = 0; filter < this.filterCount; filter++) {
+      if (ownState[filter] >= this.stateCount)
+        checkRange(`ownState[${filter}]`, ownState[filter], -1, this.stateCount - 1);
+    }
     return this.#kernel.step(this.stateCount, this.filterCount, rowCount);
   }
 

@@ -13,6 +13,8 @@ const ARC = 3 + MAX_ORDER;
 const AMPERSAND = 38;
 const MINUS = 45;
 const CLOCK_LINE = /^(\d&)?(-?\d+)? *$/;
+/** For RINEX 4.02, the clock line also carries the picoseconds of the time tag. */
+const CLOCK_AND_PICOSECONDS = /^(\d&)?(-?\d+)?( [\d &]{0,5})? *$/;
 
 interface Arcs {
   readonly columns: Columns;
@@ -131,7 +133,7 @@ export class HatanakaBody extends ObservationBody {
   private readRow(text: string, epoch: EpochLine): void {
     this.blank &&= isBlank(text);
     // The receiver clock offset is not needed, but a line that is not one shows that a line has been lost.
-    if (this.row < 0 && !CLOCK_LINE.test(text)) {
+    if (this.row < 0 && !(this.header.version > 4.01 ? CLOCK_AND_PICOSECONDS : CLOCK_LINE).test(text)) {
       this.lose();
       return;
     }

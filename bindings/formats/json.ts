@@ -1,8 +1,7 @@
 import { messageOf } from "../errors.js";
 import { chunksOf, type InputFile } from "./bytes.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
-import { TextFile } from "./text.js";
-import { Warnings } from "./warnings.js";
+import { decode } from "./text.js";
 
 function depthOf(text: string): number {
   let depth = 0;
@@ -36,14 +35,10 @@ export function parseJson(text: string, place: string): unknown {
 
 /** A whole JSON document, in any of the encodings that editors save. */
 export async function readJson({ name, data }: InputFile): Promise<unknown> {
-  const file = new TextFile(name, chunksOf(data), new Warnings(), LIMITS.jsonBytes);
   let text = "";
-  await file.readInto({
-    line(line) {
-      text += `${line}\n`;
-      if (text.length > LIMITS.jsonBytes) throw overLimit(name, "characters of JSON", LIMITS.jsonBytes);
-    },
-    end() {},
-  });
+  for await (const piece of decode(chunksOf(data))) {
+    text += piece;
+    if (text.length > LIMITS.jsonCharacters) throw overLimit(name, "characters of JSON", LIMITS.jsonCharacters);
+  }
   return parseJson(text, name);
 }

@@ -10,7 +10,7 @@ export const LIMITS = {
   zipBytes: 256 << 20,
   files: 2000,
   archiveDepth: 3,
-  jsonBytes: 16 << 20,
+  jsonCharacters: 16 << 20,
   jsonDepth: 16,
 } as const;
 

@@ -4,7 +4,7 @@
 import * as v from "valibot";
 import { IntegrityError, quote } from "../errors.js";
 import type { Corrections, Measurement, TimedEpoch } from "../gnss/epoch.js";
-import type { Vector3 } from "../gnss/frames.js";
+import { norm, type Vector3 } from "../gnss/frames.js";
 import { normaliseId } from "../gnss/systems.js";
 import { type GpsTime, secondsBetween } from "../gnss/time.js";
 import { checkMeasurement, correctionsOf, MAX_EPOCH_SATELLITES } from "../monitor/validate.js";
@@ -41,6 +41,9 @@ type Key = keyof typeof SPELLINGS;
 
 const EXPECTED =
   "time (or week and second), satellite, x, y, z, range, and optionally vx, vy, vz, rate, sigma, cn0, ura, frequency, healthy";
+
+/** Positions in kilometres fall far short of this. */
+const LOWEST_ORBIT_M = 6e6;
 
 export function isMeasurementHeading(text: string): boolean {
   return isHeading(text, new ColumnNames(SPELLINGS));
@@ -99,6 +102,11 @@ function measurementOf(row: Row<Key>, place: string): Measurement | undefined {
     healthy: healthOf(row.healthy, place),
   };
   at(place, () => checkMeasurement(measurement));
+  if (norm(positionM) < LOWEST_ORBIT_M)
+    throw badFile(
+      place,
+      `the position ${quote(positionM)} is inside the Earth; it must be in metres from the Earth's centre`,
+    );
   return measurement;
 }
 

@@ -64,6 +64,8 @@ class NavigationParser {
       this.end();
       this.inHeader = true;
     }
+    // RINEX 2.12 gives systems other than GPS the layout of RINEX 3, which shows by a letter in the first column.
+    if (!this.inHeader && this.version < 3 && satelliteAt(text, 0)) this.version = 3;
     if (this.inHeader) {
       this.readHeader(text);
     } else if (this.version >= 4 ? text[0] === ">" : (text[this.version < 3 ? 1 : 0] ?? " ") !== " ") {
@@ -102,9 +104,9 @@ class NavigationParser {
       throw overLimit(this.file.place, `lines without ${END_LABEL}`, LIMITS.headerLines);
     }
     if (hasLabel(text, VERSION_LABEL)) {
-      const { version, type } = versionOf(text);
+      const { version, type, system } = versionOf(text);
       this.version = version;
-      this.system = RINEX2_SYSTEMS[type] ?? "G";
+      this.system = type === "N" && SUPPORTED_SYSTEMS.includes(system) ? system : (RINEX2_SYSTEMS[type] ?? "G");
     } else if (hasLabel(text, "ION ALPHA")) keep("GPSA", 2);
     else if (hasLabel(text, "ION BETA")) keep("GPSB", 2);
     else if (hasLabel(text, "IONOSPHERIC CORR") && /^(GPS|BDS)[AB]/.test(text)) keep(text.slice(0, 4), 5);

@@ -6,7 +6,7 @@ const IDS_PER_LINE = 12;
 const FIRST_ID_COLUMN = 32;
 const VALUES_PER_LINE = 5;
 /** No line of observations can match: its decimal points stand in other columns. */
-const EPOCH_SHAPE = /^(?:(?: [ \d]\d){5} [ \d]{2}\.[\d ]{7}| {26}(?= {2}[2-5])) {2}[ \d][ \d]{2}\d/;
+const EPOCH_SHAPE = /^(?:(?: [ \d]\d){5} [ \d]{2}\.[\d ]{7}| {26}(?= {2}[2-5])) {2}(?:[ \d][ \d]{2}\d|[2-5] *$)/;
 
 /** RINEX 2 (2.11, table A2): the epoch line lists the satellites, and rows carry no name. A blank row is data. */
 export class Rinex2Body extends ObservationBody {

@@ -22,7 +22,7 @@ function utf16Of(head: Uint8Array): string | undefined {
 }
 
 /** Bytes that are not UTF-8, such as Latin-1 letters, each become one replacement character, so columns hold. */
-async function* decode(source: Chunks): AsyncGenerator<string> {
+export async function* decode(source: Chunks): AsyncGenerator<string> {
   const { head, chunks } = await peek(source, 4);
   const utf16 = utf16Of(head);
   const streaming = new TextDecoder(utf16, { ignoreBOM: true });
@@ -49,15 +49,13 @@ export class TextFile {
   /** Set if the archive around the text turned out to be damaged. */
   damage: string | undefined;
   private readonly pieces: AsyncGenerator<string>;
-  private readonly longestLine: number;
   private lines: string[] = [];
   private rest = "";
   private afterReturn = false;
   private ended = false;
   private lastIsOpen = false;
 
-  constructor(name: string, chunks: Chunks, warnings: Warnings, longestLine: number = LIMITS.lineCharacters) {
-    this.longestLine = longestLine;
+  constructor(name: string, chunks: Chunks, warnings: Warnings) {
     this.name = name;
     this.warnings = warnings;
     this.pieces = decode(chunks);
@@ -140,11 +138,11 @@ export class TextFile {
     if (text.includes("\r")) text = text.replace(/\r{1,2}\n|\r/g, "\n");
     const lines = text.split("\n");
     lines[0] = this.rest + lines[0];
-    if (lines[0].length > this.longestLine) {
+    if (lines[0].length > LIMITS.lineCharacters) {
       const place = `${this.name}, line ${this.lineNumber + this.lines.length + 1}`;
       throw lines[0].includes("\0")
         ? badFile(place, "is binary data, not text")
-        : overLimit(place, "characters in a line", this.longestLine);
+        : overLimit(place, "characters in a line", LIMITS.lineCharacters);
     }
     this.rest = lines.pop() as string;
     this.lines = this.lines.length === 0 ? lines : this.lines.concat(lines);

@@ -16,16 +16,16 @@ interface Validity {
 /** Galileo's orbits are fitted from the reference time onwards; the others' are centred on it. */
 function validityOf(system: string): Validity {
   if (system === "E") return { beforeS: HOUR_S, afterS: 4 * HOUR_S, earlyCost: 12 };
-  const reachS = system === "R" ? HOUR_S / 2 : 2 * HOUR_S;
+  const reachS = system === "R" ? HOUR_S / 2 : system === "J" ? HOUR_S : 2 * HOUR_S;
   return { beforeS: reachS, afterS: reachS, earlyCost: 1 };
 }
 
-/** Among records with one reference time: the last sent, then an unhealthy one, then by value. File order never counts. */
+/** Among records with one reference time: an unhealthy one, then the last sent, then by value. File order never counts. */
 function precedence(a: Ephemeris, b: Ephemeris): number {
   const differing = a.fields.findIndex((value, i) => (value || 0) !== (b.fields[i] || 0));
   return (
-    transmissionOf(b) - transmissionOf(a) ||
     Number(isHealthy(a)) - Number(isHealthy(b)) ||
+    transmissionOf(b) - transmissionOf(a) ||
     (differing < 0 ? 0 : (a.fields[differing] || 0) - (b.fields[differing] || 0))
   );
 }
@@ -66,6 +66,11 @@ class Series {
     return this.current.orbit;
   }
 
+  wasUnhealthyBefore(timeS: number): boolean {
+    const last = this.firstFrom(timeS) - 1;
+    return last >= 0 && !isHealthy(this.records[last]);
+  }
+
   private firstFrom(timeS: number): number {
     let low = 0;
     for (let high = this.references.length; low < high; ) {
@@ -101,7 +106,17 @@ export class Navigation {
   }
 
   orbitAt(id: string, timeS: number): Orbit | undefined {
-    return this.preferred.get(id)?.orbitAt(timeS) ?? this.fallback.get(id)?.orbitAt(timeS);
+    const preferred = this.preferred.get(id);
+    // F/NAV cannot tell that E1 has recovered from a fault that I/NAV reported.
+    return (
+      preferred?.orbitAt(timeS) ??
+      (preferred?.wasUnhealthyBefore(timeS) ? undefined : this.fallback.get(id)?.orbitAt(timeS))
+    );
+  }
+
+  /** Whether all of Galileo's records are F/NAV, which does not carry the health of E1. */
+  get lacksGalileoHealth(): boolean {
+    return this.fallback.size > 0 && ![...this.preferred.keys()].some((id) => id[0] === "E");
   }
 
   /** The nearest set in time. GPS's model is global, so BeiDou's is used only where it is a week nearer. */

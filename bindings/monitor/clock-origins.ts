@@ -30,7 +30,6 @@ export class ClockOrigins {
   /** For each system, its offset when it was first seen. NaN until then. */
   readonly offsetsM = new Float64Array(SYSTEM_LETTERS.length).fill(Number.NaN);
   private readonly scratch: Float64Array;
-  private started = false;
 
   constructor(mostSatellites: number) {
     this.scratch = new Float64Array(mostSatellites);
@@ -38,19 +37,20 @@ export class ClockOrigins {
 
   reset(): void {
     this.offsetsM.fill(Number.NaN);
-    this.started = false;
   }
 
   update(used: readonly Sighting[]): void {
     const { offsetsM, scratch } = this;
-    if (!this.started && used.length > 0) {
-      offsetsM[used[0].system] = 0;
-      this.started = true;
-    }
     let ranges = 0;
     for (let i = 0; i < used.length; i++) {
       const residualM = used[i].rangeResidualM - offsetsM[used[i].system];
       if (!Number.isNaN(residualM)) scratch[ranges++] = residualM;
+    }
+    if (ranges === 0 && used.length > 0) {
+      // No system in view has been seen before, so the first of them sets the clock.
+      offsetsM[used[0].system] = 0;
+      this.update(used);
+      return;
     }
     this.biasM = median(scratch, ranges);
     let rates = 0;
@@ -59,14 +59,19 @@ export class ClockOrigins {
     if (ranges < used.length) this.addSystems(used);
   }
 
+  /** The median offset from this epoch's clock of one system's satellites. */
+  offsetOf(system: number, use: Sighting["use"], sightings: readonly Sighting[]): number {
+    const members = sightings.filter((s) => s.system === system && s.use === use);
+    return (
+      median(
+        Float64Array.from(members, (s) => s.rangeResidualM),
+        members.length,
+      ) - this.biasM
+    );
+  }
+
   private addSystems(used: readonly Sighting[]): void {
-    for (const { system } of used) {
-      if (!Number.isNaN(this.offsetsM[system])) continue;
-      const residualsM = Float64Array.from(
-        used.filter((s) => s.system === system),
-        (s) => s.rangeResidualM,
-      );
-      this.offsetsM[system] = median(residualsM, residualsM.length) - this.biasM;
-    }
+    for (const { system } of used)
+      if (Number.isNaN(this.offsetsM[system])) this.offsetsM[system] = this.offsetOf(system, "used", used);
   }
 }

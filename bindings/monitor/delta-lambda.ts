@@ -16,20 +16,26 @@ export class DeltaLambda {
   readonly shadow: ReceiverBank;
   private readonly options: DeltaLambdaOptions;
   private readonly thresholds = new Map<string, number>();
+  private random = new Random(1);
   /** Simulated fault-free values of λ̃. */
   private samples: number[] = [];
   /** λ̃ cannot exceed this multiple of a χ² variable: σ_ε² over the least range variance. */
   private noiseRatio = 0;
 
   constructor(bank: Bank, settings: Settings, survey: Vector3, options: DeltaLambdaOptions) {
-    const random = new Random(1);
     const computedResidual = (s: Sighting, { site: { ecefM } }: Frame): number =>
       s.ux * (ecefM[0] - survey[0]) +
       s.uy * (ecefM[1] - survey[1]) +
       s.uz * (ecefM[2] - survey[2]) +
-      (options.sigmaM ?? 0) * random.normal();
+      (options.sigmaM ?? 0) * this.random.normal();
     this.shadow = new ReceiverBank(bank, settings, { motion: settings.motion, computedResidual });
     this.options = options;
+  }
+
+  reset(): void {
+    this.random = new Random(1);
+    this.samples = [];
+    this.thresholds.clear();
   }
 
   /** Simulates the second bank on this frame's geometry, once. It must be restarted afterwards. */

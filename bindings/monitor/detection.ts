@@ -26,6 +26,8 @@ export interface Finding {
   readonly hypothesis: Hypothesis;
   /** −ln of the probability of so large a statistic. */
   readonly significance: number;
+  /** Whether it rests on a station's survey. */
+  readonly surveyed: boolean;
 }
 
 export interface ProtectionLevels {
@@ -143,6 +145,7 @@ export class Detector {
       alarm: { suspect: suspectOf(hypothesis), test, statistic, threshold },
       hypothesis,
       significance: -chiSquareLogTail(chiSquare, degrees),
+      surveyed: this.source.role.survey !== undefined,
     });
   }
 

@@ -43,14 +43,19 @@ export class ExclusionSearch {
   run(findings: readonly Finding[]): readonly Suspect[] | undefined {
     const ranked = this.suspectsOf(findings);
     const chosen: Suspect[] = [];
+    // If only the survey objects, and to more than one satellite, then the survey is the likelier fault.
+    const most = Math.min(
+      this.settings.maxExclusions,
+      findings.every(({ surveyed }) => surveyed) ? 1 : Number.POSITIVE_INFINITY,
+    );
     let next: Suspect | undefined = ranked[0];
-    while (next && chosen.length < this.settings.maxExclusions) {
+    while (next && chosen.length < most) {
       chosen.push(next);
       const remaining = this.attempt(chosen);
       if (remaining?.length === 0) return this.withoutInnocents(chosen);
       next = remaining && this.suspectsOf(remaining)[0];
     }
-    for (const suspect of this.settings.maxExclusions > 0 ? ranked.slice(1, 1 + ALTERNATIVES) : []) {
+    for (const suspect of most > 0 ? ranked.slice(1, 1 + ALTERNATIVES) : []) {
       if (this.attempt([suspect])?.length === 0) return [suspect];
     }
     this.mark([]);

@@ -18,7 +18,7 @@ const SAGNAC = EARTH_ROTATION_RAD_PER_S / LIGHT_MPS;
 /** Keeps 1 / sin(elevation) finite at the horizon. */
 const LEAST_SINE = 0.05;
 
-// The elements of a sighting's state. SLOW and the two after it are the variances that do not depend on direction.
+// The elements of a sighting's state. The white variances are the parts that do not depend on direction.
 const X = 0;
 const Y = 1;
 const Z = 2;
@@ -28,10 +28,9 @@ const VZ = 5;
 const RANGE = 6;
 const RATE = 7;
 const IONOSPHERE_SCALE = 8;
-const SLOW = 9;
-const WHITE_RANGE = 10;
-const WHITE_RATE = 11;
-const GIVEN_SIGMA = 12;
+const WHITE_RANGE = 9;
+const WHITE_RATE = 10;
+const GIVEN_SIGMA = 11;
 
 export class Sighting implements Direction {
   readonly id: string;
@@ -52,7 +51,9 @@ export class Sighting implements Direction {
   rateResidualMps = Number.NaN;
   rangeVarianceM2 = Number.NaN;
   rateVarianceM2PerS2 = Number.NaN;
-  slowSigmaM = Number.NaN;
+  /** The slow error's variance: the part that changes smoothly with direction, and the part that was declared. */
+  atmosphereM2 = Number.NaN;
+  readonly declaredM2: number;
 
   private readonly state: readonly number[];
 
@@ -65,6 +66,7 @@ export class Sighting implements Direction {
     this.hasRate = m.rangeRateMps !== undefined;
     const glonass = SYSTEM_LETTERS[this.system] === "R";
     const slowM2 = orbitVarianceM2(noise, m.uraM) + (glonass ? noise.glonassM ** 2 : 0) + noise.multipathM ** 2;
+    this.declaredM2 = Math.max(slowM2, (m.sigmaM ?? 0) ** 2);
     const weak = noise.rangeCn0M + noise.rateCn0Mps > 0 ? weakness(m.cn0DbHz ?? noise.assumedCn0DbHz) : 0;
     const whiteM2 = noise.rangeM ** 2 + noise.rangeCn0M ** 2 * weak + (glonass ? noise.glonassWhiteM ** 2 : 0);
     const whiteM2PerS2 = noise.rateMps ** 2 + noise.rateCn0Mps ** 2 * weak;
@@ -79,7 +81,6 @@ export class Sighting implements Direction {
       m.pseudorangeM,
       m.rangeRateMps ?? 0,
       ratio * ratio,
-      slowM2,
       whiteM2,
       whiteM2PerS2,
       m.sigmaM ?? 0,
@@ -123,8 +124,7 @@ export class Sighting implements Direction {
     this.rateResidualMps = s[RATE] - (ux * s[VX] + uy * s[VY] + uz * s[VZ]) - turn * (s[VX] * r[1] - s[VY] * r[0]);
 
     const givenM = s[GIVEN_SIGMA];
-    const slowM2 = s[SLOW] + ionosphereSigmaM ** 2 + (noise.troposphereM * mapping) ** 2;
-    this.slowSigmaM = Math.max(givenM, Math.sqrt(slowM2));
+    this.atmosphereM2 = ionosphereSigmaM ** 2 + (noise.troposphereM * mapping) ** 2;
     this.rangeVarianceM2 = givenM ** 2 || s[WHITE_RANGE] + (noise.rangeElevationM / sine) ** 2;
     this.rateVarianceM2PerS2 = s[WHITE_RATE] + (noise.rateElevationMps / sine) ** 2;
   }

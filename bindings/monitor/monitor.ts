@@ -1,7 +1,7 @@
 // One epoch's decisions, in order: select, locate, test, exclude, bound.
 import { createEngine } from "../engine/select.js";
 import type { Epoch, Measurement } from "../gnss/epoch.js";
-import { isNearEarth, type Vector3 } from "../gnss/frames.js";
+import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import { type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
 import { type Context, describe, describeAlarm, type Verdict } from "./describe.js";
 import type { Finding } from "./detection.js";
@@ -20,6 +20,8 @@ import { checkEpoch, correctionsOf } from "./validate.js";
 /** Four satellites fix a position, and a fifth checks it. */
 const LEAST_TO_FIX = 4;
 const LEAST_TO_CHECK = 5;
+/** Beyond this from the linearisation point, the troposphere and the rates are wrong by more than their noise. */
+const LINEAR_REACH_M = 500;
 
 export interface Monitor {
   /** The name of the engine that runs. */
@@ -70,7 +72,9 @@ class Run {
     this.lastTime = time;
     const previous = this.history.at(-1);
     const dt = previous ? secondsBetween(previous.time, time) : 0;
-    if (dt > settings.maxGapS) this.history = [];
+    // A change in what is known of the ionosphere changes what the error states stand for.
+    const remodelled = typeof previous?.corrections.ionosphere !== typeof corrections.ionosphere;
+    if (dt > settings.maxGapS || remodelled) this.history = [];
     quarantine.release(nowS);
 
     const expected = this.history.length > 0 ? this.prediction.update(solution, dt) : undefined;
@@ -86,10 +90,17 @@ class Run {
     );
     const verdict = this.place(frame) ?? this.check(frame, expected);
 
-    quarantine.observe(frame, verdict.status === "usable" ? solution.main : undefined, nowS);
+    quarantine.observe(
+      frame,
+      verdict.status !== "alert" && verdict.reached === "solution" ? solution.main : undefined,
+      nowS,
+    );
     const result = describe(frame, epoch.skipped ?? [], verdict, this.context);
     // Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start.
-    if (result.excluded.length > 0 && frame.used().length < LEAST_TO_CHECK) this.forget();
+    if (result.excluded.length > 0 && frame.used().length < LEAST_TO_CHECK) {
+      quarantine.clear();
+      this.fail();
+    }
     return result;
   }
 
@@ -167,13 +178,21 @@ class Run {
     const { alarm } = findings[0];
     const solved = locate(frame, frame.used()) === "found" && solution.rebuild(this.history) !== undefined;
     this.fail();
-    const reason = `a fault that no exclusion removes; most suspect is ${alarm.suspect} (${describeAlarm(alarm)})`;
+    const problem = findings.every(({ surveyed }) => surveyed)
+      ? "the satellites agree with each other, but not with the station's position"
+      : "a fault that no exclusion removes";
+    const reason = `${problem}; most suspect is ${alarm.suspect} (${describeAlarm(alarm)})`;
     return { status: "alert", reached: solved ? "solution" : "nothing", reason, alarms: [alarm] };
   }
 
   private bound(frame: Frame, alarms: readonly Alarm[]): Verdict {
     const count = frame.used().length;
     if (count < LEAST_TO_CHECK) return this.interrupted(unavailable("solution", tooFew(count), alarms));
+    if (norm(displace(this.solution.main.position(), frame.site.ecefM, -1)) > LINEAR_REACH_M) {
+      return this.interrupted(
+        unavailable("solution", "the filters' position is too far from this epoch's own fix to rely on", alarms),
+      );
+    }
     const levels = this.solution.detector.protectionLevels(this.settings, this.quarantine.riskShare(count));
     if (!levels) {
       return this.interrupted(
@@ -200,15 +219,9 @@ class Run {
     return verdict;
   }
 
-  /** After a failure nothing stored is trusted. After two in a row, neither are the exclusions. */
+  /** After a failure nothing stored is trusted. If there was no history to blame, neither are the exclusions. */
   private fail(): void {
     if (this.history.length <= 1) this.quarantine.clear();
-    this.history = [];
-    this.distrust = this.settings.recoveryEpochs;
-  }
-
-  private forget(): void {
-    this.quarantine.clear();
     this.history = [];
     this.distrust = this.settings.recoveryEpochs;
   }
@@ -226,6 +239,7 @@ export async function createMonitor(options: MonitorOptions = {}): Promise<Monit
     fallbackReason: engine.fallbackReason,
     step: (epoch) => run.step(epoch),
     reset() {
+      solution.deltaLambda?.reset();
       run = new Run(settings, solution);
     },
   };

@@ -3,7 +3,8 @@ import type { Frame, Sighting } from "./frame.js";
 import type { Tuning } from "./options.js";
 import type { ReceiverBank } from "./receiver-bank.js";
 
-/** Returning is far harder than staying: a healthy satellite fails this test in one epoch of a hundred. */
+/** Returning is far harder than staying: a healthy satellite fails this test in one epoch of a hundred, and no more
+ * often than once in a hundred seconds, so that a high data rate does not keep it out. */
 const READMISSION_PROBABILITY = 0.01;
 /** A satellite that has been out of view this long is no longer held against the solution. */
 const FORGET_AFTER_S = 600;
@@ -20,7 +21,8 @@ export interface WatchTest {
 /** The excluded satellites, and their way back. */
 export class Quarantine {
   private readonly held = new Map<string, { quietEpochs: number; lastFailedS: number; lastSeenS: number }>();
-  private readonly thresholds = [1, 2].map((degrees) => chiSquareTailQuantile(READMISSION_PROBABILITY, degrees));
+  private lastS = Number.NEGATIVE_INFINITY;
+  private intervalS = 1;
   private readonly tuning: Tuning;
 
   constructor(tuning: Tuning) {
@@ -39,9 +41,11 @@ export class Quarantine {
     this.held.clear();
   }
 
-  /** Releases the satellites that have been quiet, or gone, for long enough. */
+  /** Begins an epoch, and releases the satellites that have been quiet, or gone, for long enough. */
   release(nowS: number): void {
     const { readmissionEpochs, readmissionS } = this.tuning;
+    this.intervalS = nowS - this.lastS;
+    this.lastS = nowS;
     for (const [id, { quietEpochs, lastFailedS, lastSeenS }] of this.held) {
       const quiet = quietEpochs >= readmissionEpochs && lastSeenS - lastFailedS >= readmissionS;
       if (quiet || nowS - lastSeenS > FORGET_AFTER_S) this.held.delete(id);
@@ -52,7 +56,9 @@ export class Quarantine {
     const row = watchedRows.get(id);
     if (row === undefined) return undefined;
     const lambda = bank.innovations[row] ** 2 + (hasRate ? bank.innovations[row + 1] ** 2 : 0);
-    return { lambda, degreesOfFreedom: hasRate ? 2 : 1, threshold: this.thresholds[hasRate ? 1 : 0] };
+    const degreesOfFreedom = hasRate ? 2 : 1;
+    const probability = READMISSION_PROBABILITY * Math.min(1, Math.max(0.001, this.intervalS));
+    return { lambda, degreesOfFreedom, threshold: chiSquareTailQuantile(probability, degreesOfFreedom) };
   }
 
   passes(solution: ReceiverBank, sighting: Sighting): boolean {

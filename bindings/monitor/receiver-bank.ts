@@ -17,9 +17,6 @@ import {
 import { Roster, type Track } from "./roster.js";
 import type { Settings } from "./settings.js";
 
-/** For an excluded satellite whose constellation is not in use. Most receivers' offsets are tens of metres at most. */
-const UNKNOWN_OFFSET_M2 = 10 ** 2;
-
 /** What a bank believes of the antenna. */
 export interface Role {
   readonly motion: MotionModel;
@@ -38,7 +35,7 @@ export class ReceiverBank {
   /** The last frame stepped. The position states are offsets from its site. */
   private frame: Frame | undefined;
   private readonly settings: Settings;
-  private readonly role: Role;
+  readonly role: Role;
   private elapsedS = 0;
 
   constructor(bank: Bank, settings: Settings, role: Role) {
@@ -139,16 +136,34 @@ export class ReceiverBank {
     for (let i = 0; i < used.length; i++) {
       tracks[i].row = row;
       tracks[i].hasRate = used[i].hasRate;
-      rows[row * shape.maxStates + tracks[i].state] = used[i].slowSigmaM;
+      rows[row * shape.maxStates + tracks[i].state] = this.scaleSlowError(tracks[i], used[i]);
       row = this.writeSatellite(frame, used[i], row);
     }
     return row;
   }
 
+  /**
+   * The standard deviation that multiplies a satellite's unit error state. When the declared accuracy changes, the error
+   * does not change with it, and a filter that thought so would believe it had measured the error. So the error keeps
+   * its value in metres: a wider accuracy adds fresh variance, and a narrower one takes hold only as the error decays.
+   */
+  private scaleSlowError(track: Track, { declaredM2, atmosphereM2 }: Sighting): number {
+    const { decay, drive } = this.bank;
+    const { state, declaredM2: heldM2 } = track;
+    if (Number.isNaN(heldM2) || heldM2 === declaredM2) {
+      track.declaredM2 = declaredM2;
+    } else {
+      track.declaredM2 = Math.max(declaredM2, heldM2 + drive[state] * (declaredM2 - heldM2));
+      decay[state] *= Math.sqrt((heldM2 + atmosphereM2) / (track.declaredM2 + atmosphereM2));
+      drive[state] = Math.max(0, 1 - decay[state] ** 2);
+    }
+    return Math.sqrt(track.declaredM2 + atmosphereM2);
+  }
+
   private writeWatched(frame: Frame, firstRow: number): number {
     const { watchedRows } = this;
     const { sightings } = frame;
-    const { variances, shape } = this.bank;
+    const { residuals, variances, shape } = this.bank;
     let row = firstRow;
     if (watchedRows.size > 0) watchedRows.clear();
     for (let i = 0; i < sightings.length; i++) {
@@ -156,8 +171,13 @@ export class ReceiverBank {
       if (sighting.use !== "excluded" || row + 2 > shape.maxRows) continue;
       watchedRows.set(sighting.id, row);
       const next = this.writeSatellite(frame, sighting, row);
-      variances[row] +=
-        sighting.slowSigmaM ** 2 + (Number.isNaN(this.clock.offsetsM[sighting.system]) ? UNKNOWN_OFFSET_M2 : 0);
+      const slowM2 = sighting.declaredM2 + sighting.atmosphereM2;
+      variances[row] += slowM2;
+      if (Number.isNaN(this.clock.offsetsM[sighting.system]) && !this.role.computedResidual) {
+        // With its constellation out of use, its clock offset is unknown, so it can only be compared with its fellows.
+        residuals[row] -= this.clock.offsetOf(sighting.system, "excluded", sightings);
+        variances[row] += slowM2;
+      }
       row = next;
     }
     return row;

@@ -29,6 +29,8 @@ export interface Track {
   readonly rate: InnovationWindow;
   /** Its slow error's state, or −1 once that has been dropped. */
   state: number;
+  /** The declared part of that error's variance, as the bank holds it. NaN before the state's first step. */
+  declaredM2: number;
   /** Whether it was last seen about to set, and so will not be back. */
   setting: boolean;
   filter: number;
@@ -131,6 +133,7 @@ export class Roster {
       range: new InnovationWindow(settings.windowEpochs),
       rate: new InnovationWindow(settings.windowEpochs),
       state: -1,
+      declaredM2: Number.NaN,
       setting: false,
       filter: bank.filterCount,
       lastSeenS: 0,
@@ -185,6 +188,7 @@ export class Roster {
     if (state < 0) return;
     bank.removeState(state);
     track.state = -1;
+    track.declaredM2 = Number.NaN;
     for (const other of this.tracks.values()) if (other.state === bank.stateCount) other.state = state;
     const moved = offsetStates.indexOf(bank.stateCount);
     if (moved >= 0) offsetStates[moved] = state;

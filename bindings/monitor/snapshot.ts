@@ -8,8 +8,10 @@ import { MAX_EPOCH_SATELLITES } from "./validate.js";
 const NEAR_ENOUGH_M = 25;
 /** A residual this large would drag the point away. It is left to the filters to judge. */
 const GROSS_M = 300;
+const WEAK_PDOP = 50;
+const DEGENERATE_PDOP = 1000;
 const MAX_ITERATIONS = 12;
-const MAX_GROSS = 3;
+const MAX_GROSS = 8;
 
 interface Fit {
   readonly stepM: Vector3;
@@ -34,14 +36,13 @@ const ROW = 5;
 let scratch: { readonly sums: Float64Array; readonly rows: Float64Array } | undefined;
 
 /** The rows of the least-squares problem. Taking each clock's mean out of its rows leaves only the position. */
-function centredRows(sightings: readonly Sighting[]): Float64Array {
+function centredRows(sightings: readonly Sighting[], oneClock: boolean): Float64Array {
   scratch ??= {
     sums: new Float64Array(ROW * SYSTEM_LETTERS.length),
     rows: new Float64Array(ROW * MAX_EPOCH_SATELLITES),
   };
   const { sums, rows } = scratch;
-  // With few satellites, all systems share one clock.
-  const stride = sightings.length - systemCount(sightings) >= 5 ? ROW : 0;
+  const stride = oneClock ? 0 : ROW;
   sums.fill(0);
   for (let i = 0; i < sightings.length; i++) {
     const s = sightings[i];
@@ -65,9 +66,9 @@ function centredRows(sightings: readonly Sighting[]): Float64Array {
   return rows;
 }
 
-/** One Gauss-Newton step. Undefined if the geometry is degenerate. */
-function fit(sightings: readonly Sighting[]): Fit | undefined {
-  const rows = centredRows(sightings);
+/** One Gauss-Newton step. Undefined if the PDOP is above `worstPdop`. */
+function solve(sightings: readonly Sighting[], oneClock: boolean, worstPdop: number): Fit | undefined {
+  const rows = centredRows(sightings, oneClock);
   let xx = 0;
   let xy = 0;
   let xz = 0;
@@ -99,7 +100,7 @@ function fit(sightings: readonly Sighting[]): Fit | undefined {
   const e = (xy * xz - xx * yz) / determinant;
   const f = (xx * yy - xy * xy) / determinant;
   // a + d + f is PDOP².
-  if (!(determinant > 1e-14 && a + d + f < 1e6)) return undefined;
+  if (!(determinant > 1e-14 && a + d + f < worstPdop * worstPdop)) return undefined;
   const stepM: Vector3 = [a * bx + b * by + c * bz, b * bx + d * by + e * bz, c * bx + e * by + f * bz];
   let worst = 0;
   let worstM2 = 0;
@@ -118,15 +119,21 @@ function fit(sightings: readonly Sighting[]): Fit | undefined {
   return { stepM, worst: sightings[worst], worstM: Math.sqrt(worstM2) };
 }
 
+/** Each system has its own clock, unless that leaves too little geometry and one clock for all is the better guess. */
+function leastSquares(sightings: readonly Sighting[]): Fit | undefined {
+  const separate = sightings.length - systemCount(sightings) >= 3 ? solve(sightings, false, WEAK_PDOP) : undefined;
+  return separate ?? solve(sightings, true, DEGENERATE_PDOP);
+}
+
 /** Whether these satellites determine a position. */
 export function hasGeometry(sightings: readonly Sighting[]): boolean {
-  return sightings.length >= 4 && fit(sightings) !== undefined;
+  return sightings.length >= 4 && leastSquares(sightings) !== undefined;
 }
 
 function converge(frame: Frame, sightings: readonly Sighting[]): Fit | undefined {
   let last: Fit | undefined;
   for (let i = 0; i < MAX_ITERATIONS; i++) {
-    const next = fit(sightings);
+    const next = leastSquares(sightings);
     if (!next) return i > 0 && last ? { ...last, worstM: Number.POSITIVE_INFINITY } : undefined;
     if (norm(next.stepM) < NEAR_ENOUGH_M) return next;
     last = next;

@@ -33,7 +33,7 @@ export class EventLog {
     for (const [key, event] of this.open) {
       // An exclusion lasts through epochs in which the satellite is not tracked.
       const state = satellites.find(({ id }) => id === key)?.state;
-      if (key === ALERT ? status !== "alert" : state === "used") {
+      if (status !== "alert" && (key === ALERT || state === "used")) {
         if (key !== ALERT) event.readmitted = time;
         this.open.delete(key);
       }

@@ -1,5 +1,6 @@
 // One observation file as a stream of chosen signals.
-import type { ObservationEpoch, ObservationHeader } from "../formats/observation-header.js";
+import { quote } from "../errors.js";
+import type { ObservationEpoch, ObservationHeader, SatelliteObservations } from "../formats/observation-header.js";
 import { readObservations } from "../formats/observations.js";
 import type { TextFile } from "../formats/text.js";
 import type { RawSignal } from "../gnss/measurement.js";
@@ -21,7 +22,7 @@ export interface RawEpoch {
 
 function signalsOf(epoch: ObservationEpoch, file: TextFile, systems: string, chooser: SignalChooser): RawEpoch {
   const { time, header, lineNumber } = epoch;
-  const signals: RawSignal[] = [];
+  const kept: SatelliteObservations[] = [];
   const seen = new Set<string>();
   let otherSystems = 0;
   for (let i = 0; i < epoch.satellites.length; i++) {
@@ -34,10 +35,10 @@ function signalsOf(epoch: ObservationEpoch, file: TextFile, systems: string, cho
       );
     else {
       seen.add(satellite.id);
-      signals.push(chooser.choose(satellite, header.version));
+      kept.push(satellite);
     }
   }
-  return { time, signals, otherSystems, header, lineNumber };
+  return { time, signals: chooser.choose(kept, header.version), otherSystems, header, lineNumber };
 }
 
 function reversed(epoch: RawEpoch): RawEpoch {
@@ -50,10 +51,19 @@ export async function* rawEpochs(file: TextFile, systems: string): AsyncGenerato
   let previous: RawEpoch | undefined;
   let signIsRight: boolean | undefined;
   let count = 0;
+  let marker: string | undefined;
   const wanted = (system: string, type: string, version: number): boolean =>
     systems.includes(system) && isSignalType(system, type, version);
   for await (const observed of readObservations(file, wanted)) {
     const epoch = signalsOf(observed, file, systems, chooser);
+    if (marker !== undefined && marker !== epoch.header.markerName) {
+      file.warnings.add(
+        `${file.name}, line ${epoch.lineNumber}`,
+        `the marker changes to ${quote(epoch.header.markerName)}`,
+        "marker",
+      );
+    }
+    marker = epoch.header.markerName;
     if (signIsRight === undefined) {
       const stepS = previous ? secondsBetween(previous.time, epoch.time) : 0;
       if (previous && stepS > 0 && stepS <= 900) signIsRight = hasRinexSign(previous.signals, epoch.signals);

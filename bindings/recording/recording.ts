@@ -129,6 +129,9 @@ async function join(
     return { name, headerEcefM: undefined, epochs: ofSystems(name, merge(sources), systems, tally), notes };
   }
   const chosen = systems ?? SUPPORTED_SYSTEMS;
+  if (chosen.includes("E") && navigation.lacksGalileoHealth) {
+    warnings.add("navigation", "Galileo's records are all F/NAV, which does not say whether the E1 signal is healthy");
+  }
   const sources: Source<RawEpoch>[] = [];
   for (const { file } of observed) sources.push(await openSource(file, rawEpochs(file, chosen)));
   checkMarkers(sources);

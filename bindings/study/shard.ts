@@ -74,7 +74,7 @@ function schema(): v.GenericSchema {
     counts: listOf(listOf(whole, 1, 1e6), 1, 100),
   });
   return complete({
-    format: v.literal(SHARD_FORMAT, `"${SHARD_FORMAT}" (a file written by --shard)`),
+    format: text,
     version: v.literal(1, "1, the only version that this release knows"),
     study: oneOf(STUDY_KINDS),
     fingerprint: text,
@@ -89,6 +89,8 @@ function refuse(problem: string): never {
 }
 
 function checkShard(value: unknown, name: string): Shard {
+  if ((value as Partial<Shard> | null)?.format !== SHARD_FORMAT)
+    refuse(`${name}: is not a shard, as written by --shard`);
   validate(schema(), value, name, "invalid-file");
   const shard = value as Shard;
   if (shard.index > shard.count) refuse(`${name}: there is no shard ${shard.index} of ${shard.count}`);

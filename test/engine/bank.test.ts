@@ -1,0 +1,164 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { packedIndex } from "../../bindings/engine/engine.js";
+import { createEngine } from "../../bindings/engine/select.js";
+import { loadWorkload } from "../../bindings/engine/workloads.js";
+import { Random } from "../../bindings/stats/random.js";
+import { column, diagonal, lambdaOf, plus, predict, times, update, zeros } from "../support/dense.js";
+import { expectRefusal } from "../support/run.js";
+
+/** Compares some of a bank's filters with naive ones over three steps, on whatever model is in its buffers. */
+function compareWithNaive(bank, rowCount, random, compared) {
+  const { coreStates: c, maxStates, maxRows } = bank.shape;
+  const states = [...Array(bank.stateCount).keys()];
+  const expand = (core, rest) =>
+    states.map((i) => states.map((j) => (i < c && j < c ? core[i * c + j] : i === j ? rest[i] : 0)));
+  let filters = compared.map(() => ({
+    x: column(states.map((s) => bank.mean(0, s))),
+    P: diagonal(states.map((s) => bank.covariance(0, s, s))),
+  }));
+  // The naive filter loses digits to the clock's diffuse prior; 1e-5 of a standard deviation is far above that.
+  const near = (actual, expected, scale) => expect(Math.abs(actual - expected) / scale).toBeLessThan(1e-5);
+  for (let step = 0; step < 3; step++) {
+    for (let row = 0; row < rowCount; row++) bank.residuals[row] = Math.sqrt(bank.variances[row]) * random.normal();
+    for (let s = 0; s < c; s++) bank.control[s] = 0.1 * random.normal();
+    filters = filters.map((filter, k) => {
+      const prior = predict(filter, expand(bank.transition, bank.decay), expand(bank.processNoise, bank.drive));
+      prior.x = plus(prior.x, column(states.map((s) => bank.control[s] ?? 0)));
+      const rows = [...Array(rowCount).keys()].filter((row) => !bank.leftOut[compared[k] * maxRows + row]);
+      if (rows.length === 0) return { ...prior, w: [] };
+      const H = rows.map((row) => states.map((s) => bank.rows[row * maxStates + s]));
+      return update(
+        prior,
+        H,
+        rows.map((row) => bank.variances[row]),
+        times(H, prior.x).map(([h], i) => bank.residuals[rows[i]] - h),
+      );
+    });
+    expect(bank.step(rowCount)).toBe(true);
+    for (const [row, w] of filters[0].w.entries()) near(bank.innovations[row], w, 10);
+    filters.forEach((filter, k) => {
+      const f = compared[k];
+      const sigmas = states.map((s) => Math.sqrt(filter.P[s][s]));
+      const worst = (error) => Math.max(...states.map(error));
+      near(
+        worst((i) => Math.abs(bank.mean(f, i) - filter.x[i][0]) / sigmas[i]),
+        0,
+        1,
+      );
+      near(
+        worst((i) => worst((j) => Math.abs(bank.covariance(f, i, j) - filter.P[i][j]) / (sigmas[i] * sigmas[j]))),
+        0,
+        1,
+      );
+      expect(bank.estimates[f * c + c - 1]).toBe(bank.mean(f, c - 1));
+      expect(bank.covariances[f * packedIndex(c, 0) + packedIndex(c - 1, 0)]).toBe(bank.covariance(f, 0, c - 1));
+      const { lambda, degrees } = lambdaOf(
+        filter,
+        filters[0],
+        [...states.slice(0, c), bank.ownState[f]].filter((s) => s >= 0),
+      );
+      expect(bank.degreesOfFreedom[f]).toBe(degrees);
+      // A pivot may be as small as 1e-4, which magnifies the same rounding.
+      near(bank.lambda[f], lambda, 1e3 * (1 + lambda));
+    });
+  }
+}
+
+describe.each(["wasm", "ts"])("the %s engine", (name) => {
+  test.each([
+    ["paper", 6],
+    ["paper", 7],
+    ["paper", 64],
+    ["receiver", 5],
+    ["receiver", 12],
+    ["receiver", 23],
+    ["receiver", 64],
+  ])("agrees with a naive filter on the %s model with %i satellites", async (model, satellites) => {
+    const bank = await loadWorkload(await createEngine(name), { model, satellites });
+    // Both lanes of the first and the last pair, and one from the middle.
+    compareWithNaive(bank, 2 * satellites, new Random(satellites), [0, 1, satellites >> 1, satellites - 1, satellites]);
+  });
+
+  test("agrees with a naive filter on random models of any shape", async () => {
+    const engine = await createEngine(name);
+    const size = (min, max) => fc.integer({ min, max });
+    await fc.assert(
+      fc.asyncProperty(
+        size(1, 11),
+        size(0, 7),
+        size(1, 6),
+        size(1, 13),
+        fc.nat(),
+        async (c, extra, filters, rowCount, seed) => {
+          const random = new Random(seed);
+          const some = (density) => (random.uniform() < density ? random.normal() : 0);
+          const n = c + extra;
+          const bank = await engine.createBank({
+            coreStates: c,
+            maxStates: n + 1,
+            maxFilters: filters,
+            maxRows: rowCount + 1,
+          });
+          for (let s = 0; s < n; s++) {
+            bank.addState(random.normal(), 0.5 + random.uniform());
+            [bank.decay[s], bank.drive[s]] = [random.uniform(), 0.1 + random.uniform()];
+          }
+          bank.transition.set(
+            zeros(c, c).flatMap((row, i) => row.map((_, j) => (i === j ? 1 - Math.abs(some(0.3)) : some(0.2) / 2))),
+          );
+          bank.processNoise.set(zeros(c, c).flatMap((row, i) => row.map((_, j) => (i === j ? 1 : 0.05))));
+          for (let row = 0; row < rowCount; row++) {
+            for (let s = 0; s < (row % 2 ? c : n); s++) bank.rows[row * (n + 1) + s] = some(0.6);
+            bank.variances[row] = 0.2 + random.uniform();
+          }
+          for (let f = 1; f < filters; f++) {
+            bank.addFilter();
+            bank.ownState[f] = extra && f % 2 ? c + (f % extra) : -1;
+            for (let row = 0; row < rowCount; row++)
+              bank.leftOut[f * (rowCount + 1) + row] = Number(random.uniform() < 0.3);
+          }
+          compareWithNaive(bank, rowCount, random, [...Array(filters).keys()]);
+        },
+      ),
+      { seed: 1, numRuns: 60 },
+    );
+  });
+
+  test("gives ΔP a rank of two after one step of the paper's model: one range and one rate", async () => {
+    const bank = await loadWorkload(await createEngine(name), { model: "paper", satellites: 6 });
+    bank.step(12);
+    expect([...bank.degreesOfFreedom]).toEqual([0, 2, 2, 2, 2, 2, 2]);
+  });
+
+  test("reports a covariance that is not positive definite", async () => {
+    const bank = await loadWorkload(await createEngine(name), { model: "paper", satellites: 6 });
+    bank.processNoise[0] = -1e9;
+    expect(bank.step(12)).toBe(false);
+  });
+
+  test("refuses what would run outside its memory", async () => {
+    const engine = await createEngine(name);
+    const bank = await loadWorkload(engine, { model: "receiver", satellites: 6 });
+    await expectRefusal(() => bank.step(13), /rows.*0 to 12, not 13/);
+    await expectRefusal(() => bank.addFilter(), /filters/);
+    await expectRefusal(() => bank.addState(0, 1), /states/);
+    await expectRefusal(() => bank.removeState(3), /state to remove/);
+    await expectRefusal(() => bank.mean(7, 0), /filter/);
+    await expectRefusal(() => engine.createBank({ ...bank.shape, maxStates: 1e6 }), /maxStates/);
+    bank.ownState[1] = 1e6;
+    await expectRefusal(() => bank.step(12), /ownState\[1\]/);
+  });
+});
+
+test("WASM memory does not grow, so the bank's views stay valid", async () => {
+  const bank = await loadWorkload(await createEngine("wasm"), { model: "receiver", satellites: 24 });
+  const { byteLength } = bank.rows.buffer;
+  for (let i = 0; i < 500; i++) {
+    bank.removeFilter(3);
+    bank.addFilter();
+    bank.step(48);
+  }
+  // Growth would detach the buffer and leave it empty.
+  expect(bank.rows.buffer.byteLength).toBe(byteLength);
+});

@@ -1,0 +1,185 @@
+// The package as users get it: installed outside the checkout, from a tarball and from git.
+import { execFileSync } from "node:child_process";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { NO_CHROMIUM, withPage } from "../support/browser.js";
+import { dataPaths, testOnData, testUnless } from "../support/environment.js";
+import { compactText, navigationText } from "../support/rinex.js";
+import { sceneOf } from "../support/scene.js";
+
+const ROOT = mkdtempSync(join(tmpdir(), "gnss-integrity-install-"));
+const SOURCE = join(ROOT, "source");
+const TARBALL = join(ROOT, `gnss-integrity-${JSON.parse(readFileSync("package.json", "utf8")).version}.tgz`);
+/** npm hands its own settings to scripts, and they must not reach the npm that a user would run. */
+const ENV = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package|lifecycle|config_(local_prefix|loglevel|allow))/.test(name),
+  ),
+);
+
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env: ENV, encoding: "utf8", stdio: "pipe" });
+const tool = (name) => resolve("node_modules/.bin", name);
+const blocksOf = (path, language) =>
+  [...readFileSync(path, "utf8").matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms"))].map(
+    ([, code]) => code,
+  );
+const DOCUMENTS = [
+  "README.md",
+  ...readdirSync("docs")
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => join("docs", name)),
+];
+
+beforeAll(() => {
+  // A copy, because packing builds afresh, and the other tests are using this checkout's build.
+  cpSync(".", SOURCE, { recursive: true, filter: (path) => !/^(node_modules|dist|build|\.git)$/.test(path) });
+  run(SOURCE, "git", "init", "--quiet");
+  run(SOURCE, "git", "add", ".");
+  run(
+    SOURCE,
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.invalid",
+    "commit",
+    "--quiet",
+    "--no-gpg-sign",
+    "--message",
+    "copy",
+  );
+  symlinkSync(resolve("node_modules"), join(SOURCE, "node_modules"));
+  run(SOURCE, "npm", "pack", "--pack-destination", ROOT);
+});
+
+afterAll(() => rmSync(ROOT, { recursive: true, force: true }));
+
+describe.each([
+  ["tarball", TARBALL],
+  ["git", `git+${pathToFileURL(SOURCE)}`],
+])("installed from %s", (name, specifier) => {
+  const home = join(ROOT, name);
+  const command = (...args) => run(home, join(home, "node_modules/.bin/gnss-integrity"), ...args);
+
+  beforeAll(() => {
+    mkdirSync(home);
+    writeFileSync(join(home, "package.json"), '{ "private": true, "type": "module" }');
+    run(home, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", specifier);
+    cpSync(join(home, "node_modules/gnss-integrity/examples"), join(home, "examples"), { recursive: true });
+    writeFileSync(join(home, "site.crx.gz"), compactText(sceneOf({ epochs: 30 })));
+    writeFileSync(join(home, "brdc.rnx.gz"), navigationText(sceneOf()));
+  });
+
+  test("the command and the library check generated files, and a study finds its workers", () => {
+    expect(command("check", "site.crx.gz", "brdc.rnx.gz")).toMatch(/All 30 epochs are usable.*wasm/s);
+    expect(run(home, "node", "examples/check-files.js", "site.crx.gz", "brdc.rnx.gz")).toMatch(
+      /All 30 epochs are usable.*wasm/s,
+    );
+    expect(command("study", "paper", "--workers", "2")).toMatch(/P_M, ours/);
+  });
+
+  testOnData("the command and the library run the main job", () => {
+    const files = dataPaths("esbjerg", /M[ON]/);
+    expect(command("check", ...files, "--systems", "GEC")).toMatch(/All 2,880 epochs are usable.*wasm/s);
+    expect(run(home, "node", "examples/check-files.js", ...files)).toMatch(/All 2,880 epochs are usable.*wasm/s);
+  });
+
+  if (name === "git") return;
+
+  test("every example runs", () => {
+    const outputs = {
+      "check-files.js": [() => run(home, "node", "examples/check-files.js"), /G08 was found faulty/],
+      "config.json": [
+        () => command("check", "site.crx.gz", "brdc.rnx.gz", "--config", "examples/config.json"),
+        /25 m horizontal/,
+      ],
+      "late-ramp.json": [() => command("study", "run", "examples/late-ramp.json"), /Steps of fault/],
+      "noisy-reference.json": [() => command("study", "run", "examples/noisy-reference.json"), /5 m of noise/],
+      "own-engine.js": [
+        () => run(home, "node", "examples/own-engine.js"),
+        /Conforms: true.*600 epochs took 6\d\d steps/s,
+      ],
+      "own-model.js": [() => run(home, "node", "examples/own-model.js"), /Sensor 3 .* 20.0 °C/],
+    };
+    expect(readdirSync("examples").sort()).toEqual(Object.keys(outputs));
+    for (const [example, pattern] of Object.values(outputs)) expect(example()).toMatch(pattern);
+  });
+
+  test("the JavaScript in the README and the docs runs, and prints what its comments say", () => {
+    const blocks = DOCUMENTS.flatMap((path) => blocksOf(path, "js"));
+    expect(blocks.length).toBeGreaterThan(3);
+    for (const code of blocks) {
+      writeFileSync(join(home, "snippet.js"), code);
+      const printed = run(home, "node", "snippet.js");
+      expect(printed).not.toBe("");
+      for (const [, promised] of code.matchAll(/\/\/ → (.*)/g)) expect(printed).toContain(promised);
+    }
+  });
+
+  test("the README's commands run", () => {
+    const lines = blocksOf("README.md", "sh")
+      .flatMap((block) => block.split("\n"))
+      .filter((line) => line.startsWith("npx gnss-integrity "));
+    expect(lines.length).toBeGreaterThan(2);
+    for (const line of lines) expect(command(...line.replace(/ +#.*/, "").split(" ").slice(2))).not.toBe("");
+  });
+
+  test("a strict TypeScript user needs no other package, and cannot take an unchecked epoch for a safe one", () => {
+    const code = [
+      ...["files", "study", "report", "engine"].map((entry) => `export * as ${entry} from "gnss-integrity/${entry}";`),
+      'import { createMonitor } from "gnss-integrity";',
+      'const result = (await createMonitor()).step({ time: "2024-01-01T00:00:00", satellites: [] });',
+      'if (result.status === "ok") result.hplM.toFixed(result.ecefM[0]);',
+      "// @ts-expect-error",
+      "result.hplM.toFixed();",
+    ];
+    writeFileSync(join(home, "user.ts"), code.join("\n"));
+    expect(
+      run(home, tool("tsc"), "--strict", "--noEmit", "--module", "nodenext", "--target", "es2022", "user.ts"),
+    ).toBe("");
+  });
+
+  testUnless(NO_CHROMIUM)("a browser imports it with no bundler", async () => {
+    const server = createServer(({ url }, response) => {
+      const path = join(home, "node_modules/gnss-integrity/dist", new URL(url, "http://127.0.0.1").pathname);
+      const isScript = path.endsWith(".js") && existsSync(path);
+      response
+        .writeHead(200, { "content-type": isScript ? "text/javascript" : "text/html" })
+        .end(isScript ? readFileSync(path) : "");
+    });
+    await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
+    await withPage(async (page) => {
+      await page.goto(`http://127.0.0.1:${server.address().port}/`);
+      expect(
+        await page.evaluate('import("/index.js").then((m) => m.createMonitor()).then((monitor) => monitor.engine)'),
+      ).toBe("wasm");
+    }).finally(() => server.close());
+  });
+});
+
+test("publint and arethetypeswrong pass", () => {
+  expect(run(ROOT, tool("publint"), "run", TARBALL, "--strict")).toMatch(/All good/);
+  expect(run(".", tool("attw"), TARBALL)).toMatch(/node16 \(from ESM\)/);
+});
+
+test("every link between the documents leads somewhere", () => {
+  const links = DOCUMENTS.flatMap((path) =>
+    [...readFileSync(path, "utf8").matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) => join(path, "..", link)),
+  );
+  expect(links.length).toBeGreaterThan(5);
+  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+});

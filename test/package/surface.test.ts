@@ -1,0 +1,64 @@
+// What the package promises: its exports, its size, and the direction of its imports.
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, relative, resolve, sep } from "node:path";
+import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+
+/** Released names stay. Adding one here is a promise to keep it. */
+const EXPORTS = {
+  index: ["IntegrityError", "createMonitor"],
+  files: ["checkDemo", "checkFiles", "openRecording", "readConfig"],
+  study: ["measureCost", "mergeShards", "runShard", "runStudy"],
+  report: ["createCheckReport", "csvHeader", "csvRow", "studyReport", "studyText", "summaryText"],
+  engine: ["benchmarkEngines", "checkConformance", "createEngine"],
+};
+const LAYERS = ["stats", "engine", "gnss", "monitor", "formats", "recording", "study", "report"];
+
+const importsOf = (path) =>
+  [...readFileSync(path, "utf8").matchAll(/(?:\bfrom |^import |\bimport\()"([^"]+)"/gm)].map(([, name]) => name);
+
+function loadedBy(path, seen = new Set()) {
+  if (seen.has(path)) return seen;
+  seen.add(path);
+  for (const name of importsOf(path)) {
+    expect(name).toMatch(/^\./);
+    loadedBy(resolve(dirname(path), name), seen);
+  }
+  return seen;
+}
+
+test.each(Object.entries(EXPORTS))(
+  "the %s entry exports what it promises, and imports nothing from outside",
+  async (entry, names) => {
+    const path = resolve(`dist/${entry}.js`);
+    expect(Object.keys(await import(pathToFileURL(path).href)).sort()).toEqual(names);
+    for (const file of loadedBy(path))
+      expect(readFileSync(file, "utf8")).not.toMatch(/^(?:(?:var|let|const) \w+ = )?await /m);
+    for (const name of names) expect(readFileSync("docs/api.md", "utf8")).toContain(`\`${name}`);
+  },
+);
+
+test("the main entry, with everything that it loads, is under 100 kB gzipped", () => {
+  const sizes = [...loadedBy(resolve("dist/index.js"))].map((file) => gzipSync(readFileSync(file)).length);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(100_000);
+});
+
+test("imports point one way, and only the command uses Node's modules", () => {
+  const layerOf = (path) => relative("bindings", path).split(sep)[0];
+  const rank = (layer) => (layer.endsWith(".js") ? -1 : LAYERS.includes(layer) ? LAYERS.indexOf(layer) : LAYERS.length);
+  const files = readdirSync("bindings", { recursive: true })
+    .filter((name) => name.endsWith(".ts") && name.includes(sep))
+    .map((name) => join("bindings", name));
+  expect(files.length).toBeGreaterThan(50);
+  const wrong = files.flatMap((file) =>
+    importsOf(file)
+      .filter((name) => {
+        if (!name.startsWith(".")) return name.startsWith("node:") && layerOf(file) !== "cli";
+        const target = layerOf(join(dirname(file), name));
+        return target !== layerOf(file) && rank(target) >= rank(layerOf(file));
+      })
+      .map((name) => `${file} imports ${name}`),
+  );
+  expect(wrong).toEqual([]);
+});

@@ -1,0 +1,34 @@
+import { chromium } from "playwright-core";
+import { findProgram } from "./environment.js";
+
+const EXECUTABLE = process.env.CHROMIUM ?? findProgram("chromium", "chromium-browser");
+
+export const NO_CHROMIUM = EXECUTABLE ? undefined : "Chromium is not on the PATH (or set CHROMIUM)";
+
+/** Runs `work` with a new page. Any script error fails it, and so does a request to anywhere but this machine. */
+export async function withPage(work, options = {}) {
+  const args = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+  ];
+  const browser = await chromium.launch({ executablePath: EXECUTABLE, args });
+  try {
+    const page = await browser.newPage(options);
+    const problems = [];
+    page.on("pageerror", (error) => problems.push(error.message));
+    page
+      .context()
+      .on(
+        "request",
+        (request) => /^(http:\/\/127\.0\.0\.1|blob:|data:|file:)/.test(request.url()) || problems.push(request.url()),
+      );
+    await work(page);
+    if (problems.length > 0) throw new Error(problems.join("\n"));
+  } finally {
+    await browser.close();
+  }
+}
