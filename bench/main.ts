@@ -4,11 +4,14 @@ import { parseArgs } from "node:util";
 import { describeHardware } from "../bindings/cli/bench.js";
 import { type Table, tableText } from "../bindings/report/table.js";
 import { figure } from "../bindings/report/text.js";
+import { accuracy } from "./accuracy.js";
+import { choices } from "./choices.js";
+import { faults } from "./faults.js";
 import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
 import { growth, latency } from "./latency.js";
 import { memory } from "./memory.js";
 import { againstRtklib, studies } from "./processes.js";
-import { type Comparison, isMet, type Sample, type Skipped } from "./timing.js";
+import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
 
 const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped)[] | Table>>> = {
   twin: againstTwin,
@@ -20,6 +23,9 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped)[] | Ta
   growth,
   memory,
 };
+/** Measurements of results rather than of speed. They run only when named. */
+const EXTRAS: typeof PARTS = { accuracy, faults, choices };
+const ALL = { ...PARTS, ...EXTRAS };
 
 function sampleText({ medianMs, lowMs, highMs }: Sample): string {
   const [scale, unit] = medianMs < 5 ? [1000, "µs"] : [1, "ms"];
@@ -36,16 +42,16 @@ function rowOf(comparison: Comparison): string[] {
     beside,
     sampleText(peer),
     text(ratio),
-    text(target),
-    text(aim),
-    isMet(comparison) ? "met" : "MISSED",
+    target ? text(target) : "",
+    aim ? text(aim) : "",
+    verdictOf(comparison),
   ];
 }
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { json: { type: "string" } } });
-const unknown = positionals.find((name) => !(name in PARTS));
+const unknown = positionals.find((name) => !(name in ALL));
 if (unknown) {
-  console.error(`There is no part called ${unknown}; the parts are ${Object.keys(PARTS).join(", ")}.`);
+  console.error(`There is no part called ${unknown}; the parts are ${Object.keys(ALL).join(", ")}.`);
   process.exit(2);
 }
 const hardware = describeHardware();
@@ -53,7 +59,7 @@ const ratios: (Comparison | Skipped)[] = [];
 const tables: Table[] = [];
 for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
   console.error(`Measuring: ${name}`);
-  const result = await PARTS[name]();
+  const result = await ALL[name]();
   if (Array.isArray(result)) ratios.push(...result);
   else tables.push(result);
 }

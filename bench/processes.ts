@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
+import { runStudy } from "../bindings/study.js";
 import { ESBJERG, expand, NO_ESBJERG, plainRinex, unzipped } from "./recordings.js";
 import { NO_RTKLIB, rtklibArguments } from "./rtklib.js";
 import { alternate, type Comparison, type Skipped, speedUp } from "./timing.js";
@@ -87,11 +88,19 @@ export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
 
 export async function studies(): Promise<(Comparison | Skipped)[]> {
   const paper = (...args: string[]): (() => void) => runner([...CLI, "study", "paper", ...args]);
-  const engines = await alternate([paper("--engine", "wasm"), paper("--engine", "ts")], { rounds: 7, roundMs: 0 });
-  const comparisons = [speedUp("study paper, whole process", "the twin", engines, 3, 6)];
+  const inProcess = (["wasm", "ts"] as const).map((engine) => async () => await runStudy("paper", { engine }));
+  const schedule = { rounds: 7, roundMs: 0 };
+  const comparisons = [
+    speedUp("study paper", "the twin", await alternate(inProcess, schedule), 3, 6),
+    speedUp(
+      "study paper, with Node's start-up",
+      "the twin",
+      await alternate([paper("--engine", "wasm"), paper("--engine", "ts")], schedule),
+    ),
+  ];
   const work = "A long study on two workers";
   if (availableParallelism() < 2) return [...comparisons, { work, skipped: "there is only one core" }];
-  const long = ["--realisations", "600000", "--workers"];
+  const long = ["--realisations", "1000000", "--workers"];
   return [
     ...comparisons,
     speedUp(

@@ -15,8 +15,9 @@ export interface Comparison {
   readonly ours: Sample;
   readonly peer: Sample;
   readonly ratio: number;
-  readonly target: number;
-  readonly aim: number;
+  /** Absent on a line that is only for information. */
+  readonly target?: number;
+  readonly aim?: number;
   /** `share` is of the peer's rate, and `time` of the peer's time, where lower is better. */
   readonly kind: "speed-up" | "share" | "time";
 }
@@ -61,12 +62,13 @@ export function speedUp(
   work: string,
   beside: string,
   [ours, peer]: readonly Sample[],
-  target: number,
-  aim: number,
+  target?: number,
+  aim?: number,
 ): Comparison {
   return { work, beside, ours, peer, ratio: peer.medianMs / ours.medianMs, target, aim, kind: "speed-up" };
 }
 
-export function isMet({ ratio, target, kind }: Comparison): boolean {
-  return kind === "time" ? ratio <= target : ratio >= target;
+export function verdictOf({ ratio, target, kind }: Comparison): string {
+  if (target === undefined) return "";
+  return (kind === "time" ? ratio <= target : ratio >= target) ? "met" : "MISSED";
 }

@@ -123,10 +123,11 @@ async function join(
     skippedRecords: Object.fromEntries(skipped),
   });
   const { name } = first.file;
+  const shortName = name.replace(/^.*[/\\](?=.)/, "");
   if (tables.length > 0) {
     const sources: Source<TableEpoch>[] = [];
     for (const { kind, file } of tables) sources.push(await openSource(file, readMeasurementTable(file, kind)));
-    return { name, headerEcefM: undefined, epochs: ofSystems(name, merge(sources), systems, tally), notes };
+    return { name: shortName, headerEcefM: undefined, epochs: ofSystems(name, merge(sources), systems, tally), notes };
   }
   const chosen = systems ?? SUPPORTED_SYSTEMS;
   if (chosen.includes("E") && navigation.lacksGalileoHealth) {
@@ -137,7 +138,7 @@ async function join(
   checkMarkers(sources);
   const headers = sources.flatMap(({ next }) => (next ? [next.header] : []));
   return {
-    name: headers.find((header) => header.markerName)?.markerName ?? name,
+    name: headers.find((header) => header.markerName)?.markerName ?? shortName,
     headerEcefM: headers.find((header) => header.antennaM)?.antennaM,
     epochs: withOrbits(name, merge(sources), navigation, { systems: chosen, warnings, tally }),
     notes,

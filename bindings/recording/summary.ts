@@ -50,7 +50,7 @@ export interface Summary extends ReadingNotes {
   readonly eventCount: number;
   /** How many measurements were used, and how many dropped for each reason. */
   readonly measurements: Readonly<Partial<Record<SatelliteUse, number>>>;
-  /** Most epochs alarm or exclude, and more than one satellite is blamed. */
+  /** Most epochs alarm; or most exclude, with frequent alarms that blame several satellites. */
   readonly noiseLooksTooTight: boolean;
 }
 
@@ -132,6 +132,7 @@ export class Summariser {
   summary(notes: ReadingNotes): Summary {
     const { name, engine, limits, injector } = this.subject;
     const { epochs, alarms, met, compared, misleading, troubled, tested, used } = this.counts;
+    const manyBlamed = this.blamed.size > Math.max(2, injector.injections.length);
     const errors = { horizontal: spreadOf(this.horizontal), vertical: spreadOf(this.vertical) };
     return {
       name,
@@ -152,8 +153,7 @@ export class Summariser {
       events: this.events.list(),
       eventCount: this.events.count,
       measurements: { used, ...Object.fromEntries(this.dropped) },
-      noiseLooksTooTight:
-        troubled > tested / 2 && (this.blamed.size > Math.max(2, injector.injections.length) || alarms > tested / 2),
+      noiseLooksTooTight: alarms > tested / 2 || (troubled > tested / 2 && alarms > tested / 10 && manyBlamed),
       ...notes,
     };
   }

@@ -28,11 +28,20 @@ export function skyPlot({ satellites }: Trace): string {
       .filter((point) => point.excluded === excluded)
       .map((point) => `M${placeOf(point).join(" ")}${shape}`)
       .join("");
+  const taken: (readonly [number, number])[] = [];
+  /** Above its satellite, or else at the nearest height that no other name has taken. */
+  const heightFor = (x: number, y: number): number => {
+    const isFree = (shift: number): boolean =>
+      taken.every(([tx, ty]) => Math.abs(tx - x) > 26 || Math.abs(ty - y - shift) > 11);
+    const height = y + ([-7, 15, -19, 27].find(isFree) ?? -7);
+    taken.push([x, height]);
+    return height;
+  };
   const names = [...satellites].map(([id, { last, sky, suspected }]) => {
     const point = [...sky.values()].findLast(({ excluded }) => excluded) ?? last;
     if (!point || (!suspected && satellites.size > MOST_NAMES)) return "";
     const [x, y] = placeOf(point);
-    return `<text x="${x}" y="${y}" dy="-7" text-anchor="middle" class="name${suspected ? " suspect" : ""}">${escapeHtml(id.length > 8 ? `${id.slice(0, 7)}…` : id)}</text>`;
+    return `<text x="${x}" y="${heightFor(Number(x), Number(y)).toFixed(1)}" text-anchor="middle" class="name${suspected ? " suspect" : ""}">${escapeHtml(id.length > 8 ? `${id.slice(0, 7)}…` : id)}</text>`;
   });
   const svg = [
     `<svg viewBox="-175 -175 350 350" class="sky" role="img" aria-label="The satellites' tracks across the sky">`,

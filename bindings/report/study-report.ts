@@ -49,7 +49,9 @@ function curves(title: string, points: readonly Point[], sweep: Sweep, extra: re
   return chartHtml({
     title,
     x,
-    y: probabilityAxis(),
+    y: probabilityAxis(
+      points.some(({ step }) => step !== points[0].step) ? "Probability of an alarm so far" : undefined,
+    ),
     series: [...series, ...extra],
     height: 320,
     note: "Bands are 95 % intervals.",
@@ -78,7 +80,7 @@ function scenarioCharts(result: ScenarioResult): string[] {
       rest
         .filter(({ length }) => length > 1)
         .map(({ sweep }) => `${sweep.label}: ${sweep.of(point)}`)
-        .join("; ") || "Probability of detection";
+        .join("; ") || "Detection";
     if (!groups.get(title)?.push(point)) groups.set(title, [point]);
   }
   return [...groups].slice(0, MOST_CHARTS).map(([title, points]) => curves(title, points, main.sweep));
@@ -177,7 +179,10 @@ export function studyTitle(result: AnyStudy): string {
 }
 
 export function studyBody(result: AnyStudy): string {
-  return [...chartsOf(result), ...studyTables(result).map(tableHtml)].join("\n");
+  return [
+    ...chartsOf(result),
+    ...studyTables(result).map((table) => tableHtml(result.study === "run" ? { ...table, title: "Figures" } : table)),
+  ].join("\n");
 }
 
 /** A self-contained HTML document. */

@@ -14,12 +14,15 @@ h2,figcaption{font-size:17px;font-weight:600;margin:26px 0 6px;overflow-wrap:any
 .good{--tone:var(--good)}.caution{--tone:var(--caution)}.bad{--tone:var(--bad)}
 .note,footer{color:var(--soft);font-size:13px;margin:6px 0 0}
 footer{margin-top:32px;padding-top:10px;border-top:1px solid var(--rule)}
-.scroll{overflow:auto;max-height:520px}.scroll:has(.facts){max-height:none}
+.scroll{overflow:auto;max-height:520px;
+background:linear-gradient(270deg,var(--paper) 40%,#0000) right/40px 100% no-repeat local,linear-gradient(0deg,var(--paper) 40%,#0000) bottom/100% 40px no-repeat local,
+linear-gradient(270deg,#8886,#0000) right/14px 100% no-repeat,linear-gradient(0deg,#8886,#0000) bottom/100% 14px no-repeat}
+.scroll:has(.facts){max-height:none}
 table{border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums;width:100%}
 th,td{text-align:left;vertical-align:top;padding:4px 14px 4px 0;border-bottom:1px solid var(--rule)}
 thead th{position:sticky;top:0;background:var(--paper);border-color:var(--edge);vertical-align:bottom}
-.grid tbody :is(th,td){white-space:nowrap}
-.facts th{color:var(--soft);font-weight:400;width:min(11em,32%)}.facts td{overflow-wrap:anywhere}
+.grid :is(th,td){white-space:nowrap}
+.facts th{color:var(--soft);font-weight:400;width:min(12.5em,32%)}.facts td{overflow-wrap:anywhere}
 figure{margin:0;min-width:0}
 .side-by-side{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,300px),1fr));gap:0 20px}
 svg{overflow:visible}
@@ -46,5 +49,5 @@ path{vector-effect:non-scaling-stroke}
 summary{cursor:pointer;margin-top:10px;font-size:14px}
 .multiples{display:grid;grid-template-columns:repeat(auto-fill,minmax(230px,1fr));gap:6px 16px;list-style:none;padding:0;font-size:12px;overflow-wrap:anywhere}
 .multiples li>svg{display:block}
-@media(max-width:480px){.plot{padding-left:52px}.plot text{font-size:11px}}
+@media(max-width:480px){.plot{padding-left:54px}.plot text{font-size:11px}}
 `;

@@ -9,11 +9,16 @@ export interface Table {
   readonly note?: string;
 }
 
+/** Indented lines of at most 100 characters, broken between words. */
+function wrapped(text: string): string {
+  return (text.match(/\S.{0,97}(?=\s|$)|\S+/g) ?? []).map((line) => `  ${line}`).join("\n");
+}
+
 export function tableText({ title, head, rows, note }: Table): string {
   const all = (head ? [head, ...rows] : rows).map((row) => row.map(printable));
   const widths = (all[0] ?? []).map((_, column) => all.reduce((width, row) => Math.max(width, row[column].length), 0));
   const lines = all.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column])).join("  ")}`.trimEnd());
-  return `${[title && printable(title), ...lines, note && `  ${printable(note)}`].filter(Boolean).join("\n")}\n`;
+  return `${[title && printable(title), ...lines, note && wrapped(printable(note))].filter(Boolean).join("\n")}\n`;
 }
 
 export function tableHtml({ title, head, rows, note }: Table): string {

@@ -1,11 +1,12 @@
 // Turns the page's controls into tasks for the worker.
 import type { CheckOptions } from "../recording/check.js";
-import { demoSatellites } from "../recording/demo.js";
+import { demoFault, demoSatellites } from "../recording/demo.js";
 import type { Fault } from "../recording/fault.js";
 import { REPORT_STYLE } from "../report/style.js";
 import type { Reply, Task } from "./protocol.js";
 import {
   element,
+  revealStatus,
   showCancelled,
   showFailure,
   showFiles,
@@ -59,8 +60,7 @@ function check(): void {
   const fault = faultOf();
   const common: CheckOptions = { engine: value<"auto">("engine"), inject: fault ? [fault] : [] };
   if (files.length === 0) {
-    // Until the control is used, the demo has its own fault.
-    start({ kind: "check", options: { ...common, inject: fault && [fault] } });
+    start({ kind: "check", options: common });
     return;
   }
   const options: CheckOptions = {
@@ -96,11 +96,22 @@ sheet.replaceSync(REPORT_STYLE);
 document.adoptedStyleSheets = [sheet];
 
 element("demo").onclick = () => {
+  const { satellite, kind, size, start: startS, spanS } = demoFault();
   choose([]);
+  showSatellites(demoSatellites());
+  const controls = { satellite, kind, size: size / RAMP_PER_UNIT, start: startS, span: spanS };
+  for (const [id, setting] of Object.entries(controls)) element(id).value = String(setting);
   check();
+  revealStatus();
 };
-element("paper").onclick = () => start({ kind: "paper", options: { engine: value<"auto">("engine") } });
-element("race").onclick = () => start({ kind: "race" });
+element("paper").onclick = () => {
+  start({ kind: "paper", options: { engine: value<"auto">("engine") } });
+  revealStatus();
+};
+element("race").onclick = () => {
+  start({ kind: "race" });
+  revealStatus();
+};
 element("clear").onclick = () => choose([]);
 element("cancel").onclick = () => {
   stop();

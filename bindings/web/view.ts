@@ -21,6 +21,12 @@ export function showRunning(): void {
   element<HTMLProgressElement>("progress").removeAttribute("value");
 }
 
+/** On a narrow screen the controls fill the view, and what a button starts would go unseen. */
+export function revealStatus(): void {
+  const status = element("status");
+  if (status.getBoundingClientRect().bottom > innerHeight - 100) status.scrollIntoView();
+}
+
 export function showProgress(done: number): void {
   element<HTMLProgressElement>("progress").value = done;
 }

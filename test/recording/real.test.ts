@@ -68,6 +68,7 @@ testOnData("Hong Kong: half the street canyon is usable, and nothing misleads", 
       0.5,
     ),
   ).toBeLessThanOrEqual(150);
+  expect(summary.noiseLooksTooTight).toBe(false);
   expect(summary.hpl.medianM).toBeLessThanOrEqual(150);
 });
 

@@ -131,7 +131,7 @@ inChromium("the demo runs, and a fault set with the control is caught", () =>
     await finish(page, page.selectOption("#kind", "step"));
     await finish(page, page.selectOption("#satellite", "E05"));
     expect(await page.innerText("#drawing")).toMatch(
-      /E05 was found faulty.*a step of 20 m on E05 .*excluded after 0 s/s,
+      /E05 was found faulty.*a step of 25 m on E05 .*excluded after 0 s/s,
     );
   }),
 );
