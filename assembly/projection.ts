@@ -52,16 +52,17 @@ function projectTwo(plan: usize, P: usize, n: usize, out: usize): void {
   for (let i: usize = 0, end = n << 2; i < end; i += 4, out += 64) {
     const p0 = load<v128>(line);
     const p1 = load<v128>(line, 16);
-    let a = add(mul(a0, p0), mul(a1, p1));
-    let b = add(mul(b0, p0), mul(b1, p1));
     const p2 = load<v128>(line, 32);
     const p3 = load<v128>(line, 48);
-    a = add(a, add(mul(a2, p2), mul(a3, p3)));
-    b = add(b, add(mul(b2, p2), mul(b3, p3)));
-    a = add(a, mul(load<v128>(plan, EXTRA), load<v128>(P + load<u32>(columnA0 + i))));
-    b = add(b, mul(load<v128>(plan, PLAN + EXTRA), load<v128>(P + load<u32>(columnB0 + i))));
-    store<v128>(out, add(a, mul(load<v128>(plan, EXTRA + ENTRY), load<v128>(P + load<u32>(columnA1 + i)))));
-    store<v128>(out, add(b, mul(load<v128>(plan, PLAN + EXTRA + ENTRY), load<v128>(P + load<u32>(columnB1 + i)))), 16);
+    // Storing halfway ends the life of these four before the next loads, which keeps the coefficients in registers.
+    store<v128>(out, add(mul(a0, p0), add(mul(a1, p1), add(mul(a2, p2), mul(a3, p3)))));
+    store<v128>(out, add(mul(b0, p0), add(mul(b1, p1), add(mul(b2, p2), mul(b3, p3)))), 16);
+    const ownA0 = mul(load<v128>(plan, EXTRA), load<v128>(P + load<u32>(columnA0 + i)));
+    const ownA1 = mul(load<v128>(plan, EXTRA + ENTRY), load<v128>(P + load<u32>(columnA1 + i)));
+    store<v128>(out, add(load<v128>(out), add(ownA0, ownA1)));
+    const ownB0 = mul(load<v128>(plan, PLAN + EXTRA), load<v128>(P + load<u32>(columnB0 + i)));
+    const ownB1 = mul(load<v128>(plan, PLAN + EXTRA + ENTRY), load<v128>(P + load<u32>(columnB1 + i)));
+    store<v128>(out, add(load<v128>(out, 16), add(ownB0, ownB1)), 16);
     if (i > 8) line += (i << 2) + 16;
     else line = i < 8 ? line + 64 : P + 96;
   }

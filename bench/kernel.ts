@@ -93,21 +93,18 @@ export async function againstKalmanFilter(): Promise<(Comparison | Skipped)[]> {
 }
 
 /**
- * A floor on the multiplications and additions in one step of the receiver workload. It counts the loops over the states
- * and leaves out the spare lane, the small factorisations and λ.
+ * The multiplications and additions that one step of the receiver workload executes, in both lanes of every pair. It
+ * counts the loops over the states, and leaves out λ, the 4 × 4 factorisations and the innovations.
  */
-function flopsOf({ stateCount: n, filterCount, rows, shape }: Bank, satellites: number): number {
+function flopsOf({ stateCount: n, filterCount }: Bank, satellites: number): number {
   const triangle = packedIndex(n, 0);
-  let projection = 0;
-  for (let range = 0; range < 2 * satellites; range += 2) {
-    projection +=
-      n * (2 * rows.subarray(range * shape.maxStates, (range + 1) * shape.maxStates).filter((h) => h !== 0).length - 1);
-  }
-  // For each state, a block takes 12 to apply L⁻ᵀ, 4 for the gain and 8 for the mean. The rates take 32 and 8.
-  const ranges = projection + (satellites / 4) * (8 * triangle + 24 * n);
-  const rates = 8 * triangle + 40 * n;
-  const propagation = 2 * triangle + 3 * 4 * n;
-  return filterCount * (propagation + rates + ranges);
+  const downdate = 8 * triangle;
+  // For each state, a block of four ranges takes 44 for P Hᵀ, 12 to apply L⁻ᵀ, 4 for the gain and 8 for the mean.
+  const ranges = Math.ceil(satellites / 4) * (downdate + 68 * n);
+  // The rates take 32 for the gain and 8 for the mean.
+  const rates = downdate + 40 * n;
+  const propagation = 2 * triangle + 9 * n;
+  return 2 * Math.ceil(filterCount / 2) * (propagation + rates + ranges);
 }
 
 export async function againstPeak(): Promise<Comparison[]> {

@@ -6,7 +6,7 @@ import { SharedModel } from "./realisation.js";
 import { ranksOf, Tail, VARIANTS } from "./tail.js";
 
 /** Satellite-steps in one job: a few tens of milliseconds, so that runners finish together and progress is smooth. */
-const JOB_WORK = 1e6;
+const JOB_WORK = 2e6;
 /** JSON has no Infinity. */
 const NEVER = Number.MAX_VALUE;
 
