@@ -86,12 +86,13 @@ function stationOf({ station, deltaLambda }: Flags, config: CheckOptions): Check
 
 /**
  * Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor
- * than running them. Less inlining saves a tenth of the whole run. The twin's loops are better off as they are.
+ * than running them. Optimising less saves a tenth of the whole run. The twin's loops are better off as they are.
  */
 function spareTheCompiler(engine: CheckOptions["engine"]): void {
   if (engine === "ts" || !process.versions.v8.startsWith("11.")) return;
   setFlagsFromString("--max-inlined-bytecode-size=100");
   setFlagsFromString("--no-turbo-loop-peeling");
+  setFlagsFromString("--interrupt-budget=250000");
 }
 
 async function check(paths: string[], flags: Flags): Promise<void> {

@@ -18,14 +18,19 @@ export class CsvRows<Key extends string> {
   private readonly file: TextFile;
   private readonly names: ColumnNames<Key>;
   private readonly expected: string;
+  private readonly unknown: "refuse" | "ignore";
   private keys: (Key | undefined)[] | undefined;
   private delimiter = ",";
   private heading = "";
   /** The fewest and the most decimals seen in the last cell of a row. */
   private decimals = { least: Number.POSITIVE_INFINITY, most: -1, rows: 0 };
 
-  /** @param expected The columns in words, for messages. */
-  constructor(file: TextFile, names: ColumnNames<Key>, expected: string) {
+  /**
+   * @param expected The columns in words, for messages.
+   * @param unknown Ignoring an unknown column is safe only where no column is optional, so that none can be misspelt unnoticed.
+   */
+  constructor(file: TextFile, names: ColumnNames<Key>, expected: string, unknown: "refuse" | "ignore") {
+    this.unknown = unknown;
     this.file = file;
     this.names = names;
     this.expected = expected;
@@ -55,7 +60,9 @@ export class CsvRows<Key extends string> {
       file.warn("the last row looks cut short, and is dropped");
       return undefined;
     }
-    const stray = cells.findIndex((cell, i) => cell !== "" && !keys[i]);
+    const stray = cells.findIndex(
+      (cell, i) => cell !== "" && (this.unknown === "refuse" ? !keys[i] : i >= keys.length),
+    );
     if (stray >= 0) {
       const hint = this.delimiter === "," ? "; decimal commas need semicolons between the cells" : "";
       throw badFile(file.place, `cell ${stray + 1} (${quote(cells[stray])}) has no heading${hint}`);
@@ -73,10 +80,11 @@ export class CsvRows<Key extends string> {
     const cells = splitCells(text, this.delimiter);
     const keys = cells.map((cell) => this.names.find(cell));
     cells.forEach((cell, i) => {
-      if (cell !== "" && !keys[i])
-        throw badFile(this.file.place, `unknown column ${quote(cell)}; the columns are ${this.expected}`);
-      if (cell !== "" && keys.indexOf(keys[i]) < i)
-        throw badFile(this.file.place, `column ${quote(cell)} appears twice`);
+      const problem = `unknown column ${quote(cell)}`;
+      if (cell !== "" && !keys[i] && this.unknown === "refuse")
+        throw badFile(this.file.place, `${problem}; the columns are ${this.expected}`);
+      if (cell !== "" && !keys[i]) this.file.warn(`${problem} is ignored`, "unknown column");
+      if (keys[i] && keys.indexOf(keys[i]) < i) throw badFile(this.file.place, `column ${quote(cell)} appears twice`);
     });
     this.keys = keys;
   }

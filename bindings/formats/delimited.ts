@@ -78,6 +78,11 @@ export const TIME_SPELLINGS = {
   second: "second seconds sec secondofweek secondsofweek gpssecond gpsseconds tow tows gpstow sow",
 } as const;
 
+/** Spreadsheets count days from 1900, and a time of day gives the count a long fraction. */
+function looksLikeSerialDate(value: number): boolean {
+  return value > 29_000 && value < 73_000 && Math.abs(1000 * value - Math.round(1000 * value)) > 1e-4;
+}
+
 /** ISO 8601, or a week and a second, or seconds of GPS time since 1980. */
 export function timeOfRow(row: Row<keyof typeof TIME_SPELLINGS>, place: string): GpsTime {
   const { time } = row;
@@ -90,6 +95,12 @@ export function timeOfRow(row: Row<keyof typeof TIME_SPELLINGS>, place: string):
   const seconds = optionalNumber(row, "second", place) ?? requiredNumber(row, "time", place);
   if (!Number.isInteger(week) || week < 0 || seconds < 0 || week + seconds / WEEK_S > 11000) {
     throw badFile(place, `week ${week} and second ${seconds} are not a GPS time`);
+  }
+  if (row.week === undefined && row.second === undefined && looksLikeSerialDate(seconds)) {
+    throw badFile(
+      place,
+      `time ${seconds} looks like a spreadsheet's day number; write it in ISO 8601, or call the column "second" if it is seconds`,
+    );
   }
   const within = fromTotalSeconds(seconds);
   return { week: week + within.week, secondOfWeek: within.secondOfWeek };

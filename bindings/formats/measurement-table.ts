@@ -119,13 +119,13 @@ class TableParser implements LineParser<TableEpoch> {
 
   constructor(file: TextFile, format: "csv" | "ndjson") {
     this.file = file;
-    this.csv = format === "csv" ? new CsvRows(file, this.names, EXPECTED) : undefined;
+    this.csv = format === "csv" ? new CsvRows(file, this.names, EXPECTED, "refuse") : undefined;
   }
 
   line(text: string): void {
     if (!this.csv && isBlank(text)) {
-      // In a live pipe, a blank line says that the epoch is complete.
-      this.end();
+      // In a live pipe, a blank line says that the epoch is complete. If more has already come, that decides instead.
+      if (this.file.caughtUp) this.end();
       return;
     }
     const row = this.csv ? this.csv.read(text) : this.jsonRow(text);

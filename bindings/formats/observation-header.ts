@@ -83,7 +83,7 @@ export class ObservationHeader {
     if (hasLabel(text, VERSION_LABEL)) {
       ({ version: this.version, system: this.system } = versionOf(text));
     } else if (hasLabel(text, "MARKER NAME")) {
-      this.markerName = text.trimEnd().slice(0, -"MARKER NAME".length).trim();
+      this.markerName = text.slice(0, text.lastIndexOf("MARKER NAME")).trim();
     } else if (hasLabel(text, "APPROX POSITION XYZ")) {
       this.markerM = isNearEarth(triple()) ? triple() : undefined;
     } else if (hasLabel(text, "ANTENNA: DELTA H/E/N")) {

@@ -7,9 +7,9 @@ export const VERSION_LABEL = "RINEX VERSION / TYPE";
 export const COMPACT_LABEL = "CRINEX VERS   / TYPE";
 export const END_LABEL = "END OF HEADER";
 
-/** A label belongs in columns 61 to 80, but letters outside ASCII shift it, so it is matched at the line's end. */
+/** A label belongs in columns 61 to 80, but letters outside ASCII shift it, so it is also matched at the line's end. */
 export function hasLabel(text: string, label: string): boolean {
-  return text.trimEnd().endsWith(label);
+  return text.startsWith(label, 60) || text.trimEnd().endsWith(label);
 }
 
 export interface RinexVersion {

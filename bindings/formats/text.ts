@@ -46,6 +46,8 @@ export class TextFile {
   lineNumber = 0;
   /** Whether that line is the last and has no line end, so that it may have been cut. */
   unterminated = false;
+  /** Whether that line is the last of all the input that has arrived. */
+  caughtUp = false;
   /** Set if the archive around the text turned out to be damaged. */
   damage: string | undefined;
   private readonly pieces: AsyncGenerator<string>;
@@ -108,6 +110,7 @@ export class TextFile {
     while (at < lines.length && parser.ready.length === 0) {
       this.lineNumber++;
       this.unterminated = this.lastIsOpen && at === lines.length - 1;
+      this.caughtUp = this.rest === "" && at === lines.length - 1;
       parser.line(lines[at++]);
     }
     return at;

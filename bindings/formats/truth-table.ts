@@ -47,7 +47,7 @@ function positionOf(row: Row<Key>, place: string): Vector3 {
 /** The points in time order. */
 export async function readTruthTable(file: TextFile): Promise<TruthPoint[]> {
   const points: TruthPoint[] = [];
-  const csv = new CsvRows<Key>(file, new ColumnNames(SPELLINGS), EXPECTED);
+  const csv = new CsvRows<Key>(file, new ColumnNames(SPELLINGS), EXPECTED, "ignore");
   await file.readInto({
     line(text) {
       if (!csv.hasColumns) {

@@ -50,7 +50,7 @@ function complete(entries: v.ObjectEntries): v.GenericSchema {
 
 function schema(): v.GenericSchema {
   const text = v.string("text");
-  const any = between(-Number.MAX_VALUE, Number.MAX_VALUE);
+  const any = v.custom<number>(Number.isFinite, "a finite number");
   const whole = wholeBetween(0, MAX_REALISATIONS);
   const facts = complete({
     name: text,

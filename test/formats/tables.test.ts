@@ -49,6 +49,7 @@ test.each([
   ["no final newline", CSV.trimEnd()],
   ["UTF-16", Buffer.from(`\ufeff${CSV}`, "utf16le")],
   ["NDJSON rows", ndjsonOf(ROWS)],
+  ["NDJSON rows with blank lines between them", ndjsonOf(ROWS).replaceAll("\n", "\n \n")],
   [
     "NDJSON with quoted numbers and no final newline",
     ndjsonOf(ROWS.map((row) => ({ ...row, range: String(row.range) }))).trimEnd(),
@@ -76,6 +77,11 @@ test.each([
     /"12.345.678,9"; write it without thousands separators/,
   ],
   ["a day-first date", csvOf(withRow({ time: "04/02/2024 10:00:00" })), /year first, not "04\/02\/2024/],
+  [
+    "a spreadsheet's day numbers",
+    csvOf(ROWS.map((row) => ({ ...row, time: "45326.4166666667" }))),
+    /spreadsheet's day number/,
+  ],
   ["a misspelt key", ndjsonOf(withRow({ sigmaa: 3 })), /line 3: unknown key "sigmaa" with value 3/],
   [
     "a bare NaN",
@@ -114,6 +120,7 @@ test("a repeated satellite is kept once, and --systems applies to tables too", a
 });
 
 test.each([
+  ["columns of its own", "week,tow,quality,lat,lon,h\n2300,36000,fixed,48,11,500\n2300,36002,float,48,11,502\n"],
   ["no heading", "2300,36000,48,11,500\n2300,36002,48,11,502\n"],
   [
     "a heading, out of order",
