@@ -6,7 +6,7 @@ import { type CheckedEpoch, type CheckOptions, checkRecording } from "../binding
 import type { Fault } from "../bindings/recording/fault.js";
 import { recordingOf } from "../bindings/recording/recording.js";
 
-export const PLACES = 30;
+const PLACES = 30;
 /** A chosen satellite stays in use this long, so that the slowest ramp has time to grow. */
 const STAY_EPOCHS = 20;
 

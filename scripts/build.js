@@ -30,6 +30,10 @@ const common = {
   format: "esm",
   target: "es2022",
   define: embedded(),
+  // Names are kept, so that stack traces stay readable.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
   metafile: true,
   logLevel: "warning",
 };
@@ -47,8 +51,6 @@ writeNotices(
       entryPoints: { cli: "bindings/cli/main.ts", "study-worker": "bindings/cli/study-worker.ts" },
       outdir: "dist",
       platform: "node",
-      minifyWhitespace: true,
-      lineLimit: 200,
       // commander is CommonJS, and requires Node's own modules.
       banner: { js: 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);' },
     }),

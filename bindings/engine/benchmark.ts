@@ -32,10 +32,14 @@ export interface BenchmarkRow extends Workload {
 }
 
 /** The contenders take turns, so that a change in the machine's speed touches all of them alike. */
-export async function race(contenders: readonly (() => unknown)[], durationMs: number): Promise<Timing[]> {
+export async function race(
+  contenders: readonly (() => unknown)[],
+  durationMs: number,
+  onProgress?: (done: number) => void,
+): Promise<Timing[]> {
   const samples = contenders.map((): number[] => []);
   const calls = contenders.map(() => 1);
-  const roundMs = durationMs / (ROUNDS + WARM_UP_ROUNDS);
+  const roundMs = Math.max(1, durationMs) / (ROUNDS + WARM_UP_ROUNDS);
   for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
     contenders.forEach((contender, i) => {
       const start = performance.now();
@@ -48,6 +52,7 @@ export async function race(contenders: readonly (() => unknown)[], durationMs: n
       calls[i] = Math.ceil(done / 20);
       if (round >= 0) samples[i].push((1000 * elapsedMs) / done);
     });
+    onProgress?.((round + WARM_UP_ROUNDS + 1) / (ROUNDS + WARM_UP_ROUNDS));
     // Lets optimised code be installed, and a page stay responsive.
     await new Promise((resolve) => setTimeout(resolve));
   }
@@ -69,7 +74,7 @@ export async function benchmarkEngines(
     const banks = await Promise.all(engines.map((engine) => loadWorkload(engine, workload)));
     const timings = await race(
       banks.map((bank) => () => bank.step(2 * workload.satellites)),
-      Math.max(1, durationMs),
+      durationMs,
     );
     rows.push({ ...workload, timings: timings.map((timing, i) => ({ engine: engines[i].name, ...timing })) });
     onProgress?.(rows.length / workloads.length);

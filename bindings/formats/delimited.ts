@@ -3,7 +3,7 @@ import { quote } from "../errors.js";
 import { fromTotalSeconds, type GpsTime, parseTime, WEEK_S } from "../gnss/time.js";
 import { badFile } from "./limits.js";
 
-export const DELIMITERS = [",", ";", "\t", "|"];
+const DELIMITERS = [",", ";", "\t", "|"];
 
 /** Cells without their quotes or padding. */
 export function splitCells(text: string, delimiter: string): string[] {

@@ -6,7 +6,7 @@ import type { ObservationEpoch, ObservationHeader, SatelliteObservations } from 
 import { calendarAt } from "./rinex.js";
 import type { TextFile } from "./text.js";
 
-export const CYCLE_SLIP_FLAG = 6;
+const CYCLE_SLIP_FLAG = 6;
 /** An observation is F14.3, then a loss-of-lock digit and a strength digit. */
 export const FIELD_WIDTH = 16;
 const VALUE_WIDTH = 14;

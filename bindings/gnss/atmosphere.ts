@@ -89,3 +89,9 @@ export function ionosphereM(model: Klobuchar, site: Site, sight: Direction, seco
     ? LIGHT_MPS * (B1I_HZ / L1_HZ) ** 2 * beidouDelayS(model, site, sight, secondOfWeek)
     : LIGHT_MPS * gpsDelayS(model, site, sight, secondOfWeek);
 }
+
+/** The vertical delay on L1 at the model's daily peak: a measure of how active the ionosphere is over this site. */
+export function peakIonosphereM(model: Klobuchar, site: Site): number {
+  const zenith = { east: 0, north: 0, up: 1, elevationRad: Math.PI / 2 };
+  return ionosphereM(model, site, zenith, PEAK_TIME_S - (43200 * site.longitudeRad) / Math.PI);
+}

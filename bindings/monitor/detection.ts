@@ -107,8 +107,13 @@ export class Detector {
   /**
    * Valid once {@link test} has passed. Undefined if the faults that cannot be bounded are too likely.
    * @param share Of the risk that is left after those faults, the share that this solution may use.
+   * @param verticalBiasM A bias that every filter shares, which therefore adds to the level as it is.
    */
-  protectionLevels({ integrityRisk, horizontalRiskShare }: Tuning, share: number): ProtectionLevels | undefined {
+  protectionLevels(
+    { integrityRisk, horizontalRiskShare }: Tuning,
+    share: number,
+    verticalBiasM: number,
+  ): ProtectionLevels | undefined {
     const { hypotheses, unmonitored } = this.source.roster;
     const { weights, sigmasM, offsetsM } = this;
     const count = hypotheses.length;
@@ -123,7 +128,7 @@ export class Detector {
     const level = (axis: number, axisShare: number): number =>
       protectionLevel({ count, weights, offsetsM: offsetsM[axis], sigmasM: sigmasM[axis] }, risk * axisShare);
     const hplM = Math.sqrt(level(0, horizontalRiskShare / 2) ** 2 + level(1, horizontalRiskShare / 2) ** 2);
-    const vplM = level(2, 1 - horizontalRiskShare);
+    const vplM = level(2, 1 - horizontalRiskShare) + verticalBiasM;
     return Number.isFinite(hplM + vplM) ? { hplM, vplM } : undefined;
   }
 

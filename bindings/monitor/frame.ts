@@ -4,6 +4,7 @@ import {
   ionosphereM,
   ionosphereObliquity,
   nightIonosphereM,
+  peakIonosphereM,
   troposphereMapping,
   zenithTroposphereM,
 } from "../gnss/atmosphere.js";
@@ -158,6 +159,12 @@ export class Frame {
     const used: Sighting[] = [];
     for (let i = 0; i < sightings.length; i++) if (sightings[i].use === "used") used.push(sightings[i]);
     return used;
+  }
+
+  /** The nominal bias of the height. */
+  verticalBiasM(): number {
+    const { ionosphere } = this.corrections;
+    return typeof ionosphere === "object" ? this.noise.ionosphereBiasShare * peakIonosphereM(ionosphere, this.site) : 0;
   }
 
   /** The same satellites and place at another time. */

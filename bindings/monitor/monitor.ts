@@ -193,7 +193,11 @@ class Run {
         unavailable("solution", "the filters' position is too far from this epoch's own fix to rely on", alarms),
       );
     }
-    const levels = this.solution.detector.protectionLevels(this.settings, this.quarantine.riskShare(count));
+    const levels = this.solution.detector.protectionLevels(
+      this.settings,
+      this.quarantine.riskShare(count),
+      frame.verticalBiasM(),
+    );
     if (!levels) {
       return this.interrupted(
         unavailable("solution", "faults that this geometry cannot bound are likelier than the integrity risk", alarms),

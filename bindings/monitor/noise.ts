@@ -23,6 +23,11 @@ export interface NoiseModel {
   readonly glonassWhiteM: number;
   /** Slow error as a share of the modelled ionospheric delay. */
   readonly ionosphereShare: number;
+  /**
+   * The ionosphere's error is partly common to all satellites. That part leaves almost no residual and moves the height,
+   * so this share of the model's daily peak vertical delay is added to the VPL, as a nominal bias.
+   */
+  readonly ionosphereBiasShare: number;
   /** Slow vertical ionospheric error when there are no coefficients. */
   readonly unknownIonosphereM: number;
   /** Slow tropospheric error at the zenith. */
@@ -47,6 +52,7 @@ const GEODETIC: NoiseModel = {
   glonassM: 3,
   glonassWhiteM: 1,
   ionosphereShare: 0.3,
+  ionosphereBiasShare: 1,
   unknownIonosphereM: 6,
   troposphereM: 0.12,
   multipathM: 0,

@@ -33,6 +33,7 @@ export interface CostResult {
 
 interface Method {
   readonly method: string;
+  readonly satellites: number;
   readonly banks: readonly Bank[];
   readonly windows: readonly InnovationWindow[];
   /** False for a method that forgets everything between epochs. */
@@ -52,37 +53,38 @@ async function methodsAt(satellites: number, load: () => Promise<Bank>): Promise
   for (let i = 0; i < satellites; i++) snapshot.rows.fill(0, 8 * (2 * i + 1), 8 * (2 * i + 2));
   const windows = Array.from({ length: satellites }, () => new InnovationWindow(WINDOW_STEPS));
   return [
-    { method: LABELS.original, banks: [await load()], windows: [], remembers: true },
-    { method: LABELS.modified, banks: [await load(), await load()], windows: [], remembers: true },
-    { method: LABELS.innovationWindow, banks: [await single()], windows, remembers: true },
-    { method: "snapshot RAIM", banks: [snapshot], windows: [], remembers: false },
+    { method: LABELS.original, satellites, banks: [await load()], windows: [], remembers: true },
+    { method: LABELS.modified, satellites, banks: [await load(), await load()], windows: [], remembers: true },
+    { method: LABELS.innovationWindow, satellites, banks: [await single()], windows, remembers: true },
+    { method: "snapshot RAIM", satellites, banks: [snapshot], windows: [], remembers: false },
   ];
+}
+
+function runEpoch({ satellites, banks, windows }: Method): number {
+  for (const bank of banks) bank.step(2 * satellites);
+  let largest = 0;
+  for (let i = 0; i < windows.length; i++) {
+    windows[i].push(banks[0].innovations[2 * i]);
+    largest = Math.max(largest, windows[i].sum());
+  }
+  return largest;
 }
 
 /** Times one epoch of each method on the paper's model, watching every satellite. */
 export async function measureCost(options: CostOptions = {}): Promise<CostResult> {
   const engine = await createEngine(options.engine, options.wasmModule);
-  const rows: CostRow[] = [];
-  for (const [done, satellites] of SATELLITES.entries()) {
-    const methods = await methodsAt(satellites, () => loadWorkload(engine, { model: "paper", satellites }));
-    const epochOf =
-      ({ banks, windows }: Method) =>
-      (): number => {
-        for (const bank of banks) bank.step(2 * satellites);
-        let largest = 0;
-        for (let i = 0; i < windows.length; i++) {
-          windows[i].push(banks[0].innovations[2 * i]);
-          largest = Math.max(largest, windows[i].sum());
-        }
-        return largest;
-      };
-    const timings = await race(methods.map(epochOf), options.durationMs ?? 150);
-    methods.forEach(({ method, banks, windows, remembers }, i) => {
-      const filters = remembers ? banks.reduce((sum, bank) => sum + bank.filterCount, 0) : 0;
-      const numbers = filters * (8 + packedIndex(8, 0)) + windows.length * WINDOW_STEPS;
-      rows.push({ method, satellites, filters, stateBytes: numbers * Float64Array.BYTES_PER_ELEMENT, ...timings[i] });
-    });
-    options.onProgress?.((done + 1) / SATELLITES.length);
-  }
+  const methods: Method[] = [];
+  for (const satellites of SATELLITES)
+    methods.push(...(await methodsAt(satellites, () => loadWorkload(engine, { model: "paper", satellites }))));
+  const timings = await race(
+    methods.map((method) => () => runEpoch(method)),
+    options.durationMs ?? 150,
+    options.onProgress,
+  );
+  const rows = methods.map(({ method, satellites, banks, windows, remembers }, i) => {
+    const filters = remembers ? banks.reduce((sum, bank) => sum + bank.filterCount, 0) : 0;
+    const numbers = filters * (8 + packedIndex(8, 0)) + windows.length * WINDOW_STEPS;
+    return { method, satellites, filters, stateBytes: numbers * Float64Array.BYTES_PER_ELEMENT, ...timings[i] };
+  });
   return { study: "cost", engine: engine.name, rows };
 }

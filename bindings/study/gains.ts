@@ -26,7 +26,7 @@ export function processNoiseOf({ filter }: Experiment): Matrix {
 }
 
 /** H at a step counted from 0: every range, then every rate. */
-export function rowsAt({ sky, motion, intervalS }: Experiment, step: number): Matrix {
+function rowsAt({ sky, motion, intervalS }: Experiment, step: number): Matrix {
   const t = (step + 1) * intervalS;
   const acceleration = motion.accelerationMps2 as Vector3;
   const velocity = displace(motion.velocityMps as Vector3, acceleration, t);

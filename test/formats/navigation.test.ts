@@ -6,6 +6,7 @@ import { parseTime, totalSeconds } from "../../bindings/gnss/time.js";
 import { readOrbits } from "../../bindings/study/sky.js";
 import { dataFiles, testOnData } from "../support/environment.js";
 import {
+  changed,
   exponential,
   headerLine,
   navigationBlocks,
@@ -15,7 +16,7 @@ import {
   textOf,
 } from "../support/rinex.js";
 import { check, distance, usedIds } from "../support/run.js";
-import { MARKER, sceneOf } from "../support/scene.js";
+import { MARKER, positionOf, sceneOf, sineOf } from "../support/scene.js";
 
 const SCENE = sceneOf({ counts: { G: 7, E: 5, C: 5, R: 6, J: 2 } });
 const obs = observationText(SCENE);
@@ -282,4 +283,30 @@ testOnData("both real almanacs are read whole", async () => {
   for (const file of dataFiles("almanac"))
     counts.push((await readOrbits(file, expect.unreachable)).constellation(1.26e9).length);
   expect(counts).toEqual([24, 30]);
+});
+
+test("an evening ionosphere that outlasts its model moves the height with no alarm, and the VPL still bounds it", async () => {
+  const scene = sceneOf({ counts: { G: 10, E: 9, C: 9 }, reference: "2024-03-06T22:00:00" });
+  // At 22:00 the model has fallen from its peak of 10.5 m to 1.5 m, but 5.5 m more is really there.
+  const obliquity = (id) =>
+    1 +
+    16 *
+      (0.53 -
+        Math.asin(
+          sineOf(
+            positionOf(
+              scene.orbits.find((orbit) => orbit.id === id),
+              0,
+            ),
+          ),
+        ) /
+          Math.PI) **
+        3;
+  const files = {
+    obs: observationText(changed(scene, (s) => ({ ...s, C: s.C + 5.5 * obliquity(s.id) }))),
+    nav: navigationText(scene, { ionosphere: { alpha: [3e-8, 0, 0, 0], beta: [9e4, 0, 0, 0] } }),
+  };
+  const summaryOf = async (noise) => (await check(files, { truth: MARKER, noise })).summary;
+  expect(await summaryOf({ ionosphereBiasShare: 0 })).toMatchObject({ alarms: 0, truth: { misleading: 6 } });
+  expect((await summaryOf("geodetic")).truth).toMatchObject({ usable: 6, misleading: 0 });
 });

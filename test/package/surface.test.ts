@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
+import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 
 /** Released names stay. Adding one here is a promise to keep it. */
@@ -16,7 +17,7 @@ const EXPORTS = {
 const LAYERS = ["stats", "engine", "gnss", "monitor", "formats", "recording", "study", "report"];
 
 const importsOf = (path) =>
-  [...readFileSync(path, "utf8").matchAll(/(?:\bfrom |^import |\bimport\()"([^"]+)"/gm)].map(([, name]) => name);
+  [...readFileSync(path, "utf8").matchAll(/(?:[}\s]from\s*|\bimport\s*\(?)"([\w@.][^"\s]*)"/g)].map(([, name]) => name);
 
 function loadedBy(path, seen = new Set()) {
   if (seen.has(path)) return seen;
@@ -33,14 +34,15 @@ test.each(Object.entries(EXPORTS))(
   async (entry, names) => {
     const path = resolve(`dist/${entry}.js`);
     expect(Object.keys(await import(pathToFileURL(path).href)).sort()).toEqual(names);
-    for (const file of loadedBy(path))
-      expect(readFileSync(file, "utf8")).not.toMatch(/^(?:(?:var|let|const) \w+ = )?await /m);
+    // esbuild refuses top-level await for a target that lacks it.
+    for (const file of loadedBy(path)) transformSync(readFileSync(file, "utf8"), { target: "es2020" });
     for (const name of names) expect(readFileSync("docs/api.md", "utf8")).toContain(`\`${name}`);
   },
 );
 
 test("the main entry, with everything that it loads, is under 100 kB gzipped", () => {
   const sizes = [...loadedBy(resolve("dist/index.js"))].map((file) => gzipSync(readFileSync(file)).length);
+  expect(sizes.length).toBeGreaterThan(2);
   expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(100_000);
 });
 

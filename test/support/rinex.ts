@@ -32,7 +32,7 @@ export function typeLines(version, system, types) {
 }
 
 /** The header's lines, then each epoch's time line, ids and values. A satellite's own key, such as `C1X`, overrides its `C`. */
-export function observationParts(
+function observationParts(
   scene,
   { version = 3.04, types = {}, marker = "TEST", lagS = 0, timeSystem = "GPS", extra = [] } = {},
 ) {
@@ -142,7 +142,7 @@ export function exponential(value) {
     .padStart(19);
 }
 
-export const IONOSPHERE = { alpha: [0, 0, 0, 0], beta: [9e4, 0, 0, 0] };
+const IONOSPHERE = { alpha: [0, 0, 0, 0], beta: [9e4, 0, 0, 0] };
 
 /** One record's lines. `edit` may change its numbers. */
 export function recordLines(

@@ -33,7 +33,7 @@ function frequencyOf({ id, channel }) {
   return id[0] === "C" ? 1561.098e6 : id[0] === "R" ? 1602e6 + channel * 562.5e3 : 1575.42e6;
 }
 
-function sineOf(position) {
+export function sineOf(position) {
   const sight = gap(position, MARKER);
   return sight.reduce((sum, value, i) => sum + value * UP[i], 0) / Math.hypot(...sight);
 }
@@ -88,7 +88,7 @@ export function sceneOf({
   return scene;
 }
 
-export function observationOf(orbit, t, clockS, random) {
+function observationOf(orbit, t, clockS, random) {
   const rateMps = pseudorangeOf(orbit, t + 0.5) - pseudorangeOf(orbit, t - 0.5) + 0.01 * random.normal();
   const rangeM = pseudorangeOf(orbit, t) + C * clockS + 0.1 * random.normal();
   return {
