@@ -156,8 +156,8 @@ export function checkCommand(): Command {
       stationArgument,
     )
     .option(
-      "--delta-lambda <calibrated|threshold>",
-      "with --station, decide on the paper's Δλ in place of λ",
+      "--delta-lambda <limit>",
+      "with --station, decide on the paper's Δλ in place of λ; the limit is a number, or the word calibrated",
       (text) => (text === "calibrated" ? text : numberArgument(text)),
     )
     .option("--truth <X,Y,Z|header|file>", "the true position, to report errors and misleading epochs")
