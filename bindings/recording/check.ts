@@ -86,7 +86,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   const summariser = new Summariser({
     name: recording.name,
     engine: monitor.engine,
-    limits: settingsOf(monitorOptions).limits,
+    settings: settingsOf(monitorOptions),
     injector,
   });
   return {

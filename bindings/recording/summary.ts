@@ -1,7 +1,9 @@
 // The figures of a whole run, gathered in constant memory.
 import { type GpsTime, secondsBetween } from "../gnss/time.js";
+import { NOISE_MODELS } from "../monitor/noise.js";
 import type { AlertLimits } from "../monitor/options.js";
 import type { EpochResult, SatelliteUse } from "../monitor/result.js";
+import type { Settings } from "../monitor/settings.js";
 import { QuantileSketch } from "../stats/quantiles.js";
 import type { CheckedEpoch } from "./check.js";
 import { EventLog, type IntegrityEvent } from "./events.js";
@@ -50,14 +52,14 @@ export interface Summary extends ReadingNotes {
   readonly eventCount: number;
   /** How many measurements were used, and how many dropped for each reason. */
   readonly measurements: Readonly<Partial<Record<SatelliteUse, number>>>;
-  /** Most epochs alarm; or most exclude, with frequent alarms that blame several satellites. */
+  /** Most epochs alarm; or, under a model narrower than `urban`, most exclude and several satellites are blamed. */
   readonly noiseLooksTooTight: boolean;
 }
 
 interface Subject {
   readonly name: string;
   readonly engine: string;
-  readonly limits: AlertLimits | undefined;
+  readonly settings: Settings;
   readonly injector: Injector;
 }
 
@@ -130,7 +132,10 @@ export class Summariser {
   }
 
   summary(notes: ReadingNotes): Summary {
-    const { name, engine, limits, injector } = this.subject;
+    const { name, engine, settings, injector } = this.subject;
+    const { limits, noise } = settings;
+    // In a street canyon some satellite is nearly always excluded, and rightly.
+    const expectsReflections = noise.multipathM >= NOISE_MODELS.urban.multipathM;
     const { epochs, alarms, met, compared, misleading, troubled, tested, used } = this.counts;
     const manyBlamed = this.blamed.size > Math.max(2, injector.injections.length);
     const errors = { horizontal: spreadOf(this.horizontal), vertical: spreadOf(this.vertical) };
@@ -153,7 +158,7 @@ export class Summariser {
       events: this.events.list(),
       eventCount: this.events.count,
       measurements: { used, ...Object.fromEntries(this.dropped) },
-      noiseLooksTooTight: alarms > tested / 2 || (troubled > tested / 2 && alarms > tested / 10 && manyBlamed),
+      noiseLooksTooTight: alarms > tested / 2 || (troubled > tested / 2 && manyBlamed && !expectsReflections),
       ...notes,
     };
   }

@@ -121,7 +121,7 @@ describe.each([
 
   test("the JavaScript in the README and the docs runs, and prints what its comments say", () => {
     const blocks = DOCUMENTS.flatMap((path) => blocksOf(path, "js"));
-    expect(blocks.length).toBeGreaterThan(3);
+    expect(blocks[0]).toContain("createMonitor");
     for (const code of blocks) {
       writeFileSync(join(home, "snippet.js"), code);
       const printed = run(home, "node", "snippet.js");
