@@ -9,7 +9,7 @@ import { ExclusionSearch } from "./exclusion.js";
 import { Frame, Sighting } from "./frame.js";
 import { Prediction } from "./jump.js";
 import type { MonitorOptions } from "./options.js";
-import { Quarantine } from "./quarantine.js";
+import { Quarantine, type WatchTest } from "./quarantine.js";
 import type { Alarm, EpochResult } from "./result.js";
 import { selectSatellites } from "./selection.js";
 import { type Settings, settingsOf } from "./settings.js";
@@ -164,9 +164,11 @@ class Run {
 
   private exclude(frame: Frame, findings: readonly Finding[]): Verdict {
     const { solution, quarantine } = this;
-    const isConsistent = (id: string): boolean =>
-      frame.sightings.some((s) => s.id === id && quarantine.passes(solution.main, s));
-    const suspects = new ExclusionSearch(solution, this.history, this.settings, isConsistent).run(findings);
+    const watch = (id: string): WatchTest | undefined => {
+      const sighting = frame.sightings.find((s) => s.id === id);
+      return sighting && quarantine.test(solution.main, sighting);
+    };
+    const suspects = new ExclusionSearch(solution, this.history, this.settings, watch).run(findings, this.distrust > 0);
     if (suspects) {
       for (const id of suspects.flatMap((suspect) => suspect.ids)) quarantine.add(id, totalSeconds(frame.time));
       this.interrupt();

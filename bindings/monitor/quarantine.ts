@@ -61,7 +61,7 @@ export class Quarantine {
     return { lambda, degreesOfFreedom, threshold: chiSquareTailQuantile(probability, degreesOfFreedom) };
   }
 
-  passes(solution: ReceiverBank, sighting: Sighting): boolean {
+  private passes(solution: ReceiverBank, sighting: Sighting): boolean {
     const result = this.test(solution, sighting);
     return result !== undefined && result.lambda <= result.threshold;
   }

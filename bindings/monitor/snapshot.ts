@@ -18,6 +18,8 @@ interface Fit {
   /** The least consistent satellite, and its residual scaled by its redundancy. */
   readonly worst: Sighting;
   readonly worstM: number;
+  /** The sum of the squared residuals. */
+  readonly misfitM2: number;
 }
 
 export function systemCount(sightings: readonly Sighting[]): number {
@@ -104,6 +106,7 @@ function solve(sightings: readonly Sighting[], oneClock: boolean, worstPdop: num
   const stepM: Vector3 = [a * bx + b * by + c * bz, b * bx + d * by + e * bz, c * bx + e * by + f * bz];
   let worst = 0;
   let worstM2 = 0;
+  let misfitM2 = 0;
   for (let i = 0, row = 0; i < sightings.length; i++, row += ROW) {
     const x = rows[row];
     const y = rows[row + 1];
@@ -111,12 +114,13 @@ function solve(sightings: readonly Sighting[], oneClock: boolean, worstPdop: num
     const residual = rows[row + 3] - x * stepM[0] - y * stepM[1] - z * stepM[2];
     const leverage = rows[row + 4] + a * x * x + d * y * y + f * z * z + 2 * (b * x * y + c * x * z + e * y * z);
     const scaled = (residual * residual) / Math.max(1 - leverage, 1e-6);
+    misfitM2 += residual * residual;
     if (scaled > worstM2) {
       worst = i;
       worstM2 = scaled;
     }
   }
-  return { stepM, worst: sightings[worst], worstM: Math.sqrt(worstM2) };
+  return { stepM, worst: sightings[worst], worstM: Math.sqrt(worstM2), misfitM2 };
 }
 
 /** Each system has its own clock, unless that leaves too little geometry and one clock for all is the better guess. */
@@ -128,6 +132,19 @@ function leastSquares(sightings: readonly Sighting[]): Fit | undefined {
 /** Whether these satellites determine a position. */
 export function hasGeometry(sightings: readonly Sighting[]): boolean {
   return sightings.length >= 4 && leastSquares(sightings) !== undefined;
+}
+
+/** Every pair of the satellites, by how well the rest fit without it, best first. */
+export function pairsByMisfit(sightings: readonly Sighting[]): (readonly [string, string])[] {
+  return sightings
+    .flatMap((a, i) =>
+      sightings.slice(0, i).map((b) => ({
+        ids: [a.id, b.id] as const,
+        misfitM2: leastSquares(sightings.filter((s) => s !== a && s !== b))?.misfitM2 ?? Number.MAX_VALUE,
+      })),
+    )
+    .sort((a, b) => a.misfitM2 - b.misfitM2)
+    .map(({ ids }) => ids);
 }
 
 function converge(frame: Frame, sightings: readonly Sighting[]): Fit | undefined {

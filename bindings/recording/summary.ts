@@ -1,9 +1,8 @@
 // The figures of a whole run, gathered in constant memory.
 import { type GpsTime, secondsBetween } from "../gnss/time.js";
-import { NOISE_MODELS } from "../monitor/noise.js";
+import { NOISE_MODELS, type NoiseModel } from "../monitor/noise.js";
 import type { AlertLimits } from "../monitor/options.js";
 import type { EpochResult, SatelliteUse } from "../monitor/result.js";
-import type { Settings } from "../monitor/settings.js";
 import { QuantileSketch } from "../stats/quantiles.js";
 import type { CheckedEpoch } from "./check.js";
 import { EventLog, type IntegrityEvent } from "./events.js";
@@ -59,7 +58,7 @@ export interface Summary extends ReadingNotes {
 interface Subject {
   readonly name: string;
   readonly engine: string;
-  readonly settings: Settings;
+  readonly settings: { readonly limits: AlertLimits | undefined; readonly noise: NoiseModel };
   readonly injector: Injector;
 }
 

@@ -164,8 +164,8 @@ test("the work in an epoch stays within the documented bound", async () => {
     monitor.step(epoch);
     return steps;
   });
-  // (maxExclusions + 5) × windowEpochs + 3
-  expect(Math.max(...counts)).toBeLessThanOrEqual(133);
+  // (maxExclusions + 6) × windowEpochs + 3
+  expect(Math.max(...counts)).toBeLessThanOrEqual(143);
   expect(Math.max(...counts)).toBeGreaterThan(80);
   expect(counts[10]).toBe(1);
 });
@@ -262,4 +262,29 @@ test.each([
   expect(results[25].status).not.toBe("ok");
   expect(statusesOf(results.slice(90))).toEqual(Array(30).fill("ok"));
   expect(misleading(results)).toEqual([]);
+});
+
+test("two faults among nine or ten satellites are both named, or else it is an alert: never a wrong position", async () => {
+  let [cases, named] = [0, 0];
+  for (let hour = 0; hour < 12; hour++) {
+    const epochs = epochsOf({ systems: "GE", epochs: 12, intervalS: 30, startS: 3600 * hour, seed: hour });
+    const ids = (await highestFirst(epochs)).filter((_, i) => i % 3 !== 1).slice(0, 9 + (hour % 2));
+    // One constellation, so that no clock offset takes up redundancy.
+    const few = keeping(epochs, (id) => ids.includes(id)).map((epoch) => ({
+      ...epoch,
+      satellites: epoch.satellites.map((s) => ({
+        ...s,
+        id: `sat${ids.indexOf(s.id)}`,
+        pseudorangeM: s.pseudorangeM - (s.id[0] === "E" ? 12 : 0),
+      })),
+    }));
+    for (let k = 0; k < 8; k++) {
+      const sizes = { [`sat${k}`]: 50, [`sat${(k + 1 + (hour % 7)) % 8}`]: 80 };
+      const results = await monitored(withErrors(few, (id, i) => (i >= 2 ? (sizes[id] ?? 0) : 0)));
+      expect(misleading(results)).toEqual([]);
+      cases++;
+      if (String(results[2].excluded) === String(Object.keys(sizes).sort())) named++;
+    }
+  }
+  expect(named / cases).toBeGreaterThan(0.9);
 });
