@@ -28,6 +28,7 @@ export function quote(value: unknown): string {
       .slice(0, 6)
       .map((item) => (Array.isArray(item) ? "[…]" : quote(item)))
       .join(", ")}]`;
+  if (value instanceof Date) return "a Date";
   return typeof value === "object" && value !== null ? "an object" : String(value);
 }
 

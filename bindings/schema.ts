@@ -22,7 +22,7 @@ export function flag(): v.GenericSchema<boolean> {
 }
 
 export function listOf<T>(item: v.GenericSchema<T>, least: number, most: number): v.GenericSchema<T[]> {
-  const expected = least === most ? `a list of ${least}` : `a list of ${least} to ${most}`;
+  const expected = least === most ? `a list of ${least} items` : `a list of ${least} to ${most} items`;
   return v.pipe(v.array(item, expected), v.minLength(least, expected), v.maxLength(most, expected));
 }
 

@@ -50,6 +50,8 @@ export class Inputs {
   open(path: string): InputFile {
     if (path === "-") {
       this.live = true;
+      // The first Ctrl-C ends the input, so that a live run still gets its summary and its report.
+      process.once("SIGINT", () => process.stdin.push(null));
       return { name: "standard input", data: process.stdin };
     }
     const stats = onFile(path, "read", () => {

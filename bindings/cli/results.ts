@@ -42,7 +42,7 @@ export async function writeResults(
     messages.clear();
     const summary = check.summary();
     for (const warning of summary.warnings)
-      if (warning.count > 1) messages.warn(`${count(warning.count, "time")} in all: ${warning.message}`);
+      if (warning.count > 1) messages.warn(`${count(warning.count, "time")} in all, first at ${warning.message}`);
     if (format === "summary" && epochs > 0) output.add(describe(summary));
     else if (summary.noiseLooksTooTight) messages.warn(TOO_TIGHT);
     await output.flush();

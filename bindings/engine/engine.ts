@@ -60,7 +60,7 @@ export interface Bank extends BankInputs, BankOutputs {
   addFilter(): number;
   /** Drops a sub-filter. The last filter takes its index. */
   removeFilter(filter: number): void;
-  /** Propagates, updates with the first `rowCount` rows, and fills the outputs. False if a covariance broke down. */
+  /** Propagates, updates with the first `rowCount` rows, and fills the outputs. False if the filters broke down. */
   step(rowCount: number): boolean;
   mean(filter: number, state: number): number;
   covariance(filter: number, state: number, otherState: number): number;

@@ -95,13 +95,14 @@ class PackedBank {
 
   step(rowCount: number): boolean {
     checkRange("the number of rows", rowCount, 0, this.shape.maxRows);
-    checkRange("the number of states", this.stateCount, this.shape.coreStates, this.shape.maxStates);
-    const { ownState } = this.#kernel.buffers;
+    if (this.stateCount < this.shape.coreStates)
+      throw new IntegrityError("invalid-option", "call addState for each core state before the first step");
+    const { ownState, estimates } = this.#kernel.buffers;
     for (let filter = 0; filter < this.filterCount; filter++) {
       if (ownState[filter] >= this.stateCount)
         checkRange(`ownState[${filter}]`, ownState[filter], -1, this.stateCount - 1);
     }
-    return this.#kernel.step(this.stateCount, this.filterCount, rowCount);
+    return this.#kernel.step(this.stateCount, this.filterCount, rowCount) && Number.isFinite(estimates[0]);
   }
 
   mean(filter: number, state: number): number {

@@ -1,3 +1,5 @@
+import { IntegrityError, messageOf, quote } from "../errors.js";
+
 /** A file to read. Its name is used only in messages: the content tells what it is. */
 export interface InputFile {
   readonly name: string;
@@ -23,6 +25,36 @@ export async function* chunksOf(data: InputFile["data"]): Chunks {
       await reader.cancel().catch(() => undefined);
     }
   } else yield* data;
+}
+
+/**
+ * Checks a file that the user gave, and returns its bytes, to be read later. Call it before anything is awaited: a Node
+ * stream that fails while it waits its turn would otherwise end the process.
+ */
+export function bytesOf(input: InputFile): Chunks {
+  const { name, data } = input ?? {};
+  const readable =
+    typeof data === "string" ||
+    ArrayBuffer.isView(data) ||
+    ["stream", "getReader", Symbol.asyncIterator].some((key) => key in Object(data));
+  if (typeof name !== "string" || !readable) {
+    throw new IntegrityError(
+      "invalid-option",
+      `a file must be { name, data }, with bytes, text, a Blob or a stream as its data, not ${quote(input)}`,
+    );
+  }
+  (data as { on?: (event: string, listener: () => void) => void }).on?.("error", () => undefined);
+  async function* read(): Chunks {
+    try {
+      for await (const chunk of chunksOf(data))
+        yield typeof chunk === "string" ? new TextEncoder().encode(chunk) : chunk;
+    } catch (error) {
+      throw error instanceof IntegrityError
+        ? error
+        : new IntegrityError("invalid-file", `${name}: cannot be read: ${messageOf(error)}`);
+    }
+  }
+  return read();
 }
 
 /** The same bytes, in pieces of at most `size`. */

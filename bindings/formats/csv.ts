@@ -60,11 +60,13 @@ export class CsvRows<Key extends string> {
       file.warn("the last row looks cut short, and is dropped");
       return undefined;
     }
+    // A first column with no name is a row number, as pandas and R write it.
     const stray = cells.findIndex(
-      (cell, i) => cell !== "" && (this.unknown === "refuse" ? !keys[i] : i >= keys.length),
+      (cell, i) => cell !== "" && (i >= keys.length || (this.unknown === "refuse" && i > 0 && !keys[i])),
     );
     if (stray >= 0) {
-      const hint = this.delimiter === "," ? "; decimal commas need semicolons between the cells" : "";
+      const hint =
+        this.delimiter === "," && stray >= keys.length ? "; decimal commas need semicolons between the cells" : "";
       throw badFile(file.place, `cell ${stray + 1} (${quote(cells[stray])}) has no heading${hint}`);
     }
     const row: Row<Key> = {};

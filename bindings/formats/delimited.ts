@@ -94,7 +94,10 @@ export function timeOfRow(row: Row<keyof typeof TIME_SPELLINGS>, place: string):
   const week = optionalNumber(row, "week", place) ?? 0;
   const seconds = optionalNumber(row, "second", place) ?? requiredNumber(row, "time", place);
   if (!Number.isInteger(week) || week < 0 || seconds < 0 || week + seconds / WEEK_S > 11000) {
-    throw badFile(place, `week ${week} and second ${seconds} are not a GPS time`);
+    throw badFile(
+      place,
+      `week ${week} and second ${seconds} are not a GPS time; a bare time counts seconds from 1980-01-06`,
+    );
   }
   if (row.week === undefined && row.second === undefined && looksLikeSerialDate(seconds)) {
     throw badFile(

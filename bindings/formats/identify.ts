@@ -1,7 +1,7 @@
 // Tells files apart by their content, and says what a wrong file is.
 import { IntegrityError, quote } from "../errors.js";
 import { unpack } from "./archive.js";
-import { chunksOf, type InputFile } from "./bytes.js";
+import { bytesOf, type InputFile } from "./bytes.js";
 import { isBlank } from "./fields.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
 import { isMeasurementHeading } from "./measurement-table.js";
@@ -18,7 +18,7 @@ export interface IdentifiedFile {
 }
 
 const LINES_EXAMINED = 40;
-const WANTED = "RINEX observation and navigation files, or a table of measurements, are needed";
+const WANTED = "RINEX observation and navigation files, or a table of measurements in metres, are needed";
 
 const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [
@@ -65,26 +65,30 @@ async function kindOf(file: TextFile): Promise<FileKind> {
     if (isMeasurementHeading(text)) return "csv";
   }
   if (first === undefined) throw badFile(file.name, file.damage ?? "is empty");
+  if (/^[-\d.]+([,;\t] ?[-\d.]+){4}\s*$/.test(first)) {
+    throw badFile(
+      file.name,
+      "looks like a reference trajectory; give it as the truth (--truth), not among the recordings",
+    );
+  }
   throw badFile(file.name, `is not a known format (it begins ${quote(first)}); ${WANTED}`);
 }
 
 /** The text of a file that holds one document, whatever archives are around it. */
-export async function openText({ name, data }: InputFile, warnings: Warnings): Promise<TextFile> {
-  const members = await unpack({ name, chunks: chunksOf(data), optional: false });
-  if (members.length > 1) throw badFile(name, `holds ${members.length} files, where one is needed`);
+export async function openText(input: InputFile, warnings: Warnings): Promise<TextFile> {
+  const members = await unpack({ chunks: bytesOf(input), name: input.name, optional: false });
+  if (members.length > 1) throw badFile(input.name, `holds ${members.length} files, where one is needed`);
   return new TextFile(members[0].name, members[0].chunks, warnings);
 }
 
 /** Opens every file, and every member of a zip archive, and reads just enough of each to tell what it is. */
 export async function identify(inputs: readonly InputFile[], warnings: Warnings): Promise<IdentifiedFile[]> {
   const files: IdentifiedFile[] = [];
+  if (!Array.isArray(inputs))
+    throw new IntegrityError("invalid-option", `the files must be a list, not ${quote(inputs)}`);
   if (inputs.length > LIMITS.files) throw overLimit("input", "files", LIMITS.files);
-  for (const input of inputs) {
-    for (const { name, chunks, optional } of await unpack({
-      name: input.name,
-      chunks: chunksOf(input.data),
-      optional: false,
-    })) {
+  for (const member of inputs.map((input) => ({ chunks: bytesOf(input), name: input.name, optional: false }))) {
+    for (const { name, chunks, optional } of await unpack(member)) {
       const file = new TextFile(name, chunks, warnings);
       try {
         files.push({ kind: await kindOf(file), file });

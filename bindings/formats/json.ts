@@ -1,5 +1,5 @@
 import { messageOf } from "../errors.js";
-import { chunksOf, type InputFile } from "./bytes.js";
+import { bytesOf, type InputFile } from "./bytes.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
 import { decode } from "./text.js";
 
@@ -34,9 +34,11 @@ export function parseJson(text: string, place: string): unknown {
 }
 
 /** A whole JSON document, in any of the encodings that editors save. */
-export async function readJson({ name, data }: InputFile): Promise<unknown> {
+export async function readJson(input: InputFile): Promise<unknown> {
+  const bytes = bytesOf(input);
+  const { name } = input;
   let text = "";
-  for await (const piece of decode(chunksOf(data))) {
+  for await (const piece of decode(bytes)) {
     text += piece;
     if (text.length > LIMITS.jsonCharacters) throw overLimit(name, "characters of JSON", LIMITS.jsonCharacters);
   }

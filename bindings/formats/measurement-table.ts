@@ -40,7 +40,7 @@ const SPELLINGS = {
 type Key = keyof typeof SPELLINGS;
 
 const EXPECTED =
-  "time (or week and second), satellite, x, y, z, range, and optionally vx, vy, vz, rate, sigma, cn0, ura, frequency, healthy";
+  "time (or week and second), satellite, x, y, z and range in metres, and optionally vx, vy, vz, rate, sigma, cn0, ura, frequency, healthy";
 
 /** Positions in kilometres fall far short of this. */
 const LOWEST_ORBIT_M = 6e6;
@@ -101,6 +101,8 @@ function measurementOf(row: Row<Key>, place: string): Measurement | undefined {
     frequencyHz: optionalNumber(row, "frequency", place),
     healthy: healthOf(row.healthy, place),
   };
+  if (measurement.rangeRateMps !== undefined && !measurement.velocityMps)
+    throw badFile(place, "a rate needs the satellite's velocity (vx, vy, vz)");
   at(place, () => checkMeasurement(measurement));
   if (norm(positionM) < LOWEST_ORBIT_M)
     throw badFile(
@@ -132,7 +134,11 @@ class TableParser implements LineParser<TableEpoch> {
     if (!row) return;
     const { place } = this.file;
     const time = timeOfRow(typeof row.time === "object" && row.time !== null ? this.keyed(row.time) : row, place);
-    if (this.open && secondsBetween(this.open.time, time) !== 0) this.end();
+    const stepS = this.open ? secondsBetween(this.open.time, time) : 0;
+    if (stepS < 0 && this.open?.satellites.length === 1) {
+      throw badFile(place, "time steps back after a run of rows for one satellite; sort the rows by time");
+    }
+    if (stepS !== 0) this.end();
     this.open ??= { time, satellites: [], lineNumber: this.file.lineNumber };
     if (row.corrections !== undefined) this.open.corrections = this.correctionsOf(row.corrections);
     if (row.satellites === undefined) {

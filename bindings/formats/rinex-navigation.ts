@@ -126,7 +126,7 @@ class NavigationParser {
       this.readIonosphere(lines, heading[6] === "C" ? "beidou" : "gps");
     } else if (heading) {
       const known = /^> (?:(STO|EOP|ION)|EPH ([GECRJIS]).. (CNAV|CNV\d|SBAS|LNAV))/.exec(heading);
-      this.skip(known?.[1] ?? (known ? `${known[2]} ${known[3]}` : "other"));
+      this.skip(known?.[1] ?? (known ? ({ S: "SBAS", I: "NavIC" }[known[2]] ?? `${known[2]} ${known[3]}`) : "other"));
     }
   }
 

@@ -34,7 +34,8 @@ export interface Context {
 }
 
 export function describeAlarm({ test, statistic, threshold }: Alarm): string {
-  const figure = (value: number): string => (value < 1e7 ? value.toFixed(1) : value.toExponential(1));
+  const figure = (value: number): string =>
+    value < 1e7 ? value.toFixed(threshold < 10 ? 2 : 1) : value.toExponential(1);
   return `${test} test, ${figure(statistic)} against ${figure(threshold)}`;
 }
 

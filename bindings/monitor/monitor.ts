@@ -39,7 +39,7 @@ function unavailable(reached: Verdict["reached"], reason: string, alarms: readon
 }
 
 function tooFew(count: number): string {
-  return `${count} usable ${count === 1 ? "satellite" : "satellites"}; a check needs ${LEAST_TO_CHECK}`;
+  return `too few usable satellites; it has ${count}, and a check needs ${LEAST_TO_CHECK}`;
 }
 
 /** Everything that the monitor remembers. */

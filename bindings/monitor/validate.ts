@@ -47,7 +47,7 @@ export function checkMeasurement(m: Measurement): void {
 /** A checked copy of a time that the user gave. */
 function timeOf(given: GpsTime | string): GpsTime {
   if (typeof given === "string") return parseTime(given) ?? refuse("epoch", "time", "an ISO 8601 date and time", given);
-  if (typeof given !== "object" || given === null)
+  if (typeof given !== "object" || given === null || given instanceof Date)
     refuse("epoch", "time", "{ week, secondOfWeek } or ISO 8601 text", given);
   const { week, secondOfWeek } = given;
   if (!Number.isInteger(week) || week < 0 || week > LAST_WEEK)

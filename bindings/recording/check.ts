@@ -1,6 +1,6 @@
 // The whole job: a recording, faults to inject, the monitor, and the truth to compare with.
 import { IntegrityError, quote } from "../errors.js";
-import type { InputFile } from "../formats/bytes.js";
+import { bytesOf, type InputFile } from "../formats/bytes.js";
 import { badFile } from "../formats/limits.js";
 import { Warnings } from "../formats/warnings.js";
 import { displace, isNearEarth, siteAt, toLocal, type Vector3 } from "../gnss/frames.js";
@@ -55,7 +55,7 @@ async function truthOf(
   if (!Array.isArray(ecefM) || ecefM.length !== 3 || !isNearEarth(ecefM as Vector3)) {
     throw new IntegrityError(
       "invalid-option",
-      `truth must be [x, y, z] in metres from the Earth's centre, not ${quote(given)}`,
+      `truth must be [x, y, z] in metres from the Earth's centre, "header", a file as { name, data }, or a function, not ${quote(given)}`,
     );
   }
   return () => ecefM;
@@ -88,6 +88,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
     engine: monitor.engine,
     settings: settingsOf(monitorOptions),
     injector,
+    hasTruth: truth !== undefined,
   });
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<CheckedEpoch> {
@@ -100,15 +101,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
         summariser.add(result, epoch.time);
         yield result;
       }
-      for (const { fault, firstTime } of injector.injections) {
-        if (!firstTime)
-          warnings.add(
-            `fault on ${fault.satellite}`,
-            "it changed nothing: the satellite was not observed in that span",
-            fault.satellite,
-          );
-      }
-      if (truth && !summariser.hasCompared) warnings.add("truth", "it covers no epoch that has a position");
+      for (const warning of summariser.closingWarnings()) warnings.add(...warning);
     },
     summary(): Summary {
       const notes = recording.notes();
@@ -119,5 +112,8 @@ export async function checkRecording(recording: Recording, options: CheckOptions
 
 /** Checks observation and navigation files, or tables of measurements. They are read as the result is iterated. */
 export async function checkFiles(files: readonly InputFile[], options: CheckOptions = {}): Promise<Check> {
-  return checkRecording(await openRecording(files, options), options);
+  const { truth } = options;
+  const held =
+    typeof truth === "object" && truth !== null && "data" in truth ? { name: truth.name, data: bytesOf(truth) } : truth;
+  return checkRecording(await openRecording(files, options), { ...options, truth: held });
 }

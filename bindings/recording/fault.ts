@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { IntegrityError, quote } from "../errors.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import { normaliseId } from "../gnss/systems.js";
-import { addSeconds, DAY_S, formatTime, type GpsTime, parseTime, secondsBetween } from "../gnss/time.js";
+import { addSeconds, DAY_S, type GpsTime, parseTime, secondsBetween } from "../gnss/time.js";
 import { between, oneOf, record, validate } from "../schema.js";
 import { Random } from "../stats/random.js";
 
@@ -61,7 +61,7 @@ function checkFault(fault: Fault): Fault {
   const entries = {
     satellite: v.string("an id such as G05"),
     kind: oneOf(KINDS),
-    size: between(-1e7, 1e7),
+    size: between(fault?.kind === "noise" ? 0 : -1e7, 1e7),
     start,
     spanS: between(0, 1e9),
   };
@@ -78,11 +78,9 @@ function startOf({ start = 0 }: Fault, first: GpsTime): GpsTime {
   return addSeconds(first, aheadS < -60 ? aheadS + DAY_S : aheadS);
 }
 
-/** A fault, and when it acted. */
+/** A fault, and whether it is acting. */
 export interface Injection {
   readonly fault: Fault;
-  /** The first epoch that it changed. */
-  firstTime: string | null;
   /** Whether it changed the last epoch. */
   active: boolean;
 }
@@ -95,7 +93,6 @@ export class Injector {
   constructor(faults: readonly (Fault | string)[]) {
     this.injections = faults.map((fault) => ({
       fault: typeof fault === "string" ? parseFault(fault) : checkFault(fault),
-      firstTime: null,
       active: false,
     }));
   }
@@ -110,7 +107,6 @@ export class Injector {
       injection.active =
         elapsedS + TAG_SLACK_S >= 0 && elapsedS + TAG_SLACK_S < spanS && satellites.some(({ id }) => id === satellite);
       if (!injection.active) return;
-      injection.firstTime ??= formatTime(epoch.time);
       const errorM = size * (kind === "step" ? 1 : kind === "ramp" ? elapsedS : this.random.normal());
       satellites = satellites.map((m) => (m.id === satellite ? { ...m, pseudorangeM: m.pseudorangeM + errorM } : m));
     });

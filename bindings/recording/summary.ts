@@ -1,13 +1,18 @@
 // The figures of a whole run, gathered in constant memory.
-import { type GpsTime, secondsBetween } from "../gnss/time.js";
+
+import { displace, norm } from "../gnss/frames.js";
+import { formatTime, type GpsTime, secondsBetween } from "../gnss/time.js";
 import { NOISE_MODELS, type NoiseModel } from "../monitor/noise.js";
-import type { AlertLimits } from "../monitor/options.js";
+import type { AlertLimits, StationOptions } from "../monitor/options.js";
 import type { EpochResult, SatelliteUse } from "../monitor/result.js";
 import { QuantileSketch } from "../stats/quantiles.js";
 import type { CheckedEpoch } from "./check.js";
 import { EventLog, type IntegrityEvent } from "./events.js";
 import type { Fault, Injector } from "./fault.js";
 import type { ReadingNotes } from "./recording.js";
+
+/** Fixes scatter by a few metres themselves, so only this many of the survey's standard deviations cast doubt on it. */
+const DOUBTFUL_SURVEY_SIGMAS = 10;
 
 /** Over usable epochs. The quantiles are rounded up by at most 0.1 %. */
 export interface Spread {
@@ -18,7 +23,7 @@ export interface Spread {
 
 export interface FaultOutcome {
   readonly fault: Fault;
-  /** The first epoch that the fault changed. */
+  /** The first epoch in which the fault reached a satellite in use. Null if it never did. */
   readonly from: string | null;
   /** From then to the first alert or the satellite's exclusion, and to its exclusion alone, while the fault lasted. */
   readonly detectedAfterS: number | null;
@@ -32,6 +37,8 @@ export interface Summary extends ReadingNotes {
   readonly from: string | null;
   readonly to: string | null;
   readonly statuses: Readonly<Record<EpochResult["status"], number>>;
+  /** For the epochs in `alert` or `unavailable`, how many had each reason. */
+  readonly reasons: Readonly<Record<string, number>>;
   /** Epochs in which a test failed. */
   readonly alarms: number;
   readonly hpl: Spread | null;
@@ -58,7 +65,12 @@ export interface Summary extends ReadingNotes {
 interface Subject {
   readonly name: string;
   readonly engine: string;
-  readonly settings: { readonly limits: AlertLimits | undefined; readonly noise: NoiseModel };
+  readonly settings: {
+    readonly limits: AlertLimits | undefined;
+    readonly noise: NoiseModel;
+    readonly station: StationOptions | undefined;
+  };
+  readonly hasTruth: boolean;
   readonly injector: Injector;
 }
 
@@ -85,6 +97,8 @@ export class Summariser {
   private readonly vpl = new QuantileSketch();
   private readonly horizontal = new QuantileSketch();
   private readonly vertical = new QuantileSketch();
+  private readonly fromStation = new QuantileSketch();
+  private readonly reasons = new Map<string, number>();
   private readonly events = new EventLog();
   private readonly timings: { start?: GpsTime; detectedAfterS: number | null; excludedAfterS: number | null }[];
   private from: string | null = null;
@@ -95,8 +109,28 @@ export class Summariser {
     this.timings = subject.injector.injections.map(() => ({ detectedAfterS: null, excludedAfterS: null }));
   }
 
-  get hasCompared(): boolean {
-    return this.counts.compared > 0;
+  /** What only the whole run can show, as a place and a problem. */
+  closingWarnings(): [string, string][] {
+    const { injector, settings, hasTruth } = this.subject;
+    const warnings = injector.injections.flatMap(({ fault }, i): [string, string][] =>
+      this.timings[i].start
+        ? []
+        : [
+            [
+              "injection",
+              `the fault on ${fault.satellite} had no effect, since that satellite was not in use at any epoch of its span`,
+            ],
+          ],
+    );
+    if (hasTruth && this.counts.compared === 0) warnings.push(["truth", "it covers no epoch that has a position"]);
+    const offM = this.fromStation.count > 0 ? this.fromStation.quantile(0.5) : 0;
+    if (offM > DOUBTFUL_SURVEY_SIGMAS * (settings.station?.sigmaM ?? 1)) {
+      warnings.push([
+        "station",
+        `the fixes lie about ${Math.round(offM)} m from its position; if that is wrong, healthy satellites get the blame`,
+      ]);
+    }
+    return warnings;
   }
 
   add(result: CheckedEpoch, time: GpsTime): void {
@@ -126,6 +160,13 @@ export class Summariser {
         this.vertical.add(Math.abs(result.verticalErrorM ?? 0));
       }
     }
+    if (result.hplM === null) {
+      // What follows a semicolon is particular to the epoch.
+      const [reason] = result.reason.split(";");
+      this.reasons.set(reason, (this.reasons.get(reason) ?? 0) + 1);
+    }
+    const { station } = this.subject.settings;
+    if (station && result.ecefM) this.fromStation.add(norm(displace(result.ecefM, station.ecefM, -1)));
     this.events.add(result);
     this.time(result, time);
   }
@@ -145,14 +186,15 @@ export class Summariser {
       from: this.from,
       to: this.to,
       statuses: { ...this.statuses },
+      reasons: Object.fromEntries(this.reasons),
       alarms,
       hpl: spreadOf(this.hpl),
       vpl: spreadOf(this.vpl),
       operation: limits ? { ...limits, epochsMet: met } : null,
       truth: compared > 0 ? { epochs: compared, usable: this.horizontal.count, misleading, ...errors } : null,
-      faults: injector.injections.map(({ fault, firstTime }, i) => {
-        const { detectedAfterS, excludedAfterS } = this.timings[i];
-        return { fault, from: firstTime, detectedAfterS, excludedAfterS };
+      faults: injector.injections.map(({ fault }, i) => {
+        const { start, detectedAfterS, excludedAfterS } = this.timings[i];
+        return { fault, from: start ? formatTime(start) : null, detectedAfterS, excludedAfterS };
       }),
       events: this.events.list(),
       eventCount: this.events.count,
@@ -166,7 +208,13 @@ export class Summariser {
     this.subject.injector.injections.forEach(({ fault, active }, i) => {
       if (!active) return;
       const timing = this.timings[i];
-      timing.start ??= time;
+      // A fault on a satellite that is masked, or was excluded before, tests nothing.
+      const inUse = result.satellites.some(
+        ({ id, state }) => id === fault.satellite && (state === "used" || state === "no-fix"),
+      );
+      if (inUse || result.alarms.some(({ suspect }) => suspect === fault.satellite || suspect === fault.satellite[0]))
+        timing.start ??= time;
+      if (!timing.start) return;
       const elapsedS = secondsBetween(timing.start, time);
       const excluded = result.excluded.includes(fault.satellite);
       if (excluded || result.status === "alert") timing.detectedAfterS ??= elapsedS;

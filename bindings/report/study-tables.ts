@@ -38,7 +38,7 @@ export function bySize({ faultKind }: ExperimentResult): Sweep {
 }
 
 function estimateText({ probability, low, high }: Estimate): string {
-  const decimals = high < 0.01 ? 4 : 3;
+  const decimals = high < 0.001 && probability > 0 ? 5 : 3;
   return `${probability.toFixed(decimals)} [${low.toFixed(decimals)}, ${high.toFixed(decimals)}]`;
 }
 

@@ -20,7 +20,7 @@ const DROPPED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
 };
 
 export const TOO_TIGHT =
-  "Most epochs alarm or exclude satellites, so the noise model looks too tight for this recording. Try --noise consumer for a phone or a low-cost receiver, --noise urban among buildings, or --motion aircraft for hard manoeuvres; and check any --station position.";
+  "Most epochs alarm or exclude satellites, so the noise model looks too tight for this recording. Try the next wider one: --noise consumer for a phone or a low-cost receiver, then --noise urban. Also check --motion, any --station position, and a table's units.";
 
 export interface Verdict {
   readonly level: "good" | "caution" | "bad";
@@ -61,7 +61,7 @@ export function faultText({ kind, size }: Fault): string {
 
 function outcomeText({ fault, from, detectedAfterS, excludedAfterS }: FaultOutcome): string {
   const what = `${faultText(fault)} on ${fault.satellite}`;
-  if (!from) return `${what}: never applied`;
+  if (!from) return `${what}: no effect, as it was not in use`;
   if (detectedAfterS === null) return `${what} from ${from}: not detected`;
   const exclusion = excludedAfterS === null ? "not excluded" : `excluded after ${figure(excludedAfterS)} s`;
   return `${what} from ${from}: detected after ${figure(detectedAfterS)} s, ${exclusion}`;
@@ -81,13 +81,17 @@ export function factsOf(summary: Summary): Table {
   ];
   const dropped = Object.entries(DROPPED).map(([use, why]) => [why, measurements[use as SatelliteUse] ?? 0] as const);
   const rows: [string, string | null | undefined][] = [
-    ["Epochs", `${count(epochs)}, from ${summary.from} to ${summary.to} (GPS time)`],
+    ["Epochs", epochs > 0 ? `${count(epochs)}, from ${summary.from} to ${summary.to} (GPS time)` : "0"],
     [
       "Status",
       Object.entries(statuses)
         .map(([status, number]) => `${count(number)} ${status}`)
         .join(", "),
     ],
+    ...Object.entries(summary.reasons).map(([reason, number]): [string, string] => [
+      "Not usable",
+      `${count(number, "epoch")}: ${reason}`,
+    ]),
     ["Alarms", count(summary.alarms, "epoch")],
     ["HPL", hpl && spreadText(hpl)],
     ["VPL", vpl && spreadText(vpl)],

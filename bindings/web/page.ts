@@ -112,10 +112,15 @@ element("race").onclick = () => {
   start({ kind: "race" });
   revealStatus();
 };
-element("clear").onclick = () => choose([]);
+element("clear").onclick = () => {
+  stop();
+  choose([]);
+  showSatellites(demoSatellites());
+  showCancelled("");
+};
 element("cancel").onclick = () => {
   stop();
-  showCancelled();
+  showCancelled("Cancelled.");
 };
 element("files").onchange = () => add([...(element("files").files ?? [])]);
 element("settings").onchange = () => files.length > 0 && check();

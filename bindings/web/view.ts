@@ -35,8 +35,8 @@ export function showFailure(message: string): void {
   show("failed", message);
 }
 
-export function showCancelled(): void {
-  show("cancelled", "Cancelled.");
+export function showCancelled(message: string): void {
+  show("cancelled", message);
 }
 
 export function showOutcome({ title, html, engineNote, downloads }: Outcome): void {

@@ -209,3 +209,13 @@ test("bench compares the two engines", () => {
     [6, 12, 24, 32].map((count) => [count, "wasm", "ts"]),
   );
 });
+
+test("Ctrl-C ends a live run with its report", async () => {
+  const cwd = folderWith();
+  const child = spawn(process.execPath, [CLI, "check", "-", "--format", "csv", "--report", "live.html"], { cwd });
+  child.stdin.write(ndjsonOf(epochsOf({ epochs: 1 })));
+  await once(child.stdout, "data");
+  child.kill("SIGINT");
+  expect((await once(child, "exit"))[0]).toBe(0);
+  expect(readFileSync(join(cwd, "live.html"), "utf8")).toMatch(/1 of 1 epoch is usable/);
+});

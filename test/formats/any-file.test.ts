@@ -1,5 +1,7 @@
 // Encodings, archives, cuts, and files of the wrong kind. An ordinary file gives the same result as its clean twin.
 import { execFileSync } from "node:child_process";
+import { createReadStream } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { Zip, ZipDeflate, zipSync } from "fflate";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -239,4 +241,18 @@ describe("several observation files", () => {
       () => check({ a: part(0, 6), b: part(6, 12, { marker: "ELSE" }), nav }),
       /b: is from marker "ELSE", but a is from "TEST"/,
     ));
+});
+
+test("a path in place of a file, and a stream that fails while it waits its turn, are typed errors", async () => {
+  await expectRefusal(() => check(["site.rnx"]), /must be \{ name, data \}.* not "site.rnx"/, "invalid-option");
+  async function* slow() {
+    await setTimeout(50);
+    yield Buffer.from(obs);
+  }
+  const absent = () => createReadStream("test/absent");
+  await expectRefusal(() => check({ obs: slow(), nav: absent() }), /nav: cannot be read: ENOENT/, "invalid-file");
+  await expectRefusal(
+    () => check({ obs: slow(), nav }, { truth: { name: "truth", data: absent() } }),
+    /truth: cannot be read/,
+  );
 });

@@ -24,6 +24,7 @@ test("a table gives what the monitor gives on the same numbers", async () => {
 
 test.each([
   ["semicolons and decimal commas", csvOf(ROWS, ";", (text) => text.replace(".", ","))],
+  ["an unnamed column of row numbers", csvOf(ROWS.map((row, i) => ({ "": i, ...row })))],
   ["tabs", csvOf(ROWS, "\t")],
   ["another column order", csvOf(ROWS.map((row) => Object.fromEntries(Object.entries(row).reverse())))],
   [
@@ -81,6 +82,11 @@ test.each([
     "a spreadsheet's day numbers",
     csvOf(ROWS.map((row) => ({ ...row, time: "45326.4166666667" }))),
     /spreadsheet's day number/,
+  ],
+  [
+    "rows sorted by satellite",
+    csvOf(ROWS.toSorted((a, b) => a.satellite.localeCompare(b.satellite))),
+    /line 6: .*sort the rows by time/,
   ],
   ["a misspelt key", ndjsonOf(withRow({ sigmaa: 3 })), /line 3: unknown key "sigmaa" with value 3/],
   [

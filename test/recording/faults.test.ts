@@ -70,7 +70,7 @@ test("the summary gives the event, the time to detect, the availability and the 
   expect(summaryText(summary)).toMatch(
     new RegExp(`${faulty} +excluded +10:00:2\\d +10:01:29 +\\d+ +[\\w-]+ test, [\\d.]+ against [\\d.]+`),
   );
-  expect(summary.warnings[0].message).toMatch(/G99: it changed nothing/);
+  expect(summary.warnings[0].message).toMatch(/fault on G99 had no effect/);
 });
 
 test("an error above the protection level is counted, and is the first thing that the summary says", async () => {
@@ -102,3 +102,23 @@ test.each([1, 2, 3, 4])(
     expect(truth).toMatchObject({ usable: 600, misleading: 0 });
   },
 );
+
+test("a fault on a satellite that is masked, or already excluded, is neither missed nor detected", async () => {
+  const ids = await highestFirst(EPOCHS);
+  const inject = [`${ids.at(-1)}:step:200`, `${ids[0]}:step:90`, `${ids[0]}:step:0.001@20`];
+  const { faults } = await summaryOf(EPOCHS, { inject, maskDeg: 22 });
+  expect(faults.map(({ from, detectedAfterS }) => [from, detectedAfterS])).toEqual([
+    [null, null],
+    ["2024-02-04T10:00:00", 0],
+    [null, null],
+  ]);
+});
+
+test("the summary says why epochs are not usable, and doubts a station far from the fixes", async () => {
+  const few = await summaryOf(epochsOf({ systems: "G", epochs: 4 }), { maskDeg: 60 });
+  expect(summaryText(few)).toMatch(/Not usable +4 epochs: too few usable satellites/);
+  const warningsAt = async (offM) =>
+    (await summaryOf(EPOCHS.slice(0, 9), { station: { ecefM: [HOME[0] + offM, HOME[1], HOME[2]] } })).warnings;
+  expect(await warningsAt(0)).toEqual([]);
+  expect((await warningsAt(200))[0].message).toMatch(/station: the fixes lie about (19|20)\d m from its position/);
+});
