@@ -1,14 +1,15 @@
 // The figures of a whole run, gathered in constant memory.
 
 import { displace, norm } from "../gnss/frames.js";
-import { formatTime, type GpsTime, secondsBetween } from "../gnss/time.js";
+import type { GpsTime } from "../gnss/time.js";
 import { NOISE_MODELS, type NoiseModel } from "../monitor/noise.js";
 import type { AlertLimits, StationOptions } from "../monitor/options.js";
 import type { EpochResult, SatelliteUse } from "../monitor/result.js";
 import { QuantileSketch } from "../stats/quantiles.js";
 import type { CheckedEpoch } from "./check.js";
 import { EventLog, type IntegrityEvent } from "./events.js";
-import type { Fault, Injector } from "./fault.js";
+import type { Injector } from "./fault.js";
+import { type FaultOutcome, FaultWatch } from "./fault-watch.js";
 import type { ReadingNotes } from "./recording.js";
 
 /** Fixes scatter by a few metres themselves, so only this many of the survey's standard deviations cast doubt on it. */
@@ -19,15 +20,6 @@ export interface Spread {
   readonly medianM: number;
   readonly p95M: number;
   readonly maxM: number;
-}
-
-export interface FaultOutcome {
-  readonly fault: Fault;
-  /** The first epoch in which the fault reached a satellite in use. Null if it never did. */
-  readonly from: string | null;
-  /** From then to the first alert or the satellite's exclusion, and to its exclusion alone, while the fault lasted. */
-  readonly detectedAfterS: number | null;
-  readonly excludedAfterS: number | null;
 }
 
 export interface Summary extends ReadingNotes {
@@ -100,28 +92,26 @@ export class Summariser {
   private readonly fromStation = new QuantileSketch();
   private readonly reasons = new Map<string, number>();
   private readonly events = new EventLog();
-  private readonly timings: { start?: GpsTime; detectedAfterS: number | null; excludedAfterS: number | null }[];
+  private readonly watches: readonly FaultWatch[];
   private from: string | null = null;
   private to: string | null = null;
 
   constructor(subject: Subject) {
     this.subject = subject;
-    this.timings = subject.injector.injections.map(() => ({ detectedAfterS: null, excludedAfterS: null }));
+    this.watches = subject.injector.injections.map((injection) => new FaultWatch(injection));
   }
 
   /** What only the whole run can show, as a place and a problem. */
   closingWarnings(): [string, string][] {
-    const { injector, settings, hasTruth } = this.subject;
-    const warnings = injector.injections.flatMap(({ fault }, i): [string, string][] =>
-      this.timings[i].start
-        ? []
-        : [
-            [
-              "injection",
-              `the fault on ${fault.satellite} had no effect, since that satellite was not in use at any epoch of its span`,
-            ],
-          ],
-    );
+    const { settings, hasTruth } = this.subject;
+    const warnings: [string, string][] = [];
+    for (const { fault, from } of this.watches.map((watch) => watch.outcome())) {
+      if (!from)
+        warnings.push([
+          "injection",
+          `the fault on ${fault.satellite} had no effect: it was never in use during that span`,
+        ]);
+    }
     if (hasTruth && this.counts.compared === 0) warnings.push(["truth", "it covers no epoch that has a position"]);
     const offM = this.fromStation.count > 0 ? this.fromStation.quantile(0.5) : 0;
     if (offM > DOUBTFUL_SURVEY_SIGMAS * (settings.station?.sigmaM ?? 1)) {
@@ -168,7 +158,7 @@ export class Summariser {
     const { station } = this.subject.settings;
     if (station && result.ecefM) this.fromStation.add(norm(displace(result.ecefM, station.ecefM, -1)));
     this.events.add(result);
-    this.time(result, time);
+    for (const watch of this.watches) watch.add(result, time);
   }
 
   summary(notes: ReadingNotes): Summary {
@@ -192,33 +182,12 @@ export class Summariser {
       vpl: spreadOf(this.vpl),
       operation: limits ? { ...limits, epochsMet: met } : null,
       truth: compared > 0 ? { epochs: compared, usable: this.horizontal.count, misleading, ...errors } : null,
-      faults: injector.injections.map(({ fault }, i) => {
-        const { start, detectedAfterS, excludedAfterS } = this.timings[i];
-        return { fault, from: start ? formatTime(start) : null, detectedAfterS, excludedAfterS };
-      }),
+      faults: this.watches.map((watch) => watch.outcome()),
       events: this.events.list(),
       eventCount: this.events.count,
       measurements: { used, ...Object.fromEntries(this.dropped) },
       noiseLooksTooTight: alarms > tested / 2 || (troubled > tested / 2 && manyBlamed && !expectsReflections),
       ...notes,
     };
-  }
-
-  private time(result: CheckedEpoch, time: GpsTime): void {
-    this.subject.injector.injections.forEach(({ fault, active }, i) => {
-      if (!active) return;
-      const timing = this.timings[i];
-      // A fault on a satellite that is masked, or was excluded before, tests nothing.
-      const inUse = result.satellites.some(
-        ({ id, state }) => id === fault.satellite && (state === "used" || state === "no-fix"),
-      );
-      if (inUse || result.alarms.some(({ suspect }) => suspect === fault.satellite || suspect === fault.satellite[0]))
-        timing.start ??= time;
-      if (!timing.start) return;
-      const elapsedS = secondsBetween(timing.start, time);
-      const excluded = result.excluded.includes(fault.satellite);
-      if (excluded || result.status === "alert") timing.detectedAfterS ??= elapsedS;
-      if (excluded) timing.excludedAfterS ??= elapsedS;
-    });
   }
 }

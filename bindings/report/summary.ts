@@ -2,7 +2,8 @@
 import { describeAlarm } from "../monitor/describe.js";
 import type { SatelliteUse } from "../monitor/result.js";
 import type { Fault } from "../recording/fault.js";
-import type { FaultOutcome, Spread, Summary } from "../recording/summary.js";
+import type { FaultOutcome } from "../recording/fault-watch.js";
+import type { Spread, Summary } from "../recording/summary.js";
 import { type Table, tableText } from "./table.js";
 import { count, figure, percent, printable } from "./text.js";
 
