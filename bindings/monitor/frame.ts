@@ -32,6 +32,11 @@ const IONOSPHERE_SCALE = 8;
 const WHITE_RANGE = 9;
 const WHITE_RATE = 10;
 const GIVEN_SIGMA = 11;
+/**
+ * The state is one array of doubles, so that copying a measurement boxes no number. It is cloned, not a literal: V8 can
+ * decide early in a run that a literal's arrays are long-lived, and they then pile up until a full collection.
+ */
+const BLANK_STATE: readonly number[] = Array.from({ length: GIVEN_SIGMA + 1 }, () => Number.NaN);
 
 export class Sighting implements Direction {
   readonly id: string;
@@ -71,21 +76,20 @@ export class Sighting implements Direction {
     const weak = noise.rangeCn0M + noise.rateCn0Mps > 0 ? weakness(m.cn0DbHz ?? noise.assumedCn0DbHz) : 0;
     const whiteM2 = noise.rangeM ** 2 + noise.rangeCn0M ** 2 * weak + (glonass ? noise.glonassWhiteM ** 2 : 0);
     const whiteM2PerS2 = noise.rateMps ** 2 + noise.rateCn0Mps ** 2 * weak;
-    // One array of doubles, so that copying a measurement boxes no number.
-    this.state = [
-      p[0],
-      p[1],
-      p[2],
-      v[0],
-      v[1],
-      v[2],
-      m.pseudorangeM,
-      m.rangeRateMps ?? 0,
-      ratio * ratio,
-      whiteM2,
-      whiteM2PerS2,
-      m.sigmaM ?? 0,
-    ];
+    const state = BLANK_STATE.slice();
+    state[X] = p[0];
+    state[Y] = p[1];
+    state[Z] = p[2];
+    state[VX] = v[0];
+    state[VY] = v[1];
+    state[VZ] = v[2];
+    state[RANGE] = m.pseudorangeM;
+    state[RATE] = m.rangeRateMps ?? 0;
+    state[IONOSPHERE_SCALE] = ratio * ratio;
+    state[WHITE_RANGE] = whiteM2;
+    state[WHITE_RATE] = whiteM2PerS2;
+    state[GIVEN_SIGMA] = m.sigmaM ?? 0;
+    this.state = state;
   }
 
   look(frame: Frame, zenithM: number, noise: NoiseModel): void {
