@@ -13,6 +13,10 @@ export function wholeBetween(low: number, high: number): v.GenericSchema<number>
   );
 }
 
+export function seedNumber(): v.GenericSchema<number> {
+  return wholeBetween(0, 2 ** 32 - 1);
+}
+
 export function oneOf<const T extends readonly string[]>(names: T): v.GenericSchema<T[number]> {
   return v.picklist(names, `one of ${names.join(", ")}`);
 }

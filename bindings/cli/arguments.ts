@@ -1,5 +1,6 @@
 // Options that several commands share, and parsers for option values.
 import { InvalidArgumentError, Option } from "commander";
+import { ENGINE_NAMES } from "../engine/select.js";
 
 export function numberArgument(text: string): number {
   const value = Number(text);
@@ -11,7 +12,7 @@ export function engineOption(): Option {
   return new Option(
     "--engine <name>",
     "WASM with SIMD, its TypeScript twin, or the best there is (default: auto)",
-  ).choices(["auto", "wasm", "ts"]);
+  ).choices(ENGINE_NAMES);
 }
 
 export function formatOption(...formats: string[]): Option {

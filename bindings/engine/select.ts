@@ -4,7 +4,8 @@ import { twinEngine } from "./twin/bank.js";
 import { createWasmEngine } from "./wasm.js";
 
 /** `"auto"` is WASM where the host allows it with SIMD, and otherwise the TypeScript twin. */
-export type EngineName = "auto" | "wasm" | "ts";
+export type EngineName = (typeof ENGINE_NAMES)[number];
+export const ENGINE_NAMES = ["auto", "wasm", "ts"] as const;
 
 /** @param wasmModule A compiled `core.wasm`, for hosts that forbid compiling bytes at run time. */
 export async function createEngine(name: EngineName = "auto", wasmModule?: WebAssembly.Module): Promise<Engine> {

@@ -1,6 +1,6 @@
 // One line of CSV at a time, as people and spreadsheets write it.
 import { quote } from "../errors.js";
-import { fromTotalSeconds, type GpsTime, parseTime, WEEK_S } from "../gnss/time.js";
+import { addSeconds, type GpsTime, LAST_WEEK, parseTime, WEEK_S } from "../gnss/time.js";
 import { badFile } from "./limits.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -93,7 +93,7 @@ export function timeOfRow(row: Row<keyof typeof TIME_SPELLINGS>, place: string):
   }
   const week = optionalNumber(row, "week", place) ?? 0;
   const seconds = optionalNumber(row, "second", place) ?? requiredNumber(row, "time", place);
-  if (!Number.isInteger(week) || week < 0 || seconds < 0 || week + seconds / WEEK_S > 11000) {
+  if (!Number.isInteger(week) || week < 0 || seconds < 0 || week + seconds / WEEK_S > LAST_WEEK) {
     throw badFile(
       place,
       `week ${week} and second ${seconds} are not a GPS time; a bare time counts seconds from 1980-01-06`,
@@ -105,6 +105,5 @@ export function timeOfRow(row: Row<keyof typeof TIME_SPELLINGS>, place: string):
       `time ${seconds} looks like a spreadsheet's day number; write it in ISO 8601, or call the column "second" if it is seconds`,
     );
   }
-  const within = fromTotalSeconds(seconds);
-  return { week: week + within.week, secondOfWeek: within.secondOfWeek };
+  return addSeconds({ week, secondOfWeek: 0 }, seconds);
 }

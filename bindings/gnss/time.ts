@@ -2,6 +2,10 @@ export const WEEK_S = 604800;
 export const DAY_S = 86400;
 /** BeiDou time began on 2006-01-01 UTC, 14 s behind GPS time. */
 export const BEIDOU_LAG_S = 14;
+/** The last week that input may name. */
+export const LAST_WEEK = 11000;
+/** Receivers tag epochs a few milliseconds off the whole second. */
+export const TAG_SLACK_S = 0.02;
 const GPS_ORIGIN_MS = 315964800000;
 const TICKS_PER_S = 1e7;
 

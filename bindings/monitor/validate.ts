@@ -1,11 +1,10 @@
 import { IntegrityError, quote } from "../errors.js";
 import type { Corrections, Epoch, Measurement } from "../gnss/epoch.js";
-import { addSeconds, formatTime, type GpsTime, parseTime, secondsBetween, WEEK_S } from "../gnss/time.js";
+import { addSeconds, formatTime, type GpsTime, LAST_WEEK, parseTime, secondsBetween, WEEK_S } from "../gnss/time.js";
 
 /** The most satellites that one epoch may list, used or not. */
 export const MAX_EPOCH_SATELLITES = 200;
 const MAX_ID_LENGTH = 32;
-const LAST_WEEK = 11000;
 
 function refuse(place: string, key: string, expected: string, value: unknown): never {
   throw new IntegrityError("invalid-epoch", `${place}: ${key} must be ${expected}, not ${quote(value)}`);

@@ -1,7 +1,7 @@
 import { type Constellation, elevationDegOf, nominalConstellation } from "../gnss/constellation.js";
 import { displace, ecefOf, fromLocal, type Site, siteAt } from "../gnss/frames.js";
 import { secondsBetween, totalSeconds } from "../gnss/time.js";
-import { validate, wholeBetween, withDefaults } from "../schema.js";
+import { seedNumber, validate, withDefaults } from "../schema.js";
 import { type Check, type CheckOptions, checkRecording } from "./check.js";
 import type { Fault } from "./fault.js";
 import { recordingOf } from "./recording.js";
@@ -34,7 +34,7 @@ export function demoFault(): Fault {
 /** Checks a simulated ten-minute descending turn, with GPS and Galileo at 1 Hz. It needs no files. */
 export async function checkDemo(options: CheckOptions & { readonly seed?: number } = {}): Promise<Check> {
   const { seed = 1, ...rest } = options;
-  validate(wholeBetween(0, 2 ** 32 - 1), seed, "seed");
+  validate(seedNumber(), seed, "seed");
   const { origin, constellation } = demoSky();
   const path = (elapsedS: number): UserState => {
     const { speedMps, radiusM, descentMps } = TURN;

@@ -3,13 +3,11 @@ import * as v from "valibot";
 import { IntegrityError, quote } from "../errors.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import { normaliseId } from "../gnss/systems.js";
-import { addSeconds, DAY_S, type GpsTime, parseTime, secondsBetween } from "../gnss/time.js";
+import { addSeconds, DAY_S, type GpsTime, parseTime, secondsBetween, TAG_SLACK_S } from "../gnss/time.js";
 import { between, oneOf, record, validate } from "../schema.js";
 import { Random } from "../stats/random.js";
 
 const KINDS = ["step", "ramp", "noise"] as const;
-/** Receivers tag epochs a few milliseconds off the whole second. */
-const TAG_SLACK_S = 0.02;
 
 /** A fault on one satellite's range. Its rate is left alone, which makes a ramp as hard to see as it can be. */
 export interface Fault {

@@ -8,7 +8,7 @@ import { type Warning, Warnings } from "../formats/warnings.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
 import { Navigation } from "../gnss/navigation.js";
-import { SUPPORTED_SYSTEMS, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
+import { isSystemList, SUPPORTED_SYSTEMS, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
 import { type Tally, withOrbits } from "./broadcast.js";
 import { merge, openSource, type Source } from "./merge.js";
 import { type RawEpoch, rawEpochs } from "./raw-epochs.js";
@@ -48,7 +48,7 @@ export function recordingOf(name: string, source: Iterable<TimedEpoch>, headerEc
 }
 
 function checkSystems(systems: string): string {
-  if (typeof systems !== "string" || !/^[GECRJ]+$/i.test(systems)) {
+  if (!isSystemList(systems)) {
     throw new IntegrityError(
       "invalid-option",
       `systems must be letters from ${SUPPORTED_SYSTEMS}, not ${quote(systems)}`,

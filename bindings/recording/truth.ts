@@ -3,13 +3,11 @@ import { openText } from "../formats/identify.js";
 import { readTruthTable, type TruthPoint } from "../formats/truth-table.js";
 import type { Warnings } from "../formats/warnings.js";
 import { displace, type Vector3 } from "../gnss/frames.js";
-import { type GpsTime, totalSeconds } from "../gnss/time.js";
+import { type GpsTime, TAG_SLACK_S, totalSeconds } from "../gnss/time.js";
 
 /** Where the antenna really was, if that is known for this time. */
 export type Truth = (time: GpsTime) => Vector3 | undefined;
 
-/** Receivers tag epochs a few milliseconds off the whole second. */
-const SAME_TIME_S = 0.02;
 const LONGEST_INTERPOLATION_S = 2;
 
 function trajectory(points: readonly TruthPoint[]): Truth {
@@ -27,7 +25,7 @@ function trajectory(points: readonly TruthPoint[]): Truth {
         (timeS - before.timeS) / (after.timeS - before.timeS),
       );
     }
-    return [after, before].find((point) => point && Math.abs(point.timeS - timeS) <= SAME_TIME_S)?.ecefM;
+    return [after, before].find((point) => point && Math.abs(point.timeS - timeS) <= TAG_SLACK_S)?.ecefM;
   };
 }
 

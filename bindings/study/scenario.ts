@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { IntegrityError, quote } from "../errors.js";
 import { parseTime } from "../gnss/time.js";
-import { between, flag, listOf, oneOf, record, validate, wholeBetween } from "../schema.js";
+import { between, flag, listOf, oneOf, record, seedNumber, validate, wholeBetween } from "../schema.js";
 
 export const MAX_REALISATIONS = 1e9;
 export const MAX_SATELLITES = 32;
@@ -146,7 +146,7 @@ function schema(): v.GenericSchema {
       everyStep: flag(),
       realisations: wholeBetween(1, MAX_REALISATIONS),
       calibrationRealisations: wholeBetween(100, MAX_REALISATIONS),
-      seed: wholeBetween(0, 2 ** 32 - 1),
+      seed: seedNumber(),
     },
     ["version"],
   );

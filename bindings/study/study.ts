@@ -3,7 +3,7 @@ import { createEngine, type EngineName } from "../engine/select.js";
 import { IntegrityError, quote } from "../errors.js";
 import type { InputFile } from "../formats/bytes.js";
 import { crc32 } from "../formats/crc32.js";
-import { record, validate, wholeBetween, withDefaults } from "../schema.js";
+import { record, seedNumber, validate, wholeBetween, withDefaults } from "../schema.js";
 import { type Experiment, experimentOf, skyOf } from "./experiment.js";
 import { snapshotAt } from "./gains.js";
 import type { GeometryResult } from "./geometry.js";
@@ -51,7 +51,7 @@ async function planOf(study: Study, options: StudyOptions): Promise<Experiment[]
     ["engine", "wasmModule", "orbits", "onProgress", "onWarning", "signal"].map((key) => [key, v.unknown()]),
   );
   const counts = {
-    seed: wholeBetween(0, 2 ** 32 - 1),
+    seed: seedNumber(),
     realisations: wholeBetween(1, MAX_REALISATIONS),
     geometries: wholeBetween(1, 5000),
   };
