@@ -13,6 +13,7 @@ import {
 import { dirname, resolve } from "node:path";
 import { IntegrityError, messageOf } from "../errors.js";
 import type { InputFile } from "../formats/bytes.js";
+import { badFile } from "../formats/limits.js";
 import { printable } from "../report/text.js";
 
 const READ_BYTES = 1 << 16;
@@ -32,7 +33,7 @@ function onFile<T>(path: string, verb: string, action: () => T): T {
     return action();
   } catch (error) {
     const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
-    throw new IntegrityError("invalid-file", `${path}: cannot be ${verb}: ${cause}`);
+    throw badFile(path, `cannot be ${verb}: ${cause}`);
   }
 }
 
@@ -58,7 +59,7 @@ export class Inputs {
       accessSync(path, constants.R_OK);
       return statSync(path);
     });
-    if (stats.isDirectory()) throw new IntegrityError("invalid-file", `${path}: is a folder; name the files in it`);
+    if (stats.isDirectory()) throw badFile(path, "is a folder; name the files in it");
     this.total += stats.size;
     this.live ||= !stats.isFile();
     return { name: path, data: stats.isFile() ? this.chunksOf(path) : createReadStream(path) };
@@ -96,15 +97,13 @@ export class Output {
   flush(): Promise<void> {
     const text = this.pending;
     this.pending = "";
-    // A failure is left to the stream's error handler, which ends the process.
-    return new Promise((done) => (text ? process.stdout.write(text, (error) => error || done()) : done()));
+    return print(text);
   }
 }
 
 export function print(text: string): Promise<void> {
-  const output = new Output();
-  output.add(text);
-  return output.flush();
+  // A failure is left to the stream's error handler, which ends the process.
+  return new Promise((done) => (text ? process.stdout.write(text, (error) => error || done()) : done()));
 }
 
 /** Standard error: warnings, and a progress bar if it is a terminal. */

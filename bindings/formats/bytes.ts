@@ -1,4 +1,5 @@
 import { IntegrityError, messageOf, quote } from "../errors.js";
+import { badFile } from "./limits.js";
 
 /** A file to read. Its name is used only in messages: the content tells what it is. */
 export interface InputFile {
@@ -49,9 +50,7 @@ export function bytesOf(input: InputFile): Chunks {
       for await (const chunk of chunksOf(data))
         yield typeof chunk === "string" ? new TextEncoder().encode(chunk) : chunk;
     } catch (error) {
-      throw error instanceof IntegrityError
-        ? error
-        : new IntegrityError("invalid-file", `${name}: cannot be read: ${messageOf(error)}`);
+      throw error instanceof IntegrityError ? error : badFile(name, `cannot be read: ${messageOf(error)}`);
     }
   }
   return read();

@@ -136,7 +136,7 @@ class NavigationParser {
 
   private broken(): void {
     this.skip("broken");
-    this.file.warnings.add(`${this.file.name}, line ${this.firstLineNumber}`, "a broken navigation record is skipped");
+    this.file.warnings.add(this.file.placeAt(this.firstLineNumber), "a broken navigation record is skipped");
   }
 
   /** The first line has a date in place of its first field. Undefined if a field is damaged. */

@@ -64,7 +64,11 @@ export class TextFile {
   }
 
   get place(): string {
-    return `${this.name}, line ${this.lineNumber}`;
+    return this.placeAt(this.lineNumber);
+  }
+
+  placeAt(lineNumber: number): string {
+    return `${this.name}, line ${lineNumber}`;
   }
 
   warn(problem: string, kind?: string): void {
@@ -124,7 +128,7 @@ export class TextFile {
       if (!(error instanceof DamagedArchive)) throw error;
       this.damage = error.message;
       this.warnings.add(
-        `${this.name}, line ${this.lineNumber + this.lines.length + 1}`,
+        this.placeAt(this.lineNumber + this.lines.length + 1),
         `${error.message}; what was whole is kept`,
       );
       this.rest = "";
@@ -142,7 +146,7 @@ export class TextFile {
     const lines = text.split("\n");
     lines[0] = this.rest + lines[0];
     if (lines[0].length > LIMITS.lineCharacters) {
-      const place = `${this.name}, line ${this.lineNumber + this.lines.length + 1}`;
+      const place = this.placeAt(this.lineNumber + this.lines.length + 1);
       throw lines[0].includes("\0")
         ? badFile(place, "is binary data, not text")
         : overLimit(place, "characters in a line", LIMITS.lineCharacters);

@@ -22,6 +22,7 @@ const LEAST_TO_FIX = 4;
 const LEAST_TO_CHECK = 5;
 /** Beyond this from the linearisation point, the troposphere and the rates are wrong by more than their noise. */
 const LINEAR_REACH_M = 500;
+const NO_GEOMETRY = "the satellites' geometry does not determine a position";
 
 export interface Monitor {
   /** The name of the engine that runs. */
@@ -123,8 +124,7 @@ class Run {
       frame.moveTo([0, 0, 0]);
       outcome = locate(frame, candidates);
     }
-    if (outcome === "degenerate")
-      return this.interrupted(unavailable("nothing", "the satellites' geometry does not determine a position"));
+    if (outcome === "degenerate") return this.interrupted(unavailable("nothing", NO_GEOMETRY));
     if (outcome === "impossible") {
       this.fail();
       return { status: "alert", reached: "nothing", reason: "the ranges fit no position near the Earth", alarms: [] };
@@ -136,7 +136,7 @@ class Run {
     if (used.length === candidates.length) return undefined;
     // Satellites that are not used must not decide where the rest are linearised.
     if (hasGeometry(used) && locate(frame, used) === "found") return undefined;
-    return this.interrupted(unavailable("nothing", "the satellites' geometry does not determine a position"));
+    return this.interrupted(unavailable("nothing", NO_GEOMETRY));
   }
 
   private check(frame: Frame, expected: Prediction | undefined): Verdict {

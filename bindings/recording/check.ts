@@ -44,13 +44,17 @@ function headerPosition({ name, headerEcefM }: Recording, option: string): Vecto
   return headerEcefM;
 }
 
+function isFile(truth: CheckOptions["truth"]): truth is InputFile {
+  return typeof truth === "object" && truth !== null && "data" in truth;
+}
+
 async function truthOf(
   given: CheckOptions["truth"],
   recording: Recording,
   warnings: Warnings,
 ): Promise<Truth | undefined> {
   if (given === undefined || typeof given === "function") return given;
-  if (typeof given === "object" && given !== null && "data" in given) return readTruth(given, warnings);
+  if (isFile(given)) return readTruth(given, warnings);
   const ecefM = given === "header" ? headerPosition(recording, "truth") : given;
   if (!Array.isArray(ecefM) || ecefM.length !== 3 || !isNearEarth(ecefM as Vector3)) {
     throw new IntegrityError(
@@ -113,7 +117,6 @@ export async function checkRecording(recording: Recording, options: CheckOptions
 /** Checks observation and navigation files, or tables of measurements. They are read as the result is iterated. */
 export async function checkFiles(files: readonly InputFile[], options: CheckOptions = {}): Promise<Check> {
   const { truth } = options;
-  const held =
-    typeof truth === "object" && truth !== null && "data" in truth ? { name: truth.name, data: bytesOf(truth) } : truth;
+  const held = isFile(truth) ? { name: truth.name, data: bytesOf(truth) } : truth;
   return checkRecording(await openRecording(files, options), { ...options, truth: held });
 }

@@ -43,10 +43,10 @@ export async function* merge<T extends Timed>(sources: readonly Source<T>[]): As
       const { file } = earliest;
       const timeS = totalSeconds(epoch.time);
       if (timeS <= latestS && recent.includes(timeS)) {
-        file.warnings.add(`${file.name}, line ${epoch.lineNumber}`, "an epoch appears twice; the first is kept");
+        file.warnings.add(file.placeAt(epoch.lineNumber), "an epoch appears twice; the first is kept");
       } else {
         if (last && secondsBetween(last, epoch.time) < 0) {
-          file.warnings.add(`${file.name}, line ${epoch.lineNumber}`, "time steps back, so the filters start again");
+          file.warnings.add(file.placeAt(epoch.lineNumber), "time steps back, so the filters start again");
         }
         recent[count++ % REMEMBERED] = timeS;
         latestS = Math.max(latestS, timeS);

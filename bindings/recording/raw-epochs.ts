@@ -29,10 +29,7 @@ function signalsOf(epoch: ObservationEpoch, file: TextFile, systems: string, cho
     const satellite = epoch.satellites[i];
     if (!systems.includes(satellite.id[0])) otherSystems++;
     else if (seen.has(satellite.id))
-      file.warnings.add(
-        `${file.name}, line ${lineNumber}`,
-        "a satellite appears twice in one epoch; the first is kept",
-      );
+      file.warnings.add(file.placeAt(lineNumber), "a satellite appears twice in one epoch; the first is kept");
     else {
       seen.add(satellite.id);
       kept.push(satellite);
@@ -58,7 +55,7 @@ export async function* rawEpochs(file: TextFile, systems: string): AsyncGenerato
     const epoch = signalsOf(observed, file, systems, chooser);
     if (marker !== undefined && marker !== epoch.header.markerName) {
       file.warnings.add(
-        `${file.name}, line ${epoch.lineNumber}`,
+        file.placeAt(epoch.lineNumber),
         `the marker changes to ${quote(epoch.header.markerName)}`,
         "marker",
       );

@@ -149,8 +149,7 @@ export class Summariser {
         this.horizontal.add(result.horizontalErrorM ?? 0);
         this.vertical.add(Math.abs(result.verticalErrorM ?? 0));
       }
-    }
-    if (result.hplM === null) {
+    } else {
       // What follows a semicolon is particular to the epoch.
       const [reason] = result.reason.split(";");
       this.reasons.set(reason, (this.reasons.get(reason) ?? 0) + 1);
