@@ -1,7 +1,7 @@
 // The monitor on every real recording.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { type CheckOptions, checkFiles } from "../bindings/recording/check.js";
+import { type CheckOptions, checkFiles } from "../bindings/check/check.js";
 import type { Table } from "../bindings/report/table.js";
 import { count, figure } from "../bindings/report/text.js";
 import { DATA, inputOf, NO_ESBJERG } from "./recordings.js";

@@ -1,10 +1,11 @@
 // Faults at 30 places of a recorded day. The tests and the comparison with RTKLIB use the same ones.
+
+import { type CheckedEpoch, type CheckOptions, checkRecording } from "../bindings/check/check.js";
+import type { Fault } from "../bindings/check/fault.js";
 import type { TimedEpoch } from "../bindings/gnss/epoch.js";
 import type { Vector3 } from "../bindings/gnss/frames.js";
 import { secondsBetween } from "../bindings/gnss/time.js";
-import { type CheckedEpoch, type CheckOptions, checkRecording } from "../bindings/recording/check.js";
-import type { Fault } from "../bindings/recording/fault.js";
-import { recordingOf } from "../bindings/recording/recording.js";
+import { recordingOf } from "../bindings/receiver/recording.js";
 
 const PLACES = 30;
 /** A chosen satellite stays in use this long, so that the slowest ramp has time to grow. */

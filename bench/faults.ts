@@ -1,7 +1,7 @@
 // The same faults, in the same RINEX files, given to this monitor and to RTKLIB with RAIM.
 import { readFileSync } from "node:fs";
+import { type CheckedEpoch, type CheckOptions, checkFiles } from "../bindings/check/check.js";
 import { displace, norm } from "../bindings/gnss/frames.js";
-import { type CheckedEpoch, type CheckOptions, checkFiles } from "../bindings/recording/check.js";
 import type { Table } from "../bindings/report/table.js";
 import { quantileOf } from "../bindings/stats/quantiles.js";
 import { placesOf, runDay } from "./campaign.js";

@@ -1,4 +1,7 @@
 // The time of single epochs: its tail on a real day, and its growth with the number of satellites.
+
+import { Injector } from "../bindings/check/fault.js";
+import { simulate } from "../bindings/check/simulation.js";
 import { createEngine } from "../bindings/engine/select.js";
 import { loadWorkload } from "../bindings/engine/workloads.js";
 import { nominalConstellation } from "../bindings/gnss/constellation.js";
@@ -6,8 +9,6 @@ import type { TimedEpoch } from "../bindings/gnss/epoch.js";
 import { ecefOf } from "../bindings/gnss/frames.js";
 import { createMonitor } from "../bindings/monitor/monitor.js";
 import type { MonitorOptions } from "../bindings/monitor/options.js";
-import { Injector } from "../bindings/recording/fault.js";
-import { simulate } from "../bindings/recording/simulation.js";
 import type { Table } from "../bindings/report/table.js";
 import { figure } from "../bindings/report/text.js";
 import { quantileOf } from "../bindings/stats/quantiles.js";

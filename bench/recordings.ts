@@ -3,11 +3,11 @@ import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { openText } from "../bindings/formats/identify.js";
-import type { ObservationEpoch } from "../bindings/formats/observation-header.js";
-import { readObservations } from "../bindings/formats/observations.js";
+import type { ObservationEpoch } from "../bindings/formats/rinex/observation-header.js";
+import { readObservations } from "../bindings/formats/rinex/observations.js";
 import { Warnings } from "../bindings/formats/warnings.js";
 import { formatTime } from "../bindings/gnss/time.js";
-import { openRecording } from "../bindings/recording/recording.js";
+import { openRecording } from "../bindings/receiver/recording.js";
 import type { Day } from "./campaign.js";
 
 export const DATA = process.env.GNSS_DATA ?? "../shared/data";

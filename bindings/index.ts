@@ -5,9 +5,9 @@ export { type ErrorCode, IntegrityError } from "./errors.js";
 export type { Corrections, Epoch, Klobuchar, Measurement, SkippedSatellite } from "./gnss/epoch.js";
 export type { Vector3 } from "./gnss/frames.js";
 export type { GpsTime } from "./gnss/time.js";
+export type { MotionModel, MotionName } from "./monitor/model/motion.js";
+export type { NoiseModel, NoiseName } from "./monitor/model/noise.js";
 export { createMonitor, type Monitor } from "./monitor/monitor.js";
-export type { MotionModel, MotionName } from "./monitor/motion.js";
-export type { NoiseModel, NoiseName } from "./monitor/noise.js";
 export type {
   AlertLimits,
   DeltaLambdaOptions,

@@ -1,13 +1,13 @@
 import { setFlagsFromString } from "node:v8";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { type CheckOptions, checkFiles } from "../check/check.js";
+import { readConfig } from "../check/config.js";
 import type { EngineName } from "../engine/select.js";
 import { IntegrityError } from "../errors.js";
 import type { Vector3 } from "../gnss/frames.js";
-import { MOTION_MODELS, type MotionName } from "../monitor/motion.js";
-import { NOISE_MODELS, type NoiseName } from "../monitor/noise.js";
+import { MOTION_MODELS, type MotionName } from "../monitor/model/motion.js";
+import { NOISE_MODELS, type NoiseName } from "../monitor/model/noise.js";
 import { type AlertLimits, OPERATIONS, type OperationName } from "../monitor/options.js";
-import { type CheckOptions, checkFiles } from "../recording/check.js";
-import { readConfig } from "../recording/config.js";
 import { summaryText } from "../report/summary.js";
 import { withDefaults } from "../schema.js";
 import { engineOption, formatOption, injectOption, numberArgument, reportOption } from "./arguments.js";

@@ -1,7 +1,7 @@
 import { Command } from "commander";
+import type { CheckedEpoch } from "../check/check.js";
+import { checkDemo } from "../check/demo.js";
 import type { EngineName } from "../engine/select.js";
-import type { CheckedEpoch } from "../recording/check.js";
-import { checkDemo } from "../recording/demo.js";
 import { summaryText } from "../report/summary.js";
 import { timelineText } from "../report/timeline.js";
 import { engineOption, formatOption, injectOption, reportOption, seedOption } from "./arguments.js";

@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { IntegrityError, messageOf } from "../errors.js";
-import type { InputFile } from "../formats/bytes.js";
+import type { InputFile } from "../formats/container/bytes.js";
 import { badFile } from "../formats/limits.js";
 import { printable } from "../report/text.js";
 

@@ -1,6 +1,6 @@
 // Writes a check's results in the format asked for.
-import type { Check, CheckedEpoch } from "../recording/check.js";
-import type { Summary } from "../recording/summary.js";
+import type { Check, CheckedEpoch } from "../check/check.js";
+import type { Summary } from "../check/summary.js";
 import { createCheckReport } from "../report/check-report.js";
 import { csvHeader, csvRow } from "../report/csv.js";
 import { TOO_TIGHT } from "../report/summary.js";

@@ -1,11 +1,11 @@
 // Tells files apart by their content, and says what a wrong file is.
 import { IntegrityError, quote } from "../errors.js";
-import { unpack } from "./archive.js";
-import { bytesOf, type InputFile } from "./bytes.js";
+import { unpack } from "./container/archive.js";
+import { bytesOf, type InputFile } from "./container/bytes.js";
 import { isBlank } from "./fields.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
-import { isMeasurementHeading } from "./measurement-table.js";
-import { COMPACT_LABEL, hasLabel, VERSION_LABEL, versionOf } from "./rinex.js";
+import { COMPACT_LABEL, hasLabel, VERSION_LABEL, versionOf } from "./rinex/rinex.js";
+import { isMeasurementHeading } from "./table/measurement-table.js";
 import { TextFile } from "./text.js";
 import type { Warnings } from "./warnings.js";
 import { isYumaLine } from "./yuma.js";

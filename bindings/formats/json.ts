@@ -1,5 +1,5 @@
 import { messageOf } from "../errors.js";
-import { bytesOf, type InputFile } from "./bytes.js";
+import { bytesOf, type InputFile } from "./container/bytes.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
 import { decode } from "./text.js";
 

@@ -1,5 +1,5 @@
 // Bytes to lines: the one place that knows of encodings and line ends.
-import { type Chunks, DamagedArchive, inPieces, peek, startsWith } from "./bytes.js";
+import { type Chunks, DamagedArchive, inPieces, peek, startsWith } from "./container/bytes.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
 import type { Warnings } from "./warnings.js";
 

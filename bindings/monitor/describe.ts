@@ -2,13 +2,13 @@
 import type { SkippedSatellite } from "../gnss/epoch.js";
 import { DEGREE, siteAt } from "../gnss/frames.js";
 import { formatTime } from "../gnss/time.js";
-import type { ProtectionLevels } from "./detection.js";
-import type { Frame, Sighting } from "./frame.js";
-import { CLOCK, VELOCITY } from "./motion.js";
+import type { ProtectionLevels } from "./decision/detection.js";
+import type { Quarantine } from "./decision/quarantine.js";
+import type { Solution } from "./decision/solution.js";
+import type { Frame, Sighting } from "./model/linearised-epoch.js";
+import { CLOCK, VELOCITY } from "./model/motion.js";
 import type { AlertLimits } from "./options.js";
-import type { Quarantine } from "./quarantine.js";
 import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
-import type { Solution } from "./solution.js";
 
 const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
 

@@ -3,19 +3,19 @@ import { createEngine } from "../engine/select.js";
 import type { Epoch, Measurement } from "../gnss/epoch.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import { type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
+import { checkEpoch, correctionsOf } from "../gnss/validate.js";
+import type { Finding } from "./decision/detection.js";
+import { ExclusionSearch } from "./decision/exclusion.js";
+import { Prediction } from "./decision/jump.js";
+import { Quarantine, type WatchTest } from "./decision/quarantine.js";
+import { Solution } from "./decision/solution.js";
 import { type Context, describe, describeAlarm, type Verdict } from "./describe.js";
-import type { Finding } from "./detection.js";
-import { ExclusionSearch } from "./exclusion.js";
-import { Frame, Sighting } from "./frame.js";
-import { Prediction } from "./jump.js";
+import { Frame, Sighting } from "./model/linearised-epoch.js";
+import { selectSatellites } from "./model/selection.js";
+import { hasGeometry, locate } from "./model/snapshot.js";
 import type { MonitorOptions } from "./options.js";
-import { Quarantine, type WatchTest } from "./quarantine.js";
 import type { Alarm, EpochResult } from "./result.js";
-import { selectSatellites } from "./selection.js";
 import { type Settings, settingsOf } from "./settings.js";
-import { hasGeometry, locate } from "./snapshot.js";
-import { Solution } from "./solution.js";
-import { checkEpoch, correctionsOf } from "./validate.js";
 
 /** Four satellites fix a position, and a fifth checks it. */
 const LEAST_TO_FIX = 4;

@@ -1,8 +1,8 @@
 import type { Engine } from "../engine/engine.js";
 import type { EngineName } from "../engine/select.js";
 import type { Vector3 } from "../gnss/frames.js";
-import type { MotionModel, MotionName } from "./motion.js";
-import type { NoiseModel, NoiseName } from "./noise.js";
+import type { MotionModel, MotionName } from "./model/motion.js";
+import type { NoiseModel, NoiseName } from "./model/noise.js";
 
 export type OperationName = "en-route" | "terminal" | "npa" | "apv1" | "lpv200";
 

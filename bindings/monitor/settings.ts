@@ -3,8 +3,8 @@ import * as v from "valibot";
 import type { Engine } from "../engine/engine.js";
 import { isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { between, flag, nameOr, oneOf, record, validate, wholeBetween, withDefaults } from "../schema.js";
-import { MOTION_MODELS, type MotionModel } from "./motion.js";
-import { NOISE_MODELS, type NoiseModel } from "./noise.js";
+import { MOTION_MODELS, type MotionModel } from "./model/motion.js";
+import { NOISE_MODELS, type NoiseModel } from "./model/noise.js";
 import { type AlertLimits, type MonitorOptions, OPERATIONS, type StationOptions, type Tuning } from "./options.js";
 
 export interface Settings extends Tuning {

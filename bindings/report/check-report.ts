@@ -1,5 +1,5 @@
-import type { CheckedEpoch } from "../recording/check.js";
-import type { Summary } from "../recording/summary.js";
+import type { CheckedEpoch } from "../check/check.js";
+import type { Summary } from "../check/summary.js";
 import { documentHtml } from "./document.js";
 import { skyPlot } from "./sky-plot.js";
 import { stanfordPlot } from "./stanford.js";

@@ -1,4 +1,4 @@
-import type { CheckedEpoch } from "../recording/check.js";
+import type { CheckedEpoch } from "../check/check.js";
 import { csvText } from "./text.js";
 
 const COLUMNS =

@@ -1,9 +1,10 @@
 // A run's summary in words. The terminal and the HTML report both use it.
+
+import type { Fault } from "../check/fault.js";
+import type { FaultOutcome } from "../check/fault-watch.js";
+import type { Spread, Summary } from "../check/summary.js";
 import { describeAlarm } from "../monitor/describe.js";
 import type { SatelliteUse } from "../monitor/result.js";
-import type { Fault } from "../recording/fault.js";
-import type { FaultOutcome } from "../recording/fault-watch.js";
-import type { Spread, Summary } from "../recording/summary.js";
 import { type Table, tableText } from "./table.js";
 import { count, figure, percent, printable } from "./text.js";
 

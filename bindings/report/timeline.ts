@@ -1,6 +1,6 @@
+import type { CheckedEpoch } from "../check/check.js";
+import type { Summary } from "../check/summary.js";
 import { describeAlarm } from "../monitor/describe.js";
-import type { CheckedEpoch } from "../recording/check.js";
-import type { Summary } from "../recording/summary.js";
 import { faultText } from "./summary.js";
 import { tableText } from "./table.js";
 

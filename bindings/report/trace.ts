@@ -1,8 +1,9 @@
 // What the plots need of a run, in bounded memory. Neighbouring epochs are merged by their worst value, so a one-epoch
 // alarm in a day at 1 Hz still shows.
+
+import type { CheckedEpoch } from "../check/check.js";
 import { parseTime, totalSeconds } from "../gnss/time.js";
 import type { EpochResult } from "../monitor/result.js";
-import type { CheckedEpoch } from "../recording/check.js";
 
 const MOST_COLUMNS = 1200;
 const MOST_SATELLITES = 300;

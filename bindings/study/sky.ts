@@ -1,8 +1,8 @@
 // Where a scenario's satellites are at each step, on east, north and up axes with the user's start at the origin.
-import type { InputFile } from "../formats/bytes.js";
+import type { InputFile } from "../formats/container/bytes.js";
 import { identify } from "../formats/identify.js";
 import { badFile } from "../formats/limits.js";
-import { readNavigation } from "../formats/rinex-navigation.js";
+import { readNavigation } from "../formats/rinex/navigation.js";
 import { Warnings } from "../formats/warnings.js";
 import { readYuma } from "../formats/yuma.js";
 import {

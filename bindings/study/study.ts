@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { createEngine, type EngineName } from "../engine/select.js";
 import { IntegrityError, quote } from "../errors.js";
-import type { InputFile } from "../formats/bytes.js";
-import { crc32 } from "../formats/crc32.js";
+import type { InputFile } from "../formats/container/bytes.js";
+import { crc32 } from "../formats/container/crc32.js";
 import { record, seedNumber, validate, wholeBetween, withDefaults } from "../schema.js";
 import { type Experiment, experimentOf, skyOf } from "./experiment.js";
 import { snapshotAt } from "./gains.js";

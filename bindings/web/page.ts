@@ -1,7 +1,7 @@
 // Turns the page's controls into tasks for the worker.
-import type { CheckOptions } from "../recording/check.js";
-import { demoFault, demoSatellites } from "../recording/demo.js";
-import type { Fault } from "../recording/fault.js";
+import type { CheckOptions } from "../check/check.js";
+import { demoFault, demoSatellites } from "../check/demo.js";
+import type { Fault } from "../check/fault.js";
 import { REPORT_STYLE } from "../report/style.js";
 import type { Reply, Task } from "./protocol.js";
 import {

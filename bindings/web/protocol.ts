@@ -1,5 +1,5 @@
 // The messages between the page and its worker.
-import type { CheckOptions } from "../recording/check.js";
+import type { CheckOptions } from "../check/check.js";
 
 export type Task =
   /** Without files, the demo. */

@@ -1,10 +1,11 @@
 // Does all the page's computing, off its main thread.
+
+import { checkFiles } from "../check/check.js";
+import { checkDemo, DEMO_EPOCHS } from "../check/demo.js";
 import { benchmarkEngines } from "../engine/benchmark.js";
 import { createEngine, type EngineName } from "../engine/select.js";
 import { messageOf } from "../errors.js";
-import { chunksOf, type InputFile, inPieces } from "../formats/bytes.js";
-import { checkFiles } from "../recording/check.js";
-import { checkDemo, DEMO_EPOCHS } from "../recording/demo.js";
+import { chunksOf, type InputFile, inPieces } from "../formats/container/bytes.js";
 import { benchmarkTable } from "../report/benchmark-table.js";
 import { checkBody } from "../report/check-report.js";
 import { csvHeader, csvRow } from "../report/csv.js";

@@ -5,8 +5,8 @@ import { setTimeout } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { Zip, ZipDeflate, zipSync } from "fflate";
 import { beforeAll, describe, expect, test } from "vitest";
-import { unpack } from "../../bindings/formats/archive.js";
-import { chunksOf, inPieces } from "../../bindings/formats/bytes.js";
+import { unpack } from "../../bindings/formats/container/archive.js";
+import { chunksOf, inPieces } from "../../bindings/formats/container/bytes.js";
 import { Random } from "../../bindings/stats/random.js";
 import { findProgram, testUnless } from "../support/environment.js";
 import {

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { openText } from "../../bindings/formats/identify.js";
-import { readObservations } from "../../bindings/formats/observations.js";
+import { readObservations } from "../../bindings/formats/rinex/observations.js";
 import { Warnings } from "../../bindings/formats/warnings.js";
 import { formatTime } from "../../bindings/gnss/time.js";
 import { dataFiles, testOnData } from "../support/environment.js";

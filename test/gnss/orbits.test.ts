@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { unzipped } from "../../bench/recordings.js";
 import { openText } from "../../bindings/formats/identify.js";
-import { readNavigation } from "../../bindings/formats/rinex-navigation.js";
+import { readNavigation } from "../../bindings/formats/rinex/navigation.js";
 import { Warnings } from "../../bindings/formats/warnings.js";
 import { ionosphereM, zenithTroposphereM } from "../../bindings/gnss/atmosphere.js";
 import { DEGREE, ecefOf, siteAt } from "../../bindings/gnss/frames.js";

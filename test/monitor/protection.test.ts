@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { dbinom, pnorm } from "lib-r-math.js";
 import { expect, test } from "vitest";
-import { constellationUnit, Priors } from "../../bindings/monitor/hypotheses.js";
-import { protectionLevel } from "../../bindings/monitor/protection.js";
-import { separationFactor } from "../../bindings/monitor/thresholds.js";
+import { protectionLevel } from "../../bindings/filter/decision/protection.js";
+import { separationFactor } from "../../bindings/filter/decision/thresholds.js";
+import { constellationUnit, Priors } from "../../bindings/monitor/model/hypotheses.js";
 import { diagonal, inverse, times, transposed } from "../support/dense.js";
 import { dataPaths, testOnData } from "../support/environment.js";
 

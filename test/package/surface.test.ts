@@ -14,7 +14,7 @@ const EXPORTS = {
   report: ["createCheckReport", "csvHeader", "csvRow", "studyReport", "studyText", "summaryText"],
   engine: ["benchmarkEngines", "checkConformance", "createEngine"],
 };
-const LAYERS = ["stats", "engine", "gnss", "monitor", "formats", "recording", "study", "report"];
+const LAYERS = ["stats", "engine", "filter", "gnss", "monitor", "formats", "receiver", "check", "study", "report"];
 
 const importsOf = (path) =>
   [...readFileSync(path, "utf8").matchAll(/(?:[}\s]from\s*|\bimport\s*\(?)"([\w@.][^"\s]*)"/g)].map(([, name]) => name);

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
+import { checkFiles } from "../../bindings/check/check.js";
 import { IntegrityError } from "../../bindings/errors.js";
-import { checkFiles } from "../../bindings/recording/check.js";
 
 export async function collect(iterable) {
   const items = [];

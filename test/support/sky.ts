@@ -1,8 +1,9 @@
 // Simulated epochs for the monitor, and a way to run them against the truth.
+
+import { simulate } from "../../bindings/check/simulation.js";
 import { nominalConstellation } from "../../bindings/gnss/constellation.js";
 import { displace, ecefOf, siteAt, toLocal } from "../../bindings/gnss/frames.js";
 import { createMonitor } from "../../bindings/monitor/monitor.js";
-import { simulate } from "../../bindings/recording/simulation.js";
 
 export const HOME = ecefOf(48, 11, 500);
 const AT_REST = { ecefM: HOME, velocityMps: [0, 0, 0] };

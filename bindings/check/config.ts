@@ -1,0 +1,23 @@
+// The configuration file, version 1: the monitor's options, and the systems to use.
+import * as v from "valibot";
+import { ENGINE_NAMES } from "../engine/select.js";
+import type { InputFile } from "../formats/container/bytes.js";
+import { readJson } from "../formats/json.js";
+import { isSystemList, SUPPORTED_SYSTEMS } from "../gnss/systems.js";
+import { modelEntries } from "../monitor/settings.js";
+import { oneOf, record, validate } from "../schema.js";
+import type { CheckOptions } from "./check.js";
+
+/** Reads and checks a JSON configuration file. */
+export async function readConfig(input: InputFile): Promise<CheckOptions> {
+  const value = await readJson(input);
+  const entries = {
+    version: v.literal(1, "1, the only version that this release knows"),
+    systems: v.custom(isSystemList, `letters from ${SUPPORTED_SYSTEMS}`),
+    engine: oneOf(ENGINE_NAMES),
+    ...modelEntries("header"),
+  };
+  validate(record(entries, ["version"]), value, input.name);
+  const { version: _version, ...options } = value as CheckOptions & { version: 1 };
+  return options;
+}

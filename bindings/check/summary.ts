@@ -1,0 +1,192 @@
+// The figures of a whole run, gathered in constant memory.
+
+import { displace, norm } from "../gnss/frames.js";
+import type { GpsTime } from "../gnss/time.js";
+import { NOISE_MODELS, type NoiseModel } from "../monitor/model/noise.js";
+import type { AlertLimits, StationOptions } from "../monitor/options.js";
+import type { EpochResult, SatelliteUse } from "../monitor/result.js";
+import type { ReadingNotes } from "../receiver/recording.js";
+import { QuantileSketch } from "../stats/quantiles.js";
+import type { CheckedEpoch } from "./check.js";
+import { EventLog, type IntegrityEvent } from "./events.js";
+import type { Injector } from "./fault.js";
+import { type FaultOutcome, FaultWatch } from "./fault-watch.js";
+
+/** Fixes scatter by a few metres themselves, so only this many of the survey's standard deviations cast doubt on it. */
+const DOUBTFUL_SURVEY_SIGMAS = 10;
+
+/** Over usable epochs. The quantiles are rounded up by at most 0.1 %. */
+export interface Spread {
+  readonly medianM: number;
+  readonly p95M: number;
+  readonly maxM: number;
+}
+
+export interface Summary extends ReadingNotes {
+  readonly name: string;
+  readonly engine: string;
+  readonly epochs: number;
+  readonly from: string | null;
+  readonly to: string | null;
+  readonly statuses: Readonly<Record<EpochResult["status"], number>>;
+  /** For the epochs in `alert` or `unavailable`, how many had each reason. */
+  readonly reasons: Readonly<Record<string, number>>;
+  /** Epochs in which a test failed. */
+  readonly alarms: number;
+  readonly hpl: Spread | null;
+  readonly vpl: Spread | null;
+  readonly operation: (AlertLimits & { readonly epochsMet: number }) | null;
+  /** Null unless some epoch had both a position and a truth. */
+  readonly truth: {
+    readonly epochs: number;
+    readonly usable: number;
+    readonly misleading: number;
+    readonly horizontal: Spread | null;
+    readonly vertical: Spread | null;
+  } | null;
+  readonly faults: readonly FaultOutcome[];
+  /** The first thousand. */
+  readonly events: readonly IntegrityEvent[];
+  readonly eventCount: number;
+  /** How many measurements were used, and how many dropped for each reason. */
+  readonly measurements: Readonly<Partial<Record<SatelliteUse, number>>>;
+  /** Most epochs alarm; or, under a model narrower than `urban`, most exclude and several satellites are blamed. */
+  readonly noiseLooksTooTight: boolean;
+}
+
+interface Subject {
+  readonly name: string;
+  readonly engine: string;
+  readonly settings: {
+    readonly limits: AlertLimits | undefined;
+    readonly noise: NoiseModel;
+    readonly station: StationOptions | undefined;
+  };
+  readonly hasTruth: boolean;
+  readonly injector: Injector;
+}
+
+function spreadOf(sketch: QuantileSketch): Spread | null {
+  return sketch.count > 0 ? { medianM: sketch.quantile(0.5), p95M: sketch.quantile(0.95), maxM: sketch.max } : null;
+}
+
+export class Summariser {
+  private readonly subject: Subject;
+  private readonly statuses = { ok: 0, excluded: 0, alert: 0, unavailable: 0 };
+  private readonly counts = {
+    epochs: 0,
+    alarms: 0,
+    met: 0,
+    compared: 0,
+    misleading: 0,
+    troubled: 0,
+    tested: 0,
+    used: 0,
+  };
+  private readonly dropped = new Map<SatelliteUse, number>();
+  private readonly blamed = new Set<string>();
+  private readonly hpl = new QuantileSketch();
+  private readonly vpl = new QuantileSketch();
+  private readonly horizontal = new QuantileSketch();
+  private readonly vertical = new QuantileSketch();
+  private readonly fromStation = new QuantileSketch();
+  private readonly reasons = new Map<string, number>();
+  private readonly events = new EventLog();
+  private readonly watches: readonly FaultWatch[];
+  private from: string | null = null;
+  private to: string | null = null;
+
+  constructor(subject: Subject) {
+    this.subject = subject;
+    this.watches = subject.injector.injections.map((injection) => new FaultWatch(injection));
+  }
+
+  /** What only the whole run can show, as a place and a problem. */
+  closingWarnings(): [string, string][] {
+    const { settings, hasTruth } = this.subject;
+    const warnings: [string, string][] = [];
+    for (const { fault, from } of this.watches.map((watch) => watch.outcome())) {
+      if (!from)
+        warnings.push([
+          "injection",
+          `the fault on ${fault.satellite} had no effect: it was never in use during that span`,
+        ]);
+    }
+    if (hasTruth && this.counts.compared === 0) warnings.push(["truth", "it covers no epoch that has a position"]);
+    const offM = this.fromStation.count > 0 ? this.fromStation.quantile(0.5) : 0;
+    if (offM > DOUBTFUL_SURVEY_SIGMAS * (settings.station?.sigmaM ?? 1)) {
+      warnings.push([
+        "station",
+        `the fixes lie about ${Math.round(offM)} m from its position; if that is wrong, healthy satellites get the blame`,
+      ]);
+    }
+    return warnings;
+  }
+
+  add(result: CheckedEpoch, time: GpsTime): void {
+    const { counts } = this;
+    this.from ??= result.time;
+    this.to = result.time;
+    counts.epochs++;
+    this.statuses[result.status]++;
+    const alarmed = result.alarms.length > 0 || result.status === "alert";
+    if (alarmed) counts.alarms++;
+    if (alarmed || result.status !== "unavailable") counts.tested++;
+    if (alarmed || result.status === "excluded") counts.troubled++;
+    if (result.limitsMet) counts.met++;
+    for (const { suspect } of result.alarms) if (this.blamed.size < 10) this.blamed.add(suspect);
+    for (const { state } of result.satellites) {
+      if (state === "used") counts.used++;
+      else this.dropped.set(state, (this.dropped.get(state) ?? 0) + 1);
+    }
+    const compared = typeof result.horizontalErrorM === "number";
+    if (compared) counts.compared++;
+    if (result.misleading) counts.misleading++;
+    if (result.hplM !== null) {
+      this.hpl.add(result.hplM);
+      this.vpl.add(result.vplM);
+      if (compared) {
+        this.horizontal.add(result.horizontalErrorM ?? 0);
+        this.vertical.add(Math.abs(result.verticalErrorM ?? 0));
+      }
+    } else {
+      // What follows a semicolon is particular to the epoch.
+      const [reason] = result.reason.split(";");
+      this.reasons.set(reason, (this.reasons.get(reason) ?? 0) + 1);
+    }
+    const { station } = this.subject.settings;
+    if (station && result.ecefM) this.fromStation.add(norm(displace(result.ecefM, station.ecefM, -1)));
+    this.events.add(result);
+    for (const watch of this.watches) watch.add(result, time);
+  }
+
+  summary(notes: ReadingNotes): Summary {
+    const { name, engine, settings, injector } = this.subject;
+    const { limits, noise } = settings;
+    // In a street canyon some satellite is nearly always excluded, and rightly.
+    const expectsReflections = noise.multipathM >= NOISE_MODELS.urban.multipathM;
+    const { epochs, alarms, met, compared, misleading, troubled, tested, used } = this.counts;
+    const manyBlamed = this.blamed.size > Math.max(2, injector.injections.length);
+    const errors = { horizontal: spreadOf(this.horizontal), vertical: spreadOf(this.vertical) };
+    return {
+      name,
+      engine,
+      epochs,
+      from: this.from,
+      to: this.to,
+      statuses: { ...this.statuses },
+      reasons: Object.fromEntries(this.reasons),
+      alarms,
+      hpl: spreadOf(this.hpl),
+      vpl: spreadOf(this.vpl),
+      operation: limits ? { ...limits, epochsMet: met } : null,
+      truth: compared > 0 ? { epochs: compared, usable: this.horizontal.count, misleading, ...errors } : null,
+      faults: this.watches.map((watch) => watch.outcome()),
+      events: this.events.list(),
+      eventCount: this.events.count,
+      measurements: { used, ...Object.fromEntries(this.dropped) },
+      noiseLooksTooTight: alarms > tested / 2 || (troubled > tested / 2 && manyBlamed && !expectsReflections),
+      ...notes,
+    };
+  }
+}

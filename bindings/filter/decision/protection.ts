@@ -1,0 +1,65 @@
+import { millsRatio, normalDensity, normalTailQuantile } from "../../stats/normal.js";
+
+/** One axis of the protection-level equation. Element 0 is the fault-free case. */
+export interface AxisTerms {
+  readonly count: number;
+  /** 2 for the fault-free case, whose error has two tails; otherwise the hypothesis's prior. */
+  readonly weights: ArrayLike<number>;
+  /** The separation threshold plus the nominal bias. */
+  readonly offsetsM: ArrayLike<number>;
+  readonly sigmasM: ArrayLike<number>;
+}
+
+/** Beyond this a tail is under 1e-23, and is left out. */
+const NEGLIGIBLE_Z = 10;
+
+/** The level at which the worst term alone uses up `risk`. */
+function worstSingle({ count, weights, offsetsM, sigmasM }: AxisTerms, risk: number): number {
+  let level = 0;
+  let weight = 0;
+  let z = 0;
+  for (let k = 0; k < count; k++) {
+    if (weights[k] <= risk) continue;
+    // Most neighbours share a prior.
+    if (weights[k] !== weight) {
+      weight = weights[k];
+      z = normalTailQuantile(Math.min(0.5, risk / weight));
+    }
+    level = Math.max(level, offsetsM[k] + z * sigmasM[k]);
+  }
+  return level;
+}
+
+/**
+ * Solves  Σ_k w_k · Q((PL − offset_k) / σ_k) = risk,  with Q taken as 1 below zero, as in baseline ARAIM.
+ * Newton's method on the logarithm, inside a bracket. The result errs upwards, by about σ₀ / 1000 at most.
+ */
+export function protectionLevel(terms: AxisTerms, risk: number): number {
+  const { count, weights, offsetsM, sigmasM } = terms;
+  const tolerance = 5e-4 * sigmasM[0];
+  let low = worstSingle(terms, risk);
+  let high = Number.POSITIVE_INFINITY;
+  let level = low;
+  for (let i = 0; i < 100 && high - low > tolerance; i++) {
+    let sum = 0;
+    let slope = 0;
+    for (let k = 0; k < count; k++) {
+      const z = (level - offsetsM[k]) / sigmasM[k];
+      if (z < 0) {
+        sum += weights[k];
+      } else if (z < NEGLIGIBLE_Z) {
+        const density = weights[k] * normalDensity(z);
+        sum += density * millsRatio(z);
+        slope += density / sigmasM[k];
+      }
+    }
+    if (sum > risk) low = level;
+    else high = level;
+    const step = (Math.log(sum / risk) * sum) / slope;
+    if (sum <= risk && step > -2 * tolerance) break;
+    // Aiming a little past the root means that the search ends on a level that it has checked.
+    level += step + tolerance;
+    if (!(level > low && level < Math.min(high, 4 * low))) level = Number.isFinite(high) ? (low + high) / 2 : 2 * low;
+  }
+  return high;
+}

@@ -1,0 +1,180 @@
+// Compact RINEX 1.0 and 3.0 (Hatanaka, "A compression format and tools for GNSS observation data", 2008).
+//
+// An epoch is a line of text differences, a line for the receiver clock, and a line for each satellite. A value is
+// `order&number` where an arc begins and a difference of that order afterwards, in thousandths.
+import { isBlank } from "../fields.js";
+import { type EpochLine, ObservationBody } from "./observation-body.js";
+import type { Columns } from "./observation-header.js";
+import { satelliteAt } from "./rinex.js";
+
+const MAX_ORDER = 9;
+/** For each type: the arc's order (−1 for none), the order reached so far, the value, and its differences. */
+const ARC = 3 + MAX_ORDER;
+const AMPERSAND = 38;
+const MINUS = 45;
+const CLOCK_LINE = /^(\d&)?(-?\d+)? *$/;
+/** For RINEX 4.02, the clock line also carries the picoseconds of the time tag. */
+const CLOCK_AND_PICOSECONDS = /^(\d&)?(-?\d+)?( [\d &]{0,5})? *$/;
+
+interface Arcs {
+  readonly columns: Columns;
+  readonly state: Float64Array;
+}
+
+/** A space keeps the old character, and `&` stands for a new space. */
+function patch(previous: string, changes: string): string {
+  let text = "";
+  let kept = 0;
+  const old = previous.padEnd(changes.length);
+  for (let i = 0; i < changes.length; i++) {
+    if (changes[i] === " ") continue;
+    text += old.slice(kept, i) + (changes[i] === "&" ? " " : changes[i]);
+    kept = i + 1;
+  }
+  return text + old.slice(kept);
+}
+
+/** NaN unless `text[start, end)` is a whole number. */
+function integerAt(text: string, start: number, end: number): number {
+  const negative = text.charCodeAt(start) === MINUS;
+  let i = negative ? start + 1 : start;
+  let value = i < end && end - i <= 15 ? 0 : Number.NaN;
+  for (; i < end; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    value = digit >= 0 && digit <= 9 ? value * 10 + digit : Number.NaN;
+  }
+  return negative ? -value : value;
+}
+
+/** Takes one field into the arc at `at`, and returns the value. NaN, and no arc, if the field makes no sense. */
+function advance(state: Float64Array, at: number, text: string, start: number, end: number): number {
+  const begins = text.charCodeAt(start + 1) === AMPERSAND && start + 1 < end;
+  const number = integerAt(text, begins ? start + 2 : start, end);
+  if (begins) {
+    state[at] = integerAt(text, start, start + 1);
+    state[at + 1] = -1;
+  }
+  if (!(state[at] >= 0) || Number.isNaN(number)) {
+    state[at] = -1;
+    return Number.NaN;
+  }
+  const order = Math.min(state[at], state[at + 1] + 1) | 0;
+  state[at + 1] = order;
+  state[at + 2 + order] = number;
+  for (let k = at + 1 + order; k >= at + 2; k--) state[k] += state[k + 1];
+  return state[at + 2];
+}
+
+export class HatanakaBody extends ObservationBody {
+  /** The last epoch line in full. Undefined while the differences cannot be followed. */
+  private epochText: string | undefined;
+  private epoch: EpochLine | undefined;
+  private ids: string[] = [];
+  /** −1 for the clock line, then the index of each satellite. */
+  private row = 0;
+  /** Whether the epoch so far is only blank lines, as at the end of an edited file. */
+  private blank = true;
+  private arcs = new Map<string, Arcs>();
+  private previousArcs = new Map<string, Arcs>();
+
+  line(text: string): void {
+    const modern = this.header.version >= 3;
+    const fresh = text[0] === (modern ? ">" : "&");
+    if (this.eventLines > 0) {
+      this.readEventLine(text);
+    } else if (fresh) {
+      if (this.epoch && !this.blank)
+        this.file.warn("the epoch before this line has fewer rows than it announced, and is dropped");
+      this.arcs.clear();
+      this.open(patch("", text), false);
+    } else if (this.epoch) {
+      this.readRow(text, this.epoch);
+    } else if (this.epochText !== undefined && !(modern && text[0] === "&")) {
+      this.open(patch(this.epochText, text), isBlank(text));
+    } else if (this.epochText === undefined && !isBlank(text)) {
+      this.file.warn("a line that depends on a damaged epoch is skipped");
+    }
+  }
+
+  end(): void {
+    if (this.epoch && !this.blank) this.warnCut();
+  }
+
+  private lose(): void {
+    this.file.warn("the compact data is damaged; epochs are lost until the file next starts its differences afresh");
+    this.epoch = this.epochText = undefined;
+  }
+
+  private open(text: string, blank: boolean): void {
+    const epoch = this.epochLineOf(text);
+    this.epoch = undefined;
+    this.epochText = text;
+    this.blank = blank;
+    if (epoch && epoch.flag >= 2) {
+      this.eventLines = epoch.count;
+      return;
+    }
+    const first = this.header.version >= 3 ? 41 : 32;
+    const ids = Array.from({ length: epoch?.count ?? 0 }, (_, i) =>
+      satelliteAt(text, first + 3 * i, this.header.defaultSystem),
+    );
+    if (!epoch || ids.includes(undefined)) {
+      this.lose();
+      return;
+    }
+    this.begin();
+    this.epoch = epoch;
+    this.ids = ids as string[];
+    this.row = -1;
+    [this.previousArcs, this.arcs] = [this.arcs, this.previousArcs];
+    this.arcs.clear();
+  }
+
+  private readRow(text: string, epoch: EpochLine): void {
+    this.blank &&= isBlank(text);
+    // The receiver clock offset is not needed, but a line that is not one shows that a line has been lost.
+    if (this.row < 0 && !(this.header.version > 4.01 ? CLOCK_AND_PICOSECONDS : CLOCK_LINE).test(text)) {
+      this.lose();
+      return;
+    }
+    if (this.row >= 0) this.readSatellite(this.ids[this.row], text);
+    if (++this.row < this.ids.length) return;
+    if (!this.blank) this.deliver(epoch);
+    this.epoch = undefined;
+  }
+
+  private readSatellite(id: string, text: string): void {
+    const columns = this.header.columnsOf(id[0]);
+    if (!columns) {
+      this.file.warn("a row names no satellite of a system in the header, and is skipped");
+      return;
+    }
+    const { indices, scales } = columns;
+    let arcs = this.previousArcs.get(id);
+    // A satellite listed twice must not take both rows into one arc.
+    const repeated = this.arcs.has(id);
+    if (arcs?.columns !== columns) arcs = { columns, state: new Float64Array(ARC * indices.length).fill(-1) };
+    else if (repeated) arcs = { columns, state: arcs.state.slice() };
+    if (!repeated) this.arcs.set(id, arcs);
+    const values: number[] = [];
+    for (let field = 0, start = 0; values.length < indices.length; field++) {
+      const space = start < text.length ? text.indexOf(" ", start) : -1;
+      const end = space < 0 ? text.length : space;
+      if (field === indices[values.length]) {
+        // Nothing shows whether the last number of a file without a final line end is whole.
+        const doubtful = space < 0 && this.file.unterminated;
+        const value = advance(arcs.state, ARC * values.length, text, start, doubtful ? start : end);
+        if (Number.isNaN(value) && start < end) {
+          this.file.warn(
+            doubtful
+              ? "the file's last number may be cut short, and is taken as missing"
+              : "a damaged observation is taken as missing",
+          );
+        }
+        values.push(value / 1000 / scales[values.length]);
+      }
+      start = end + 1;
+    }
+    this.satellites.push({ id, columns, values });
+  }
+}

@@ -1,0 +1,197 @@
+// RINEX navigation files: 2.11 (tables A3, A4, A10, A11), 3.05 (tables A5 to A14) and 4.00.
+import { isPlausible } from "../../gnss/ephemeris.js";
+import type { Klobuchar } from "../../gnss/epoch.js";
+import type { Navigation } from "../../gnss/navigation.js";
+import { SUPPORTED_SYSTEMS } from "../../gnss/systems.js";
+import { BEIDOU_LAG_S, fromCalendar, fromUtcCalendar, totalSeconds } from "../../gnss/time.js";
+import { quantileOf } from "../../stats/quantiles.js";
+import { DAMAGED, isBlank, looseNumberAt, numberAt } from "../fields.js";
+import { badFile, LIMITS, overLimit } from "../limits.js";
+import type { TextFile } from "../text.js";
+import { calendarAt, END_LABEL, hasLabel, satelliteAt, VERSION_LABEL, versionOf } from "./rinex.js";
+
+const FIELD_WIDTH = 19;
+const KEPLER_LINES = 8;
+const GLONASS_LINES = 4;
+/** The fields up to the time of transmission, and GLONASS's up to its last acceleration. The rest are not needed. */
+const KEPLER_FIELDS = 28;
+const GLONASS_FIELDS = 14;
+/** The RINEX 4 messages that go with the signals in use. */
+const LEGACY_MESSAGES = /^(?:[GJ].. LNAV|E.. [IF]NAV|C.. D[12]|R.. FDMA)/;
+/** In RINEX 2 the file's type letter tells the system. */
+const RINEX2_SYSTEMS: Readonly<Record<string, string>> = { N: "G", G: "R", H: "S", E: "E", L: "E", J: "J" };
+
+/** Records that are valid RINEX but of no use here, by kind. */
+export type SkippedRecords = Map<string, number>;
+
+function klobucharOf(
+  alpha: number[] | undefined,
+  beta: number[] | undefined,
+  variant: Klobuchar["variant"],
+): Klobuchar | undefined {
+  // Receivers write zeros until they have heard the coefficients.
+  const valid =
+    alpha?.every((a) => Math.abs(a) < 1e-4) && beta?.every((b) => Math.abs(b) < 1e8) && beta.some((b) => b !== 0);
+  return valid && alpha && beta ? { alpha, beta, variant } : undefined;
+}
+
+class NavigationParser {
+  private readonly file: TextFile;
+  private readonly navigation: Navigation;
+  private readonly skipped: SkippedRecords;
+  private inHeader = true;
+  private headerEnded = false;
+  private version = 3;
+  private system = "G";
+  private leapS = 0;
+  private coefficients = new Map<string, number[]>();
+  private times: number[] = [];
+  /** The `>` line of a RINEX 4 record. */
+  private heading = "";
+  private lines: string[] = [];
+  private firstLineNumber = 0;
+  private ionospheres = 0;
+
+  constructor(file: TextFile, navigation: Navigation, skipped: SkippedRecords) {
+    this.file = file;
+    this.navigation = navigation;
+    this.skipped = skipped;
+  }
+
+  line(text: string): void {
+    if (!this.inHeader && text[64] === "X" && hasLabel(text, VERSION_LABEL)) {
+      // Files joined end to end.
+      this.end();
+      this.inHeader = true;
+    }
+    // RINEX 2.12 gives systems other than GPS the layout of RINEX 3, which shows by a letter in the first column.
+    if (!this.inHeader && this.version < 3 && satelliteAt(text, 0)) this.version = 3;
+    if (this.inHeader) {
+      this.readHeader(text);
+    } else if (this.version >= 4 ? text[0] === ">" : (text[this.version < 3 ? 1 : 0] ?? " ") !== " ") {
+      this.finishRecord();
+      this.firstLineNumber = this.file.lineNumber;
+      if (this.version >= 4) this.heading = text;
+      else this.lines.push(text);
+    } else if (this.lines.length <= KEPLER_LINES + 2 && (this.lines.length > 0 || !isBlank(text))) {
+      this.lines.push(text);
+    }
+  }
+
+  end(): void {
+    if (!this.headerEnded) throw badFile(this.file.place, `the file ends before ${END_LABEL}`);
+    this.finishRecord();
+    const { coefficients: c, times } = this;
+    for (const model of [
+      klobucharOf(c.get("GPSA"), c.get("GPSB"), "gps"),
+      klobucharOf(c.get("BDSA"), c.get("BDSB"), "beidou"),
+    ]) {
+      if (model && times.length > 0) this.navigation.addIonosphere(quantileOf(times, 0.5), model);
+    }
+    this.coefficients = new Map();
+    this.times = [];
+  }
+
+  private readHeader(text: string): void {
+    const keep = (name: string, start: number): void => {
+      if (!this.coefficients.has(name))
+        this.coefficients.set(
+          name,
+          [0, 1, 2, 3].map((i) => looseNumberAt(text, start + 12 * i, 12)),
+        );
+    };
+    if (!this.headerEnded && this.file.lineNumber > LIMITS.headerLines) {
+      throw overLimit(this.file.place, `lines without ${END_LABEL}`, LIMITS.headerLines);
+    }
+    if (hasLabel(text, VERSION_LABEL)) {
+      const { version, type, system } = versionOf(text);
+      this.version = version;
+      this.system = type === "N" && SUPPORTED_SYSTEMS.includes(system) ? system : (RINEX2_SYSTEMS[type] ?? "G");
+    } else if (hasLabel(text, "ION ALPHA")) keep("GPSA", 2);
+    else if (hasLabel(text, "ION BETA")) keep("GPSB", 2);
+    else if (hasLabel(text, "IONOSPHERIC CORR") && /^(GPS|BDS)[AB]/.test(text)) keep(text.slice(0, 4), 5);
+    else if (hasLabel(text, "LEAP SECONDS")) this.leapS = looseNumberAt(text, 0, 6) || 0;
+    else if (hasLabel(text, END_LABEL)) [this.inHeader, this.headerEnded] = [false, true];
+  }
+
+  private finishRecord(): void {
+    const { heading, lines } = this;
+    this.heading = "";
+    this.lines = [];
+    if (this.version < 4) {
+      if (lines.length > 0 && lines[0] !== "\x1a") this.readEphemeris(lines);
+    } else if (heading.startsWith("> EPH") && LEGACY_MESSAGES.test(heading.slice(6))) {
+      this.readEphemeris(lines);
+    } else if (/^> ION (G.. LNAV|C.. D1D2)/.test(heading)) {
+      this.readIonosphere(lines, heading[6] === "C" ? "beidou" : "gps");
+    } else if (heading) {
+      const known = /^> (?:(STO|EOP|ION)|EPH ([GECRJIS]).. (CNAV|CNV\d|SBAS|LNAV))/.exec(heading);
+      this.skip(known?.[1] ?? (known ? ({ S: "SBAS", I: "NavIC" }[known[2]] ?? `${known[2]} ${known[3]}`) : "other"));
+    }
+  }
+
+  private skip(kind: string): void {
+    this.skipped.set(kind, (this.skipped.get(kind) ?? 0) + 1);
+  }
+
+  private broken(): void {
+    this.skip("broken");
+    this.file.warnings.add(this.file.placeAt(this.firstLineNumber), "a broken navigation record is skipped");
+  }
+
+  /** The first line has a date in place of its first field. Undefined if a field is damaged. */
+  private fieldsOf(lines: readonly string[], count: number): number[] | undefined {
+    const indent = this.version < 3 ? 3 : 4;
+    const fields: number[] = new Array(count).fill(Number.NaN);
+    for (let i = 1; i <= count; i++) {
+      const value = numberAt(lines[i >> 2] ?? "", indent + FIELD_WIDTH * (i & 3), FIELD_WIDTH);
+      if (value === DAMAGED) return undefined;
+      fields[i - 1] = value;
+    }
+    return fields;
+  }
+
+  private readEphemeris(lines: string[]): void {
+    const first = lines[0] ?? "";
+    const id = this.version < 3 ? satelliteAt(` ${first}`, 0, this.system) : satelliteAt(first, 0);
+    if (id && !SUPPORTED_SYSTEMS.includes(id[0])) {
+      this.skip(id[0] === "S" ? "SBAS" : "NavIC");
+      return;
+    }
+    const glonass = id?.[0] === "R";
+    while (lines.length > (glonass ? GLONASS_LINES : KEPLER_LINES) && isBlank(lines[lines.length - 1])) lines.pop();
+    // RINEX 3.05 gave GLONASS a fifth line.
+    const whole = glonass
+      ? lines.length === GLONASS_LINES || lines.length === GLONASS_LINES + 1
+      : lines.length === KEPLER_LINES;
+    const calendar = this.version < 3 ? calendarAt(first, 3, 2, 5) : calendarAt(first, 4, 4, 3);
+    const time = glonass ? fromUtcCalendar(calendar, this.leapS) : fromCalendar(calendar);
+    const fields = whole && this.fieldsOf(lines, glonass ? GLONASS_FIELDS : KEPLER_FIELDS);
+    const record = id &&
+      time &&
+      fields && { id, fields, clockReferenceS: totalSeconds(time) + (id[0] === "C" ? BEIDOU_LAG_S : 0) };
+    if (!record || !isPlausible(record)) {
+      this.broken();
+      return;
+    }
+    if (this.navigation.recordCount >= LIMITS.navigationRecords)
+      throw overLimit(this.file.place, "navigation records", LIMITS.navigationRecords);
+    this.navigation.add(record);
+    this.times.push(record.clockReferenceS);
+  }
+
+  private readIonosphere(lines: readonly string[], variant: Klobuchar["variant"]): void {
+    const time = fromCalendar(calendarAt(lines[0] ?? "", 4, 4, 3));
+    const fields = this.fieldsOf(lines, 8);
+    const model = klobucharOf(fields?.slice(0, 4), fields?.slice(4), variant);
+    if (++this.ionospheres > LIMITS.navigationRecords)
+      throw overLimit(this.file.place, "navigation records", LIMITS.navigationRecords);
+    if (time && model) this.navigation.addIonosphere(totalSeconds(time), model);
+    else this.broken();
+  }
+}
+
+/** Adds a file's records to `navigation`, and counts those that it passes over. */
+export function readNavigation(file: TextFile, navigation: Navigation, skipped: SkippedRecords): Promise<void> {
+  return file.readInto(new NavigationParser(file, navigation, skipped));
+}

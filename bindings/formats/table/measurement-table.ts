@@ -1,0 +1,208 @@
+// Measurements from people who have their own orbits: CSV with a row for each satellite, or NDJSON with a line for each
+// satellite or each epoch.
+
+import * as v from "valibot";
+import { IntegrityError, quote } from "../../errors.js";
+import type { Corrections, Measurement, TimedEpoch } from "../../gnss/epoch.js";
+import { norm, type Vector3 } from "../../gnss/frames.js";
+import { normaliseId } from "../../gnss/systems.js";
+import { type GpsTime, secondsBetween } from "../../gnss/time.js";
+import { checkMeasurement, correctionsOf, MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
+import { flag, record, validate } from "../../schema.js";
+import { isBlank } from "../fields.js";
+import { parseJson } from "../json.js";
+import { badFile, overLimit } from "../limits.js";
+import type { LineParser, TextFile } from "../text.js";
+import { CsvRows, isHeading } from "./csv.js";
+import { ColumnNames, optionalNumber, type Row, requiredNumber, TIME_SPELLINGS, timeOfRow } from "./delimited.js";
+
+const SPELLINGS = {
+  ...TIME_SPELLINGS,
+  satellite: "satellite sat id sv svid prn satid satelliteid",
+  x: "x xm satx satxm",
+  y: "y ym saty satym",
+  z: "z zm satz satzm",
+  range: "range rangem pseudorange pseudorangem",
+  vx: "vx vxmps satvx",
+  vy: "vy vymps satvy",
+  vz: "vz vzmps satvz",
+  rate: "rate ratemps rangerate rangeratemps pseudorangerate pseudorangeratemps",
+  sigma: "sigma sigmam rangesigma rangesigmam",
+  cn0: "cn0 cn0dbhz",
+  ura: "ura uram",
+  frequency: "frequency frequencyhz",
+  healthy: "healthy",
+  position: "position positionm",
+  velocity: "velocity velocitymps",
+  satellites: "satellites",
+  corrections: "corrections",
+} as const;
+type Key = keyof typeof SPELLINGS;
+
+const EXPECTED =
+  "time (or week and second), satellite, x, y, z and range in metres, and optionally vx, vy, vz, rate, sigma, cn0, ura, frequency, healthy";
+
+/** Positions in kilometres fall far short of this. */
+const LOWEST_ORBIT_M = 6e6;
+
+export function isMeasurementHeading(text: string): boolean {
+  return isHeading(text, new ColumnNames(SPELLINGS));
+}
+
+export interface TableEpoch extends TimedEpoch {
+  readonly lineNumber: number;
+}
+
+/** Gives the monitor's own refusals a file and a line. */
+function at<T>(place: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof IntegrityError ? badFile(place, error.message) : error;
+  }
+}
+
+function vectorOf(row: Row<Key>, list: Key, keys: readonly Key[], place: string): Vector3 | undefined {
+  if (row[list] !== undefined && row[list] !== null) return row[list] as Vector3;
+  if (keys.every((key) => optionalNumber(row, key, place) === undefined)) return undefined;
+  return [
+    requiredNumber(row, keys[0], place),
+    requiredNumber(row, keys[1], place),
+    requiredNumber(row, keys[2], place),
+  ];
+}
+
+function healthOf(cell: unknown, place: string): boolean | undefined {
+  if (cell === undefined || cell === null || cell === "") return undefined;
+  if (!/^(true|false|1|0)$/i.test(String(cell)))
+    throw badFile(place, `healthy must be true or false, not ${quote(cell)}`);
+  return /^(true|1)$/i.test(String(cell));
+}
+
+/** Undefined if the range is blank, which is how a table says that there was no measurement. */
+function measurementOf(row: Row<Key>, place: string): Measurement | undefined {
+  const { satellite } = row;
+  if ((typeof satellite !== "string" && typeof satellite !== "number") || satellite === "")
+    throw badFile(place, "satellite is missing");
+  if (!("range" in row)) throw badFile(place, "range is missing");
+  const pseudorangeM = optionalNumber(row, "range", place);
+  if (pseudorangeM === undefined) return undefined;
+  const positionM = vectorOf(row, "position", ["x", "y", "z"], place);
+  if (!positionM) throw badFile(place, "the satellite's position (x, y, z) is missing");
+  const measurement = {
+    id: normaliseId(String(satellite)),
+    positionM,
+    velocityMps: vectorOf(row, "velocity", ["vx", "vy", "vz"], place),
+    pseudorangeM,
+    rangeRateMps: optionalNumber(row, "rate", place),
+    sigmaM: optionalNumber(row, "sigma", place),
+    cn0DbHz: optionalNumber(row, "cn0", place),
+    uraM: optionalNumber(row, "ura", place),
+    frequencyHz: optionalNumber(row, "frequency", place),
+    healthy: healthOf(row.healthy, place),
+  };
+  if (measurement.rangeRateMps !== undefined && !measurement.velocityMps)
+    throw badFile(place, "a rate needs the satellite's velocity (vx, vy, vz)");
+  at(place, () => checkMeasurement(measurement));
+  if (norm(positionM) < LOWEST_ORBIT_M)
+    throw badFile(
+      place,
+      `the position ${quote(positionM)} is inside the Earth; it must be in metres from the Earth's centre`,
+    );
+  return measurement;
+}
+
+class TableParser implements LineParser<TableEpoch> {
+  readonly ready: TableEpoch[] = [];
+  private readonly file: TextFile;
+  private readonly names = new ColumnNames(SPELLINGS);
+  private readonly csv: CsvRows<Key> | undefined;
+  private open: { time: GpsTime; satellites: Measurement[]; lineNumber: number; corrections?: Corrections } | undefined;
+
+  constructor(file: TextFile, format: "csv" | "ndjson") {
+    this.file = file;
+    this.csv = format === "csv" ? new CsvRows(file, this.names, EXPECTED, "refuse") : undefined;
+  }
+
+  line(text: string): void {
+    if (!this.csv && isBlank(text)) {
+      // In a live pipe, a blank line says that the epoch is complete. If more has already come, that decides instead.
+      if (this.file.caughtUp) this.end();
+      return;
+    }
+    const row = this.csv ? this.csv.read(text) : this.jsonRow(text);
+    if (!row) return;
+    const { place } = this.file;
+    const time = timeOfRow(typeof row.time === "object" && row.time !== null ? this.keyed(row.time) : row, place);
+    const stepS = this.open ? secondsBetween(this.open.time, time) : 0;
+    if (stepS < 0 && this.open?.satellites.length === 1) {
+      throw badFile(place, "time steps back after a run of rows for one satellite; sort the rows by time");
+    }
+    if (stepS !== 0) this.end();
+    this.open ??= { time, satellites: [], lineNumber: this.file.lineNumber };
+    if (row.corrections !== undefined) this.open.corrections = this.correctionsOf(row.corrections);
+    if (row.satellites === undefined) {
+      this.add(row, this.open.satellites);
+      return;
+    }
+    if (!Array.isArray(row.satellites)) throw badFile(place, `satellites must be a list, not ${quote(row.satellites)}`);
+    for (const item of row.satellites) this.add(this.keyed(item), this.open.satellites);
+    this.end();
+  }
+
+  end(): void {
+    if (this.open) this.ready.push(this.open);
+    this.open = undefined;
+  }
+
+  private add(row: Row<Key>, satellites: Measurement[]): void {
+    const { file } = this;
+    const measurement = measurementOf(row, file.place);
+    if (!measurement) file.warn("a row with no range is skipped");
+    else if (satellites.some(({ id }) => id === measurement.id))
+      file.warn("a satellite appears twice in one epoch; the first is kept");
+    else if (satellites.push(measurement) > MAX_EPOCH_SATELLITES)
+      throw overLimit(file.place, "satellites in an epoch", MAX_EPOCH_SATELLITES);
+  }
+
+  private jsonRow(text: string): Row<Key> | undefined {
+    let value: unknown;
+    try {
+      value = parseJson(text, this.file.place);
+    } catch (error) {
+      if (!this.file.unterminated) throw error;
+      this.file.warn("the last line is cut short, and is dropped");
+      return undefined;
+    }
+    return this.keyed(value);
+  }
+
+  private keyed(value: unknown): Row<Key> {
+    const { place } = this.file;
+    if (typeof value !== "object" || value === null || Array.isArray(value))
+      throw badFile(place, `expected an object, not ${quote(value)}`);
+    const row: Row<Key> = {};
+    for (const [name, cell] of Object.entries(value)) {
+      const key = this.names.find(name);
+      if (!key) throw badFile(place, `unknown key ${quote(name)} with value ${quote(cell)}; the keys are ${EXPECTED}`);
+      if (key in row) throw badFile(place, `key ${quote(name)} appears twice`);
+      row[key] = cell;
+    }
+    return row;
+  }
+
+  private correctionsOf(value: unknown): Corrections {
+    const { place } = this.file;
+    validate(
+      record({ earthRotation: flag(), troposphere: flag(), ionosphere: v.unknown() }),
+      value,
+      `${place}: corrections`,
+      "invalid-file",
+    );
+    return at(place, () => correctionsOf(value as Corrections));
+  }
+}
+
+export function readMeasurementTable(file: TextFile, format: "csv" | "ndjson"): AsyncGenerator<TableEpoch> {
+  return file.parse(new TableParser(file, format));
+}

@@ -1,0 +1,108 @@
+import { IntegrityError, quote } from "../errors.js";
+import type { Corrections, Epoch, Measurement } from "./epoch.js";
+import { addSeconds, formatTime, type GpsTime, LAST_WEEK, parseTime, secondsBetween, WEEK_S } from "./time.js";
+
+/** The most satellites that one epoch may list, used or not. */
+export const MAX_EPOCH_SATELLITES = 200;
+const MAX_ID_LENGTH = 32;
+
+function refuse(place: string, key: string, expected: string, value: unknown): never {
+  throw new IntegrityError("invalid-epoch", `${place}: ${key} must be ${expected}, not ${quote(value)}`);
+}
+
+function checkNumber(id: string, key: string, value: unknown, low: number, high: number): void {
+  if (!(typeof value === "number" && value >= low && value <= high))
+    refuse(id, key, `a number from ${low} to ${high}`, value);
+}
+
+function isVector(value: unknown, length: number, limit: number): boolean {
+  const list = value as readonly unknown[] | null | undefined;
+  if (list?.length !== length) return false;
+  for (let i = 0; i < length; i++) {
+    const element = list[i];
+    if (!(typeof element === "number" && Math.abs(element) <= limit)) return false;
+  }
+  return true;
+}
+
+export function checkMeasurement(m: Measurement): void {
+  const id = m?.id;
+  if (typeof id !== "string" || id === "" || id.length > MAX_ID_LENGTH) {
+    refuse("satellite", "id", `text of 1 to ${MAX_ID_LENGTH} characters`, id);
+  }
+  if (!isVector(m.positionM, 3, 1e9)) refuse(id, "positionM", "three finite numbers, each within 1e9", m.positionM);
+  checkNumber(id, "pseudorangeM", m.pseudorangeM, -1e10, 1e10);
+  if ((m.rangeRateMps !== undefined || m.velocityMps !== undefined) && !isVector(m.velocityMps, 3, 1e6)) {
+    refuse(id, "velocityMps", "three finite numbers, each within 1e6 (a rate needs them)", m.velocityMps);
+  }
+  if (m.rangeRateMps !== undefined) checkNumber(id, "rangeRateMps", m.rangeRateMps, -1e6, 1e6);
+  if (m.cn0DbHz !== undefined) checkNumber(id, "cn0DbHz", m.cn0DbHz, 0, 100);
+  if (m.sigmaM !== undefined) checkNumber(id, "sigmaM", m.sigmaM, 0.001, 1e5);
+  if (m.uraM !== undefined) checkNumber(id, "uraM", m.uraM, 0, 1e5);
+  if (m.frequencyHz !== undefined) checkNumber(id, "frequencyHz", m.frequencyHz, 1e8, 1e11);
+  if (m.healthy !== undefined && typeof m.healthy !== "boolean") refuse(id, "healthy", "true or false", m.healthy);
+}
+
+/** A checked copy of a time that the user gave. */
+function timeOf(given: GpsTime | string): GpsTime {
+  if (typeof given === "string") return parseTime(given) ?? refuse("epoch", "time", "an ISO 8601 date and time", given);
+  if (typeof given !== "object" || given === null || given instanceof Date)
+    refuse("epoch", "time", "{ week, secondOfWeek } or ISO 8601 text", given);
+  const { week, secondOfWeek } = given;
+  if (!Number.isInteger(week) || week < 0 || week > LAST_WEEK)
+    refuse("time", "week", `a whole number from 0 to ${LAST_WEEK}`, week);
+  checkNumber("time", "secondOfWeek", secondOfWeek, 0, LAST_WEEK * WEEK_S);
+  return addSeconds(given, 0);
+}
+
+/** A checked copy. The monitor replays past epochs, so it must not share what the caller may change. */
+export function correctionsOf(corrections: Corrections | undefined): Corrections {
+  const { earthRotation = false, troposphere = false, ionosphere } = corrections ?? {};
+  if (ionosphere === undefined || ionosphere === "unknown") return { earthRotation, troposphere, ionosphere };
+  if (!isVector(ionosphere?.alpha, 4, 1e-3) || !isVector(ionosphere.beta, 4, 1e9)) {
+    refuse(
+      "corrections",
+      "ionosphere",
+      '"unknown" or { alpha, beta } with four broadcast coefficients each',
+      ionosphere,
+    );
+  }
+  return {
+    earthRotation,
+    troposphere,
+    ionosphere: { alpha: [...ionosphere.alpha], beta: [...ionosphere.beta], variant: ionosphere.variant },
+  };
+}
+
+/** Throws for anything that `step` cannot take, before the monitor changes. Returns the epoch's time. */
+export function checkEpoch(epoch: Epoch, previous: GpsTime | undefined): GpsTime {
+  const time = timeOf(epoch?.time);
+  if (previous && secondsBetween(previous, time) <= 0) {
+    throw new IntegrityError(
+      "time-order",
+      `time must advance, but ${formatTime(time)} follows ${formatTime(previous)}; call reset() to start again`,
+    );
+  }
+  const { satellites, skipped } = epoch;
+  if (!Array.isArray(satellites)) refuse("epoch", "satellites", "a list", satellites);
+  if (skipped !== undefined && !(Array.isArray(skipped) && skipped.every(Boolean)))
+    refuse("epoch", "skipped", "a list", skipped);
+  if (satellites.length > MAX_EPOCH_SATELLITES) {
+    throw new IntegrityError(
+      "too-many-satellites",
+      `the epoch at ${formatTime(time)} has ${satellites.length} satellites; the limit is ${MAX_EPOCH_SATELLITES}`,
+    );
+  }
+  const seen = new Set<string>();
+  for (let i = 0; i < satellites.length; i++) {
+    const measurement = satellites[i];
+    checkMeasurement(measurement);
+    if (seen.add(measurement.id).size <= i) {
+      throw new IntegrityError(
+        "duplicate-satellite",
+        `${measurement.id} appears twice in the epoch at ${formatTime(time)}`,
+      );
+    }
+  }
+  return time;
+}

@@ -1,0 +1,200 @@
+// The three tests, and the protection levels that rest on the second.
+import { packedIndex } from "../../engine/engine.js";
+import type { InnovationWindow } from "../../filter/decision/innovation-window.js";
+import { protectionLevel } from "../../filter/decision/protection.js";
+import { Thresholds } from "../../filter/decision/thresholds.js";
+import type { Site } from "../../gnss/frames.js";
+import { SYSTEM_LETTERS } from "../../gnss/systems.js";
+import { chiSquareLogTail } from "../../stats/chi-square.js";
+import type { Hypothesis } from "../model/bank-layout.js";
+import { GROUPS, isConstellation, UNMONITORED_SHARE } from "../model/hypotheses.js";
+import { CORE_STATES } from "../model/motion.js";
+import type { ReceiverBank } from "../model/receiver-bank.js";
+import type { Tuning } from "../options.js";
+import type { Alarm, TestName } from "../result.js";
+import type { DeltaLambda } from "./delta-lambda.js";
+
+/** A position this uncertain leans on the diffuse priors, which are centred on unchecked data. It bounds nothing. */
+const UNBOUNDED_SIGMA_M = 200;
+/** Added to ΔP, as a share of P, so that rounding cannot trip a test whose true variance is zero. */
+const ROUNDING_SHARE = 1e-6;
+const TRIANGLE = packedIndex(CORE_STATES, 0);
+
+/** A failed test, with what is needed to act on it. */
+export interface Finding {
+  readonly alarm: Alarm;
+  readonly hypothesis: Hypothesis;
+  /** −ln of the probability of so large a statistic. */
+  readonly significance: number;
+  /** Whether it rests on a station's survey. */
+  readonly surveyed: boolean;
+}
+
+export interface ProtectionLevels {
+  readonly hplM: number;
+  readonly vplM: number;
+}
+
+/** The constellation that a hypothesis leaves out, if that is all it leaves out. */
+export function systemOf({ units }: Hypothesis): number | undefined {
+  return isConstellation(units) ? Math.log2(units) - GROUPS : undefined;
+}
+
+function suspectOf(hypothesis: Hypothesis): string {
+  const system = systemOf(hypothesis);
+  return hypothesis.track?.id ?? (system === undefined ? "several" : SYSTEM_LETTERS[system]);
+}
+
+export class Detector {
+  private readonly source: ReceiverBank;
+  private readonly falseAlarm: number;
+  private readonly deltaLambda: DeltaLambda | undefined;
+  private readonly byCount: Thresholds[] = [];
+  private findings: Finding[] = [];
+  /** For east, north and up: each filter's σ, and its separation threshold. */
+  private readonly sigmasM: Float64Array[];
+  private readonly offsetsM: Float64Array[];
+  private readonly weights: Float64Array;
+
+  constructor(source: ReceiverBank, falseAlarm: number, deltaLambda?: DeltaLambda) {
+    const perFilter = (): Float64Array => new Float64Array(source.bank.shape.maxFilters);
+    this.source = source;
+    this.falseAlarm = falseAlarm;
+    this.deltaLambda = deltaLambda;
+    this.sigmasM = [perFilter(), perFilter(), perFilter()];
+    this.offsetsM = [perFilter(), perFilter(), perFilter()];
+    this.weights = perFilter();
+  }
+
+  /** The limit on a filter's λ, or on its |Δλ|. */
+  lambdaThreshold(filter: number): number {
+    const degrees = this.source.bank.degreesOfFreedom[filter];
+    const thresholds = this.thresholds();
+    return this.deltaLambda
+      ? this.deltaLambda.threshold(thresholds.lambdaProbability, degrees)
+      : thresholds.lambda(degrees);
+  }
+
+  /** Every test that the last step failed. */
+  test(site: Site): Finding[] {
+    const { bank, roster } = this.source;
+    const thresholds = this.thresholds();
+    this.findings = [];
+    for (let axis = 0; axis < 3; axis++) this.testSeparation(site, axis, thresholds.separation[axis]);
+    for (let filter = 1; filter < bank.filterCount; filter++) {
+      const hypothesis = roster.hypotheses[filter];
+      const { track } = hypothesis;
+      const lambda = bank.lambda[filter];
+      const statistic = this.deltaLambda ? Math.abs(this.deltaLambda.of(lambda, hypothesis)) : lambda;
+      const threshold = this.lambdaThreshold(filter);
+      if (!(statistic <= threshold)) {
+        this.fail(
+          hypothesis,
+          this.deltaLambda ? "delta-lambda" : "lambda",
+          statistic,
+          threshold,
+          statistic,
+          bank.degreesOfFreedom[filter],
+        );
+      }
+      if (!track || track.row < 0) continue;
+      this.testInnovation(hypothesis, track.row, track.range, thresholds);
+      if (track.hasRate) this.testInnovation(hypothesis, track.row + 1, track.rate, thresholds);
+    }
+    return this.findings;
+  }
+
+  /**
+   * Valid once {@link test} has passed. Undefined if the faults that cannot be bounded are too likely.
+   * @param share Of the risk that is left after those faults, the share that this solution may use.
+   * @param verticalBiasM A bias that every filter shares, which therefore adds to the level as it is.
+   */
+  protectionLevels(
+    { integrityRisk, horizontalRiskShare }: Tuning,
+    share: number,
+    verticalBiasM: number,
+  ): ProtectionLevels | undefined {
+    const { hypotheses, unmonitored } = this.source.roster;
+    const { weights, sigmasM, offsetsM } = this;
+    const count = hypotheses.length;
+    let unbounded = unmonitored;
+    for (let filter = 0; filter < count; filter++) {
+      const bounded = Math.max(sigmasM[0][filter], sigmasM[1][filter], sigmasM[2][filter]) < UNBOUNDED_SIGMA_M;
+      weights[filter] = !bounded ? 0 : filter === 0 ? 2 : hypotheses[filter].prior;
+      if (!bounded) unbounded += hypotheses[filter].prior;
+    }
+    if (unbounded > UNMONITORED_SHARE * integrityRisk) return undefined;
+    const risk = share * (integrityRisk - unbounded);
+    const level = (axis: number, axisShare: number): number =>
+      protectionLevel({ count, weights, offsetsM: offsetsM[axis], sigmasM: sigmasM[axis] }, risk * axisShare);
+    const hplM = Math.sqrt(level(0, horizontalRiskShare / 2) ** 2 + level(1, horizontalRiskShare / 2) ** 2);
+    const vplM = level(2, 1 - horizontalRiskShare) + verticalBiasM;
+    return Number.isFinite(hplM + vplM) ? { hplM, vplM } : undefined;
+  }
+
+  private thresholds(): Thresholds {
+    const count = Math.max(1, this.source.bank.filterCount - 1);
+    this.byCount[count] ??= new Thresholds(this.falseAlarm, count);
+    return this.byCount[count];
+  }
+
+  private fail(
+    hypothesis: Hypothesis,
+    test: TestName,
+    statistic: number,
+    threshold: number,
+    chiSquare: number,
+    degrees: number,
+  ): void {
+    this.findings.push({
+      alarm: { suspect: suspectOf(hypothesis), test, statistic, threshold },
+      hypothesis,
+      significance: -chiSquareLogTail(chiSquare, degrees),
+      surveyed: this.source.role.survey !== undefined,
+    });
+  }
+
+  /** |b| > K σ_ss, with σ_ss² = ΔP on the axis. */
+  private testSeparation(site: Site, axis: number, factor: number): void {
+    const { estimates: x, covariances: P, filterCount } = this.source.bank;
+    const a = site.axes[axis][0];
+    const b = site.axes[axis][1];
+    const c = site.axes[axis][2];
+    const sigmas = this.sigmasM[axis];
+    const offsets = this.offsetsM[axis];
+    let mainVariance = 0;
+    for (let filter = 0, p = 0, s = 0; filter < filterCount; filter++, p += TRIANGLE, s += CORE_STATES) {
+      const variance =
+        a * a * P[p] +
+        b * b * P[p + 2] +
+        c * c * P[p + 5] +
+        2 * (a * b * P[p + 1] + a * c * P[p + 3] + b * c * P[p + 4]);
+      sigmas[filter] = Math.sqrt(variance);
+      if (filter === 0) {
+        mainVariance = variance;
+        continue;
+      }
+      const sigma = Math.sqrt(Math.max(variance - mainVariance, 0) + ROUNDING_SHARE * variance);
+      const separation = Math.abs(a * (x[s] - x[0]) + b * (x[s + 1] - x[1]) + c * (x[s + 2] - x[2]));
+      offsets[filter] = factor * sigma;
+      if (!(separation <= offsets[filter])) {
+        this.fail(
+          this.source.roster.hypotheses[filter],
+          "separation",
+          separation,
+          offsets[filter],
+          (separation / sigma) ** 2,
+          1,
+        );
+      }
+    }
+  }
+
+  private testInnovation(hypothesis: Hypothesis, row: number, window: InnovationWindow, thresholds: Thresholds): void {
+    const w = Math.abs(this.source.bank.innovations[row]);
+    if (!(w <= thresholds.innovation)) this.fail(hypothesis, "innovation", w, thresholds.innovation, w * w, 1);
+    const sum = window.sum();
+    const limit = thresholds.window(window.count);
+    if (!(sum <= limit)) this.fail(hypothesis, "innovation-window", sum, limit, sum, window.count);
+  }
+}

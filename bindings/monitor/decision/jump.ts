@@ -1,0 +1,44 @@
+import { chiSquareTailQuantile } from "../../stats/chi-square.js";
+import type { Frame } from "../model/linearised-epoch.js";
+import { POSITION, VELOCITY } from "../model/motion.js";
+import type { Settings } from "../settings.js";
+import type { Solution } from "./solution.js";
+
+/** Where the motion model expects the receiver: position then velocity, with an upper bound on each σ. */
+export class Prediction {
+  private readonly values = new Float64Array(6);
+  private readonly sigmas = new Float64Array(6);
+  private readonly settings: Settings;
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+  }
+
+  /** Carries the main filter `dt` forward. */
+  update(solution: Solution, dt: number): this {
+    const { accelerationM2PerS3: q, wanderM2PerS } = this.settings.motion;
+    const position = solution.main.position(dt);
+    for (let axis = 0; axis < 3; axis++) {
+      const velocityM2PerS2 = solution.variance(VELOCITY + axis);
+      const carriedM = Math.sqrt(solution.variance(POSITION + axis)) + dt * Math.sqrt(velocityM2PerS2);
+      this.values[axis] = position[axis];
+      this.sigmas[axis] = Math.sqrt(carriedM * carriedM + (q * dt * dt * dt) / 3 + wanderM2PerS * dt);
+      this.values[3 + axis] = solution.main.bank.estimates[VELOCITY + axis];
+      this.sigmas[3 + axis] = Math.sqrt(velocityM2PerS2 + q * dt);
+    }
+    return this;
+  }
+
+  /**
+   * Whether the satellites of this frame agree with each other, on a position or a velocity that the prediction rules
+   * out. No satellite is then to blame. Leaves the solution rebuilt on the frame alone.
+   */
+  isRefutedBy(frame: Frame, solution: Solution): boolean {
+    if (solution.rebuild([frame])?.length !== 0) return false;
+    const found = new Prediction(this.settings).update(solution, 0);
+    const limit = chiSquareTailQuantile(this.settings.falseAlarmProbability, 1);
+    return found.values.some(
+      (value, i) => (value - this.values[i]) ** 2 > limit * (found.sigmas[i] ** 2 + this.sigmas[i] ** 2),
+    );
+  }
+}

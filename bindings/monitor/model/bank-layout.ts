@@ -1,0 +1,208 @@
+// Keeps a bank's states and filters in step with the satellites as they rise and set.
+import type { Bank, BankShape } from "../../engine/engine.js";
+import { InnovationWindow } from "../../filter/decision/innovation-window.js";
+import { DEGREE } from "../../gnss/frames.js";
+import { SYSTEM_LETTERS } from "../../gnss/systems.js";
+import type { Settings } from "../settings.js";
+import { constellationUnit, GROUPS, isConstellation, MAX_COMBINATIONS, Priors, type Units } from "./hypotheses.js";
+import type { Sighting } from "./linearised-epoch.js";
+import { CORE_STATES, DIFFUSE_CLOCK_M2 } from "./motion.js";
+
+/** Room for satellites that have set but still matter, and for excluded ones that are still tested. */
+const SPARE_SATELLITES = 24;
+/** A satellite that drops out briefly returns with the same slow error, so its state is kept this long. */
+const DROPOUT_S = 60;
+/** A satellite lost this near the mask has set. One lost higher up is hidden, and keeps its state as long as its filter. */
+const SETTING_RAD = 0.5 * DEGREE;
+/**
+ * A set satellite's filter is dropped once it differs from the main filter by this share of every variance. A shift of
+ * σ / 5 is far inside the margin between a faulted hypothesis (about 3σ) and the fault-free term (over 5σ) that then covers it.
+ */
+const NEGLIGIBLE_SHARE = 0.04;
+
+/** A satellite that the bank has seen. */
+export interface Track {
+  readonly id: string;
+  readonly units: Units;
+  readonly group: number;
+  readonly range: InnovationWindow;
+  readonly rate: InnovationWindow;
+  /** Its slow error's state, or −1 once that has been dropped. */
+  state: number;
+  /** The declared part of that error's variance, as the bank holds it. NaN before the state's first step. */
+  declaredM2: number;
+  /** Whether it was last seen about to set, and so will not be back. */
+  setting: boolean;
+  filter: number;
+  lastSeenS: number;
+  /** Its range's row in the last step, or −1 if it was absent. Its rate, if any, is the next row. */
+  row: number;
+  hasRate: boolean;
+}
+
+/** What one sub-filter has never seen: a satellite, or some units. */
+export interface Hypothesis {
+  readonly track: Track | undefined;
+  readonly units: Units;
+  prior: number;
+}
+
+export function bankShape({ maxSatellites }: Settings): BankShape {
+  const tracks = maxSatellites + SPARE_SATELLITES;
+  return {
+    coreStates: CORE_STATES,
+    maxStates: CORE_STATES + SYSTEM_LETTERS.length + tracks,
+    maxFilters: 1 + tracks + SYSTEM_LETTERS.length + MAX_COMBINATIONS,
+    maxRows: 2 * tracks,
+  };
+}
+
+export class Roster {
+  readonly tracks = new Map<string, Track>();
+  /** By filter. The main filter's entry leaves nothing out. */
+  readonly hypotheses: Hypothesis[] = [{ track: undefined, units: 0, prior: 1 }];
+  /** For each system, the state of its clock offset, or −1. The first system seen has none. */
+  readonly offsetStates = new Int32Array(SYSTEM_LETTERS.length).fill(-1);
+  /** The probability of a fault that no filter covers. */
+  unmonitored = 0;
+  private readonly bank: Bank;
+  private readonly settings: Settings;
+  private readonly plannedGroups = new Map<string, number>();
+  private constellations: Units = 0;
+  private changed = true;
+
+  /** @param expected Every satellite that the bank is about to see. A combination's filter cannot be added later. */
+  constructor(bank: Bank, settings: Settings, expected: readonly Sighting[]) {
+    this.bank = bank;
+    this.settings = settings;
+    const sizes: number[] = new Array(GROUPS).fill(0);
+    let constellations = 0;
+    for (const { id, system } of expected) {
+      if (this.plannedGroups.has(id)) continue;
+      const group = this.plannedGroups.size % GROUPS;
+      this.plannedGroups.set(id, group);
+      sizes[group]++;
+      constellations |= constellationUnit(system);
+    }
+    for (const units of new Priors(settings, sizes, constellations).combinations(settings.integrityRisk)) {
+      this.addHypothesis(undefined, units);
+    }
+  }
+
+  /** Moves from one epoch to the next, and returns the track of each satellite. Undefined if there is no room. */
+  enrol(used: readonly Sighting[], previousS: number, nowS: number): Track[] | undefined {
+    // Backwards, because a removal moves the last filter.
+    for (let filter = this.hypotheses.length - 1; filter > 0; filter--) {
+      const { track } = this.hypotheses[filter];
+      if (!track) continue;
+      track.row = -1;
+      if (previousS - track.lastSeenS <= DROPOUT_S) continue;
+      if (this.isForgotten(track)) this.remove(track);
+      else if (track.setting) this.dropState(track);
+    }
+    const tracks: Track[] = [];
+    for (let i = 0; i < used.length; i++) {
+      const known = this.tracks.get(used[i].id);
+      if (!known && this.tracks.size === this.settings.maxSatellites + SPARE_SATELLITES) return undefined;
+      const track = known ?? this.admit(used[i]);
+      if (track.state < 0) track.state = this.bank.addState(0, 1);
+      track.setting = used[i].elevationRad < this.settings.maskDeg * DEGREE + SETTING_RAD;
+      track.lastSeenS = nowS;
+      tracks.push(track);
+    }
+    if (this.changed) this.updatePriors();
+    return tracks;
+  }
+
+  /** A rising satellite's filter is a copy of the main filter before that satellite's first update. */
+  private admit({ id, system }: Sighting): Track {
+    const { bank, settings } = this;
+    const unit = constellationUnit(system);
+    if (!(this.constellations & unit)) {
+      if (this.constellations) this.offsetStates[system] = bank.addState(0, DIFFUSE_CLOCK_M2);
+      if (settings.constellationFaultProbability > 0) this.addHypothesis(undefined, unit);
+      this.constellations |= unit;
+    }
+    const sizes = this.groupSizes();
+    const group = this.plannedGroups.get(id) ?? sizes.indexOf(Math.min(...sizes));
+    this.plannedGroups.delete(id);
+    const track: Track = {
+      id,
+      units: unit | (1 << group),
+      group,
+      range: new InnovationWindow(settings.windowEpochs),
+      rate: new InnovationWindow(settings.windowEpochs),
+      state: -1,
+      declaredM2: Number.NaN,
+      setting: false,
+      filter: bank.filterCount,
+      lastSeenS: 0,
+      row: -1,
+      hasRate: false,
+    };
+    this.addHypothesis(track, 0);
+    this.tracks.set(id, track);
+    return track;
+  }
+
+  private updatePriors(): void {
+    this.changed = false;
+    const priors = new Priors(this.settings, this.groupSizes(), this.constellations);
+    this.unmonitored = priors.several;
+    for (const hypothesis of this.hypotheses.slice(1)) {
+      hypothesis.prior = hypothesis.track ? priors.satellite : priors.of(hypothesis.units);
+      if (!hypothesis.track && !isConstellation(hypothesis.units)) this.unmonitored -= hypothesis.prior;
+    }
+    this.unmonitored = Math.max(0, this.unmonitored);
+  }
+
+  private groupSizes(): number[] {
+    const sizes: number[] = new Array(GROUPS).fill(0);
+    for (const { group } of this.tracks.values()) sizes[group]++;
+    return sizes;
+  }
+
+  private addHypothesis(track: Track | undefined, units: Units): void {
+    this.bank.addFilter();
+    this.hypotheses.push({ track, units, prior: 0 });
+    this.changed = true;
+  }
+
+  /** A set satellite's fault lives on in the main filter, so its filter stays until the two have become the same. */
+  private isForgotten({ filter, state: own }: Track): boolean {
+    const { bank } = this;
+    for (let state = 0; state < bank.stateCount; state++) {
+      if (state === own) continue;
+      const variance = bank.covariance(0, state, state);
+      const shift = bank.mean(filter, state) - bank.mean(0, state);
+      if (Math.max(bank.covariance(filter, state, state) - variance, shift * shift) > NEGLIGIBLE_SHARE * variance)
+        return false;
+    }
+    return true;
+  }
+
+  /** Marginalising a state loses nothing unless the satellite returns. */
+  private dropState(track: Track): void {
+    const { bank, offsetStates } = this;
+    const { state } = track;
+    if (state < 0) return;
+    bank.removeState(state);
+    track.state = -1;
+    track.declaredM2 = Number.NaN;
+    for (const other of this.tracks.values()) if (other.state === bank.stateCount) other.state = state;
+    const moved = offsetStates.indexOf(bank.stateCount);
+    if (moved >= 0) offsetStates[moved] = state;
+  }
+
+  private remove(track: Track): void {
+    const { hypotheses } = this;
+    this.dropState(track);
+    this.bank.removeFilter(track.filter);
+    const last = hypotheses[hypotheses.length - 1];
+    hypotheses[track.filter] = last;
+    hypotheses.pop();
+    if (last.track) last.track.filter = track.filter;
+    this.tracks.delete(track.id);
+    this.changed = true;
+  }
+}

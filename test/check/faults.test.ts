@@ -1,0 +1,124 @@
+import { expect, test } from "vitest";
+import { checkRecording } from "../../bindings/check/check.js";
+import { Injector, parseFault } from "../../bindings/check/fault.js";
+import { checkDemo } from "../../bindings/files.js";
+import { recordingOf } from "../../bindings/receiver/recording.js";
+import { summaryText } from "../../bindings/report.js";
+import { Random } from "../../bindings/stats/random.js";
+import { collect, expectRefusal } from "../support/run.js";
+import { epochsOf, HOME, highestFirst, withErrors } from "../support/sky.js";
+
+const EPOCHS = epochsOf({ epochs: 200 });
+const [{ id: ID }] = EPOCHS[0].satellites;
+
+async function summaryOf(epochs, options) {
+  const run = await checkRecording(recordingOf("run", epochs), options);
+  await collect(run);
+  return run.summary();
+}
+
+function injected(spec) {
+  const injector = new Injector([spec]);
+  return EPOCHS.map((epoch) => injector.apply(epoch).satellites[0].pseudorangeM - epoch.satellites[0].pseudorangeM);
+}
+
+test.each([
+  ["g5:step:-20", { satellite: "G05", kind: "step", size: -20 }],
+  ["E11:ramp:0.05m/s@10m+1.5h", { satellite: "E11", kind: "ramp", size: 0.05, start: 600, spanS: 5400 }],
+  ["C05:noise:15@12:30:00+90", { satellite: "C05", kind: "noise", size: 15, start: "12:30:00", spanS: 90 }],
+])("%s is parsed", (spec, fault) => expect(parseFault(spec)).toEqual(fault));
+
+test.each([
+  ["G05", /SATELLITE:KIND:SIZE/],
+  ["G05:jump:5", /kind .*"jump"/],
+  ["G05:step:5@noon", /start .*"noon"/],
+  ["G05:step:5+soon", /SPAN/],
+])("%s is refused", (spec, pattern) => expectRefusal(() => parseFault(spec), pattern));
+
+test("a step, a ramp and noise act from their start for their span", () => {
+  for (const start of ["3", "10:00:03", "2024-02-04T10:00:03"])
+    expect(injected(`${ID}:step:16@${start}+2`).slice(0, 7)).toEqual([0, 0, 0, 16, 16, 0, 0]);
+  expect(injected(`${ID}:ramp:0.5@2`).slice(0, 6)).toEqual([0, 0, 0, 0.5, 1, 1.5]);
+  // The standard error of a σ from 200 values is 5 %.
+  expect(Math.abs(Math.hypot(...injected(`${ID}:noise:15`)) / Math.sqrt(200) / 15 - 1)).toBeLessThan(0.15);
+});
+
+test("the summary gives the event, the time to detect, the availability and the errors", async () => {
+  const [faulty] = await highestFirst(EPOCHS);
+  const summary = await summaryOf(EPOCHS, {
+    inject: [`${faulty}:ramp:1@20+40`, "G99:step:5"],
+    truth: HOME,
+    operation: { horizontalM: 9 },
+  });
+  const [{ detectedAfterS }] = summary.faults;
+  expect(detectedAfterS).toBeGreaterThan(1);
+  expect(detectedAfterS).toBeLessThan(5);
+  expect(summary.events).toEqual([
+    {
+      kind: "exclusion",
+      satellite: faulty,
+      from: `2024-02-04T10:00:${20 + detectedAfterS}`,
+      to: "2024-02-04T10:01:29",
+      epochs: 70 - detectedAfterS,
+      alarm: expect.objectContaining({ suspect: faulty }),
+      readmitted: "2024-02-04T10:01:30",
+    },
+  ]);
+  // The level is under 9 m with every satellite, and over it after the exclusion.
+  expect(summary.operation.epochsMet).toBe(summary.statuses.ok);
+  expect(summary).toMatchObject({ alarms: 1, truth: { usable: 200, misleading: 0 }, noiseLooksTooTight: false });
+  expect(summaryText(summary)).toMatch(
+    new RegExp(`${faulty} +excluded +10:00:2\\d +10:01:29 +\\d+ +[\\w-]+ test, [\\d.]+ against [\\d.]+`),
+  );
+  expect(summary.warnings[0].message).toMatch(/fault on G99 had no effect/);
+});
+
+test("an error above the protection level is counted, and is the first thing that the summary says", async () => {
+  const summary = await summaryOf(EPOCHS.slice(0, 10), { truth: [HOME[0] + 100, HOME[1], HOME[2]] });
+  expect(summary.truth.misleading).toBe(10);
+  expect(summaryText(summary)).toMatch(/^run: 10 epochs called usable had an error above/);
+});
+
+test("when most epochs alarm, the summary says what to try, and that works", async () => {
+  const random = new Random(1);
+  const noisy = withErrors(EPOCHS, () => 4 * random.normal());
+  expect(summaryText(await summaryOf(noisy, {}))).toMatch(/noise model looks too tight.*--noise consumer/);
+  expect(await summaryOf(noisy, { noise: "consumer" })).toMatchObject({ alarms: 0, noiseLooksTooTight: false });
+});
+
+test.each([1, 2, 3, 4])(
+  "the demo with seed %i shows detection, exclusion and readmission, and never misleads",
+  async (seed) => {
+    const run = await checkDemo({ seed });
+    await collect(run);
+    const { events, faults, truth } = run.summary();
+    expect(events).toEqual([
+      expect.objectContaining({
+        kind: "exclusion",
+        satellite: faults[0].fault.satellite,
+        readmitted: expect.any(String),
+      }),
+    ]);
+    expect(truth).toMatchObject({ usable: 600, misleading: 0 });
+  },
+);
+
+test("a fault on a satellite that is masked, or already excluded, is neither missed nor detected", async () => {
+  const ids = await highestFirst(EPOCHS);
+  const inject = [`${ids.at(-1)}:step:200`, `${ids[0]}:step:90`, `${ids[0]}:step:0.001@20`];
+  const { faults } = await summaryOf(EPOCHS, { inject, maskDeg: 22 });
+  expect(faults.map(({ from, detectedAfterS }) => [from, detectedAfterS])).toEqual([
+    [null, null],
+    ["2024-02-04T10:00:00", 0],
+    [null, null],
+  ]);
+});
+
+test("the summary says why epochs are not usable, and doubts a station far from the fixes", async () => {
+  const few = await summaryOf(epochsOf({ systems: "G", epochs: 4 }), { maskDeg: 60 });
+  expect(summaryText(few)).toMatch(/Not usable +4 epochs: too few usable satellites/);
+  const warningsAt = async (offM) =>
+    (await summaryOf(EPOCHS.slice(0, 9), { station: { ecefM: [HOME[0] + offM, HOME[1], HOME[2]] } })).warnings;
+  expect(await warningsAt(0)).toEqual([]);
+  expect((await warningsAt(200))[0].message).toMatch(/station: the fixes lie about (19|20)\d m from its position/);
+});
