@@ -5,7 +5,7 @@ import { formatTime } from "../gnss/time.js";
 import type { ProtectionLevels } from "./decision/detection.js";
 import type { Quarantine } from "./decision/quarantine.js";
 import type { Solution } from "./decision/solution.js";
-import type { Frame, Sighting } from "./model/linearised-epoch.js";
+import type { LinearisedEpoch, LineOfSight } from "./model/linearised-epoch.js";
 import { CLOCK, VELOCITY } from "./model/motion.js";
 import type { AlertLimits } from "./options.js";
 import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
@@ -13,7 +13,7 @@ import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
 const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
 
 /** What the monitor decided, and how far it got: nowhere, to the satellites' directions, or to a filtered position. */
-export type Verdict =
+export type Decision =
   | {
       readonly status: "usable";
       readonly reached: "solution";
@@ -57,20 +57,20 @@ function untested(id: string, state: SatelliteResult["state"]): SatelliteResult 
 }
 
 function satelliteOf(
-  sighting: Sighting,
-  reached: Verdict["reached"],
+  sight: LineOfSight,
+  reached: Decision["reached"],
   { solution, quarantine }: Context,
 ): SatelliteResult {
-  const { id, use } = sighting;
+  const { id, use } = sight;
   const state = use === "used" && reached !== "solution" ? "no-fix" : use;
   if (reached === "nothing") return untested(id, state);
-  const elevationDeg = sighting.elevationRad / DEGREE;
-  const bearingDeg = Math.atan2(sighting.east, sighting.north) / DEGREE;
+  const elevationDeg = sight.elevationRad / DEGREE;
+  const bearingDeg = Math.atan2(sight.east, sight.north) / DEGREE;
   const azimuthDeg = bearingDeg < 0 ? bearingDeg + 360 : bearingDeg;
-  const { bank, roster } = solution.main;
-  const track = state === "used" ? roster.tracks.get(id) : undefined;
+  const { bank, layout } = solution.main;
+  const track = state === "used" ? layout.tracks.get(id) : undefined;
   if (!track) {
-    const watch = state === "excluded" && reached === "solution" ? quarantine.test(solution.main, sighting) : undefined;
+    const watch = state === "excluded" && reached === "solution" ? quarantine.test(solution.main, sight) : undefined;
     const { lambda = null, degreesOfFreedom = null, threshold = null } = watch ?? {};
     return { id, state, elevationDeg, azimuthDeg, lambda, degreesOfFreedom, threshold };
   }
@@ -79,37 +79,37 @@ function satelliteOf(
   const threshold = degreesOfFreedom > 0 ? solution.detector.lambdaThreshold(track.filter) : null;
   const result = { id, state, elevationDeg, azimuthDeg, lambda, degreesOfFreedom, threshold };
   return solution.deltaLambda
-    ? { ...result, deltaLambda: solution.deltaLambda.of(lambda, roster.hypotheses[track.filter]) }
+    ? { ...result, deltaLambda: solution.deltaLambda.of(lambda, layout.hypotheses[track.filter]) }
     : result;
 }
 
 export function describe(
-  frame: Frame,
+  epoch: LinearisedEpoch,
   skipped: readonly SkippedSatellite[],
-  verdict: Verdict,
+  decision: Decision,
   context: Context,
 ): EpochResult {
   const satellites: SatelliteResult[] = [];
   const excluded: string[] = [];
-  for (let i = 0; i < frame.sightings.length; i++) {
-    const sighting = frame.sightings[i];
-    satellites.push(satelliteOf(sighting, verdict.reached, context));
-    if (sighting.use === "excluded") excluded.push(sighting.id);
+  for (let i = 0; i < epoch.sights.length; i++) {
+    const sight = epoch.sights[i];
+    satellites.push(satelliteOf(sight, decision.reached, context));
+    if (sight.use === "excluded") excluded.push(sight.id);
   }
   for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state));
   excluded.sort();
   const { limits } = context;
-  const fix = verdict.reached === "solution" ? fixOf(context.solution) : undefined;
-  const levels = verdict.status === "usable" ? verdict.levels : undefined;
+  const fix = decision.reached === "solution" ? fixOf(context.solution) : undefined;
+  const levels = decision.status === "usable" ? decision.levels : undefined;
   const within =
     levels !== undefined &&
     !(levels.hplM > (limits?.horizontalM ?? Number.NaN) || levels.vplM > (limits?.verticalM ?? Number.NaN));
-  const usable = verdict.status === "usable";
-  // The verdict ties the status to the fix and the levels, as EpochResult requires.
+  const usable = decision.status === "usable";
+  // The decision ties the status to the fix and the levels, as EpochResult requires.
   return {
-    time: formatTime(frame.time),
-    status: !usable ? verdict.status : excluded.length > 0 ? "excluded" : "ok",
-    reason: !usable ? verdict.reason : excluded.length > 0 ? `consistent without ${excluded.join(", ")}` : null,
+    time: formatTime(epoch.time),
+    status: !usable ? decision.status : excluded.length > 0 ? "excluded" : "ok",
+    reason: !usable ? decision.reason : excluded.length > 0 ? `consistent without ${excluded.join(", ")}` : null,
     ecefM: fix?.ecefM ?? null,
     latitudeDeg: fix?.latitudeDeg ?? null,
     longitudeDeg: fix?.longitudeDeg ?? null,
@@ -120,7 +120,7 @@ export function describe(
     vplM: levels?.vplM ?? null,
     limitsMet: limits ? within : null,
     excluded,
-    alarms: verdict.alarms,
+    alarms: decision.alarms,
     satellites,
   } as EpochResult;
 }

@@ -9,8 +9,8 @@ import { ExclusionSearch } from "./decision/exclusion.js";
 import { Prediction } from "./decision/jump.js";
 import { Quarantine, type WatchTest } from "./decision/quarantine.js";
 import { Solution } from "./decision/solution.js";
-import { type Context, describe, describeAlarm, type Verdict } from "./describe.js";
-import { Frame, Sighting } from "./model/linearised-epoch.js";
+import { type Context, type Decision, describe, describeAlarm } from "./describe.js";
+import { LinearisedEpoch, LineOfSight } from "./model/linearised-epoch.js";
 import { selectSatellites } from "./model/selection.js";
 import { hasGeometry, locate } from "./model/snapshot.js";
 import type { MonitorOptions } from "./options.js";
@@ -35,7 +35,7 @@ export interface Monitor {
   reset(): void;
 }
 
-function unavailable(reached: Verdict["reached"], reason: string, alarms: readonly Alarm[] = []): Verdict {
+function unavailable(reached: Decision["reached"], reason: string, alarms: readonly Alarm[] = []): Decision {
   return { status: "unavailable", reached, reason, alarms };
 }
 
@@ -44,14 +44,14 @@ function tooFew(count: number): string {
 }
 
 /** Everything that the monitor remembers. */
-class Run {
+class MonitorState {
   private readonly settings: Settings;
   private readonly solution: Solution;
   private readonly quarantine: Quarantine;
   private readonly context: Context;
   private readonly prediction: Prediction;
-  /** The last frames that the solution has seen, from which it can be rebuilt. Empty if it must start afresh. */
-  private history: Frame[] = [];
+  /** The last epochs that the solution has seen, from which it can be rebuilt. Empty if it must start afresh. */
+  private history: LinearisedEpoch[] = [];
   private lastTime: GpsTime | undefined;
   private lastPosition: Vector3 = [0, 0, 0];
   /** Consistent epochs still to pass before trust returns. */
@@ -65,9 +65,9 @@ class Run {
     this.context = { solution, quarantine: this.quarantine, limits: settings.limits };
   }
 
-  step(epoch: Epoch): EpochResult {
-    const time = checkEpoch(epoch, this.lastTime);
-    const corrections = correctionsOf(epoch.corrections);
+  step(given: Epoch): EpochResult {
+    const time = checkEpoch(given, this.lastTime);
+    const corrections = correctionsOf(given.corrections);
     const { settings, solution, quarantine } = this;
     const nowS = totalSeconds(time);
     this.lastTime = time;
@@ -80,105 +80,104 @@ class Run {
 
     const expected = this.history.length > 0 ? this.prediction.update(solution, dt) : undefined;
     const predicted = expected && solution.main.position(dt);
-    const sightings: Sighting[] = [];
-    for (let i = 0; i < epoch.satellites.length; i++) sightings.push(this.sight(epoch.satellites[i]));
-    const frame = new Frame(
+    const sights: LineOfSight[] = [];
+    for (let i = 0; i < given.satellites.length; i++) sights.push(this.sight(given.satellites[i]));
+    const epoch = new LinearisedEpoch(
       time,
       corrections,
-      sightings,
+      sights,
       settings.noise,
       predicted && isNearEarth(predicted) ? predicted : this.lastPosition,
     );
-    const verdict = this.place(frame) ?? this.check(frame, expected);
+    const decision = this.place(epoch) ?? this.check(epoch, expected);
 
     quarantine.observe(
-      frame,
-      verdict.status !== "alert" && verdict.reached === "solution" ? solution.main : undefined,
+      epoch,
+      decision.status !== "alert" && decision.reached === "solution" ? solution.main : undefined,
       nowS,
     );
-    const result = describe(frame, epoch.skipped ?? [], verdict, this.context);
+    const result = describe(epoch, given.skipped ?? [], decision, this.context);
     // Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start.
-    if (result.excluded.length > 0 && frame.used().length < LEAST_TO_CHECK) {
+    if (result.excluded.length > 0 && epoch.used().length < LEAST_TO_CHECK) {
       quarantine.clear();
       this.fail();
     }
     return result;
   }
 
-  private sight(measurement: Measurement): Sighting {
+  private sight(measurement: Measurement): LineOfSight {
     const { settings } = this;
-    const sighting = new Sighting(measurement, settings.noise);
-    if (measurement.healthy === false && !settings.ignoreHealth) sighting.use = "unhealthy";
-    else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz)
-      sighting.use = "weak-signal";
-    else if (this.quarantine.has(sighting.id)) sighting.use = "excluded";
-    return sighting;
+    const sight = new LineOfSight(measurement, settings.noise);
+    if (measurement.healthy === false && !settings.ignoreHealth) sight.use = "unhealthy";
+    else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz) sight.use = "weak-signal";
+    else if (this.quarantine.has(sight.id)) sight.use = "excluded";
+    return sight;
   }
 
-  /** Finds the linearisation point and chooses the satellites. Returns a verdict only if the epoch ends here. */
-  private place(frame: Frame): Verdict | undefined {
-    const candidates = frame.used();
+  /** Finds the linearisation point and chooses the satellites. Returns a decision only if the epoch ends here. */
+  private place(epoch: LinearisedEpoch): Decision | undefined {
+    const candidates = epoch.used();
     if (candidates.length < LEAST_TO_FIX) return this.interrupted(unavailable("nothing", tooFew(candidates.length)));
-    let outcome = locate(frame, candidates);
+    let outcome = locate(epoch, candidates);
     if (outcome !== "found" && isNearEarth(this.lastPosition)) {
-      frame.moveTo([0, 0, 0]);
-      outcome = locate(frame, candidates);
+      epoch.moveTo([0, 0, 0]);
+      outcome = locate(epoch, candidates);
     }
     if (outcome === "degenerate") return this.interrupted(unavailable("nothing", NO_GEOMETRY));
     if (outcome === "impossible") {
       this.fail();
       return { status: "alert", reached: "nothing", reason: "the ranges fit no position near the Earth", alarms: [] };
     }
-    this.lastPosition = frame.site.ecefM;
-    selectSatellites(frame, this.history.at(-1), this.settings);
-    const used = frame.used();
+    this.lastPosition = epoch.site.ecefM;
+    selectSatellites(epoch, this.history.at(-1), this.settings);
+    const used = epoch.used();
     if (used.length < LEAST_TO_FIX) return this.interrupted(unavailable("geometry", tooFew(used.length)));
     if (used.length === candidates.length) return undefined;
     // Satellites that are not used must not decide where the rest are linearised.
-    if (hasGeometry(used) && locate(frame, used) === "found") return undefined;
+    if (hasGeometry(used) && locate(epoch, used) === "found") return undefined;
     return this.interrupted(unavailable("nothing", NO_GEOMETRY));
   }
 
-  private check(frame: Frame, expected: Prediction | undefined): Verdict {
+  private check(epoch: LinearisedEpoch, expected: Prediction | undefined): Decision {
     const { solution, settings } = this;
-    this.history.push(frame);
+    this.history.push(epoch);
     if (this.history.length > settings.windowEpochs) this.history.shift();
-    let findings = (expected && solution.advance(frame)) ?? solution.rebuild(this.history);
+    let findings = (expected && solution.advance(epoch)) ?? solution.rebuild(this.history);
     if (!findings && this.history.length > 1) {
-      this.history = [frame];
+      this.history = [epoch];
       findings = solution.rebuild(this.history);
     }
     if (!findings) {
       this.fail();
       return unavailable("geometry", "the filters broke down numerically");
     }
-    if (findings.length === 0) return this.bound(frame, []);
-    if (expected?.isRefutedBy(frame, solution)) {
-      this.history = [frame];
+    if (findings.length === 0) return this.bound(epoch, []);
+    if (expected?.isRefutedBy(epoch, solution)) {
+      this.history = [epoch];
       this.distrust = settings.recoveryEpochs;
       const reason = "the satellites agree, but on a jump beyond the motion model; starting again";
       return { status: "alert", reached: "solution", reason, alarms: [{ ...findings[0].alarm, suspect: "several" }] };
     }
-    return this.exclude(frame, findings);
+    return this.exclude(epoch, findings);
   }
 
-  private exclude(frame: Frame, findings: readonly Finding[]): Verdict {
+  private exclude(epoch: LinearisedEpoch, findings: readonly Finding[]): Decision {
     const { solution, quarantine } = this;
     const watch = (id: string): WatchTest | undefined => {
-      const sighting = frame.sightings.find((s) => s.id === id);
-      return sighting && quarantine.test(solution.main, sighting);
+      const sight = epoch.sights.find((s) => s.id === id);
+      return sight && quarantine.test(solution.main, sight);
     };
     const suspects = new ExclusionSearch(solution, this.history, this.settings, watch).run(findings, this.distrust > 0);
     if (suspects) {
-      for (const id of suspects.flatMap((suspect) => suspect.ids)) quarantine.add(id, totalSeconds(frame.time));
+      for (const id of suspects.flatMap((suspect) => suspect.ids)) quarantine.add(id, totalSeconds(epoch.time));
       this.interrupt();
       return this.bound(
-        frame,
+        epoch,
         suspects.map((suspect) => suspect.alarm),
       );
     }
     const { alarm } = findings[0];
-    const solved = locate(frame, frame.used()) === "found" && solution.rebuild(this.history) !== undefined;
+    const solved = locate(epoch, epoch.used()) === "found" && solution.rebuild(this.history) !== undefined;
     this.fail();
     const problem = findings.every(({ surveyed }) => surveyed)
       ? "the satellites agree with each other, but not with the station's position"
@@ -187,10 +186,10 @@ class Run {
     return { status: "alert", reached: solved ? "solution" : "nothing", reason, alarms: [alarm] };
   }
 
-  private bound(frame: Frame, alarms: readonly Alarm[]): Verdict {
-    const count = frame.used().length;
+  private bound(epoch: LinearisedEpoch, alarms: readonly Alarm[]): Decision {
+    const count = epoch.used().length;
     if (count < LEAST_TO_CHECK) return this.interrupted(unavailable("solution", tooFew(count), alarms));
-    if (norm(displace(this.solution.main.position(), frame.site.ecefM, -1)) > LINEAR_REACH_M) {
+    if (norm(displace(this.solution.main.position(), epoch.site.ecefM, -1)) > LINEAR_REACH_M) {
       return this.interrupted(
         unavailable("solution", "the filters' position is too far from this epoch's own fix to rely on", alarms),
       );
@@ -198,7 +197,7 @@ class Run {
     const levels = this.solution.detector.protectionLevels(
       this.settings,
       this.quarantine.riskShare(count),
-      frame.verticalBiasM(),
+      epoch.verticalBiasM(),
     );
     if (!levels) {
       return this.interrupted(
@@ -220,9 +219,9 @@ class Run {
     if (this.distrust > 0) this.distrust = this.settings.recoveryEpochs;
   }
 
-  private interrupted(verdict: Verdict): Verdict {
+  private interrupted(decision: Decision): Decision {
     this.interrupt();
-    return verdict;
+    return decision;
   }
 
   /** After a failure nothing stored is trusted. If there was no history to blame, neither are the exclusions. */
@@ -239,14 +238,14 @@ export async function createMonitor(options: MonitorOptions = {}): Promise<Monit
   const engine =
     typeof options.engine === "object" ? options.engine : await createEngine(options.engine, options.wasmModule);
   const solution = await Solution.create(engine, settings);
-  let run = new Run(settings, solution);
+  let state = new MonitorState(settings, solution);
   return {
     engine: engine.name,
     fallbackReason: engine.fallbackReason,
-    step: (epoch) => run.step(epoch),
+    step: (epoch) => state.step(epoch),
     reset() {
       solution.deltaLambda?.reset();
-      run = new Run(settings, solution);
+      state = new MonitorState(settings, solution);
     },
   };
 }

@@ -5,7 +5,7 @@ import { addSeconds } from "../../gnss/time.js";
 import { chiSquareTail, fallingRoot } from "../../stats/chi-square.js";
 import { Random } from "../../stats/random.js";
 import type { Hypothesis } from "../model/bank-layout.js";
-import type { Frame, Sighting } from "../model/linearised-epoch.js";
+import type { LinearisedEpoch, LineOfSight } from "../model/linearised-epoch.js";
 import { ReceiverBank } from "../model/receiver-bank.js";
 import type { DeltaLambdaOptions } from "../options.js";
 import type { Settings } from "../settings.js";
@@ -23,7 +23,7 @@ export class DeltaLambda {
   private noiseRatio = 0;
 
   constructor(bank: Bank, settings: Settings, survey: Vector3, options: DeltaLambdaOptions) {
-    const computedResidual = (s: Sighting, { site: { ecefM } }: Frame): number =>
+    const computedResidual = (s: LineOfSight, { site: { ecefM } }: LinearisedEpoch): number =>
       s.ux * (ecefM[0] - survey[0]) +
       s.uy * (ecefM[1] - survey[1]) +
       s.uz * (ecefM[2] - survey[2]) +
@@ -38,14 +38,14 @@ export class DeltaLambda {
     this.thresholds.clear();
   }
 
-  /** Simulates the second bank on this frame's geometry, once. It must be restarted afterwards. */
-  calibrate(frame: Frame): void {
+  /** Simulates the second bank on this epoch's geometry, once. It must be restarted afterwards. */
+  calibrate(epoch: LinearisedEpoch): void {
     if (this.samples.length > 0 || this.options.threshold !== undefined) return;
     const { shadow } = this;
-    const used = frame.used();
+    const used = epoch.used();
     shadow.restart(used);
-    for (let epoch = 0; epoch < CALIBRATION_EPOCHS; epoch++) {
-      shadow.advance(frame.at(addSeconds(frame.time, epoch)));
+    for (let second = 0; second < CALIBRATION_EPOCHS; second++) {
+      shadow.advance(epoch.at(addSeconds(epoch.time, second)));
       this.samples.push(...shadow.bank.lambda.subarray(1, shadow.bank.filterCount));
     }
     this.noiseRatio = (this.options.sigmaM ?? 0) ** 2 / Math.min(...used.map((s) => s.rangeVarianceM2));
@@ -55,11 +55,11 @@ export class DeltaLambda {
   }
 
   /** Δλ = λ − λ̃. If the second bank has already dropped a set satellite's filter, λ̃ is zero. */
-  of(lambda: number, { track, units }: Hypothesis): number {
-    const { roster, bank } = this.shadow;
+  of(lambda: number, { track, mask }: Hypothesis): number {
+    const { layout, bank } = this.shadow;
     const filter = track
-      ? (roster.tracks.get(track.id)?.filter ?? -1)
-      : roster.hypotheses.findIndex((h) => h.units === units);
+      ? (layout.tracks.get(track.id)?.filter ?? -1)
+      : layout.hypotheses.findIndex((h) => h.mask === mask);
     return filter > 0 ? lambda - bank.lambda[filter] : lambda;
   }
 

@@ -36,8 +36,8 @@ export interface ProtectionLevels {
 }
 
 /** The constellation that a hypothesis leaves out, if that is all it leaves out. */
-export function systemOf({ units }: Hypothesis): number | undefined {
-  return isConstellation(units) ? Math.log2(units) - GROUPS : undefined;
+export function systemOf({ mask }: Hypothesis): number | undefined {
+  return isConstellation(mask) ? Math.log2(mask) - GROUPS : undefined;
 }
 
 function suspectOf(hypothesis: Hypothesis): string {
@@ -77,12 +77,12 @@ export class Detector {
 
   /** Every test that the last step failed. */
   test(site: Site): Finding[] {
-    const { bank, roster } = this.source;
+    const { bank, layout } = this.source;
     const thresholds = this.thresholds();
     this.findings = [];
     for (let axis = 0; axis < 3; axis++) this.testSeparation(site, axis, thresholds.separation[axis]);
     for (let filter = 1; filter < bank.filterCount; filter++) {
-      const hypothesis = roster.hypotheses[filter];
+      const hypothesis = layout.hypotheses[filter];
       const { track } = hypothesis;
       const lambda = bank.lambda[filter];
       const statistic = this.deltaLambda ? Math.abs(this.deltaLambda.of(lambda, hypothesis)) : lambda;
@@ -114,7 +114,7 @@ export class Detector {
     share: number,
     verticalBiasM: number,
   ): ProtectionLevels | undefined {
-    const { hypotheses, unmonitored } = this.source.roster;
+    const { hypotheses, unmonitored } = this.source.layout;
     const { weights, sigmasM, offsetsM } = this;
     const count = hypotheses.length;
     let unbounded = unmonitored;
@@ -179,7 +179,7 @@ export class Detector {
       offsets[filter] = factor * sigma;
       if (!(separation <= offsets[filter])) {
         this.fail(
-          this.source.roster.hypotheses[filter],
+          this.source.layout.hypotheses[filter],
           "separation",
           separation,
           offsets[filter],

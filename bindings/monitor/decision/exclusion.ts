@@ -1,7 +1,7 @@
 // The search for the satellites without which the solution passes its own tests.
 
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
-import type { Frame, Sighting } from "../model/linearised-epoch.js";
+import type { LinearisedEpoch, LineOfSight } from "../model/linearised-epoch.js";
 import { POSITION } from "../model/motion.js";
 import { hasGeometry, locate, pairsByMisfit, systemCount } from "../model/snapshot.js";
 import type { Alarm } from "../result.js";
@@ -25,31 +25,31 @@ export interface Suspect {
 
 export class ExclusionSearch {
   private readonly solution: Solution;
-  private readonly frames: readonly Frame[];
-  private readonly current: Frame;
+  private readonly epochs: readonly LinearisedEpoch[];
+  private readonly current: LinearisedEpoch;
   /** Everything that was in use when the search began. */
-  private readonly inUse: readonly Sighting[];
+  private readonly inUse: readonly LineOfSight[];
   private readonly settings: Settings;
   private readonly watch: (id: string) => WatchTest | undefined;
 
   /** @param watch Tests an excluded satellite against the solution as it now stands. */
   constructor(
     solution: Solution,
-    frames: readonly Frame[],
+    epochs: readonly LinearisedEpoch[],
     settings: Settings,
     watch: (id: string) => WatchTest | undefined,
   ) {
     this.solution = solution;
-    this.frames = frames;
-    this.current = frames[frames.length - 1];
-    this.inUse = frames.flatMap((frame) => frame.used());
+    this.epochs = epochs;
+    this.current = epochs[epochs.length - 1];
+    this.inUse = epochs.flatMap((epoch) => epoch.used());
     this.settings = settings;
     this.watch = watch;
   }
 
   /**
-   * Tries the fewest faults first. On success the solution and the frames are left without the suspects; otherwise the
-   * frames are as they were. It rebuilds at most `maxExclusions + 4` times.
+   * Tries the fewest faults first. On success the solution and the epochs are left without the suspects; otherwise the
+   * epochs are as they were. It rebuilds at most `maxExclusions + 4` times.
    * @param wary An alert has just shown that there may be several faults, so one is no longer the likelier story.
    */
   run(findings: readonly Finding[], wary: boolean): readonly Suspect[] | undefined {
@@ -107,7 +107,7 @@ export class ExclusionSearch {
   }
 
   /** Whether two other satellites explain the data as well, at another place. Leaves the solution without the suspect. */
-  private hasRivalPair({ ids }: Suspect, inView: readonly Sighting[]): boolean {
+  private hasRivalPair({ ids }: Suspect, inView: readonly LineOfSight[]): boolean {
     const rival = this.positionWithout(pairsByMisfit(inView).find((pair) => !pair.some((id) => ids.includes(id))));
     this.attempt([{ ids }]);
     return rival !== undefined && this.isElsewhere(rival);
@@ -156,7 +156,7 @@ export class ExclusionSearch {
 
   private mark(suspects: readonly Pick<Suspect, "ids">[]): void {
     const ids = new Set(suspects.flatMap((suspect) => suspect.ids));
-    for (const sighting of this.inUse) sighting.use = ids.has(sighting.id) ? "excluded" : "used";
+    for (const sight of this.inUse) sight.use = ids.has(sight.id) ? "excluded" : "used";
   }
 
   private attempt(suspects: readonly Pick<Suspect, "ids">[]): Findings {
@@ -165,10 +165,10 @@ export class ExclusionSearch {
     const redundancy = rest.length - 3 - systemCount(rest);
     if (redundancy < Math.min(suspects.length, MOST_REDUNDANCY_ASKED) || !hasGeometry(rest)) return undefined;
     // The faulty satellite helped to place each linearisation point.
-    for (const frame of this.frames) {
-      const { ecefM } = frame.site;
-      if (locate(frame, frame.used()) !== "found") frame.moveTo(ecefM);
+    for (const epoch of this.epochs) {
+      const { ecefM } = epoch.site;
+      if (locate(epoch, epoch.used()) !== "found") epoch.moveTo(ecefM);
     }
-    return this.solution.rebuild(this.frames);
+    return this.solution.rebuild(this.epochs);
   }
 }

@@ -1,5 +1,5 @@
 import { chiSquareTailQuantile } from "../../stats/chi-square.js";
-import type { Frame } from "../model/linearised-epoch.js";
+import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import { POSITION, VELOCITY } from "../model/motion.js";
 import type { Settings } from "../settings.js";
 import type { Solution } from "./solution.js";
@@ -30,11 +30,11 @@ export class Prediction {
   }
 
   /**
-   * Whether the satellites of this frame agree with each other, on a position or a velocity that the prediction rules
-   * out. No satellite is then to blame. Leaves the solution rebuilt on the frame alone.
+   * Whether the satellites of this epoch agree with each other, on a position or a velocity that the prediction rules
+   * out. No satellite is then to blame. Leaves the solution rebuilt on the epoch alone.
    */
-  isRefutedBy(frame: Frame, solution: Solution): boolean {
-    if (solution.rebuild([frame])?.length !== 0) return false;
+  isRefutedBy(epoch: LinearisedEpoch, solution: Solution): boolean {
+    if (solution.rebuild([epoch])?.length !== 0) return false;
     const found = new Prediction(this.settings).update(solution, 0);
     const limit = chiSquareTailQuantile(this.settings.falseAlarmProbability, 1);
     return found.values.some(

@@ -1,5 +1,5 @@
 import { chiSquareTailQuantile } from "../../stats/chi-square.js";
-import type { Frame, Sighting } from "../model/linearised-epoch.js";
+import type { LinearisedEpoch, LineOfSight } from "../model/linearised-epoch.js";
 import type { ReceiverBank } from "../model/receiver-bank.js";
 import type { Tuning } from "../options.js";
 
@@ -52,7 +52,7 @@ export class Quarantine {
     }
   }
 
-  test({ bank, watchedRows }: ReceiverBank, { id, hasRate }: Sighting): WatchTest | undefined {
+  test({ bank, watchedRows }: ReceiverBank, { id, hasRate }: LineOfSight): WatchTest | undefined {
     const row = watchedRows.get(id);
     if (row === undefined) return undefined;
     const lambda = bank.innovations[row] ** 2 + (hasRate ? bank.innovations[row + 1] ** 2 : 0);
@@ -61,19 +61,19 @@ export class Quarantine {
     return { lambda, degreesOfFreedom, threshold: chiSquareTailQuantile(probability, degreesOfFreedom) };
   }
 
-  private passes(solution: ReceiverBank, sighting: Sighting): boolean {
-    const result = this.test(solution, sighting);
+  private passes(solution: ReceiverBank, sight: LineOfSight): boolean {
+    const result = this.test(solution, sight);
     return result !== undefined && result.lambda <= result.threshold;
   }
 
   /** Counts one epoch. `solution` is undefined if there is none to trust, which ends every quiet spell. */
-  observe(frame: Frame, solution: ReceiverBank | undefined, nowS: number): void {
+  observe(epoch: LinearisedEpoch, solution: ReceiverBank | undefined, nowS: number): void {
     if (this.held.size === 0) return;
-    for (const sighting of frame.sightings) {
-      const entry = this.held.get(sighting.id);
-      if (!entry || sighting.use !== "excluded") continue;
+    for (const sight of epoch.sights) {
+      const entry = this.held.get(sight.id);
+      if (!entry || sight.use !== "excluded") continue;
       entry.lastSeenS = nowS;
-      entry.quietEpochs = solution && this.passes(solution, sighting) ? entry.quietEpochs + 1 : 0;
+      entry.quietEpochs = solution && this.passes(solution, sight) ? entry.quietEpochs + 1 : 0;
       if (entry.quietEpochs === 0) entry.lastFailedS = nowS;
     }
   }

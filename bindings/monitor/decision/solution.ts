@@ -2,7 +2,7 @@
 import { type Engine, packedIndex } from "../../engine/engine.js";
 import { bankShape } from "../model/bank-layout.js";
 import { UNMONITORED_SHARE } from "../model/hypotheses.js";
-import type { Frame } from "../model/linearised-epoch.js";
+import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import { MOTION_MODELS } from "../model/motion.js";
 import { ReceiverBank } from "../model/receiver-bank.js";
 import type { Settings } from "../settings.js";
@@ -49,21 +49,21 @@ export class Solution {
   }
 
   /** Undefined also if so many satellites have risen that the hypotheses must be planned again. */
-  advance(frame: Frame): Findings {
-    if (!this.banks.every((bank) => bank.advance(frame))) return undefined;
-    return this.main.roster.unmonitored > UNMONITORED_SHARE * this.settings.integrityRisk
+  advance(epoch: LinearisedEpoch): Findings {
+    if (!this.banks.every((bank) => bank.advance(epoch))) return undefined;
+    return this.main.layout.unmonitored > UNMONITORED_SHARE * this.settings.integrityRisk
       ? undefined
-      : this.test(frame);
+      : this.test(epoch);
   }
 
-  /** Runs the frames from a diffuse prior, so that no filter has seen anything but their used satellites. */
-  rebuild(frames: readonly Frame[]): Findings {
-    const last = frames[frames.length - 1];
-    const expected = frames.flatMap((frame) => frame.used());
+  /** Runs the epochs from a diffuse prior, so that no filter has seen anything but their used satellites. */
+  rebuild(epochs: readonly LinearisedEpoch[]): Findings {
+    const last = epochs[epochs.length - 1];
+    const expected = epochs.flatMap((epoch) => epoch.used());
     this.deltaLambda?.calibrate(last);
     for (const bank of this.banks) {
       bank.restart(expected);
-      if (!frames.every((frame) => bank.advance(frame))) return undefined;
+      if (!epochs.every((epoch) => bank.advance(epoch))) return undefined;
     }
     return this.test(last);
   }
@@ -73,8 +73,8 @@ export class Solution {
     return this.main.bank.covariances[packedIndex(state, state)];
   }
 
-  private test(frame: Frame): Findings {
-    const findings = this.detectors.flatMap((detector) => detector.test(frame.site));
+  private test(epoch: LinearisedEpoch): Findings {
+    const findings = this.detectors.flatMap((detector) => detector.test(epoch.site));
     if (findings.some((finding) => !Number.isFinite(finding.alarm.statistic))) return undefined;
     return findings.sort((a, b) => b.significance - a.significance);
   }

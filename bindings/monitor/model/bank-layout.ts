@@ -4,8 +4,8 @@ import { InnovationWindow } from "../../filter/decision/innovation-window.js";
 import { DEGREE } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { Settings } from "../settings.js";
-import { constellationUnit, GROUPS, isConstellation, MAX_COMBINATIONS, Priors, type Units } from "./hypotheses.js";
-import type { Sighting } from "./linearised-epoch.js";
+import { constellationBit, type FaultMask, GROUPS, isConstellation, MAX_COMBINATIONS, Priors } from "./hypotheses.js";
+import type { LineOfSight } from "./linearised-epoch.js";
 import { CORE_STATES, DIFFUSE_CLOCK_M2 } from "./motion.js";
 
 /** Room for satellites that have set but still matter, and for excluded ones that are still tested. */
@@ -23,7 +23,7 @@ const NEGLIGIBLE_SHARE = 0.04;
 /** A satellite that the bank has seen. */
 export interface Track {
   readonly id: string;
-  readonly units: Units;
+  readonly mask: FaultMask;
   readonly group: number;
   readonly range: InnovationWindow;
   readonly rate: InnovationWindow;
@@ -40,10 +40,10 @@ export interface Track {
   hasRate: boolean;
 }
 
-/** What one sub-filter has never seen: a satellite, or some units. */
+/** What one sub-filter has never seen: a satellite, or some mask. */
 export interface Hypothesis {
   readonly track: Track | undefined;
-  readonly units: Units;
+  readonly mask: FaultMask;
   prior: number;
 }
 
@@ -57,10 +57,10 @@ export function bankShape({ maxSatellites }: Settings): BankShape {
   };
 }
 
-export class Roster {
+export class BankLayout {
   readonly tracks = new Map<string, Track>();
   /** By filter. The main filter's entry leaves nothing out. */
-  readonly hypotheses: Hypothesis[] = [{ track: undefined, units: 0, prior: 1 }];
+  readonly hypotheses: Hypothesis[] = [{ track: undefined, mask: 0, prior: 1 }];
   /** For each system, the state of its clock offset, or −1. The first system seen has none. */
   readonly offsetStates = new Int32Array(SYSTEM_LETTERS.length).fill(-1);
   /** The probability of a fault that no filter covers. */
@@ -68,11 +68,11 @@ export class Roster {
   private readonly bank: Bank;
   private readonly settings: Settings;
   private readonly plannedGroups = new Map<string, number>();
-  private constellations: Units = 0;
+  private constellations: FaultMask = 0;
   private changed = true;
 
   /** @param expected Every satellite that the bank is about to see. A combination's filter cannot be added later. */
-  constructor(bank: Bank, settings: Settings, expected: readonly Sighting[]) {
+  constructor(bank: Bank, settings: Settings, expected: readonly LineOfSight[]) {
     this.bank = bank;
     this.settings = settings;
     const sizes: number[] = new Array(GROUPS).fill(0);
@@ -82,15 +82,15 @@ export class Roster {
       const group = this.plannedGroups.size % GROUPS;
       this.plannedGroups.set(id, group);
       sizes[group]++;
-      constellations |= constellationUnit(system);
+      constellations |= constellationBit(system);
     }
-    for (const units of new Priors(settings, sizes, constellations).combinations(settings.integrityRisk)) {
-      this.addHypothesis(undefined, units);
+    for (const mask of new Priors(settings, sizes, constellations).combinations(settings.integrityRisk)) {
+      this.addHypothesis(undefined, mask);
     }
   }
 
   /** Moves from one epoch to the next, and returns the track of each satellite. Undefined if there is no room. */
-  enrol(used: readonly Sighting[], previousS: number, nowS: number): Track[] | undefined {
+  enrol(used: readonly LineOfSight[], previousS: number, nowS: number): Track[] | undefined {
     // Backwards, because a removal moves the last filter.
     for (let filter = this.hypotheses.length - 1; filter > 0; filter--) {
       const { track } = this.hypotheses[filter];
@@ -115,20 +115,20 @@ export class Roster {
   }
 
   /** A rising satellite's filter is a copy of the main filter before that satellite's first update. */
-  private admit({ id, system }: Sighting): Track {
+  private admit({ id, system }: LineOfSight): Track {
     const { bank, settings } = this;
-    const unit = constellationUnit(system);
-    if (!(this.constellations & unit)) {
+    const bit = constellationBit(system);
+    if (!(this.constellations & bit)) {
       if (this.constellations) this.offsetStates[system] = bank.addState(0, DIFFUSE_CLOCK_M2);
-      if (settings.constellationFaultProbability > 0) this.addHypothesis(undefined, unit);
-      this.constellations |= unit;
+      if (settings.constellationFaultProbability > 0) this.addHypothesis(undefined, bit);
+      this.constellations |= bit;
     }
     const sizes = this.groupSizes();
     const group = this.plannedGroups.get(id) ?? sizes.indexOf(Math.min(...sizes));
     this.plannedGroups.delete(id);
     const track: Track = {
       id,
-      units: unit | (1 << group),
+      mask: bit | (1 << group),
       group,
       range: new InnovationWindow(settings.windowEpochs),
       rate: new InnovationWindow(settings.windowEpochs),
@@ -150,8 +150,8 @@ export class Roster {
     const priors = new Priors(this.settings, this.groupSizes(), this.constellations);
     this.unmonitored = priors.several;
     for (const hypothesis of this.hypotheses.slice(1)) {
-      hypothesis.prior = hypothesis.track ? priors.satellite : priors.of(hypothesis.units);
-      if (!hypothesis.track && !isConstellation(hypothesis.units)) this.unmonitored -= hypothesis.prior;
+      hypothesis.prior = hypothesis.track ? priors.satellite : priors.of(hypothesis.mask);
+      if (!hypothesis.track && !isConstellation(hypothesis.mask)) this.unmonitored -= hypothesis.prior;
     }
     this.unmonitored = Math.max(0, this.unmonitored);
   }
@@ -162,9 +162,9 @@ export class Roster {
     return sizes;
   }
 
-  private addHypothesis(track: Track | undefined, units: Units): void {
+  private addHypothesis(track: Track | undefined, mask: FaultMask): void {
     this.bank.addFilter();
-    this.hypotheses.push({ track, units, prior: 0 });
+    this.hypotheses.push({ track, mask, prior: 0 });
     this.changed = true;
   }
 

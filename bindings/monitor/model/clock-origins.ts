@@ -1,5 +1,5 @@
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
-import type { Sighting } from "./linearised-epoch.js";
+import type { LineOfSight } from "./linearised-epoch.js";
 
 /** Hoare's selection. Reorders the first `count` values. */
 function median(values: Float64Array, count: number): number {
@@ -39,7 +39,7 @@ export class ClockOrigins {
     this.offsetsM.fill(Number.NaN);
   }
 
-  update(used: readonly Sighting[]): void {
+  update(used: readonly LineOfSight[]): void {
     const { offsetsM, scratch } = this;
     let ranges = 0;
     for (let i = 0; i < used.length; i++) {
@@ -60,8 +60,8 @@ export class ClockOrigins {
   }
 
   /** The median offset from this epoch's clock of one system's satellites. */
-  offsetOf(system: number, use: Sighting["use"], sightings: readonly Sighting[]): number {
-    const members = sightings.filter((s) => s.system === system && s.use === use);
+  offsetOf(system: number, use: LineOfSight["use"], sights: readonly LineOfSight[]): number {
+    const members = sights.filter((s) => s.system === system && s.use === use);
     return (
       median(
         Float64Array.from(members, (s) => s.rangeResidualM),
@@ -70,7 +70,7 @@ export class ClockOrigins {
     );
   }
 
-  private addSystems(used: readonly Sighting[]): void {
+  private addSystems(used: readonly LineOfSight[]): void {
     for (const { system } of used)
       if (Number.isNaN(this.offsetsM[system])) this.offsetsM[system] = this.offsetOf(system, "used", used);
   }

@@ -12,14 +12,14 @@ export const MAX_COMBINATIONS = 128;
 export const UNMONITORED_SHARE = 0.9;
 
 /** A set of groups (the low bits) and constellations (the bits above them). */
-export type Units = number;
+export type FaultMask = number;
 
-export function constellationUnit(system: number): Units {
+export function constellationBit(system: number): FaultMask {
   return 1 << (GROUPS + system);
 }
 
-export function isConstellation(units: Units): boolean {
-  return units >= 1 << GROUPS && (units & (units - 1)) === 0;
+export function isConstellation(mask: FaultMask): boolean {
+  return mask >= 1 << GROUPS && (mask & (mask - 1)) === 0;
 }
 
 /** The probabilities of independent faults, for the satellites that a bank has seen. */
@@ -28,22 +28,22 @@ export class Priors {
   readonly satellite: number;
   /** Of a fault that is neither one satellite nor one constellation alone. */
   readonly several: number;
-  /** For each unit, the odds that it holds a fault. */
+  /** For each bit, the odds that it holds a fault. */
   private readonly odds: number[] = [];
   private readonly sizes: readonly number[];
   private readonly faultFree: number;
   private readonly constellation: number;
 
   /** @param groupSizes Satellites in each group. @param constellations The constellations present. */
-  constructor(tuning: Tuning, groupSizes: readonly number[], constellations: Units) {
+  constructor(tuning: Tuning, groupSizes: readonly number[], constellations: FaultMask) {
     this.satellite = tuning.satelliteFaultProbability;
     this.constellation = tuning.constellationFaultProbability;
     this.sizes = groupSizes;
     let logFree = 0;
     let singleOdds = 0;
-    for (let unit = 0; unit < GROUPS + SYSTEM_LETTERS.length; unit++) {
-      const members = unit < GROUPS ? groupSizes[unit] : (constellations >> unit) & 1;
-      const p = unit < GROUPS ? this.satellite : this.constellation;
+    for (let bit = 0; bit < GROUPS + SYSTEM_LETTERS.length; bit++) {
+      const members = bit < GROUPS ? groupSizes[bit] : (constellations >> bit) & 1;
+      const p = bit < GROUPS ? this.satellite : this.constellation;
       logFree += members * Math.log1p(-p);
       singleOdds += (members * p) / (1 - p);
       this.odds.push(Math.expm1(-members * Math.log1p(-p)));
@@ -52,28 +52,28 @@ export class Priors {
     this.several = Math.max(0, -Math.expm1(logFree) - this.faultFree * singleOdds);
   }
 
-  /** Of faults in exactly these units. For one group alone, that means two or more of its satellites. */
-  of(units: Units): number {
-    if (isConstellation(units)) return this.constellation;
+  /** Of faults in exactly these mask. For one group alone, that means two or more of its satellites. */
+  of(mask: FaultMask): number {
+    if (isConstellation(mask)) return this.constellation;
     let odds = 1;
-    for (let unit = 0; units >> unit; unit++) if ((units >> unit) & 1) odds *= this.odds[unit];
-    if ((units & (units - 1)) === 0) odds -= (this.sizes[Math.log2(units)] * this.satellite) / (1 - this.satellite);
+    for (let bit = 0; mask >> bit; bit++) if ((mask >> bit) & 1) odds *= this.odds[bit];
+    if ((mask & (mask - 1)) === 0) odds -= (this.sizes[Math.log2(mask)] * this.satellite) / (1 - this.satellite);
     return Math.max(0, this.faultFree * odds);
   }
 
   /** None if they are not needed. Otherwise by falling prior, with room to spare for satellites that will rise. */
-  combinations(risk: number): Units[] {
+  combinations(risk: number): FaultMask[] {
     if (this.several <= UNMONITORED_SHARE * risk) return [];
-    const present = this.odds.reduce((units, odds, unit) => (odds > 0 ? units | (1 << unit) : units), 0);
-    const candidates: { units: Units; prior: number }[] = [];
-    for (let units = present; units > 0; units = (units - 1) & present) {
-      if (!isConstellation(units)) candidates.push({ units, prior: this.of(units) });
+    const present = this.odds.reduce((mask, odds, bit) => (odds > 0 ? mask | (1 << bit) : mask), 0);
+    const candidates: { mask: FaultMask; prior: number }[] = [];
+    for (let mask = present; mask > 0; mask = (mask - 1) & present) {
+      if (!isConstellation(mask)) candidates.push({ mask, prior: this.of(mask) });
     }
-    const chosen: Units[] = [];
+    const chosen: FaultMask[] = [];
     let rest = this.several;
-    for (const { units, prior } of candidates.sort((a, b) => b.prior - a.prior)) {
+    for (const { mask, prior } of candidates.sort((a, b) => b.prior - a.prior)) {
       if (rest <= risk / 2 || chosen.length === MAX_COMBINATIONS) break;
-      chosen.push(units);
+      chosen.push(mask);
       rest -= prior;
     }
     return chosen;

@@ -19,7 +19,7 @@ const SAGNAC = EARTH_ROTATION_RAD_PER_S / LIGHT_MPS;
 /** Keeps 1 / sin(elevation) finite at the horizon. */
 const LEAST_SINE = 0.05;
 
-// The elements of a sighting's state. The white variances are the parts that do not depend on direction.
+// The elements of a sight's state. The white variances are the parts that do not depend on direction.
 const X = 0;
 const Y = 1;
 const Z = 2;
@@ -38,7 +38,7 @@ const GIVEN_SIGMA = 11;
  */
 const BLANK_STATE: readonly number[] = Array.from({ length: GIVEN_SIGMA + 1 }, () => Number.NaN);
 
-export class Sighting implements Direction {
+export class LineOfSight implements Direction {
   readonly id: string;
   readonly system: number;
   readonly hasRate: boolean;
@@ -92,9 +92,9 @@ export class Sighting implements Direction {
     this.state = state;
   }
 
-  look(frame: Frame, zenithM: number, noise: NoiseModel): void {
+  look(epoch: LinearisedEpoch, zenithM: number, noise: NoiseModel): void {
     const s = this.state;
-    const { site, corrections } = frame;
+    const { site, corrections } = epoch;
     const { ecefM: r, axes } = site;
     const dx = s[X] - r[0];
     const dy = s[Y] - r[1];
@@ -121,7 +121,7 @@ export class Sighting implements Direction {
       delayM = s[IONOSPHERE_SCALE] * nightIonosphereM(this.elevationRad);
       ionosphereSigmaM = noise.unknownIonosphereM * ionosphereObliquity(this.elevationRad);
     } else if (ionosphere) {
-      delayM = s[IONOSPHERE_SCALE] * ionosphereM(ionosphere, site, this, frame.time.secondOfWeek);
+      delayM = s[IONOSPHERE_SCALE] * ionosphereM(ionosphere, site, this, epoch.time.secondOfWeek);
       ionosphereSigmaM = noise.ionosphereShare * delayM;
     }
     const turn = corrections.earthRotation ? SAGNAC : 0;
@@ -135,10 +135,10 @@ export class Sighting implements Direction {
   }
 }
 
-export class Frame {
+export class LinearisedEpoch {
   readonly time: GpsTime;
   readonly corrections: Corrections;
-  readonly sightings: readonly Sighting[];
+  readonly sights: readonly LineOfSight[];
   /** The linearisation point, which every filter shares. */
   site: Site;
   private readonly noise: NoiseModel;
@@ -146,22 +146,22 @@ export class Frame {
   constructor(
     time: GpsTime,
     corrections: Corrections,
-    sightings: readonly Sighting[],
+    sights: readonly LineOfSight[],
     noise: NoiseModel,
     start: Vector3,
   ) {
     this.time = time;
     this.corrections = corrections;
-    this.sightings = sightings;
+    this.sights = sights;
     this.noise = noise;
     this.site = siteAt(start);
     this.look();
   }
 
-  used(): Sighting[] {
-    const { sightings } = this;
-    const used: Sighting[] = [];
-    for (let i = 0; i < sightings.length; i++) if (sightings[i].use === "used") used.push(sightings[i]);
+  used(): LineOfSight[] {
+    const { sights } = this;
+    const used: LineOfSight[] = [];
+    for (let i = 0; i < sights.length; i++) if (sights[i].use === "used") used.push(sights[i]);
     return used;
   }
 
@@ -172,8 +172,8 @@ export class Frame {
   }
 
   /** The same satellites and place at another time. */
-  at(time: GpsTime): Frame {
-    return new Frame(time, this.corrections, this.sightings, this.noise, this.site.ecefM);
+  at(time: GpsTime): LinearisedEpoch {
+    return new LinearisedEpoch(time, this.corrections, this.sights, this.noise, this.site.ecefM);
   }
 
   moveTo(ecefM: Vector3): void {
@@ -183,6 +183,6 @@ export class Frame {
 
   private look(): void {
     const zenithM = this.corrections.troposphere ? zenithTroposphereM(this.site) : 0;
-    for (let i = 0; i < this.sightings.length; i++) this.sightings[i].look(this, zenithM, this.noise);
+    for (let i = 0; i < this.sights.length; i++) this.sights[i].look(this, zenithM, this.noise);
   }
 }

@@ -1,11 +1,11 @@
-// The receiver model: turns a frame into the engine's matrices, and steps the bank.
+// The receiver model: turns an epoch into the engine's matrices, and steps the bank.
 import type { Bank } from "../../engine/engine.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import { secondsBetween } from "../../gnss/time.js";
 import type { Settings } from "../settings.js";
-import { Roster, type Track } from "./bank-layout.js";
+import { BankLayout, type Track } from "./bank-layout.js";
 import { ClockOrigins } from "./clock-origins.js";
-import type { Frame, Sighting } from "./linearised-epoch.js";
+import type { LinearisedEpoch, LineOfSight } from "./linearised-epoch.js";
 import {
   CLOCK,
   CORE_STATES,
@@ -23,17 +23,17 @@ export interface Role {
   /** The antenna stays within `sigmaM` of this point: a Gauss-Markov error with the slow errors' time constant. */
   readonly survey?: { readonly ecefM: Vector3; readonly sigmaM: number };
   /** Replaces each measured range residual. Rates are then those of an antenna at rest. */
-  readonly computedResidual?: (sighting: Sighting, frame: Frame) => number;
+  readonly computedResidual?: (sight: LineOfSight, epoch: LinearisedEpoch) => number;
 }
 
 export class ReceiverBank {
   readonly bank: Bank;
-  roster: Roster;
+  layout: BankLayout;
   readonly clock: ClockOrigins;
   /** The first row of each excluded satellite. No filter uses these rows, but they are still tested. */
   readonly watchedRows = new Map<string, number>();
-  /** The last frame stepped. The position states are offsets from its site. */
-  private frame: Frame | undefined;
+  /** The last epoch stepped. The position states are offsets from its site. */
+  private epoch: LinearisedEpoch | undefined;
   private readonly settings: Settings;
   readonly role: Role;
   private elapsedS = 0;
@@ -43,36 +43,36 @@ export class ReceiverBank {
     this.settings = settings;
     this.role = role;
     this.clock = new ClockOrigins(bank.shape.maxRows);
-    this.roster = new Roster(bank, settings, []);
+    this.layout = new BankLayout(bank, settings, []);
   }
 
   /** Returns to a diffuse prior. `expected` lists the satellites about to be replayed. */
-  restart(expected: readonly Sighting[]): void {
+  restart(expected: readonly LineOfSight[]): void {
     const { bank } = this;
     const positionM2 = this.role.survey ? this.role.survey.sigmaM ** 2 : DIFFUSE_POSITION_M2;
     bank.reset();
     for (let s = 0; s < CORE_STATES; s++) bank.addState(0, s < CLOCK ? positionM2 : DIFFUSE_VELOCITY_M2_PER_S2);
-    this.frame = undefined;
+    this.epoch = undefined;
     this.clock.reset();
     this.elapsedS = 0;
-    this.roster = new Roster(bank, this.settings, expected);
+    this.layout = new BankLayout(bank, this.settings, expected);
   }
 
-  /** False if the bank has no room for the frame's satellites, or broke down. It must then be restarted. */
-  advance(frame: Frame): boolean {
+  /** False if the bank has no room for the epoch's satellites, or broke down. It must then be restarted. */
+  advance(epoch: LinearisedEpoch): boolean {
     const { bank } = this;
-    const dt = this.frame ? secondsBetween(this.frame.time, frame.time) : 0;
-    const used = frame.used();
-    const tracks = this.roster.enrol(used, this.elapsedS, this.elapsedS + dt);
+    const dt = this.epoch ? secondsBetween(this.epoch.time, epoch.time) : 0;
+    const used = epoch.used();
+    const tracks = this.layout.enrol(used, this.elapsedS, this.elapsedS + dt);
     if (!tracks) return false;
     this.elapsedS += dt;
-    this.writeCore(frame, dt);
+    this.writeCore(epoch, dt);
     this.writeErrorStates(dt);
     if (!this.role.computedResidual) this.clock.update(used);
-    const usedRows = this.writeUsed(frame, used, tracks);
-    const rowCount = this.writeWatched(frame, usedRows);
+    const usedRows = this.writeUsed(epoch, used, tracks);
+    const rowCount = this.writeWatched(epoch, usedRows);
     this.writeHypotheses(tracks, usedRows, rowCount);
-    this.frame = frame;
+    this.epoch = epoch;
     if (!bank.step(rowCount)) return false;
     for (let i = 0; i < tracks.length; i++) {
       const { range, rate, row, hasRate } = tracks[i];
@@ -85,7 +85,7 @@ export class ReceiverBank {
   /** The main filter's position, carried `aheadS` forward. */
   position(aheadS = 0): Vector3 {
     const x = this.bank.estimates;
-    const origin = this.frame?.site.ecefM ?? [0, 0, 0];
+    const origin = this.epoch?.site.ecefM ?? [0, 0, 0];
     return [
       origin[0] + x[POSITION] + aheadS * x[VELOCITY],
       origin[1] + x[POSITION + 1] + aheadS * x[VELOCITY + 1],
@@ -98,12 +98,12 @@ export class ReceiverBank {
     return [x[VELOCITY], x[VELOCITY + 1], x[VELOCITY + 2]];
   }
 
-  private writeCore(frame: Frame, dt: number): void {
+  private writeCore(epoch: LinearisedEpoch, dt: number): void {
     const { bank } = this;
     const { motion, survey } = this.role;
     writeMotion(bank, motion, dt);
-    const to = frame.site.ecefM;
-    const from = this.frame?.site.ecefM ?? survey?.ecefM ?? to;
+    const to = epoch.site.ecefM;
+    const from = this.epoch?.site.ecefM ?? survey?.ecefM ?? to;
     for (let axis = 0; axis < 3; axis++) {
       const p = POSITION + axis;
       bank.control[p] = from[axis] - to[axis];
@@ -117,7 +117,7 @@ export class ReceiverBank {
 
   private writeErrorStates(dt: number): void {
     const { decay, drive, stateCount } = this.bank;
-    const { offsetStates } = this.roster;
+    const { offsetStates } = this.layout;
     const { correlationTimeS, offsetWalkM2PerS } = this.settings.noise;
     decay.fill(Math.exp(-dt / correlationTimeS), CORE_STATES, stateCount);
     drive.fill(-Math.expm1((-2 * dt) / correlationTimeS), CORE_STATES, stateCount);
@@ -129,15 +129,15 @@ export class ReceiverBank {
   }
 
   /** Returns the next free row. */
-  private writeUsed(frame: Frame, used: readonly Sighting[], tracks: readonly Track[]): number {
+  private writeUsed(epoch: LinearisedEpoch, used: readonly LineOfSight[], tracks: readonly Track[]): number {
     const { rows, shape } = this.bank;
-    rows.fill(0, 0, 2 * frame.sightings.length * shape.maxStates);
+    rows.fill(0, 0, 2 * epoch.sights.length * shape.maxStates);
     let row = 0;
     for (let i = 0; i < used.length; i++) {
       tracks[i].row = row;
       tracks[i].hasRate = used[i].hasRate;
       rows[row * shape.maxStates + tracks[i].state] = this.scaleSlowError(tracks[i], used[i]);
-      row = this.writeSatellite(frame, used[i], row);
+      row = this.writeSatellite(epoch, used[i], row);
     }
     return row;
   }
@@ -147,7 +147,7 @@ export class ReceiverBank {
    * does not change with it, and a filter that thought so would believe it had measured the error. So the error keeps
    * its value in metres: a wider accuracy adds fresh variance, and a narrower one takes hold only as the error decays.
    */
-  private scaleSlowError(track: Track, { declaredM2, atmosphereM2 }: Sighting): number {
+  private scaleSlowError(track: Track, { declaredM2, atmosphereM2 }: LineOfSight): number {
     const { decay, drive } = this.bank;
     const { state, declaredM2: heldM2 } = track;
     if (Number.isNaN(heldM2) || heldM2 === declaredM2) {
@@ -160,22 +160,22 @@ export class ReceiverBank {
     return Math.sqrt(track.declaredM2 + atmosphereM2);
   }
 
-  private writeWatched(frame: Frame, firstRow: number): number {
+  private writeWatched(epoch: LinearisedEpoch, firstRow: number): number {
     const { watchedRows } = this;
-    const { sightings } = frame;
+    const { sights } = epoch;
     const { residuals, variances, shape } = this.bank;
     let row = firstRow;
     if (watchedRows.size > 0) watchedRows.clear();
-    for (let i = 0; i < sightings.length; i++) {
-      const sighting = sightings[i];
-      if (sighting.use !== "excluded" || row + 2 > shape.maxRows) continue;
-      watchedRows.set(sighting.id, row);
-      const next = this.writeSatellite(frame, sighting, row);
-      const slowM2 = sighting.declaredM2 + sighting.atmosphereM2;
+    for (let i = 0; i < sights.length; i++) {
+      const sight = sights[i];
+      if (sight.use !== "excluded" || row + 2 > shape.maxRows) continue;
+      watchedRows.set(sight.id, row);
+      const next = this.writeSatellite(epoch, sight, row);
+      const slowM2 = sight.declaredM2 + sight.atmosphereM2;
       variances[row] += slowM2;
-      if (Number.isNaN(this.clock.offsetsM[sighting.system]) && !this.role.computedResidual) {
+      if (Number.isNaN(this.clock.offsetsM[sight.system]) && !this.role.computedResidual) {
         // With its constellation out of use, its clock offset is unknown, so it can only be compared with its fellows.
-        residuals[row] -= this.clock.offsetOf(sighting.system, "excluded", sightings);
+        residuals[row] -= this.clock.offsetOf(sight.system, "excluded", sights);
         variances[row] += slowM2;
       }
       row = next;
@@ -184,7 +184,7 @@ export class ReceiverBank {
   }
 
   /** Writes a range row and, if there is one, a rate row. Returns the next free row. */
-  private writeSatellite(frame: Frame, s: Sighting, row: number): number {
+  private writeSatellite(epoch: LinearisedEpoch, s: LineOfSight, row: number): number {
     const { clock } = this;
     const { rows, residuals, variances, shape } = this.bank;
     const { computedResidual } = this.role;
@@ -197,10 +197,10 @@ export class ReceiverBank {
       rows[at + POSITION + 2] = -s.uz;
       rows[at + CLOCK] = 1;
     }
-    const offsetState = this.roster.offsetStates[s.system];
+    const offsetState = this.layout.offsetStates[s.system];
     if (offsetState >= 0) rows[row * shape.maxStates + offsetState] = 1;
     residuals[row] = computedResidual
-      ? computedResidual(s, frame)
+      ? computedResidual(s, epoch)
       : s.rangeResidualM - clock.biasM - (clock.offsetsM[s.system] || 0);
     variances[row] = s.rangeVarianceM2;
     if (s.hasRate) {
@@ -212,15 +212,14 @@ export class ReceiverBank {
 
   private writeHypotheses(tracks: readonly Track[], usedRows: number, rowCount: number): void {
     const { leftOut, ownState, shape } = this.bank;
-    const { hypotheses } = this.roster;
+    const { hypotheses } = this.layout;
     leftOut.fill(0, 0, hypotheses.length * shape.maxRows);
     leftOut.fill(1, usedRows, rowCount);
     for (let filter = 0; filter < hypotheses.length; filter++) {
-      const { track, units } = hypotheses[filter];
+      const { track, mask } = hypotheses[filter];
       ownState[filter] = track ? track.state : -1;
       if (track && track.row >= 0) this.leaveOut(filter, track);
-      for (let i = 0; units !== 0 && i < tracks.length; i++)
-        if (tracks[i].units & units) this.leaveOut(filter, tracks[i]);
+      for (let i = 0; mask !== 0 && i < tracks.length; i++) if (tracks[i].mask & mask) this.leaveOut(filter, tracks[i]);
     }
   }
 

@@ -2,7 +2,7 @@
 import { displace, isNearEarth, norm, type Vector3 } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
-import type { Frame, Sighting } from "./linearised-epoch.js";
+import type { LinearisedEpoch, LineOfSight } from "./linearised-epoch.js";
 
 /** This far from the truth, linearisation errs by 5 mm/s on a rate and 4 cm on a low satellite's troposphere. */
 const NEAR_ENOUGH_M = 25;
@@ -16,17 +16,17 @@ const MAX_GROSS = 8;
 interface Fit {
   readonly stepM: Vector3;
   /** The least consistent satellite, and its residual scaled by its redundancy. */
-  readonly worst: Sighting;
+  readonly worst: LineOfSight;
   readonly worstM: number;
   /** The sum of the squared residuals. */
   readonly misfitM2: number;
 }
 
-export function systemCount(sightings: readonly Sighting[]): number {
+export function systemCount(sights: readonly LineOfSight[]): number {
   let seen = 0;
   let count = 0;
-  for (let i = 0; i < sightings.length; i++) {
-    const bit = 1 << sightings[i].system;
+  for (let i = 0; i < sights.length; i++) {
+    const bit = 1 << sights[i].system;
     if (!(seen & bit)) count++;
     seen |= bit;
   }
@@ -38,7 +38,7 @@ const ROW = 5;
 let scratch: { readonly sums: Float64Array; readonly rows: Float64Array } | undefined;
 
 /** The rows of the least-squares problem. Taking each clock's mean out of its rows leaves only the position. */
-function centredRows(sightings: readonly Sighting[], oneClock: boolean): Float64Array {
+function centredRows(sights: readonly LineOfSight[], oneClock: boolean): Float64Array {
   scratch ??= {
     sums: new Float64Array(ROW * SYSTEM_LETTERS.length),
     rows: new Float64Array(ROW * MAX_EPOCH_SATELLITES),
@@ -46,8 +46,8 @@ function centredRows(sightings: readonly Sighting[], oneClock: boolean): Float64
   const { sums, rows } = scratch;
   const stride = oneClock ? 0 : ROW;
   sums.fill(0);
-  for (let i = 0; i < sightings.length; i++) {
-    const s = sightings[i];
+  for (let i = 0; i < sights.length; i++) {
+    const s = sights[i];
     const at = stride * s.system;
     sums[at] += s.ux;
     sums[at + 1] += s.uy;
@@ -55,8 +55,8 @@ function centredRows(sightings: readonly Sighting[], oneClock: boolean): Float64
     sums[at + 3] += s.rangeResidualM;
     sums[at + 4]++;
   }
-  for (let i = 0, row = 0; i < sightings.length; i++, row += ROW) {
-    const s = sightings[i];
+  for (let i = 0, row = 0; i < sights.length; i++, row += ROW) {
+    const s = sights[i];
     const at = stride * s.system;
     const share = 1 / sums[at + 4];
     rows[row] = share * sums[at] - s.ux;
@@ -69,8 +69,8 @@ function centredRows(sightings: readonly Sighting[], oneClock: boolean): Float64
 }
 
 /** One Gauss-Newton step. Undefined if the PDOP is above `worstPdop`. */
-function solve(sightings: readonly Sighting[], oneClock: boolean, worstPdop: number): Fit | undefined {
-  const rows = centredRows(sightings, oneClock);
+function solve(sights: readonly LineOfSight[], oneClock: boolean, worstPdop: number): Fit | undefined {
+  const rows = centredRows(sights, oneClock);
   let xx = 0;
   let xy = 0;
   let xz = 0;
@@ -80,7 +80,7 @@ function solve(sightings: readonly Sighting[], oneClock: boolean, worstPdop: num
   let bx = 0;
   let by = 0;
   let bz = 0;
-  for (let row = 0; row < ROW * sightings.length; row += ROW) {
+  for (let row = 0; row < ROW * sights.length; row += ROW) {
     const x = rows[row];
     const y = rows[row + 1];
     const z = rows[row + 2];
@@ -107,7 +107,7 @@ function solve(sightings: readonly Sighting[], oneClock: boolean, worstPdop: num
   let worst = 0;
   let worstM2 = 0;
   let misfitM2 = 0;
-  for (let i = 0, row = 0; i < sightings.length; i++, row += ROW) {
+  for (let i = 0, row = 0; i < sights.length; i++, row += ROW) {
     const x = rows[row];
     const y = rows[row + 1];
     const z = rows[row + 2];
@@ -120,55 +120,58 @@ function solve(sightings: readonly Sighting[], oneClock: boolean, worstPdop: num
       worstM2 = scaled;
     }
   }
-  return { stepM, worst: sightings[worst], worstM: Math.sqrt(worstM2), misfitM2 };
+  return { stepM, worst: sights[worst], worstM: Math.sqrt(worstM2), misfitM2 };
 }
 
 /** Each system has its own clock, unless that leaves too little geometry and one clock for all is the better guess. */
-function leastSquares(sightings: readonly Sighting[]): Fit | undefined {
-  const separate = sightings.length - systemCount(sightings) >= 3 ? solve(sightings, false, WEAK_PDOP) : undefined;
-  return separate ?? solve(sightings, true, DEGENERATE_PDOP);
+function leastSquares(sights: readonly LineOfSight[]): Fit | undefined {
+  const separate = sights.length - systemCount(sights) >= 3 ? solve(sights, false, WEAK_PDOP) : undefined;
+  return separate ?? solve(sights, true, DEGENERATE_PDOP);
 }
 
 /** Whether these satellites determine a position. */
-export function hasGeometry(sightings: readonly Sighting[]): boolean {
-  return sightings.length >= 4 && leastSquares(sightings) !== undefined;
+export function hasGeometry(sights: readonly LineOfSight[]): boolean {
+  return sights.length >= 4 && leastSquares(sights) !== undefined;
 }
 
 /** Every pair of the satellites, by how well the rest fit without it, best first. */
-export function pairsByMisfit(sightings: readonly Sighting[]): (readonly [string, string])[] {
-  return sightings
+export function pairsByMisfit(sights: readonly LineOfSight[]): (readonly [string, string])[] {
+  return sights
     .flatMap((a, i) =>
-      sightings.slice(0, i).map((b) => ({
+      sights.slice(0, i).map((b) => ({
         ids: [a.id, b.id] as const,
-        misfitM2: leastSquares(sightings.filter((s) => s !== a && s !== b))?.misfitM2 ?? Number.MAX_VALUE,
+        misfitM2: leastSquares(sights.filter((s) => s !== a && s !== b))?.misfitM2 ?? Number.MAX_VALUE,
       })),
     )
     .sort((a, b) => a.misfitM2 - b.misfitM2)
     .map(({ ids }) => ids);
 }
 
-function converge(frame: Frame, sightings: readonly Sighting[]): Fit | undefined {
+function converge(epoch: LinearisedEpoch, sights: readonly LineOfSight[]): Fit | undefined {
   let last: Fit | undefined;
   for (let i = 0; i < MAX_ITERATIONS; i++) {
-    const next = leastSquares(sightings);
+    const next = leastSquares(sights);
     if (!next) return i > 0 && last ? { ...last, worstM: Number.POSITIVE_INFINITY } : undefined;
     if (norm(next.stepM) < NEAR_ENOUGH_M) return next;
     last = next;
-    frame.moveTo(displace(frame.site.ecefM, next.stepM));
+    epoch.moveTo(displace(epoch.site.ecefM, next.stepM));
   }
   return last && { ...last, worstM: Number.POSITIVE_INFINITY };
 }
 
-/** Moves the frame to the least-squares position of the satellites given. */
-export function locate(frame: Frame, candidates: readonly Sighting[]): "found" | "degenerate" | "impossible" {
-  const start = frame.site.ecefM;
-  let sightings = candidates;
+/** Moves the epoch to the least-squares position of the satellites given. */
+export function locate(
+  epoch: LinearisedEpoch,
+  candidates: readonly LineOfSight[],
+): "found" | "degenerate" | "impossible" {
+  const start = epoch.site.ecefM;
+  let sights = candidates;
   for (let dropped = 0; ; dropped++) {
-    const result = converge(frame, sightings);
+    const result = converge(epoch, sights);
     if (!result) return "degenerate";
-    const found = Number.isFinite(result.worstM) && isNearEarth(frame.site.ecefM);
-    if (result.worstM < GROSS_M || sightings.length < 6 || dropped === MAX_GROSS) return found ? "found" : "impossible";
-    sightings = sightings.filter((sighting) => sighting !== result.worst);
-    if (!found) frame.moveTo(start);
+    const found = Number.isFinite(result.worstM) && isNearEarth(epoch.site.ecefM);
+    if (result.worstM < GROSS_M || sights.length < 6 || dropped === MAX_GROSS) return found ? "found" : "impossible";
+    sights = sights.filter((sight) => sight !== result.worst);
+    if (!found) epoch.moveTo(start);
   }
 }
