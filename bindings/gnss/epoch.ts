@@ -15,6 +15,9 @@ export interface Measurement {
   readonly cn0DbHz?: number;
   /** Your own standard deviation of the range. It replaces the model's white noise, and is a floor on its slow error. */
   readonly sigmaM?: number;
+  /** The receiver's own standard deviations of the range and the rate. They widen the noise model, and never narrow it. */
+  readonly receiverSigmaM?: number;
+  readonly receiverSigmaMps?: number;
   /** Broadcast range accuracy. */
   readonly uraM?: number;
   /** Scales the ionospheric delay. Default: GPS L1. */

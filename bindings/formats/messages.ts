@@ -1,0 +1,86 @@
+// The few messages that every format yields.
+import type { Klobuchar } from "../gnss/epoch.js";
+import type { Vector3 } from "../gnss/frames.js";
+import type { Observation } from "../gnss/observation.js";
+import type { GpsTime } from "../gnss/time.js";
+
+/**
+ * A time of which a message carries only the end, such as a second of the week, or a week modulo 1,024. It is `seconds`
+ * plus some whole number of periods after 1980-01-06. Decoders move BeiDou and Galileo time to GPS time, and GLONASS
+ * time to UTC; the receiver supplies the missing periods and the leap seconds.
+ */
+export interface CyclicTime {
+  readonly seconds: number;
+  readonly periodS: number;
+  readonly scale: "gps" | "utc";
+}
+
+/** An epoch's observations, or a part of them. */
+export interface ObservationMessage {
+  readonly kind: "observations";
+  readonly time: GpsTime | CyclicTime;
+  readonly satellites: readonly Observation[];
+  /** False if the sender says that more of this epoch follows. */
+  readonly last: boolean;
+}
+
+/** One satellite's orbit and clock. */
+export interface EphemerisMessage {
+  readonly kind: "ephemeris";
+  readonly id: string;
+  /** The clock's reference time. */
+  readonly time: GpsTime | CyclicTime;
+  /** In the order and units of a RINEX 3.05 record, from the clock bias onwards. NaN where the message has no value. */
+  readonly fields: readonly number[];
+}
+
+export interface IonosphereMessage {
+  readonly kind: "ionosphere";
+  readonly model: Klobuchar;
+  /** When it was issued, where the format says. */
+  readonly time?: GpsTime;
+}
+
+export interface LeapSecondsMessage {
+  readonly kind: "leap-seconds";
+  /** GPS time less UTC. */
+  readonly seconds: number;
+}
+
+/** Where the sender says that its antenna is. */
+export interface StationMessage {
+  readonly kind: "station";
+  readonly ecefM: Vector3;
+}
+
+export type Message = ObservationMessage | EphemerisMessage | IonosphereMessage | LeapSecondsMessage | StationMessage;
+
+/** Where a decoder sends what it finds. */
+export interface MessageSink {
+  message(message: Message): void;
+  /** Something was passed over. The sink adds the place. Problems of one `kind` are counted together. */
+  warn(problem: string, kind?: string): void;
+}
+
+/** A binary protocol whose frames lie in a stream among other bytes. */
+export interface FrameProtocol {
+  readonly name: string;
+  /** The first byte of every frame. */
+  readonly syncByte: number;
+  /** How many bytes `frameLength` needs. */
+  readonly headerLength: number;
+  /** The length of the whole frame whose header is at `at`, or 0 if that is no header. */
+  frameLength(bytes: Uint8Array, at: number): number;
+  /** Whether a whole frame's checksum holds. */
+  isIntact(frame: Uint8Array): boolean;
+  /** A decoder of one stream's intact frames. It never throws, and keeps no reference to a frame. */
+  decoder(sink: MessageSink): (frame: Uint8Array) => void;
+}
+
+/** A decoder of one text log. It throws an `IntegrityError` only if the log cannot be used at all. */
+export interface LineDecoder {
+  /** One line, without its end. */
+  line(text: string): void;
+  /** Sends the epoch that is still open. */
+  end(): void;
+}
