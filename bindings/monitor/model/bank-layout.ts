@@ -40,7 +40,7 @@ export interface Track {
   hasRate: boolean;
 }
 
-/** What one sub-filter has never seen: a satellite, or some mask. */
+/** What one sub-filter has never seen: a satellite, or some groups and constellations. */
 export interface Hypothesis {
   readonly track: Track | undefined;
   readonly mask: FaultMask;

@@ -28,7 +28,7 @@ export class Priors {
   readonly satellite: number;
   /** Of a fault that is neither one satellite nor one constellation alone. */
   readonly several: number;
-  /** For each bit, the odds that it holds a fault. */
+  /** For each group and constellation, the odds that it holds a fault. */
   private readonly odds: number[] = [];
   private readonly sizes: readonly number[];
   private readonly faultFree: number;
@@ -52,7 +52,7 @@ export class Priors {
     this.several = Math.max(0, -Math.expm1(logFree) - this.faultFree * singleOdds);
   }
 
-  /** Of faults in exactly these mask. For one group alone, that means two or more of its satellites. */
+  /** Of faults in exactly these groups and constellations. For one group alone, that means two or more of its satellites. */
   of(mask: FaultMask): number {
     if (isConstellation(mask)) return this.constellation;
     let odds = 1;
