@@ -6,7 +6,7 @@ import { summaryText } from "../report/summary.js";
 import { timelineText } from "../report/timeline.js";
 import { engineOption, formatOption, injectOption, reportOption, seedOption } from "./arguments.js";
 import { Messages, reportWriter } from "./io.js";
-import { type Format, writeResults } from "./results.js";
+import { FORMATS, type Format, writeResults } from "./results.js";
 
 interface Flags {
   readonly seed?: number;
@@ -39,7 +39,7 @@ export function demoCommand(): Command {
     .addOption(seedOption())
     .addOption(engineOption())
     .addOption(injectOption())
-    .addOption(formatOption("summary", "ndjson", "csv"))
+    .addOption(formatOption(...FORMATS))
     .addOption(reportOption())
     .action(demo);
 }

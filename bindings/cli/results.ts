@@ -7,7 +7,22 @@ import { TOO_TIGHT } from "../report/summary.js";
 import { count, printableJson } from "../report/text.js";
 import { type Inputs, type Messages, Output } from "./io.js";
 
-export type Format = "summary" | "ndjson" | "csv";
+/** The text of one output format. With no epoch, nothing is written at all. */
+interface Writer {
+  head?(): string;
+  epoch?(epoch: CheckedEpoch): string;
+  tail?(summary: Summary): string;
+}
+
+/** Each run makes its own writer, which may therefore keep state. The first is the default. */
+const WRITERS = {
+  summary: ({ describe }) => ({ tail: describe }),
+  ndjson: () => ({ epoch: (epoch) => `${printableJson(epoch)}\n` }),
+  csv: () => ({ head: csvHeader, epoch: csvRow }),
+} satisfies Record<string, (run: { readonly describe: (summary: Summary) => string }) => Writer>;
+
+export type Format = keyof typeof WRITERS;
+export const FORMATS = Object.keys(WRITERS);
 
 export interface Destination {
   readonly format: Format;
@@ -24,14 +39,15 @@ export async function writeResults(
   check: Check,
   { format, messages, writeReport, inputs, onEpoch, describe }: Destination,
 ): Promise<void> {
+  const writer: Writer = WRITERS[format]({ describe });
   const output = new Output();
   const report = writeReport && createCheckReport();
   let epochs = 0;
   const label = (): string => count(epochs, "epoch");
   try {
     for await (const epoch of check) {
-      if (format === "csv") output.add(epochs === 0 ? csvHeader() + csvRow(epoch) : csvRow(epoch));
-      if (format === "ndjson") output.add(`${printableJson(epoch)}\n`);
+      if (epochs === 0) output.add(writer.head?.() ?? "");
+      output.add(writer.epoch?.(epoch) ?? "");
       epochs++;
       report?.add(epoch);
       onEpoch?.(epoch);
@@ -43,8 +59,8 @@ export async function writeResults(
     const summary = check.summary();
     for (const warning of summary.warnings)
       if (warning.count > 1) messages.warn(`${count(warning.count, "time")} in all, first at ${warning.message}`);
-    if (format === "summary" && epochs > 0) output.add(describe(summary));
-    else if (summary.noiseLooksTooTight) messages.warn(TOO_TIGHT);
+    if (epochs > 0) output.add(writer.tail?.(summary) ?? "");
+    if (format !== "summary" && summary.noiseLooksTooTight) messages.warn(TOO_TIGHT);
     await output.flush();
     if (report && epochs > 0) writeReport(report.html(summary));
   }
