@@ -1,0 +1,126 @@
+// From the values of a broadcast message to the fields of a RINEX 3.05 record (tables A6, A8, A10, A12 and A14).
+
+/** Clock and orbit as broadcast, in seconds, metres and radians. Angles marked so are in semicircles. */
+export interface KeplerValues {
+  readonly af0: number;
+  readonly af1: number;
+  readonly af2: number;
+  /** IODE, Galileo's IODnav or BeiDou's AODE. */
+  readonly issue: number;
+  readonly sqrtA: number;
+  readonly e: number;
+  /** A second of the week, in the system's own time. */
+  readonly toe: number;
+  readonly cuc: number;
+  readonly cus: number;
+  readonly crc: number;
+  readonly crs: number;
+  readonly cic: number;
+  readonly cis: number;
+  /** In semicircles, or semicircles a second, as are the six that follow. */
+  readonly m0: number;
+  readonly deltaN: number;
+  readonly omega0: number;
+  readonly omegaDot: number;
+  readonly i0: number;
+  readonly iDot: number;
+  readonly omega: number;
+  /** The system's own week, as far as the message tells it. Orbits take their week from the message's time instead. */
+  readonly week: number;
+  /** The URA index, or Galileo's SISA index. */
+  readonly accuracyIndex: number;
+  /** When it was sent, as a second of the week in the system's own time. */
+  readonly transmittedS?: number;
+}
+
+/** GPS and QZSS. */
+export interface GpsValues extends KeplerValues {
+  readonly codesOnL2: number;
+  readonly l2pFlag: number;
+  readonly health: number;
+  readonly tgd: number;
+  readonly iodc: number;
+}
+
+export interface GalileoValues extends KeplerValues {
+  /** The signal that carried it. F/NAV is on E5a, and I/NAV on the others. */
+  readonly source: keyof typeof GALILEO_SOURCES;
+  /** For each signal of which the message tells: twice its health status, plus its data validity status. */
+  readonly e1Status?: number;
+  readonly e5aStatus?: number;
+  readonly e5bStatus?: number;
+  readonly bgdE5a: number;
+  /** F/NAV has none. */
+  readonly bgdE5b?: number;
+}
+
+export interface BeidouValues extends KeplerValues {
+  readonly health: number;
+  readonly tgd1: number;
+  readonly tgd2: number;
+  readonly aodc: number;
+}
+
+export interface GlonassValues {
+  /** As broadcast: RINEX stores its negative. */
+  readonly tau: number;
+  readonly gamma: number;
+  /** The start of the frame, in seconds of UTC. It only orders records of one reference time. */
+  readonly frameTimeS: number;
+  /** For each of x, y and z: position, velocity and acceleration, in kilometres and seconds. */
+  readonly axes: readonly (readonly number[])[];
+  /** 0 if healthy. */
+  readonly health: number;
+  readonly channel: number;
+  readonly ageDays: number;
+}
+
+/** A bit for the signal, and one for the pair of signals that the clock refers to. */
+const GALILEO_SOURCES = { E1: 0x201, E5a: 0x102, E5b: 0x204 };
+/** The value of π with which orbits are fitted (IS-GPS-200N, 20.3.3.4.3.2) differs from this by 2 parts in 10¹⁵. */
+const SEMICIRCLE = Math.PI;
+
+/** The nominal accuracy of GPS, QZSS and BeiDou (IS-GPS-200N, 20.3.3.3.1.3). Index 15, no prediction, gives 8,192 m. */
+export function uraMetres(index: number): number {
+  return index <= 6 ? Math.round(10 * 2 ** (1 + index / 2)) / 10 : 2 ** (index - 2);
+}
+
+/** Galileo OS SIS ICD 2.0, 5.1.12. It is −1 where there is no prediction. */
+export function sisaMetres(index: number): number {
+  if (index < 50) return index / 100;
+  if (index < 75) return (50 + 2 * (index - 50)) / 100;
+  if (index < 100) return (100 + 4 * (index - 75)) / 100;
+  return index <= 125 ? (200 + 16 * (index - 100)) / 100 : -1;
+}
+
+/** `rest` is the seven fields that differ between systems. */
+function keplerFields(v: KeplerValues, rest: readonly number[]): number[] {
+  return [
+    [v.af0, v.af1, v.af2],
+    [v.issue, v.crs, v.deltaN * SEMICIRCLE, v.m0 * SEMICIRCLE],
+    [v.cuc, v.e, v.cus, v.sqrtA],
+    [v.toe, v.cic, v.omega0 * SEMICIRCLE, v.cis],
+    [v.i0 * SEMICIRCLE, v.crc, v.omega * SEMICIRCLE, v.omegaDot * SEMICIRCLE],
+    [v.iDot * SEMICIRCLE, ...rest, v.transmittedS ?? Number.NaN],
+  ].flat();
+}
+
+export function gpsFields(v: GpsValues): number[] {
+  return keplerFields(v, [v.codesOnL2, v.week, v.l2pFlag, uraMetres(v.accuracyIndex), v.health, v.tgd, v.iodc]);
+}
+
+export function galileoFields(v: GalileoValues): number[] {
+  const health = (v.e1Status ?? 0) | ((v.e5aStatus ?? 0) << 3) | ((v.e5bStatus ?? 0) << 6);
+  const accuracyM = sisaMetres(v.accuracyIndex);
+  // RINEX counts Galileo's weeks as GPS does.
+  return keplerFields(v, [GALILEO_SOURCES[v.source], v.week + 1024, 0, accuracyM, health, v.bgdE5a, v.bgdE5b ?? 0]);
+}
+
+export function beidouFields(v: BeidouValues): number[] {
+  return [...keplerFields(v, [0, v.week, 0, uraMetres(v.accuracyIndex), v.health, v.tgd1, v.tgd2]), v.aodc];
+}
+
+export function glonassFields(v: GlonassValues): number[] {
+  const [x, y, z] = v.axes;
+  return [0 - v.tau, v.gamma, v.frameTimeS, ...x, v.health, ...y, v.channel, ...z, v.ageDays];
+}
