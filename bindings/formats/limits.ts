@@ -7,7 +7,7 @@ export const LIMITS = {
   navigationRecords: 500_000,
   truthRows: 2_000_000,
   almanacEntries: 500,
-  zipBytes: 256 << 20,
+  heldBytes: 256 << 20,
   files: 2000,
   archiveDepth: 3,
   jsonCharacters: 16 << 20,

@@ -74,6 +74,22 @@ export function fromUtcCalendar(fields: readonly number[], announcedLeapS = 0): 
   return time && addSeconds(time, known === LEAP_MONTHS.length && announcedLeapS > known ? announcedLeapS : known);
 }
 
+/** From milliseconds of UTC since 1970, as Unix and `Date` count them. Undefined before GPS time began, or far ahead. */
+export function fromUnixMs(unixMs: number): GpsTime | undefined {
+  const date = new Date(unixMs);
+  const minute = [date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate(), date.getUTCHours()];
+  return fromUtcCalendar([...minute, date.getUTCMinutes(), (unixMs % 60_000) / 1000]);
+}
+
+/** UTC, to the nearest millisecond. A `Date` has no second 60, so a leap second reads as the second after it. */
+export function toUtcDate(time: GpsTime): Date {
+  const ms = GPS_ORIGIN_MS + Math.round(1000 * totalSeconds(time));
+  const last = LEAP_MONTHS.findLastIndex(
+    (month, i) => Date.UTC(Math.floor(month / 100), (month % 100) - 1) + 1000 * (i + 1) <= ms,
+  );
+  return new Date(ms - 1000 * (last + 1));
+}
+
 const ISO_TIME = /^(\d{4})[-/](\d\d?)[-/](\d\d?)[T ](\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(Z|[+-]\d\d:?\d\d)?$/i;
 
 /** ISO 8601. Without a zone it is GPS time; with one it is UTC, and is converted. */

@@ -3,10 +3,12 @@ import { expect, test } from "vitest";
 import {
   formatTime,
   fromCalendar,
+  fromUnixMs,
   fromUtcCalendar,
   parseTime,
   secondsBetween,
   totalSeconds,
+  toUtcDate,
 } from "../../bindings/gnss/time.js";
 
 test("the week rollovers fall on their published dates", () => {
@@ -47,4 +49,17 @@ test("a header's leap seconds count only where they are news", () => {
   const offset = (year, announced) =>
     secondsBetween(fromCalendar([year, 3, 1, 0, 0, 0]), fromUtcCalendar([year, 3, 1, 0, 0, 0], announced));
   expect([offset(2031, 19), offset(2020, 4), offset(2016, 18)]).toEqual([19, 18, 17]);
+});
+
+test("UTC goes to GPS time and back, on either side of a leap second", () => {
+  // IERS Bulletin C 52: GPS time led by 17 s until the end of 2016, and by 18 s after.
+  for (const [utc, gps] of [
+    ["1980-01-06T00:00:00.000Z", "1980-01-06T00:00:00"],
+    ["2016-12-31T23:59:59.500Z", "2017-01-01T00:00:16.5"],
+    ["2017-01-01T00:00:00.000Z", "2017-01-01T00:00:18"],
+  ]) {
+    expect(formatTime(fromUnixMs(Date.parse(utc)))).toBe(gps);
+    expect(toUtcDate(parseTime(gps)).toISOString()).toBe(utc);
+  }
+  expect([fromUnixMs(0), fromUnixMs(1e20)]).toEqual([undefined, undefined]);
 });

@@ -1,13 +1,15 @@
 import { badFile, LIMITS, overLimit } from "../limits.js";
-import { type Chunks, peek, startsWith } from "./bytes.js";
+import { type Chunks, DamagedArchive, failing, peek, startsWith } from "./bytes.js";
 import { gunzip } from "./gzip.js";
+import { HeldBytes } from "./held.js";
 import { uncompress } from "./lzw.js";
+import { cannotBeTar, isTarHeader, TAR_BLOCK, untar } from "./tar.js";
 import { unzip } from "./zip.js";
 
 export interface Member {
   readonly name: string;
   readonly chunks: Chunks;
-  /** One of several files in a zip archive, where something unreadable is no reason to refuse the rest. */
+  /** One of several files in an archive, where something unreadable is no reason to refuse the rest. */
   readonly optional: boolean;
 }
 
@@ -19,23 +21,38 @@ const UNSUPPORTED: readonly (readonly [string, ...number[]])[] = [
   ["Zstandard", 0x28, 0xb5, 0x2f, 0xfd],
 ];
 
-/** Takes off every layer of gzip, `.Z` and zip, telling each by its first bytes. */
-export async function unpack(member: Member, depth = 0): Promise<Member[]> {
+function compressionOf(head: Uint8Array): ((chunks: Chunks) => Chunks) | undefined {
+  return startsWith(head, 0x1f, 0x8b) ? gunzip : startsWith(head, 0x1f, 0x9d) ? uncompress : undefined;
+}
+
+/** @param compressed Whether a layer of compression has just come off. With a tar inside, the two count as one. */
+async function unpackFrom(member: Member, held: HeldBytes, depth: number, compressed: boolean): Promise<Member[]> {
   const { name, optional } = member;
   if (depth > LIMITS.archiveDepth) throw overLimit(name, "archives inside one another", LIMITS.archiveDepth);
-  const { head, chunks } = await peek(member.chunks, 4);
-  if (startsWith(head, 0x1f, 0x8b)) return unpack({ name, optional, chunks: gunzip(chunks) }, depth + 1);
-  if (startsWith(head, 0x1f, 0x9d)) return unpack({ name, optional, chunks: uncompress(chunks) }, depth + 1);
-  if (startsWith(head, 0x50, 0x4b, 3, 4) || startsWith(head, 0x50, 0x4b, 5, 6)) {
-    const inner = await unzip(name, chunks);
+  const { head, chunks } = await peek(member.chunks, TAR_BLOCK, (bytes) => bytes.length >= 4 && cannotBeTar(bytes));
+  // A tar begins with a file's name, which may look like any other magic.
+  const isTar = isTarHeader(head);
+  if (isTar || startsWith(head, 0x50, 0x4b, 3, 4) || startsWith(head, 0x50, 0x4b, 5, 6)) {
+    const inner = await (isTar ? untar : unzip)(name, chunks, held);
+    const innerDepth = isTar && compressed ? depth : depth + 1;
     const members: Member[] = [];
     for (const file of inner) {
-      members.push(...(await unpack({ ...file, optional: optional || inner.length > 1 }, depth + 1)));
+      members.push(...(await unpackFrom({ ...file, optional: optional || inner.length > 1 }, held, innerDepth, false)));
       if (members.length > LIMITS.files) throw overLimit(name, "files", LIMITS.files);
     }
     return members;
   }
+  const expand = compressionOf(head);
+  if (expand) return unpackFrom({ name, optional, chunks: expand(chunks) }, held, depth + 1, true);
   const other = UNSUPPORTED.find(([, ...magic]) => startsWith(head, ...magic));
-  if (other) throw badFile(name, `is a ${other[0]} archive; unpack it first (gzip, .Z and zip are read as they are)`);
-  return [{ name, optional, chunks }];
+  if (!other) return [{ name, optional, chunks }];
+  const problem = `is a ${other[0]} archive; unpack it first (gzip, .Z, zip and tar are read as they are)`;
+  if (!optional) throw badFile(name, problem);
+  // Whoever reads this member is told why it cannot be read, and may go on with the others.
+  return [{ name, optional, chunks: failing(new DamagedArchive(problem)) }];
+}
+
+/** Takes off every layer of gzip, `.Z`, zip and tar, telling each by its first bytes. */
+export function unpack(member: Member): Promise<Member[]> {
+  return unpackFrom(member, new HeldBytes(), 0, false);
 }

@@ -6,6 +6,10 @@ export interface InputFile {
   readonly name: string;
   /** A Node stream is an `AsyncIterable`, and a browser `File` is a `Blob`. */
   readonly data: Uint8Array | string | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+  /** The bytes come from a receiver as it runs, so that a pause in them is a fault. */
+  readonly live?: boolean;
+  /** Why a live input is silent, if that is known. */
+  trouble?(): string | undefined;
 }
 
 export type Chunks = AsyncIterable<Uint8Array>;
@@ -56,6 +60,11 @@ export function bytesOf(input: InputFile): Chunks {
   return read();
 }
 
+/** No bytes, only the reason why there are none. */
+export function failing(damage: DamagedArchive): Chunks {
+  return { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(damage) }) };
+}
+
 /** The same bytes, in pieces of at most `size`. */
 export async function* inPieces(chunks: Chunks, size: number): Chunks {
   for await (const chunk of chunks) for (let at = 0; at < chunk.length; at += size) yield chunk.subarray(at, at + size);
@@ -72,13 +81,17 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
   return whole;
 }
 
-/** At least `count` leading bytes, unless the stream is shorter, and the whole stream again. */
-export async function peek(chunks: Chunks, count: number): Promise<{ head: Uint8Array; chunks: Chunks }> {
+/** At least `count` leading bytes, unless the stream is shorter or fewer are `enough`, and the whole stream again. */
+export async function peek(
+  chunks: Chunks,
+  count: number,
+  enough?: (head: Uint8Array) => boolean,
+): Promise<{ head: Uint8Array; chunks: Chunks }> {
   const iterator = chunks[Symbol.asyncIterator]();
   let head: Uint8Array = new Uint8Array(0);
   let failure: DamagedArchive | undefined;
   try {
-    while (head.length < count) {
+    while (head.length < count && !enough?.(head)) {
       const next = await iterator.next();
       if (next.done) break;
       head = head.length > 0 ? concat([head, next.value]) : next.value;
