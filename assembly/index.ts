@@ -20,4 +20,4 @@ export {
 } from "./layout";
 export { peakLoop } from "./peak";
 export { edges } from "./random";
-export { configureSimulation, simulate, statistics, tapeCodes, tapeValues } from "./simulate";
+export { configureSimulation, programCodes, programValues, simulate, statistics } from "./simulate";

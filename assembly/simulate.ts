@@ -1,5 +1,5 @@
-// The Monte Carlo loop. It plays a tape of linear operations on sixteen realisations at once.
-// The tape's format is defined in bindings/engine/tape.ts.
+// The Monte Carlo loop. It runs a program of linear operations on sixteen realisations at once.
+// The program's format is defined in bindings/engine/program.ts.
 import { reserve } from "./heap";
 import { add, both, mul } from "./lanes";
 import { fillNormals, reserveRandom, seedRandom } from "./random";
@@ -11,8 +11,8 @@ const GROUP: u32 = 16;
 /** A register holds one f64 for each realisation of the group. */
 const REGISTER_BYTES: usize = 8 * GROUP;
 
-export let tapeCodes: usize = 0;
-export let tapeValues: usize = 0;
+export let programCodes: usize = 0;
+export let programValues: usize = 0;
 export let statistics: usize = 0;
 let registers: usize = 0;
 let generators: usize = 0;
@@ -22,8 +22,8 @@ export function configureSimulation(codes: usize, values: usize, registerCount: 
   reserveRandom();
   generators = reserve(16 * GROUP);
   registers = reserve(registerCount * REGISTER_BYTES);
-  tapeCodes = reserve(codes << 2);
-  tapeValues = reserve(values << 3);
+  programCodes = reserve(codes << 2);
+  programValues = reserve(values << 3);
   statistics = reserve(statisticCount << 3);
 }
 
@@ -38,10 +38,10 @@ function sumSquares(target: usize, code: usize, value: usize, count: usize): voi
   }
 }
 
-function play(codeCount: usize, out: usize, outputStride: usize): void {
+function run(codeCount: usize, out: usize, outputStride: usize): void {
   const base = registers;
-  let value = tapeValues;
-  for (let code = tapeCodes, stop = code + (codeCount << 2); code < stop; ) {
+  let value = programValues;
+  for (let code = programCodes, stop = code + (codeCount << 2); code < stop; ) {
     const operation = load<i32>(code);
     const target = base + load<usize>(code, 4) * REGISTER_BYTES;
     const count = load<usize>(code, 8);
@@ -95,6 +95,6 @@ export function simulate(codeCount: usize, seed: u32, stream: u32, first: u32, c
     for (let lane: u32 = 0; lane < GROUP; lane++) {
       seedRandom(generators + ((lane >> 2) << 6) + ((lane & 3) << 2), seed, stream, first + done + lane);
     }
-    play(codeCount, statistics + (done << 3), stride << 3);
+    run(codeCount, statistics + (done << 3), stride << 3);
   }
 }

@@ -11,7 +11,7 @@ import { type Orbits, type Sky, skyFromDirections, skyFromOrbits } from "./sky.j
 /** The fewest fault-free values above a threshold for it to mean anything. */
 const LEAST_TAIL = 10;
 const MOST_KEPT = 2e7;
-/** Bounds the tape: steps × satellites × detectors. */
+/** Bounds the program: steps × satellites × detectors. */
 const MOST_WORK = 100_000;
 
 type Filled<Key extends keyof Scenario> = Required<NonNullable<Scenario[Key]>>;

@@ -1,7 +1,8 @@
 // Runs batches of realisations and reduces them to tails or counts. One lives in each thread.
-import { createPlayer } from "../engine/player.js";
+
+import type { Simulator } from "../engine/program.js";
 import type { EngineName } from "../engine/select.js";
-import type { Player } from "../engine/tape.js";
+import { createSimulator } from "../engine/simulator.js";
 import type { Experiment } from "./experiment.js";
 import { SharedModel } from "./realisation.js";
 import { Tail, VARIANTS } from "./tail.js";
@@ -65,7 +66,7 @@ export function createLaboratory(
   wasmModule?: WebAssembly.Module,
 ): Runner {
   let model: { index: number; shared: SharedModel } | undefined;
-  let loaded: { stream: number; player: Player } | undefined;
+  let loaded: { stream: number; simulator: Simulator } | undefined;
   return async (job) => {
     const experiment = experiments[job.experiment];
     const { detectors, reads, fault, seed } = experiment;
@@ -74,31 +75,31 @@ export function createLaboratory(
     if (loaded?.stream !== stream) {
       loaded = {
         stream,
-        player: await createPlayer(
-          model.shared.tape(job.kind === "detect" ? fault.sizes[job.size] : 0),
+        simulator: await createSimulator(
+          model.shared.program(job.kind === "detect" ? fault.sizes[job.size] : 0),
           engine,
           wasmModule,
         ),
       };
     }
-    const { player } = loaded;
+    const { simulator } = loaded;
     const outputs = reads.length * detectors.length;
     const tails =
       job.kind === "calibrate"
         ? job.floors.map((floor) => Object.assign(new Tail(Math.min(job.keep, job.count)), { floor }))
         : [];
     const counts = new Float64Array(job.kind === "detect" ? job.thresholds.length : 0);
-    for (let done = 0; done < job.count; done += player.batch) {
-      const count = Math.min(player.batch, job.count - done);
-      const statistics = player.play(seed, stream, job.first + done, count);
+    for (let done = 0; done < job.count; done += simulator.batch) {
+      const count = Math.min(simulator.batch, job.count - done);
+      const statistics = simulator.run(seed, stream, job.first + done, count);
       for (let output = 0; output < outputs; output++) {
         const { kind, twoSided } = detectors[output % detectors.length];
-        const start = output * player.batch;
+        const start = output * simulator.batch;
         if (kind === "delta-lambda" && twoSided)
           for (let at = start; at < start + count; at++) statistics[at] = Math.abs(statistics[at]);
         if (job.kind === "calibrate") for (let at = start; at < start + count; at++) tails[output].add(statistics[at]);
       }
-      if (job.kind === "detect") countAlarms(statistics, player.batch, count, experiment, job, counts);
+      if (job.kind === "detect") countAlarms(statistics, simulator.batch, count, experiment, job, counts);
     }
     return job.kind === "detect" ? [counts] : tails.map((tail) => tail.largest());
   };

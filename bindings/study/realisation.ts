@@ -1,9 +1,9 @@
-// Writes one realisation of an experiment as a tape: the noise, the filters step by step, and the detectors.
+// Writes one realisation of an experiment as a program: the noise, the filters step by step, and the detectors.
 //
 // Each filter is carried as its error e = x̂ − x:   ẽ = F e − w,   ν = n − H ẽ,   e = ẽ + K ν.
 // Random numbers are drawn in this order: the start error; then for each step the process noise, the ranges' noise,
 // the rates' noise, the fault's noise, and each Δλ detector's noise. A zero standard deviation draws nothing.
-import { type Signal, type Tape, TapeBuilder } from "../engine/tape.js";
+import { type Program, ProgramBuilder, type Signal } from "../engine/program.js";
 import { cholesky, type Matrix } from "../stats/matrix.js";
 import type { Experiment } from "./experiment.js";
 import { gainsOf, processNoiseOf, STATES, type StepGains, snapshotAt, transitionOf } from "./gains.js";
@@ -22,20 +22,20 @@ interface Drive {
 class Filter {
   error: readonly Signal[];
   innovations: readonly Signal[] = [];
-  private readonly tape: TapeBuilder;
+  private readonly program: ProgramBuilder;
   private readonly F: Matrix;
   private readonly gains: readonly StepGains[];
   private readonly leftOut: readonly boolean[];
   private readonly which: "main" | "sub";
 
   constructor(
-    tape: TapeBuilder,
+    program: ProgramBuilder,
     F: Matrix,
     start: readonly Signal[],
     gains: readonly StepGains[],
     which: "main" | "sub",
   ) {
-    this.tape = tape;
+    this.program = program;
     this.F = F;
     this.error = start;
     this.gains = gains;
@@ -44,21 +44,21 @@ class Filter {
   }
 
   advance({ step, process, noise }: Drive): void {
-    const { tape } = this;
+    const { program } = this;
     const { H, [this.which]: K } = this.gains[step];
     const before = this.error;
-    const predicted = this.F.map((row, s) => tape.sum(row.concat(-1), before.concat(process[s])));
+    const predicted = this.F.map((row, s) => program.sum(row.concat(-1), before.concat(process[s])));
     const innovations = H.map((row, r) =>
-      this.leftOut[r] ? 0 : tape.sum(row.map((h) => -h).concat(1), predicted.concat(noise[r])),
+      this.leftOut[r] ? 0 : program.sum(row.map((h) => -h).concat(1), predicted.concat(noise[r])),
     );
-    this.error = K.map((row, s) => tape.sum(row.concat(1), innovations.concat(predicted[s])));
+    this.error = K.map((row, s) => program.sum(row.concat(1), innovations.concat(predicted[s])));
     this.innovations = innovations;
   }
 }
 
 /** An experiment's filters and detectors, written for one size of fault. */
 class Realisation {
-  private readonly tape = new TapeBuilder();
+  private readonly program = new ProgramBuilder();
   private readonly experiment: Experiment;
   private readonly model: SharedModel;
   private readonly start: readonly Signal[];
@@ -71,46 +71,46 @@ class Realisation {
     this.model = model;
     this.start =
       startError === "random"
-        ? filter.initialVariance.map((variance) => this.tape.normal(Math.sqrt(variance)))
+        ? filter.initialVariance.map((variance) => this.program.normal(Math.sqrt(variance)))
         : startError;
   }
 
-  write(size: number): Tape {
-    const { tape, experiment } = this;
+  write(size: number): Program {
+    const { program, experiment } = this;
     const detectors = experiment.detectors.map((detector) => this.detectorOf(detector));
     experiment.sky.forEach((_, step) => {
-      tape.nextStep();
+      program.nextStep();
       const drive = { step, process: this.process(), noise: this.noise(step, size) };
       for (const filter of this.filters.values()) filter.advance(drive);
       for (const read of detectors.map((detector) => detector(drive)))
-        if (experiment.reads.includes(step + 1)) tape.output(read());
+        if (experiment.reads.includes(step + 1)) program.output(read());
     });
-    return tape.build();
+    return program.build();
   }
 
   private process(): Signal[] {
     const { motion, intervalS } = this.experiment;
     const root = this.model.processRoot;
-    const draws = root.map((row, s) => this.tape.normal(motion.random && row[s] > 0 ? 1 : 0));
+    const draws = root.map((row, s) => this.program.normal(motion.random && row[s] > 0 ? 1 : 0));
     return root.map((row, s) => {
       const known = (motion.accelerationMps2[s >> 1] ?? 0) * (s % 2 ? intervalS : (intervalS * intervalS) / 2);
-      return this.tape.sum([...row, 1], [...draws, known]);
+      return this.program.sum([...row, 1], [...draws, known]);
     });
   }
 
   private noise(step: number, size: number): Signal[] {
-    const { tape } = this;
+    const { program } = this;
     const { sky, noise, fault, intervalS } = this.experiment;
-    const errors = [noise.rangeM, noise.rateMps].flatMap((sigma) => sky[step].map(() => tape.normal(sigma)));
+    const errors = [noise.rangeM, noise.rateMps].flatMap((sigma) => sky[step].map(() => program.normal(sigma)));
     const age = step + 2 - fault.firstStep;
     if (age < 1) return errors;
-    const extra = fault.kind === "noise" ? tape.normal(size) : fault.kind === "step" ? size : size * age * intervalS;
-    errors[fault.satellite] = tape.sum([1, 1], [errors[fault.satellite], extra]);
+    const extra = fault.kind === "noise" ? program.normal(size) : fault.kind === "step" ? size : size * age * intervalS;
+    errors[fault.satellite] = program.sum([1, 1], [errors[fault.satellite], extra]);
     return errors;
   }
 
   private newFilter(detector: Detector, which: "main" | "sub"): Filter {
-    return new Filter(this.tape, this.model.F, this.start, this.model.gains(detector), which);
+    return new Filter(this.program, this.model.F, this.start, this.model.gains(detector), which);
   }
 
   private filter(detector: Detector, which: "main" | "sub"): Filter {
@@ -122,23 +122,23 @@ class Realisation {
 
   /** Σ weights·(rows·b)², with b the separation of a pair of filters. */
   private quadratic([main, sub]: readonly Filter[], { rows, weights }: StepGains["whitening"]): Signal {
-    const b = sub.error.map((error, s) => this.tape.sum([1, -1], [error, main.error[s]]));
-    return this.tape.squares(
+    const b = sub.error.map((error, s) => this.program.sum([1, -1], [error, main.error[s]]));
+    return this.program.squares(
       weights,
-      rows.map((row) => this.tape.sum(row, b)),
+      rows.map((row) => this.program.sum(row, b)),
     );
   }
 
   /** A function to call at every step, which returns one to call if the statistic is wanted. */
   private detectorOf(detector: Detector): (drive: Drive) => () => Signal {
-    const { tape, experiment } = this;
+    const { program, experiment } = this;
     if (detector.kind === "snapshot-raim") {
       const weights = experiment.filter.rangeVarianceM2.map((variance) => 1 / variance);
       return ({ step, noise }) =>
         () =>
-          tape.squares(
+          program.squares(
             weights,
-            snapshotAt(experiment, step).residual.map((row) => tape.sum(row, noise.slice(0, row.length))),
+            snapshotAt(experiment, step).residual.map((row) => program.sum(row, noise.slice(0, row.length))),
           );
     }
     const gains = this.model.gains(detector);
@@ -146,10 +146,10 @@ class Realisation {
     if (detector.kind === "innovation-window") {
       const history: Signal[] = [];
       return ({ step }) => {
-        history.push(tape.sum(gains[step].innovationRow, main.innovations, true));
+        history.push(program.sum(gains[step].innovationRow, main.innovations, true));
         const window = history.slice(-detector.windowSteps);
         return () =>
-          tape.squares(
+          program.squares(
             window.map(() => 1),
             window,
           );
@@ -167,11 +167,11 @@ class Realisation {
     const shadows = [this.newFilter(detector, "main"), this.newFilter(detector, "sub")];
     return ({ step, process, noise }) => {
       // The computed ranges have no clock error, and the computed rates no noise.
-      const computed = noise.map((_, r) => tape.normal(r < noise.length / 2 ? detector.sigmaM : 0));
+      const computed = noise.map((_, r) => program.normal(r < noise.length / 2 ? detector.sigmaM : 0));
       for (const shadow of shadows)
         shadow.advance({ step, process: [...process.slice(0, STATES - 2), 0, 0], noise: computed });
       return () =>
-        tape.sum(
+        program.sum(
           [1, -1],
           [pair, shadows].map((filters) => this.quadratic(filters, gains[step].whitening)),
         );
@@ -215,7 +215,7 @@ export class SharedModel {
   }
 
   /** Output `read * detectors + detector` is that detector's statistic at that read. */
-  tape(size: number): Tape {
+  program(size: number): Program {
     return new Realisation(this.experiment, this).write(size);
   }
 

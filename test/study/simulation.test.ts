@@ -1,6 +1,6 @@
 import { pchisq, qchisq } from "lib-r-math.js";
 import { expect, test } from "vitest";
-import { createPlayer } from "../../bindings/engine/player.js";
+import { createSimulator } from "../../bindings/engine/simulator.js";
 import { Random } from "../../bindings/stats/random.js";
 import { experimentOf, skyOf } from "../../bindings/study/experiment.js";
 import { SharedModel } from "../../bindings/study/realisation.js";
@@ -111,13 +111,15 @@ test.each([
   const scenario = { version: 1, detectors: DETECTORS, ...changes };
   const experiment = experimentOf(scenario, skyOf(scenario));
   for (const engine of ["wasm", "ts"]) {
-    const player = await createPlayer(new SharedModel(experiment).tape(15), engine);
-    const outputs = player.play(9, 4, 100, 20);
+    const simulator = await createSimulator(new SharedModel(experiment).program(15), engine);
+    const outputs = simulator.run(9, 4, 100, 20);
     for (let i = 0; i < 20; i++) {
       const { statistics, scale } = nonlinearRealisation(experiment, 15, 100 + i);
       // Linearising 100 m from the truth turns a line of sight by 5e-6 and bends a range by 0.25 mm.
       for (const [d, expected] of statistics.entries())
-        expect(Math.abs(outputs[d * player.batch + i] - expected)).toBeLessThan(2e-3 * (Math.abs(expected) + scale[d]));
+        expect(Math.abs(outputs[d * simulator.batch + i] - expected)).toBeLessThan(
+          2e-3 * (Math.abs(expected) + scale[d]),
+        );
     }
   }
 });

@@ -1,4 +1,4 @@
-// A Monte Carlo realisation, written as a tape of operations on registers.
+// A Monte Carlo realisation, written as a program of operations on registers.
 //
 // When all realisations share their gains, a filter step is a fixed sequence of weighted sums. Recording it once lets one
 // small loop run any set of filters and detectors. An operation is three codes (kind, register, count), then:
@@ -12,32 +12,32 @@ export const NORMAL = 0;
 export const LINEAR = 1;
 export const SQUARES = 2;
 const OUTPUT = 3;
-/** A player may run up to this many realisations together, so a batch is a multiple of it. */
+/** A simulator may run up to this many realisations together, so a batch is a multiple of it. */
 const GROUP = 16;
 
-export interface Tape {
+export interface Program {
   readonly codes: Int32Array;
   readonly values: Float64Array;
   readonly registers: number;
   readonly outputs: number;
 }
 
-/** Runs tapes. Realisation i of a seed and a stream is the same wherever, and in whatever batch, it is run. */
-export interface Player {
-  /** The most realisations in one call of {@link play}. */
+/** Runs programs. Realisation i of a seed and a stream is the same wherever, and in whatever batch, it is run. */
+export interface Simulator {
+  /** The most realisations in one call of {@link run}. */
   readonly batch: number;
   /** Output k of realisation `first + i` is at `k * batch + i`. The next call overwrites the array. */
-  play(seed: number, stream: number, first: number, count: number): Float64Array;
+  run(seed: number, stream: number, first: number, count: number): Float64Array;
 }
 
-export function batchFor({ outputs }: Tape): number {
+export function batchFor({ outputs }: Program): number {
   return Math.max(GROUP, Math.floor(8192 / outputs / GROUP) * GROUP);
 }
 
 /** `constant + weight × register`, or a plain number if it is the same in every realisation. */
 export type Signal = number | { readonly register: number; readonly weight: number; readonly constant: number };
 
-export class TapeBuilder {
+export class ProgramBuilder {
   private readonly codes: number[] = [];
   private readonly values: number[] = [];
   private outputs = 0;
@@ -59,7 +59,7 @@ export class TapeBuilder {
     return { register, weight: sigma, constant: mean };
   }
 
-  /** Σ weights·signals. A `lasting` result lives to the end of the tape. */
+  /** Σ weights·signals. A `lasting` result lives to the end of the program. */
   sum(weights: readonly number[], signals: readonly Signal[], lasting = false): Signal {
     return this.record(LINEAR, weights, signals, lasting ? 2 : this.pool);
   }
@@ -79,7 +79,7 @@ export class TapeBuilder {
     this.codes.push(OUTPUT, register, this.outputs++);
   }
 
-  build(): Tape {
+  build(): Program {
     const { registers, outputs } = this;
     return { codes: new Int32Array(this.codes), values: new Float64Array(this.values), registers, outputs };
   }
@@ -90,7 +90,7 @@ export class TapeBuilder {
     return register;
   }
 
-  /** Whatever is constant is worked out here, and a sum that is wholly constant leaves nothing on the tape. */
+  /** Whatever is constant is worked out here, and a sum that is wholly constant leaves nothing on the program. */
   private record(kind: number, weights: readonly number[], signals: readonly Signal[], pool: number): Signal {
     const { codes, values } = this;
     const head = codes.push(kind, 0, 0) - 3;

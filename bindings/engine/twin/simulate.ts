@@ -1,35 +1,35 @@
 import { Random } from "../../stats/random.js";
-import { batchFor, LINEAR, NORMAL, type Player, SQUARES, type Tape } from "../tape.js";
+import { batchFor, LINEAR, NORMAL, type Program, type Simulator, SQUARES } from "../program.js";
 
 /** Eight sums fit the registers of scalar code, where SIMD holds sixteen. */
 const GROUP = 8;
 
 /** The twin of assembly/simulate.ts. */
-export class TwinPlayer implements Player {
+export class TwinSimulator implements Simulator {
   readonly batch: number;
-  private readonly tape: Tape;
+  private readonly program: Program;
   private readonly registers: Float64Array;
   private readonly statistics: Float64Array;
   private readonly generators = Array.from({ length: GROUP }, () => new Random(0));
 
-  constructor(tape: Tape) {
-    this.tape = tape;
-    this.batch = batchFor(tape);
-    this.registers = new Float64Array(GROUP * tape.registers);
-    this.statistics = new Float64Array(this.batch * tape.outputs);
+  constructor(program: Program) {
+    this.program = program;
+    this.batch = batchFor(program);
+    this.registers = new Float64Array(GROUP * program.registers);
+    this.statistics = new Float64Array(this.batch * program.outputs);
   }
 
-  play(seed: number, stream: number, first: number, count: number): Float64Array {
+  run(seed: number, stream: number, first: number, count: number): Float64Array {
     for (let done = 0; done < count; done += GROUP) {
       for (let lane = 0; lane < GROUP; lane++) this.generators[lane].seed(seed, stream, first + done + lane);
-      this.playGroup(done);
+      this.runGroup(done);
     }
     return this.statistics;
   }
 
-  private playGroup(out: number): void {
+  private runGroup(out: number): void {
     const { registers: r, generators } = this;
-    const { codes, values } = this.tape;
+    const { codes, values } = this.program;
     for (let code = 0, value = 0; code < codes.length; ) {
       const operation = codes[code];
       const target = codes[code + 1] << 3;
