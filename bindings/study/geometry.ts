@@ -1,8 +1,8 @@
 // The paper's first open question: how much does each method depend on the geometry?
 import { type Estimate, Z_95 } from "../stats/interval.js";
 import { quantileOf } from "../stats/quantiles.js";
+import type { ExperimentResult } from "./experiment-result.js";
 import { GEOMETRY_DELTA } from "./plans.js";
-import type { ExperimentResult } from "./results.js";
 
 const BANDS = 5;
 
