@@ -1,0 +1,98 @@
+// RTCM 3: a sync byte, six zero bits, a length of ten bits, the message, and CRC-24Q (RTCM 10403.3, section 4).
+import { crc24 } from "../crc24.js";
+import type { FrameProtocol, Message, MessageSink } from "../messages.js";
+import { EPHEMERIS_LAYOUTS, readEphemeris } from "./ephemerides.js";
+import type { EpochPart } from "./epoch-time.js";
+import { LegacyDecoder } from "./legacy.js";
+import { FIRST_MSM, MsmDecoder } from "./msm.js";
+import { Payload, type Problem, TOO_SHORT } from "./payload.js";
+import { MSM_SYSTEMS } from "./signals.js";
+import { WeekEnd } from "./week-end.js";
+
+const HEADER_BYTES = 3;
+const CRC_BYTES = 3;
+/** Where a GLONASS record has its frequency channel. */
+const CHANNEL_FIELD = 10;
+
+function isMsm(type: number): boolean {
+  return type > FIRST_MSM && type < FIRST_MSM + 10 * MSM_SYSTEMS.length && type % 10 >= 1 && type % 10 <= 7;
+}
+
+function isLegacy(type: number): boolean {
+  return (type >= 1001 && type <= 1004) || (type >= 1009 && type <= 1012);
+}
+
+/** 1005 and 1006 give the antenna's reference point. The height that 1006 adds leads down to the marker. */
+function readStation(payload: Payload): Message | Problem | undefined {
+  if (!payload.has(140)) return TOO_SHORT;
+  const [x, y, z] = [22, 2, 2].map((bitsBefore) => {
+    payload.skip(bitsBefore);
+    return payload.signed(38) / 1e4;
+  });
+  // A base that has not been surveyed sends zeros.
+  return x || y || z ? { kind: "station", ecefM: [x, y, z] } : undefined;
+}
+
+class RtcmDecoder {
+  private readonly sink: MessageSink;
+  private readonly payload = new Payload();
+  /** GLONASS's frequency channels, by slot number. */
+  private readonly channels: (number | undefined)[] = [];
+  private readonly msm = new MsmDecoder(this.channels);
+  private readonly legacy = new LegacyDecoder(this.channels);
+  private readonly weekEnd = new WeekEnd();
+  private station: number | undefined;
+
+  constructor(sink: MessageSink) {
+    this.sink = sink;
+  }
+
+  frame(frame: Uint8Array): void {
+    this.payload.load(frame.subarray(HEADER_BYTES, -CRC_BYTES));
+    // Casters send empty frames to keep a connection open.
+    if (!this.payload.has(12)) return;
+    const type = this.payload.unsigned(12);
+    const found = this.read(type);
+    if (typeof found === "string") this.sink.warn(`RTCM message ${type} ${found}, and is skipped`, `RTCM ${found}`);
+    else if (found) this.sink.message(found);
+  }
+
+  private read(type: number): Message | Problem | undefined {
+    if (isMsm(type) || isLegacy(type)) return this.readObservations(type);
+    if (type === 1005 || type === 1006) return readStation(this.payload);
+    const layout = EPHEMERIS_LAYOUTS[type];
+    const found = layout && readEphemeris(layout, this.payload, this.weekEnd);
+    if (type === 1020 && typeof found === "object")
+      this.channels[Number(found.id.slice(1))] = found.fields[CHANNEL_FIELD];
+    return found;
+  }
+
+  private readObservations(type: number): EpochPart | Problem {
+    const station = this.payload.unsigned(12);
+    const found = (isMsm(type) ? this.msm : this.legacy).read(type, this.payload);
+    if (typeof found === "string") return found;
+    if (isMsm(type) ? type % 10 < 4 : type % 2 === 1) {
+      const advice = "have the sender give MSM4 to MSM7, or 1004 and 1012";
+      this.sink.warn(`RTCM message ${type} has no whole ranges; ${advice}`, "RTCM without whole ranges");
+    }
+    if (station !== (this.station ?? station)) {
+      const problem = `the RTCM station changes from ${this.station} to ${station}, and both are taken for one antenna`;
+      this.sink.warn(problem, "RTCM station");
+    }
+    this.station = station;
+    if (found.time.scale === "gps") this.weekEnd.nowS = found.time.seconds;
+    return found;
+  }
+}
+
+export const RTCM: FrameProtocol = {
+  name: "RTCM 3",
+  syncByte: 0xd3,
+  headerLength: HEADER_BYTES,
+  frameLength: (bytes, at) => (bytes[at + 1] > 3 ? 0 : HEADER_BYTES + 256 * bytes[at + 1] + bytes[at + 2] + CRC_BYTES),
+  isIntact: (frame) => crc24(frame) === 0,
+  decoder(sink) {
+    const decoder = new RtcmDecoder(sink);
+    return (frame) => decoder.frame(frame);
+  },
+};
