@@ -15,6 +15,8 @@ export interface IntegrityEvent {
   readonly alarm: Alarm | null;
   /** When the satellite was used again, if that ended the spell. */
   readonly readmitted: string | null;
+  /** How wrong the satellite's range was: its largest residual in the spell, with its sign. Null if it had none. */
+  readonly errorM: number | null;
 }
 
 type OpenEvent = { -readonly [Key in keyof IntegrityEvent]: IntegrityEvent[Key] };
@@ -38,16 +40,16 @@ export class EventLog {
         this.open.delete(key);
       }
     }
-    if (status === "alert") this.extend(ALERT, time, alarms[0]);
+    if (status === "alert") this.extend(ALERT, result, alarms[0]);
     for (const id of excluded)
       this.extend(
         id,
-        time,
+        result,
         alarms.find(({ suspect }) => suspect === id) ?? alarms.find(({ suspect }) => suspect === id[0]),
       );
     // A satellite can be found out after it has set.
     for (const alarm of status === "alert" ? [] : alarms) {
-      if (alarm.suspect.length > 1 && !excluded.includes(alarm.suspect)) this.extend(alarm.suspect, time, alarm);
+      if (alarm.suspect.length > 1 && !excluded.includes(alarm.suspect)) this.extend(alarm.suspect, result, alarm);
     }
   }
 
@@ -55,7 +57,7 @@ export class EventLog {
     return this.events.map((event) => ({ ...event }));
   }
 
-  private extend(key: string, time: string, alarm: Alarm | undefined): void {
+  private extend(key: string, { time, satellites }: EpochResult, alarm: Alarm | undefined): void {
     let event = this.open.get(key);
     if (!event || (alarm && key !== ALERT)) {
       const kind = key === ALERT ? "alert" : "exclusion";
@@ -67,11 +69,15 @@ export class EventLog {
         epochs: 0,
         alarm: alarm ?? null,
         readmitted: null,
+        errorM: null,
       };
       this.open.set(key, event);
       if (++this.count <= MOST_EVENTS) this.events.push(event);
     }
     event.to = time;
     event.epochs++;
+    const { satellite } = event;
+    const residualM = satellites.find(({ id }) => id === satellite)?.residualM ?? null;
+    if (residualM !== null && Math.abs(residualM) >= Math.abs(event.errorM ?? 0)) event.errorM = residualM;
   }
 }

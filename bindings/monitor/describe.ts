@@ -1,12 +1,15 @@
 // Builds the result objects. They share nothing with the monitor.
 import type { SkippedSatellite } from "../gnss/epoch.js";
-import { DEGREE, siteAt } from "../gnss/frames.js";
+import { DEGREE, type Site, siteAt, type Vector3 } from "../gnss/frames.js";
 import { formatTime } from "../gnss/time.js";
+import { quantileOf } from "../stats/quantiles.js";
 import type { ProtectionLevels } from "./decision/detection.js";
 import type { Quarantine } from "./decision/quarantine.js";
 import type { Solution } from "./decision/solution.js";
 import type { LinearisedEpoch, LineOfSight } from "./model/linearised-epoch.js";
 import { CLOCK, VELOCITY } from "./model/motion.js";
+import type { NoiseName } from "./model/noise.js";
+import { unweightedFit } from "./model/snapshot.js";
 import type { AlertLimits } from "./options.js";
 import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
 
@@ -31,6 +34,7 @@ export interface Context {
   readonly solution: Solution;
   readonly quarantine: Quarantine;
   readonly limits: AlertLimits | undefined;
+  readonly noise: NoiseName;
 }
 
 export function describeAlarm({ test, statistic, threshold }: Alarm): string {
@@ -39,48 +43,98 @@ export function describeAlarm({ test, statistic, threshold }: Alarm): string {
   return `${test} test, ${figure(statistic)} against ${figure(threshold)}`;
 }
 
+/** aᵀ P b, for a packed 3 × 3 matrix. */
+function between(a: Vector3, P: ArrayLike<number>, b: Vector3): number {
+  return (
+    a[0] * (P[0] * b[0] + P[1] * b[1] + P[3] * b[2]) +
+    a[1] * (P[1] * b[0] + P[2] * b[1] + P[4] * b[2]) +
+    a[2] * (P[3] * b[0] + P[4] * b[1] + P[5] * b[2])
+  );
+}
+
+/** An Earth-fixed covariance in east, north and up. Both are packed by rows. */
+function localCovariance({ axes }: Site, P: ArrayLike<number>): number[] {
+  const local: number[] = [];
+  for (let i = 0; i < 3; i++) for (let j = 0; j <= i; j++) local.push(between(axes[i], P, axes[j]));
+  return local;
+}
+
 function fixOf(solution: Solution): Fix {
   const { main } = solution;
-  const { ecefM, latitudeRad, longitudeRad, heightM } = siteAt(main.position());
+  const site = siteAt(main.position());
   return {
-    ecefM,
-    latitudeDeg: latitudeRad / DEGREE,
-    longitudeDeg: longitudeRad / DEGREE,
-    heightM,
+    ecefM: site.ecefM,
+    latitudeDeg: site.latitudeRad / DEGREE,
+    longitudeDeg: site.longitudeRad / DEGREE,
+    heightM: site.heightM,
     velocityMps: solution.variance(VELOCITY) < OBSERVED_VELOCITY_M2_PER_S2 ? main.velocity() : null,
     clockBiasM: main.clock.biasM + main.bank.estimates[CLOCK],
+    covarianceEnuM2: localCovariance(site, main.bank.covariances),
   };
 }
 
-function untested(id: string, state: SatelliteResult["state"]): SatelliteResult {
-  return { id, state, elevationDeg: null, azimuthDeg: null, lambda: null, degreesOfFreedom: null, threshold: null };
+type Draft = { -readonly [Key in keyof SatelliteResult]: SatelliteResult[Key] };
+
+function untested(id: string, state: SatelliteResult["state"], cn0DbHz: number | null): Draft {
+  return {
+    id,
+    state,
+    elevationDeg: null,
+    azimuthDeg: null,
+    lambda: null,
+    degreesOfFreedom: null,
+    threshold: null,
+    residualM: null,
+    cn0DbHz,
+    testRatio: null,
+  };
 }
 
-function satelliteOf(
-  sight: LineOfSight,
-  reached: Decision["reached"],
-  { solution, quarantine }: Context,
-): SatelliteResult {
-  const { id, use } = sight;
-  const state = use === "used" && reached !== "solution" ? "no-fix" : use;
-  if (reached === "nothing") return untested(id, state);
-  const elevationDeg = sight.elevationRad / DEGREE;
-  const bearingDeg = Math.atan2(sight.east, sight.north) / DEGREE;
-  const azimuthDeg = bearingDeg < 0 ? bearingDeg + 360 : bearingDeg;
+function addTests(result: Draft, sight: LineOfSight, { solution, quarantine }: Context): void {
   const { bank, layout } = solution.main;
-  const track = state === "used" ? layout.tracks.get(id) : undefined;
-  if (!track) {
-    const watch = state === "excluded" && reached === "solution" ? quarantine.test(solution.main, sight) : undefined;
-    const { lambda = null, degreesOfFreedom = null, threshold = null } = watch ?? {};
-    return { id, state, elevationDeg, azimuthDeg, lambda, degreesOfFreedom, threshold };
+  const track = sight.use === "used" ? layout.tracks.get(sight.id) : undefined;
+  if (track) {
+    const lambda = bank.lambda[track.filter];
+    result.lambda = lambda;
+    result.degreesOfFreedom = bank.degreesOfFreedom[track.filter];
+    if (result.degreesOfFreedom > 0) result.threshold = solution.detector.lambdaThreshold(track.filter);
+    result.testRatio = solution.testRatio(sight.id);
+    if (solution.deltaLambda) result.deltaLambda = solution.deltaLambda.of(lambda, layout.hypotheses[track.filter]);
+  } else if (sight.use === "excluded") {
+    const watch = quarantine.test(solution.main, sight);
+    if (watch) Object.assign(result, watch, { testRatio: watch.lambda / watch.threshold });
   }
-  const lambda = bank.lambda[track.filter];
-  const degreesOfFreedom = bank.degreesOfFreedom[track.filter];
-  const threshold = degreesOfFreedom > 0 ? solution.detector.lambdaThreshold(track.filter) : null;
-  const result = { id, state, elevationDeg, azimuthDeg, lambda, degreesOfFreedom, threshold };
-  return solution.deltaLambda
-    ? { ...result, deltaLambda: solution.deltaLambda.of(lambda, layout.hypotheses[track.filter]) }
-    : result;
+}
+
+function satellitesOf({ sights }: LinearisedEpoch, reached: Decision["reached"], context: Context): SatelliteResult[] {
+  const { main } = context.solution;
+  const clocksM = reached === "solution" ? main.clocksM() : undefined;
+  const satellites: SatelliteResult[] = [];
+  for (let i = 0; i < sights.length; i++) {
+    const sight = sights[i];
+    const { id, use, system } = sight;
+    const result = untested(id, use === "used" && !clocksM ? "no-fix" : use, sight.cn0DbHz ?? null);
+    satellites.push(result);
+    if (reached === "nothing") continue;
+    const bearingDeg = Math.atan2(sight.east, sight.north) / DEGREE;
+    result.elevationDeg = sight.elevationRad / DEGREE;
+    result.azimuthDeg = bearingDeg < 0 ? bearingDeg + 360 : bearingDeg;
+    if (!clocksM) continue;
+    // A constellation that is out of use has no clock, so its satellites can only be compared with each other.
+    if (Number.isNaN(clocksM[system])) {
+      const fellows = sights.filter((s) => s.system === system);
+      clocksM[system] =
+        fellows.length > 2
+          ? quantileOf(
+              fellows.map((s) => main.misclosureM(s)),
+              0.5,
+            )
+          : main.clock.biasM;
+    }
+    result.residualM = main.misclosureM(sight) - clocksM[system];
+    addTests(result, sight, context);
+  }
+  return satellites;
 }
 
 export function describe(
@@ -89,14 +143,12 @@ export function describe(
   decision: Decision,
   context: Context,
 ): EpochResult {
-  const satellites: SatelliteResult[] = [];
+  const satellites = satellitesOf(epoch, decision.reached, context);
   const excluded: string[] = [];
-  for (let i = 0; i < epoch.sights.length; i++) {
-    const sight = epoch.sights[i];
-    satellites.push(satelliteOf(sight, decision.reached, context));
-    if (sight.use === "excluded") excluded.push(sight.id);
-  }
-  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state));
+  for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
+  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state, null));
+  const geometry = decision.reached === "solution" ? unweightedFit(epoch.used()) : undefined;
+  const dilution = geometry && localCovariance(epoch.site, geometry.covariance);
   excluded.sort();
   const { limits } = context;
   const fix = decision.reached === "solution" ? fixOf(context.solution) : undefined;
@@ -122,5 +174,10 @@ export function describe(
     excluded,
     alarms: decision.alarms,
     satellites,
+    noise: context.noise,
+    hdop: dilution ? Math.sqrt(dilution[0] + dilution[2]) : null,
+    vdop: dilution ? Math.sqrt(dilution[5]) : null,
+    pdop: dilution ? Math.sqrt(dilution[0] + dilution[2] + dilution[5]) : null,
+    covarianceEnuM2: fix?.covarianceEnuM2 ?? null,
   } as EpochResult;
 }

@@ -62,7 +62,7 @@ class MonitorState {
     this.solution = solution;
     this.quarantine = new Quarantine(settings);
     this.prediction = new Prediction(settings);
-    this.context = { solution, quarantine: this.quarantine, limits: settings.limits };
+    this.context = { solution, quarantine: this.quarantine, limits: settings.limits, noise: settings.noiseName };
   }
 
   step(given: Epoch): EpochResult {

@@ -1,4 +1,5 @@
 import type { Vector3 } from "../gnss/frames.js";
+import type { NoiseName } from "./model/noise.js";
 
 /** `"used"`, or why not. Later releases may add reasons. */
 export type SatelliteUse =
@@ -14,13 +15,21 @@ export type SatelliteUse =
 
 export interface SatelliteResult {
   readonly id: string;
+  /** `"used"`, or why not. */
   readonly state: SatelliteUse;
+  /** The direction, with azimuth clockwise from north. Null if the epoch has no position. */
   readonly elevationDeg: number | null;
   readonly azimuthDeg: number | null;
   /** For an excluded satellite, these three describe the test that it must pass to return. Null if it was not tested. */
   readonly lambda: number | null;
   readonly degreesOfFreedom: number | null;
   readonly threshold: number | null;
+  /** The range as measured, less the range from the epoch's position and clock. Null if there is no position. */
+  readonly residualM: number | null;
+  /** The signal's strength, if it was given. */
+  readonly cn0DbHz: number | null;
+  /** The worst of its statistics, each over its threshold. Above 1 it fails. Null if it was not tested. */
+  readonly testRatio: number | null;
   /** Only with `station.deltaLambda`. `threshold` then applies to its magnitude. */
   readonly deltaLambda?: number;
 }
@@ -46,6 +55,8 @@ export interface Fix {
   readonly velocityMps: Vector3 | null;
   /** The receiver clock's error against the first constellation in use. */
   readonly clockBiasM: number;
+  /** The position's covariance in east, north and up, as `[ee, en, nn, eu, nu, uu]`. It assumes that there is no fault. */
+  readonly covarianceEnuM2: readonly number[];
 }
 
 interface Common {
@@ -57,7 +68,14 @@ interface Common {
   readonly alarms: readonly Alarm[];
   /** Whether the epoch is usable and within the operation's alert limits. Null without an operation. */
   readonly limitsMet: boolean | null;
+  /** Every satellite that was given, used or not. */
   readonly satellites: readonly SatelliteResult[];
+  /** The noise model in force, or the preset on which your own values rest. */
+  readonly noise: NoiseName;
+  /** The horizontal, vertical and position dilution of precision of the satellites in use. Null without a position. */
+  readonly hdop: number | null;
+  readonly vdop: number | null;
+  readonly pdop: number | null;
 }
 
 /** Checked and clean: with every satellite (`ok`), or without those in `excluded`. */

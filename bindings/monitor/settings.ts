@@ -4,12 +4,13 @@ import type { Engine } from "../engine/engine.js";
 import { isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { between, flag, nameOr, oneOf, record, validate, wholeBetween, withDefaults } from "../schema.js";
 import { MOTION_MODELS, type MotionModel } from "./model/motion.js";
-import { NOISE_MODELS, type NoiseModel } from "./model/noise.js";
+import { NOISE_MODELS, type NoiseModel, type NoiseName } from "./model/noise.js";
 import { type AlertLimits, type MonitorOptions, OPERATIONS, type StationOptions, type Tuning } from "./options.js";
 
 export interface Settings extends Tuning {
   readonly motion: MotionModel;
   readonly noise: NoiseModel;
+  readonly noiseName: NoiseName;
   readonly limits: AlertLimits | undefined;
   readonly station: StationOptions | undefined;
 }
@@ -106,6 +107,7 @@ export function settingsOf(options: MonitorOptions): Settings {
     ...withDefaults(DEFAULTS, options),
     motion: modelOf(MOTION_MODELS, "vehicle", options.motion),
     noise: modelOf(NOISE_MODELS, "geodetic", options.noise),
+    noiseName: (typeof options.noise === "object" ? options.noise.preset : options.noise) ?? "geodetic",
     limits: typeof operation === "string" ? OPERATIONS[operation] : operation && { ...operation },
     station: station && { ...station, ecefM: [...station.ecefM] },
   };

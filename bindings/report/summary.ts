@@ -120,13 +120,14 @@ export function eventsOf({ events, eventCount, from: first, to: last }: Summary,
   const shown = events.slice(0, most);
   return {
     title: "Events",
-    head: ["Satellite", "Event", "From", "To", "Epochs", "Statistic against threshold", "Readmitted"],
-    rows: shown.map(({ satellite, kind, from, to, epochs, alarm, readmitted }) => [
+    head: ["Satellite", "Event", "From", "To", "Epochs", "Range error", "Statistic against threshold", "Readmitted"],
+    rows: shown.map(({ satellite, kind, from, to, epochs, errorM, alarm, readmitted }) => [
       satellite,
       kind === "alert" ? "alert" : "excluded",
       time(from),
       time(to),
       count(epochs),
+      errorM === null ? "" : `${errorM < 0 ? "−" : "+"}${figure(Math.abs(errorM))} m`,
       alarm ? describeAlarm(alarm) : "no position fits",
       readmitted ? time(readmitted) : "",
     ]),

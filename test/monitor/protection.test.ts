@@ -4,7 +4,7 @@ import { dbinom, pnorm } from "lib-r-math.js";
 import { expect, test } from "vitest";
 import { protectionLevel } from "../../bindings/filter/decision/protection.js";
 import { separationFactor } from "../../bindings/filter/decision/thresholds.js";
-import { constellationUnit, Priors } from "../../bindings/monitor/model/hypotheses.js";
+import { constellationBit, Priors } from "../../bindings/monitor/model/hypotheses.js";
 import { diagonal, inverse, times, transposed } from "../support/dense.js";
 import { dataPaths, testOnData } from "../support/environment.js";
 
@@ -30,7 +30,7 @@ testOnData("the solver reproduces the published ARAIM example", () => {
     return times(inverse(times(weighted, G)), weighted);
   });
   const spread = (row, variances) => Math.sqrt(row.reduce((sum, gain, i) => sum + gain * gain * variances[i], 0));
-  const priors = new Priors(example, [2, 2, 1, 1, 1, 1, 1, 1], constellationUnit(0) | constellationUnit(1));
+  const priors = new Priors(example, [2, 2, 1, 1, 1, 1, 1, 1], constellationBit(0) | constellationBit(1));
   const available = 1 - priors.several / (integrityRisk.vertical + integrityRisk.horizontal);
   const axis = (q, axisFalseAlarm, risk) => {
     const factor = separationFactor(axisFalseAlarm, 12);
@@ -45,8 +45,8 @@ testOnData("the solver reproduces the published ARAIM example", () => {
     const weights = [
       2,
       ...Array(10).fill(priors.satellite),
-      priors.of(constellationUnit(0)),
-      priors.of(constellationUnit(1)),
+      priors.of(constellationBit(0)),
+      priors.of(constellationBit(1)),
     ];
     const offsetsM = biasesM.map((biasM, k) => biasM + factor * separationsM[k]);
     return { factor, sigmasM, levelM: protectionLevel({ count: 13, weights, offsetsM, sigmasM }, risk * available) };

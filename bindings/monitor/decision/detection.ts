@@ -55,6 +55,8 @@ export class Detector {
   private readonly sigmasM: Float64Array[];
   private readonly offsetsM: Float64Array[];
   private readonly weights: Float64Array;
+  /** For each filter, the worst of its statistics over its threshold. */
+  private readonly ratios: Float64Array;
 
   constructor(source: ReceiverBank, falseAlarm: number, deltaLambda?: DeltaLambda) {
     const perFilter = (): Float64Array => new Float64Array(source.bank.shape.maxFilters);
@@ -64,6 +66,13 @@ export class Detector {
     this.sigmasM = [perFilter(), perFilter(), perFilter()];
     this.offsetsM = [perFilter(), perFilter(), perFilter()];
     this.weights = perFilter();
+    this.ratios = perFilter();
+  }
+
+  /** The worst of a satellite's statistics in the last test, over its threshold. */
+  testRatio(id: string): number {
+    const track = this.source.layout.tracks.get(id);
+    return track ? this.ratios[track.filter] : 0;
   }
 
   /** The limit on a filter's λ, or on its |Δλ|. */
@@ -80,6 +89,7 @@ export class Detector {
     const { bank, layout } = this.source;
     const thresholds = this.thresholds();
     this.findings = [];
+    this.ratios.fill(0, 0, bank.filterCount);
     for (let axis = 0; axis < 3; axis++) this.testSeparation(site, axis, thresholds.separation[axis]);
     for (let filter = 1; filter < bank.filterCount; filter++) {
       const hypothesis = layout.hypotheses[filter];
@@ -87,7 +97,7 @@ export class Detector {
       const lambda = bank.lambda[filter];
       const statistic = this.deltaLambda ? Math.abs(this.deltaLambda.of(lambda, hypothesis)) : lambda;
       const threshold = this.lambdaThreshold(filter);
-      if (!(statistic <= threshold)) {
+      if (this.exceeds(filter, statistic, threshold)) {
         this.fail(
           hypothesis,
           this.deltaLambda ? "delta-lambda" : "lambda",
@@ -98,8 +108,8 @@ export class Detector {
         );
       }
       if (!track || track.row < 0) continue;
-      this.testInnovation(hypothesis, track.row, track.range, thresholds);
-      if (track.hasRate) this.testInnovation(hypothesis, track.row + 1, track.rate, thresholds);
+      this.testInnovation(filter, track.row, track.range, thresholds);
+      if (track.hasRate) this.testInnovation(filter, track.row + 1, track.rate, thresholds);
     }
     return this.findings;
   }
@@ -136,6 +146,11 @@ export class Detector {
     const count = Math.max(1, this.source.bank.filterCount - 1);
     this.byCount[count] ??= new Thresholds(this.falseAlarm, count);
     return this.byCount[count];
+  }
+
+  private exceeds(filter: number, statistic: number, threshold: number): boolean {
+    if (statistic > this.ratios[filter] * threshold) this.ratios[filter] = statistic / threshold;
+    return !(statistic <= threshold);
   }
 
   private fail(
@@ -177,7 +192,7 @@ export class Detector {
       const sigma = Math.sqrt(Math.max(variance - mainVariance, 0) + ROUNDING_SHARE * variance);
       const separation = Math.abs(a * (x[s] - x[0]) + b * (x[s + 1] - x[1]) + c * (x[s + 2] - x[2]));
       offsets[filter] = factor * sigma;
-      if (!(separation <= offsets[filter])) {
+      if (this.exceeds(filter, separation, offsets[filter])) {
         this.fail(
           this.source.layout.hypotheses[filter],
           "separation",
@@ -190,11 +205,13 @@ export class Detector {
     }
   }
 
-  private testInnovation(hypothesis: Hypothesis, row: number, window: InnovationWindow, thresholds: Thresholds): void {
+  private testInnovation(filter: number, row: number, window: InnovationWindow, thresholds: Thresholds): void {
+    const hypothesis = this.source.layout.hypotheses[filter];
     const w = Math.abs(this.source.bank.innovations[row]);
-    if (!(w <= thresholds.innovation)) this.fail(hypothesis, "innovation", w, thresholds.innovation, w * w, 1);
+    if (this.exceeds(filter, w, thresholds.innovation))
+      this.fail(hypothesis, "innovation", w, thresholds.innovation, w * w, 1);
     const sum = window.sum();
     const limit = thresholds.window(window.count);
-    if (!(sum <= limit)) this.fail(hypothesis, "innovation-window", sum, limit, sum, window.count);
+    if (this.exceeds(filter, sum, limit)) this.fail(hypothesis, "innovation-window", sum, limit, sum, window.count);
   }
 }

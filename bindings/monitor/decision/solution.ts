@@ -73,6 +73,13 @@ export class Solution {
     return this.main.bank.covariances[packedIndex(state, state)];
   }
 
+  /** The worst of a satellite's statistics in any bank, over its threshold. */
+  testRatio(id: string): number {
+    let ratio = 0;
+    for (let i = 0; i < this.detectors.length; i++) ratio = Math.max(ratio, this.detectors[i].testRatio(id));
+    return ratio;
+  }
+
   private test(epoch: LinearisedEpoch): Findings {
     const findings = this.detectors.flatMap((detector) => detector.test(epoch.site));
     if (findings.some((finding) => !Number.isFinite(finding.alarm.statistic))) return undefined;

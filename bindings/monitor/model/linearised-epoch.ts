@@ -42,6 +42,7 @@ export class LineOfSight implements Direction {
   readonly id: string;
   readonly system: number;
   readonly hasRate: boolean;
+  readonly cn0DbHz: number | undefined;
   use: SatelliteUse = "used";
 
   /** The unit vector to the satellite, Earth-fixed and local. */
@@ -70,6 +71,7 @@ export class LineOfSight implements Direction {
     this.id = m.id;
     this.system = systemIndex(m.id);
     this.hasRate = m.rangeRateMps !== undefined;
+    this.cn0DbHz = m.cn0DbHz;
     const glonass = SYSTEM_LETTERS[this.system] === "R";
     const slowM2 = orbitVarianceM2(noise, m.uraM) + (glonass ? noise.glonassM ** 2 : 0) + noise.multipathM ** 2;
     this.declaredM2 = Math.max(slowM2, (m.sigmaM ?? 0) ** 2);

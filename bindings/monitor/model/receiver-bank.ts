@@ -98,6 +98,24 @@ export class ReceiverBank {
     return [x[VELOCITY], x[VELOCITY + 1], x[VELOCITY + 2]];
   }
 
+  /** For each system, the main filter's clock as its ranges see it. NaN for a system that the bank has not used. */
+  clocksM(): number[] {
+    const { bank, clock } = this;
+    const { offsetStates } = this.layout;
+    const clocksM: number[] = [];
+    for (let system = 0; system < offsetStates.length; system++) {
+      const offsetM = clock.offsetsM[system] + (offsetStates[system] < 0 ? 0 : bank.mean(0, offsetStates[system]));
+      clocksM.push(clock.biasM + bank.estimates[CLOCK] + offsetM);
+    }
+    return clocksM;
+  }
+
+  /** A range of the last epoch, less the distance from the main filter's position. The clock is still in it. */
+  misclosureM(s: LineOfSight): number {
+    const x = this.bank.estimates;
+    return s.rangeResidualM + s.ux * x[POSITION] + s.uy * x[POSITION + 1] + s.uz * x[POSITION + 2];
+  }
+
   private writeCore(epoch: LinearisedEpoch, dt: number): void {
     const { bank } = this;
     const { motion, survey } = this.role;

@@ -1,7 +1,6 @@
-// Finds the linearisation point from one epoch alone, so that no prior position is needed.
-import { displace, isNearEarth, norm, type Vector3 } from "../../gnss/frames.js";
-import { SYSTEM_LETTERS } from "../../gnss/systems.js";
-import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
+// What one epoch says alone: its linearisation point, so that no prior position is needed, and how well its ranges agree.
+import { displace, isNearEarth, norm } from "../../gnss/frames.js";
+import { type Fit, LeastSquares } from "./least-squares.js";
 import type { LinearisedEpoch, LineOfSight } from "./linearised-epoch.js";
 
 /** This far from the truth, linearisation errs by 5 mm/s on a rate and 4 cm on a low satellite's troposphere. */
@@ -12,15 +11,8 @@ const WEAK_PDOP = 50;
 const DEGENERATE_PDOP = 1000;
 const MAX_ITERATIONS = 12;
 const MAX_GROSS = 8;
-
-interface Fit {
-  readonly stepM: Vector3;
-  /** The least consistent satellite, and its residual scaled by its redundancy. */
-  readonly worst: LineOfSight;
-  readonly worstM: number;
-  /** The sum of the squared residuals. */
-  readonly misfitM2: number;
-}
+/** A position this uncertain is no position. */
+const USELESS_M = 1000;
 
 export function systemCount(sights: readonly LineOfSight[]): number {
   let seen = 0;
@@ -33,105 +25,32 @@ export function systemCount(sights: readonly LineOfSight[]): number {
   return count;
 }
 
-/** A row holds three coefficients, the residual, and 1 over the number of satellites that share its clock. */
-const ROW = 5;
-let scratch: { readonly sums: Float64Array; readonly rows: Float64Array } | undefined;
-
-/** The rows of the least-squares problem. Taking each clock's mean out of its rows leaves only the position. */
-function centredRows(sights: readonly LineOfSight[], oneClock: boolean): Float64Array {
-  scratch ??= {
-    sums: new Float64Array(ROW * SYSTEM_LETTERS.length),
-    rows: new Float64Array(ROW * MAX_EPOCH_SATELLITES),
-  };
-  const { sums, rows } = scratch;
-  const stride = oneClock ? 0 : ROW;
-  sums.fill(0);
-  for (let i = 0; i < sights.length; i++) {
-    const s = sights[i];
-    const at = stride * s.system;
-    sums[at] += s.ux;
-    sums[at + 1] += s.uy;
-    sums[at + 2] += s.uz;
-    sums[at + 3] += s.rangeResidualM;
-    sums[at + 4]++;
-  }
-  for (let i = 0, row = 0; i < sights.length; i++, row += ROW) {
-    const s = sights[i];
-    const at = stride * s.system;
-    const share = 1 / sums[at + 4];
-    rows[row] = share * sums[at] - s.ux;
-    rows[row + 1] = share * sums[at + 1] - s.uy;
-    rows[row + 2] = share * sums[at + 2] - s.uz;
-    rows[row + 3] = s.rangeResidualM - share * sums[at + 3];
-    rows[row + 4] = share;
-  }
-  return rows;
-}
-
-/** One Gauss-Newton step. Undefined if the PDOP is above `worstPdop`. */
+/** One Gauss-Newton step with equal weights, so that the covariance holds the dilution of precision. */
 function solve(sights: readonly LineOfSight[], oneClock: boolean, worstPdop: number): Fit | undefined {
-  const rows = centredRows(sights, oneClock);
-  let xx = 0;
-  let xy = 0;
-  let xz = 0;
-  let yy = 0;
-  let yz = 0;
-  let zz = 0;
-  let bx = 0;
-  let by = 0;
-  let bz = 0;
-  for (let row = 0; row < ROW * sights.length; row += ROW) {
-    const x = rows[row];
-    const y = rows[row + 1];
-    const z = rows[row + 2];
-    xx += x * x;
-    xy += x * y;
-    xz += x * z;
-    yy += y * y;
-    yz += y * z;
-    zz += z * z;
-    bx += x * rows[row + 3];
-    by += y * rows[row + 3];
-    bz += z * rows[row + 3];
-  }
-  const determinant = xx * (yy * zz - yz * yz) + xy * (xz * yz - xy * zz) + xz * (xy * yz - xz * yy);
-  const a = (yy * zz - yz * yz) / determinant;
-  const b = (xz * yz - xy * zz) / determinant;
-  const c = (xy * yz - xz * yy) / determinant;
-  const d = (xx * zz - xz * xz) / determinant;
-  const e = (xy * xz - xx * yz) / determinant;
-  const f = (xx * yy - xy * xy) / determinant;
-  // a + d + f is PDOP².
-  if (!(determinant > 1e-14 && a + d + f < worstPdop * worstPdop)) return undefined;
-  const stepM: Vector3 = [a * bx + b * by + c * bz, b * bx + d * by + e * bz, c * bx + e * by + f * bz];
-  let worst = 0;
-  let worstM2 = 0;
-  let misfitM2 = 0;
-  for (let i = 0, row = 0; i < sights.length; i++, row += ROW) {
-    const x = rows[row];
-    const y = rows[row + 1];
-    const z = rows[row + 2];
-    const residual = rows[row + 3] - x * stepM[0] - y * stepM[1] - z * stepM[2];
-    const leverage = rows[row + 4] + a * x * x + d * y * y + f * z * z + 2 * (b * x * y + c * x * z + e * y * z);
-    const scaled = (residual * residual) / Math.max(1 - leverage, 1e-6);
-    misfitM2 += residual * residual;
-    if (scaled > worstM2) {
-      worst = i;
-      worstM2 = scaled;
-    }
-  }
-  return { stepM, worst: sights[worst], worstM: Math.sqrt(worstM2), misfitM2 };
+  const problem = LeastSquares.begin();
+  for (let i = 0; i < sights.length; i++)
+    problem.add(sights[i], sights[i].rangeResidualM, 1, oneClock ? 0 : sights[i].system);
+  return problem.solve(worstPdop * worstPdop);
 }
 
 /** Each system has its own clock, unless that leaves too little geometry and one clock for all is the better guess. */
-function leastSquares(sights: readonly LineOfSight[]): Fit | undefined {
-  const separate = sights.length - systemCount(sights) >= 3 ? solve(sights, false, WEAK_PDOP) : undefined;
-  return separate ?? solve(sights, true, DEGENERATE_PDOP);
+export function unweightedFit(sights: readonly LineOfSight[]): Fit | undefined {
+  return solve(sights, false, WEAK_PDOP) ?? solve(sights, true, DEGENERATE_PDOP);
+}
+
+/** Weighted by the noise model, so that the misfit is χ² when there is no fault. */
+export function weightedFit(sights: readonly LineOfSight[]): Fit | undefined {
+  const problem = LeastSquares.begin();
+  for (let i = 0; i < sights.length; i++) {
+    const s = sights[i];
+    problem.add(s, s.rangeResidualM, 1 / (s.rangeVarianceM2 + s.declaredM2 + s.atmosphereM2), s.system);
+  }
+  return problem.solve(USELESS_M * USELESS_M);
 }
 
 /** Whether these satellites determine a position. */
 export function hasGeometry(sights: readonly LineOfSight[]): boolean {
-  return sights.length >= 4 && leastSquares(sights) !== undefined;
+  return unweightedFit(sights) !== undefined;
 }
 
 /** Every pair of the satellites, by how well the rest fit without it, best first. */
@@ -140,23 +59,23 @@ export function pairsByMisfit(sights: readonly LineOfSight[]): (readonly [string
     .flatMap((a, i) =>
       sights.slice(0, i).map((b) => ({
         ids: [a.id, b.id] as const,
-        misfitM2: leastSquares(sights.filter((s) => s !== a && s !== b))?.misfitM2 ?? Number.MAX_VALUE,
+        misfit: weightedFit(sights.filter((s) => s !== a && s !== b))?.misfit ?? Number.MAX_VALUE,
       })),
     )
-    .sort((a, b) => a.misfitM2 - b.misfitM2)
+    .sort((a, b) => a.misfit - b.misfit)
     .map(({ ids }) => ids);
 }
 
 function converge(epoch: LinearisedEpoch, sights: readonly LineOfSight[]): Fit | undefined {
   let last: Fit | undefined;
   for (let i = 0; i < MAX_ITERATIONS; i++) {
-    const next = leastSquares(sights);
-    if (!next) return i > 0 && last ? { ...last, worstM: Number.POSITIVE_INFINITY } : undefined;
-    if (norm(next.stepM) < NEAR_ENOUGH_M) return next;
+    const next = unweightedFit(sights);
+    if (!next) break;
+    if (norm(next.step) < NEAR_ENOUGH_M) return next;
     last = next;
-    epoch.moveTo(displace(epoch.site.ecefM, next.stepM));
+    epoch.moveTo(displace(epoch.site.ecefM, next.step));
   }
-  return last && { ...last, worstM: Number.POSITIVE_INFINITY };
+  return last && { ...last, worstMisfit: Number.POSITIVE_INFINITY };
 }
 
 /** Moves the epoch to the least-squares position of the satellites given. */
@@ -167,11 +86,12 @@ export function locate(
   const start = epoch.site.ecefM;
   let sights = candidates;
   for (let dropped = 0; ; dropped++) {
-    const result = converge(epoch, sights);
-    if (!result) return "degenerate";
-    const found = Number.isFinite(result.worstM) && isNearEarth(epoch.site.ecefM);
-    if (result.worstM < GROSS_M || sights.length < 6 || dropped === MAX_GROSS) return found ? "found" : "impossible";
-    sights = sights.filter((sight) => sight !== result.worst);
+    const fit = converge(epoch, sights);
+    if (!fit) return "degenerate";
+    const found = Number.isFinite(fit.worstMisfit) && isNearEarth(epoch.site.ecefM);
+    if (fit.worstMisfit < GROSS_M * GROSS_M || sights.length < 6 || dropped === MAX_GROSS)
+      return found ? "found" : "impossible";
+    sights = sights.filter((_, i) => i !== fit.worst);
     if (!found) epoch.moveTo(start);
   }
 }
