@@ -1,10 +1,11 @@
 // What the numbers of a navigation record mean. Their order is that of RINEX 3.05, tables A6 (GPS), A8 (Galileo),
 // A10 (GLONASS), A12 (QZSS) and A14 (BeiDou); RINEX 2.11 and 4.00 keep it.
+import { frequencyOf } from "./bands.js";
 import { norm, type Vector3 } from "./frames.js";
 import { glonassTrajectory } from "./glonass.js";
 import { type KeplerElements, keplerState } from "./kepler.js";
 import type { Orbit, SatelliteState } from "./orbit.js";
-import { B1I_HZ, glonassL1Hz, L1_HZ } from "./systems.js";
+import { B1I_HZ, glonassL1Hz, isBeidou3, L1_HZ } from "./systems.js";
 import { BEIDOU_LAG_S, WEEK_S } from "./time.js";
 
 /** A record as it is stored: only the few that are in use become an {@link Orbit}. */
@@ -95,11 +96,27 @@ export function isPlausible(record: Ephemeris): boolean {
   return fields[KEPLER.sqrtA] > 4000 && fields[KEPLER.e] >= 0 && hasGroupDelay;
 }
 
+/** See {@link Orbit.secondDelayS}. */
+function secondDelayOf(record: Ephemeris, band: string): number {
+  const { id, fields } = record;
+  const first = fields[KEPLER.groupDelay];
+  const second = fields[KEPLER.groupDelayE5b];
+  const excess = (L1_HZ / frequencyOf(id[0], band)) ** 2 - 1;
+  // Galileo OS SIS ICD 2.1, 5.1.5. F/NAV says nothing of E5b.
+  if (id[0] === "E") return excess * (band === "5" ? first : band === "7" && !isFallback(record) ? second : Number.NaN);
+  // IS-GPS-200N, 20.3.3.3.3.2. L5's own correction is not in this message, and without it L5 has L1's delay.
+  if (id[0] !== "C") return band === "2" ? excess * first : band === "5" ? 0 : Number.NaN;
+  // BDS-SIS-ICD-B1I 3.0, 5.2.4.10: the clock is B3I's. The delays of BeiDou-3's B2a and B2b are not in this message.
+  if (band === "7" && !isBeidou3(id)) return second - first;
+  return band === "5" || band === "6" || band === "7" ? -first : Number.NaN;
+}
+
 class KeplerOrbit implements Orbit {
   readonly referenceS: number;
   readonly healthy: boolean;
   readonly uraM: number | undefined;
   readonly frequencyHz: number;
+  private readonly record: Ephemeris;
   private readonly system: string;
   private readonly elements: KeplerElements;
   private readonly clock: readonly number[];
@@ -109,6 +126,7 @@ class KeplerOrbit implements Orbit {
   constructor(record: Ephemeris) {
     const { fields } = record;
     const [, , , , crs, deltaN, m0, cuc, e, cus, sqrtA, toe, cic, omega0, cis, i0, crc, omega, omegaDot, iDot] = fields;
+    this.record = record;
     this.system = record.id[0];
     this.referenceS = referenceOf(record);
     this.healthy = isHealthy(record);
@@ -124,6 +142,10 @@ class KeplerOrbit implements Orbit {
   clockAt(elapsedS: number): number {
     const t = elapsedS + this.clockLeadS;
     return this.clock[0] + t * (this.clock[1] + t * this.clock[2]);
+  }
+
+  secondDelayS(band: string): number {
+    return secondDelayOf(this.record, band);
   }
 
   stateAt(elapsedS: number): SatelliteState {
@@ -153,6 +175,8 @@ function glonassOrbit(record: Ephemeris): Orbit {
     uraM: undefined,
     frequencyHz: glonassL1Hz(channel),
     clockAt,
+    // Few files give the delay between L1 and L2, and a receiver's own, which differs by channel, is as large.
+    secondDelayS: (band) => (band === "2" ? 0 : Number.NaN),
     stateAt(elapsedS: number): SatelliteState {
       const s = trajectory(elapsedS);
       return {

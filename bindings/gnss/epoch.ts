@@ -24,6 +24,20 @@ export interface Measurement {
   readonly frequencyHz?: number;
   /** False if the satellite declares itself unusable. */
   readonly healthy?: boolean;
+  /**
+   * The same signal's carrier phase times its wavelength, with the satellite's clock removed as from the range. It grows
+   * with the range, and may start anywhere. This field and those below count only with the option `carrier`.
+   */
+  readonly carrierM?: number;
+  /** The range and the carrier of a second signal, with that signal's own group delay removed. */
+  readonly pseudorange2M?: number;
+  readonly carrier2M?: number;
+  /** Required with either of them. */
+  readonly frequency2Hz?: number;
+  /** True if a carrier may have slipped, or is of another signal, since the epoch before. */
+  readonly lossOfLock?: boolean;
+  /** In the first epoch with a new ephemeris: about how far the change moves the range. If you cannot tell, give 2. */
+  readonly orbitStepM?: number;
 }
 
 /** Broadcast coefficients of the Klobuchar model, in seconds and semicircles. */

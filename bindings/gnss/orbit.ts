@@ -17,5 +17,7 @@ export interface Orbit {
   readonly frequencyHz: number;
   /** The clock polynomial alone, which is enough to find the time of transmission. */
   clockAt(elapsedS: number): number;
+  /** The group delay of a second signal's band, less that of L1, E1 or B1I. NaN if the record does not serve that band. */
+  secondDelayS(band: string): number;
   stateAt(elapsedS: number): SatelliteState;
 }

@@ -20,6 +20,11 @@ export function systemIndex(id: string): number {
   return next >= 48 && next <= 57 ? Math.max(0, SYSTEM_LETTERS.indexOf(id[0])) : 0;
 }
 
+/** BeiDou's third generation begins at C19, and has other signals than the second. */
+export function isBeidou3(id: string): boolean {
+  return id[0] === "C" && Number(id.slice(1)) >= 19;
+}
+
 /** Whether a value is one or more letters from {@link SUPPORTED_SYSTEMS}, in either case. */
 export function isSystemList(value: unknown): boolean {
   return typeof value === "string" && new RegExp(`^[${SUPPORTED_SYSTEMS}]+$`, "i").test(value);

@@ -1,10 +1,13 @@
 import { IntegrityError, quote } from "../errors.js";
 import type { Corrections, Epoch, Measurement } from "./epoch.js";
+import { L1_HZ } from "./systems.js";
 import { addSeconds, formatTime, type GpsTime, LAST_WEEK, parseTime, secondsBetween, WEEK_S } from "./time.js";
 
 /** The most satellites that one epoch may list, used or not. */
 export const MAX_EPOCH_SATELLITES = 200;
 const MAX_ID_LENGTH = 32;
+/** Two frequencies closer than this cannot tell the ionosphere from noise. */
+const LEAST_SPACING_HZ = 1e8;
 
 function refuse(place: string, key: string, expected: string, value: unknown): never {
   throw new IntegrityError("invalid-epoch", `${place}: ${key} must be ${expected}, not ${quote(value)}`);
@@ -41,6 +44,21 @@ export function checkMeasurement(m: Measurement): void {
   if (m.uraM !== undefined) checkNumber(id, "uraM", m.uraM, 0, 1e5);
   if (m.frequencyHz !== undefined) checkNumber(id, "frequencyHz", m.frequencyHz, 1e8, 1e11);
   if (m.healthy !== undefined && typeof m.healthy !== "boolean") refuse(id, "healthy", "true or false", m.healthy);
+  checkCarrier(m);
+}
+
+function checkCarrier(m: Measurement): void {
+  const { id, lossOfLock, frequency2Hz } = m;
+  if (m.carrierM !== undefined) checkNumber(id, "carrierM", m.carrierM, -1e10, 1e10);
+  if (m.pseudorange2M !== undefined) checkNumber(id, "pseudorange2M", m.pseudorange2M, -1e10, 1e10);
+  if (m.carrier2M !== undefined) checkNumber(id, "carrier2M", m.carrier2M, -1e10, 1e10);
+  if (m.orbitStepM !== undefined) checkNumber(id, "orbitStepM", m.orbitStepM, 0, 1e10);
+  if (lossOfLock !== undefined && typeof lossOfLock !== "boolean")
+    refuse(id, "lossOfLock", "true or false", lossOfLock);
+  if (frequency2Hz === undefined && m.pseudorange2M === undefined && m.carrier2M === undefined) return;
+  checkNumber(id, "frequency2Hz", frequency2Hz, 1e8, 1e11);
+  if (Math.abs((frequency2Hz as number) - (m.frequencyHz ?? L1_HZ)) < LEAST_SPACING_HZ)
+    refuse(id, "frequency2Hz", "at least 100 MHz from the first frequency", frequency2Hz);
 }
 
 /** A checked copy of a time that the user gave. */

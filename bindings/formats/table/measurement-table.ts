@@ -32,6 +32,12 @@ const SPELLINGS = {
   ura: "ura uram",
   frequency: "frequency frequencyhz",
   healthy: "healthy",
+  carrier: "carrier carrierm",
+  range2: "range2 range2m pseudorange2 pseudorange2m",
+  carrier2: "carrier2 carrier2m",
+  frequency2: "frequency2 frequency2hz",
+  lossOfLock: "lossoflock",
+  orbitStep: "orbitstep orbitstepm",
   position: "position positionm",
   velocity: "velocity velocitymps",
   satellites: "satellites",
@@ -40,7 +46,7 @@ const SPELLINGS = {
 type Key = keyof typeof SPELLINGS;
 
 const EXPECTED =
-  "time (or week and second), satellite, x, y, z and range in metres, and optionally vx, vy, vz, rate, sigma, cn0, ura, frequency, healthy";
+  "time (or week and second), satellite, x, y, z and range in metres, and optionally vx, vy, vz, rate, sigma, cn0, ura, frequency, healthy, carrier, range2, carrier2, frequency2, lossOfLock, orbitStep";
 
 /** Positions in kilometres fall far short of this. */
 const LOWEST_ORBIT_M = 6e6;
@@ -72,10 +78,11 @@ function vectorOf(row: Row<Key>, list: Key, keys: readonly Key[], place: string)
   ];
 }
 
-function healthOf(cell: unknown, place: string): boolean | undefined {
+function flagOf(row: Row<Key>, key: Key, place: string): boolean | undefined {
+  const cell = row[key];
   if (cell === undefined || cell === null || cell === "") return undefined;
   if (!/^(true|false|1|0)$/i.test(String(cell)))
-    throw badFile(place, `healthy must be true or false, not ${quote(cell)}`);
+    throw badFile(place, `${key} must be true or false, not ${quote(cell)}`);
   return /^(true|1)$/i.test(String(cell));
 }
 
@@ -99,7 +106,13 @@ function measurementOf(row: Row<Key>, place: string): Measurement | undefined {
     cn0DbHz: optionalNumber(row, "cn0", place),
     uraM: optionalNumber(row, "ura", place),
     frequencyHz: optionalNumber(row, "frequency", place),
-    healthy: healthOf(row.healthy, place),
+    healthy: flagOf(row, "healthy", place),
+    carrierM: optionalNumber(row, "carrier", place),
+    pseudorange2M: optionalNumber(row, "range2", place),
+    carrier2M: optionalNumber(row, "carrier2", place),
+    frequency2Hz: optionalNumber(row, "frequency2", place),
+    lossOfLock: flagOf(row, "lossOfLock", place),
+    orbitStepM: optionalNumber(row, "orbitStep", place),
   };
   if (measurement.rangeRateMps !== undefined && !measurement.velocityMps)
     throw badFile(place, "a rate needs the satellite's velocity (vx, vy, vz)");
