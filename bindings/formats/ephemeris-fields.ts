@@ -1,4 +1,6 @@
 // From the values of a broadcast message to the fields of a RINEX 3.05 record (tables A6, A8, A10, A12 and A14).
+import { DAY_S } from "../gnss/time.js";
+import type { CyclicTime } from "./messages.js";
 
 /** Clock and orbit as broadcast, in seconds, metres and radians. Angles marked so are in semicircles. */
 export interface KeplerValues {
@@ -65,8 +67,8 @@ export interface GlonassValues {
   /** As broadcast: RINEX stores its negative. */
   readonly tau: number;
   readonly gamma: number;
-  /** The start of the frame, in seconds of UTC. It only orders records of one reference time. */
-  readonly frameTimeS: number;
+  /** The start of the frame, as a second of Moscow's day. It only orders records of one reference time. */
+  readonly frameS: number;
   /** For each of x, y and z: position, velocity and acceleration, in kilometres and seconds. */
   readonly axes: readonly (readonly number[])[];
   /** 0 if healthy. */
@@ -75,6 +77,12 @@ export interface GlonassValues {
   readonly ageDays: number;
 }
 
+/** GLONASS keeps Moscow time. */
+export const MOSCOW_LEAD_S = 3 * 3600;
+/** The GPS week in which each system's own weeks begin. */
+export const FIRST_WEEK = { E: 1024, C: 1356 };
+/** GLONASS counts days from the start of each leap year. That of 1980 was five days before GPS time began. */
+const FOUR_YEARS = { days: 1461, startDay: -5 };
 /** A bit for the signal, and one for the pair of signals that the clock refers to. */
 const GALILEO_SOURCES = { E1: 0x201, E5a: 0x102, E5b: 0x204 };
 /** The value of π with which orbits are fitted (IS-GPS-200N, 20.3.3.4.3.2) differs from this by 2 parts in 10¹⁵. */
@@ -109,11 +117,23 @@ export function gpsFields(v: GpsValues): number[] {
   return keplerFields(v, [v.codesOnL2, v.week, v.l2pFlag, uraMetres(v.accuracyIndex), v.health, v.tgd, v.iodc]);
 }
 
+export function galileoHealth(v: Pick<GalileoValues, "e1Status" | "e5aStatus" | "e5bStatus">): number {
+  return (v.e1Status ?? 0) | ((v.e5aStatus ?? 0) << 3) | ((v.e5bStatus ?? 0) << 6);
+}
+
 export function galileoFields(v: GalileoValues): number[] {
-  const health = (v.e1Status ?? 0) | ((v.e5aStatus ?? 0) << 3) | ((v.e5bStatus ?? 0) << 6);
+  const health = galileoHealth(v);
   const accuracyM = sisaMetres(v.accuracyIndex);
   // RINEX counts Galileo's weeks as GPS does.
-  return keplerFields(v, [GALILEO_SOURCES[v.source], v.week + 1024, 0, accuracyM, health, v.bgdE5a, v.bgdE5b ?? 0]);
+  return keplerFields(v, [
+    GALILEO_SOURCES[v.source],
+    v.week + FIRST_WEEK.E,
+    0,
+    accuracyM,
+    health,
+    v.bgdE5a,
+    v.bgdE5b ?? 0,
+  ]);
 }
 
 export function beidouFields(v: BeidouValues): number[] {
@@ -122,5 +142,21 @@ export function beidouFields(v: BeidouValues): number[] {
 
 export function glonassFields(v: GlonassValues): number[] {
   const [x, y, z] = v.axes;
-  return [0 - v.tau, v.gamma, v.frameTimeS, ...x, v.health, ...y, v.channel, ...z, v.ageDays];
+  const frameTimeS = (v.frameS - MOSCOW_LEAD_S + DAY_S) % DAY_S;
+  return [0 - v.tau, v.gamma, frameTimeS, ...x, v.health, ...y, v.channel, ...z, v.ageDays];
+}
+
+/**
+ * The reference time, from a second of Moscow's day. Undefined if it is impossible.
+ * @param day From 1, in the cycle of four years, or 0 if not known. With it, yesterday's record cannot pass for today's.
+ */
+export function glonassTime(referenceS: number, day: number): CyclicTime | undefined {
+  const periodS = DAY_S * (day >= 1 && day <= FOUR_YEARS.days ? FOUR_YEARS.days : 1);
+  const seconds = ((FOUR_YEARS.days + FOUR_YEARS.startDay + day - 1) * DAY_S + referenceS - MOSCOW_LEAD_S) % periodS;
+  return referenceS <= DAY_S ? { seconds, periodS, scale: "utc" } : undefined;
+}
+
+/** Where a satellite's record holds its health, and the time at which it was sent. */
+export function placesOf(id: string): { readonly health: number; readonly transmitted: number } {
+  return id[0] === "R" ? { health: 6, transmitted: 2 } : { health: 24, transmitted: 27 };
 }

@@ -1,18 +1,13 @@
 // The ephemeris messages (RTCM 10403.3, 3.5.7, 3.5.8 and 3.5.19 to 3.5.21). They repeat the broadcast fields in their own
 // widths and units. An object's members are evaluated in order, so each literal below is also the layout.
 import { satelliteId } from "../../gnss/systems.js";
-import { BEIDOU_LAG_S, DAY_S } from "../../gnss/time.js";
-import { beidouFields, galileoFields, glonassFields, gpsFields } from "../ephemeris-fields.js";
+import { BEIDOU_LAG_S } from "../../gnss/time.js";
+import { beidouFields, FIRST_WEEK, galileoFields, glonassFields, glonassTime, gpsFields } from "../ephemeris-fields.js";
 import type { CyclicTime, EphemerisMessage } from "../messages.js";
-import { BAD_TIME, MOSCOW_LEAD_S } from "./epoch-time.js";
+import { BAD_TIME } from "./epoch-time.js";
 import { HIGHEST_CHANNEL } from "./legacy.js";
 import { type Payload, type Problem, TOO_SHORT } from "./payload.js";
 import type { WeekEnd } from "./week-end.js";
-
-/** The GPS weeks in which the systems' own counts began. */
-const FIRST_WEEK = { E: 1024, C: 1356 };
-/** GLONASS counts days from the start of each leap year, and GPS time began five days into one. */
-const FOUR_YEARS = { days: 1461, startDay: -5 };
 
 /** From Crs to the rate of the node, which every system but GLONASS lays out alike. BeiDou's corrections are finer. */
 function readOrbit(p: Payload, toeBits: number, toeUnitS: number, finerBits = 0) {
@@ -148,13 +143,8 @@ function readGlonass(p: Payload): Found {
   // The day and the malfunction flag mean something only from GLONASS-M onwards.
   const isModern = p.unsigned(2) !== 0;
   const health = unhealthy | (isModern ? malfunction : 0);
-  const frameTimeS = (frameS - MOSCOW_LEAD_S + DAY_S) % DAY_S;
-  const fields = glonassFields({ tau, gamma, frameTimeS, axes, health, channel, ageDays });
-  // With its day, yesterday's record cannot pass for today's.
-  const periodS = DAY_S * (isModern && day >= 1 && day <= FOUR_YEARS.days ? FOUR_YEARS.days : 1);
-  const seconds = ((FOUR_YEARS.days + FOUR_YEARS.startDay + day - 1) * DAY_S + referenceS - MOSCOW_LEAD_S) % periodS;
-  const isPossible = referenceS <= DAY_S && channel <= HIGHEST_CHANNEL;
-  return { time: isPossible ? { seconds, periodS, scale: "utc" } : undefined, fields };
+  const fields = glonassFields({ tau, gamma, frameS, axes, health, channel, ageDays });
+  return { time: channel <= HIGHEST_CHANNEL ? glonassTime(referenceS, isModern ? day : 0) : undefined, fields };
 }
 
 interface Layout {

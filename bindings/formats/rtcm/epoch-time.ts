@@ -1,12 +1,11 @@
 import { BEIDOU_LAG_S, DAY_S, WEEK_S } from "../../gnss/time.js";
+import { MOSCOW_LEAD_S } from "../ephemeris-fields.js";
 import type { CyclicTime, ObservationMessage } from "../messages.js";
 import type { Problem } from "./payload.js";
 
 /** No observation message has a week. */
 export type EpochPart = ObservationMessage & { readonly time: CyclicTime };
 
-/** GLONASS keeps Moscow time. */
-export const MOSCOW_LEAD_S = 3 * 3600;
 export const BAD_TIME: Problem = "has an impossible time";
 
 /** The time of an observation message, from its milliseconds of the system's week, or of GLONASS's day. */

@@ -1,0 +1,90 @@
+// LNAV, the message of L1 C/A: IS-GPS-200N, figure 20-1 and tables 20-I, 20-III, 20-IX and 20-X; IS-QZSS-PNT-005, 4.1.2.
+// Places count the 24 data bits of each word.
+import { WEEK_S } from "../../gnss/time.js";
+import { unsignedAt } from "../bits.js";
+import { gpsFields } from "../ephemeris-fields.js";
+import { cyclicTime, type News, type SubframeDecoder, weekOf } from "./news.js";
+import { holdsGpsParity } from "./parity.js";
+import { Parts } from "./parts.js";
+import { SpanReader } from "./spans.js";
+
+const PREAMBLE = 0x8b;
+/** The page of ionosphere and UTC. */
+const UTC_PAGE = 56;
+/** The alert flag withdraws the stated accuracy. A record has no field for it, so it sets the summary bit of health. */
+const ALERT_HEALTH = 0b100000;
+
+/** The start of the next subframe. */
+function timeOf(subframe: Uint8Array): number {
+  return 6 * unsignedAt(subframe, 24, 17);
+}
+
+function sendEphemeris([first, second, third]: Uint8Array[], alert: number, news: News): void {
+  const iodc = 256 * unsignedAt(first, 70, 2) + first[21];
+  if (second[6] !== first[21] || third[27] !== first[21]) return;
+  const r = new SpanReader([first, 48, 240], [second, 48, 232], [third, 48, 240]);
+  const sentWeek = r.unsigned(10);
+  const values = {
+    codesOnL2: r.unsigned(2),
+    accuracyIndex: r.unsigned(4),
+    health: r.unsigned(6) | alert,
+    l2pFlag: r.skip(2).unsigned(1),
+    tgd: r.skip(87).signed(8, -31),
+    toc: r.skip(8).unsigned(16, 4),
+    af2: r.signed(8, -55),
+    af1: r.signed(16, -43),
+    af0: r.signed(22, -31),
+    issue: r.skip(2).unsigned(8),
+    crs: r.signed(16, -5),
+    deltaN: r.signed(16, -43),
+    m0: r.signed(32, -31),
+    cuc: r.signed(16, -29),
+    e: r.unsigned(32, -33),
+    cus: r.signed(16, -29),
+    sqrtA: r.unsigned(32, -19),
+    toe: r.unsigned(16, 4),
+    cic: r.signed(16, -29),
+    omega0: r.signed(32, -31),
+    cis: r.signed(16, -29),
+    i0: r.signed(32, -31),
+    crc: r.signed(16, -5),
+    omega: r.signed(32, -31),
+    omegaDot: r.signed(24, -43),
+    iDot: r.skip(8).signed(14, -43),
+  };
+  const transmittedS = timeOf(first);
+  if (values.toc >= WEEK_S || values.toe >= WEEK_S) return;
+  news.ephemeris(
+    cyclicTime(weekOf(values.toc, sentWeek, transmittedS), values.toc, 1024),
+    gpsFields({ ...values, iodc, transmittedS, week: weekOf(values.toe, sentWeek, transmittedS) }),
+  );
+}
+
+function sendUtcPage(subframe: Uint8Array, news: News): void {
+  // QZSS fits its coefficients to its own region.
+  if (news.id[0] === "G") news.ionosphere(new SpanReader([subframe, 56, 120]), "gps", timeOf(subframe));
+  const r = new SpanReader([subframe, 192, 224]);
+  news.leapSeconds(r.signed(8), r.skip(16).signed(8));
+}
+
+/** Takes ten words of 30 bits. */
+export function lnavDecoder(news: News): SubframeDecoder {
+  const parts = new Parts();
+  return (words) => {
+    const subframe = new Uint8Array(30);
+    for (let i = 0; i < 30; i++) subframe[i] = words[Math.floor(i / 3)] >>> (22 - 8 * (i % 3));
+    const number = unsignedAt(subframe, 43, 3);
+    if (!holdsGpsParity(words) || subframe[0] !== PREAMBLE || timeOf(subframe) >= WEEK_S) return false;
+    const alert = unsignedAt(subframe, 41, 1) * ALERT_HEALTH;
+    parts.setTime(timeOf(subframe));
+    if (number >= 1 && number <= 3) {
+      parts.set(number, subframe);
+      const all = parts.all([1, 2, 3]);
+      if (all) sendEphemeris(all, alert, news);
+    } else if ((number === 4 || (number === 5 && news.id[0] === "J")) && (subframe[6] & 63) === UTC_PAGE) {
+      sendUtcPage(subframe, news);
+    }
+    news.unhealthy(alert | (number === 1 ? unsignedAt(subframe, 64, 6) : 0));
+    return true;
+  };
+}
