@@ -1,6 +1,7 @@
 import type { InputFile } from "../formats/container/bytes.js";
 import { openText } from "../formats/identify.js";
-import { readTruthTable, type TruthPoint } from "../formats/table/truth-table.js";
+import type { TruthPoint } from "../formats/table/truth-point.js";
+import { readTruthTable } from "../formats/table/truth-table.js";
 import type { Warnings } from "../formats/warnings.js";
 import { displace, type Vector3 } from "../gnss/frames.js";
 import { type GpsTime, TAG_SLACK_S, totalSeconds } from "../gnss/time.js";
@@ -30,5 +31,10 @@ function trajectory(points: readonly TruthPoint[]): Truth {
 }
 
 export async function readTruth(input: InputFile, warnings: Warnings): Promise<Truth> {
-  return trajectory(await readTruthTable(await openText(input, warnings)));
+  const pointsFrom = await readTruthTable(await openText(input, warnings));
+  let truth: Truth | undefined;
+  return (time) => {
+    truth ??= trajectory(pointsFrom(time));
+    return truth(time);
+  };
 }

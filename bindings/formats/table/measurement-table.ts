@@ -13,8 +13,10 @@ import { isBlank } from "../fields.js";
 import { parseJson } from "../json.js";
 import { badFile, overLimit } from "../limits.js";
 import type { LineParser, TextFile } from "../text.js";
-import { CsvRows, isHeading } from "./csv.js";
-import { ColumnNames, optionalNumber, type Row, requiredNumber, TIME_SPELLINGS, timeOfRow } from "./delimited.js";
+import { CsvRows } from "./csv.js";
+import { delimiterOf, optionalNumber, type Row, requiredNumber, splitCells } from "./delimited.js";
+import { ColumnNames } from "./headings.js";
+import { RowTimes, TIME_SPELLINGS } from "./row-times.js";
 
 const SPELLINGS = {
   ...TIME_SPELLINGS,
@@ -51,8 +53,20 @@ const EXPECTED =
 /** Positions in kilometres fall far short of this. */
 const LOWEST_ORBIT_M = 6e6;
 
+/** An NDJSON file may bring a new key on every line. */
+const MOST_UNKNOWN_KEYS = 100;
+/** Any one of a group says what the others would. */
+const ALTERNATIVES: readonly (readonly Key[])[] = [
+  ["time", "date", "week", "second"],
+  ["position", "x"],
+  ["velocity", "vx"],
+  ["satellites", "satellite"],
+];
+
+/** Whether a line names at least three known columns. Anything above such a line is a title. */
 export function isMeasurementHeading(text: string): boolean {
-  return isHeading(text, new ColumnNames(SPELLINGS));
+  const names = new ColumnNames(SPELLINGS);
+  return splitCells(text, delimiterOf(text)).filter((cell) => names.find(cell)).length >= 3;
 }
 
 export interface TableEpoch extends TimedEpoch {
@@ -130,11 +144,14 @@ class TableParser implements LineParser<TableEpoch> {
   private readonly file: TextFile;
   private readonly names = new ColumnNames(SPELLINGS);
   private readonly csv: CsvRows<Key> | undefined;
+  private readonly times: RowTimes;
+  private readonly ignored = new Set<string>();
   private open: { time: GpsTime; satellites: Measurement[]; lineNumber: number; corrections?: Corrections } | undefined;
 
   constructor(file: TextFile, format: "csv" | "ndjson") {
     this.file = file;
-    this.csv = format === "csv" ? new CsvRows(file, this.names, EXPECTED, "refuse") : undefined;
+    this.csv = format === "csv" ? new CsvRows(file, (headings) => this.keysOf(headings)) : undefined;
+    this.times = new RowTimes(file);
   }
 
   line(text: string): void {
@@ -143,10 +160,14 @@ class TableParser implements LineParser<TableEpoch> {
       if (this.file.caughtUp) this.end();
       return;
     }
+    if (this.csv && !this.csv.hasColumns) {
+      if (isMeasurementHeading(text)) this.csv.readHeading(text, delimiterOf(text));
+      return;
+    }
     const row = this.csv ? this.csv.read(text) : this.jsonRow(text);
     if (!row) return;
     const { place } = this.file;
-    const time = timeOfRow(typeof row.time === "object" && row.time !== null ? this.keyed(row.time) : row, place);
+    const time = this.times.of(typeof row.time === "object" && row.time !== null ? this.keyed(row.time) : row);
     const stepS = this.open ? secondsBetween(this.open.time, time) : 0;
     if (stepS < 0 && this.open?.satellites.length === 1) {
       throw badFile(place, "time steps back after a run of rows for one satellite; sort the rows by time");
@@ -197,11 +218,36 @@ class TableParser implements LineParser<TableEpoch> {
     const row: Row<Key> = {};
     for (const [name, cell] of Object.entries(value)) {
       const key = this.names.find(name);
-      if (!key) throw badFile(place, `unknown key ${quote(name)} with value ${quote(cell)}; the keys are ${EXPECTED}`);
-      if (key in row) throw badFile(place, `key ${quote(name)} appears twice`);
-      row[key] = cell;
+      if (!key) this.ignoreKey(name, cell, Object.keys(value));
+      else if (key in row) throw badFile(place, `key ${quote(name)} appears twice`);
+      else row[key] = cell;
     }
     return row;
+  }
+
+  private keysOf(headings: readonly string[]): (Key | undefined)[] {
+    const keys = headings.map((heading) => this.names.find(heading));
+    headings.forEach((heading, i) => {
+      if (!keys[i]) this.refuseNearMiss(heading, `column ${quote(heading)}`, keys);
+    });
+    return keys;
+  }
+
+  private ignoreKey(name: string, cell: unknown, names: readonly string[]): void {
+    if (this.ignored.has(name)) return;
+    const keys = names.map((other) => this.names.find(other));
+    this.refuseNearMiss(name, `key ${quote(name)} with value ${quote(cell)}`, keys);
+    this.file.warn(`unknown key ${quote(name)} is ignored`);
+    if (this.ignored.add(name).size > MOST_UNKNOWN_KEYS)
+      throw overLimit(this.file.place, "unknown keys", MOST_UNKNOWN_KEYS);
+  }
+
+  /** To pass over a misspelt `sigma` or `healthy` would change the result. */
+  private refuseNearMiss(name: string, what: string, keys: readonly (Key | undefined)[]): void {
+    const isMissing = (key: Key): boolean =>
+      !(ALTERNATIVES.find((group) => group.includes(key)) ?? [key]).some((other) => keys.includes(other));
+    const meant = this.names.nearMiss(name, isMissing);
+    if (meant) throw badFile(this.file.place, `unknown ${what}, which is close to ${meant}; the names are ${EXPECTED}`);
   }
 
   private correctionsOf(value: unknown): Corrections {

@@ -1,67 +1,44 @@
-// A reference trajectory as CSV. Without a heading, its columns are GPS week, second, latitude, longitude and height.
-import { ecefOf, isNearEarth, type Vector3 } from "../../gnss/frames.js";
-import { totalSeconds } from "../../gnss/time.js";
+// A reference trajectory: a table, an RTKLIB solution or an NMEA log. The first line that shows which decides.
+import type { GpsTime } from "../../gnss/time.js";
 import { badFile, LIMITS, overLimit } from "../limits.js";
 import type { TextFile } from "../text.js";
-import { CsvRows } from "./csv.js";
-import {
-  ColumnNames,
-  delimiterOf,
-  isNumeric,
-  type Row,
-  requiredNumber,
-  splitCells,
-  TIME_SPELLINGS,
-  timeOfRow,
-} from "./delimited.js";
+import { TRUTH_COLUMNS, TruthRows } from "./truth-csv.js";
+import { isNmeaLine, NmeaFixes } from "./truth-nmea.js";
+import type { TruthPoint } from "./truth-point.js";
+import { isRtklibLine, RtklibRows } from "./truth-rtklib.js";
 
-const SPELLINGS = {
-  ...TIME_SPELLINGS,
-  latitude: "latitude latitudedeg lat latdeg",
-  longitude: "longitude longitudedeg lon londeg lng",
-  height: "height heightm h alt altitude altitudem",
-  x: "x xm",
-  y: "y ym",
-  z: "z zm",
-} as const;
-type Key = keyof typeof SPELLINGS;
+/** The points in time order. A file may lack dates, which the recording's first epoch then supplies. */
+export type TruthPoints = (start: GpsTime) => TruthPoint[];
 
-const EXPECTED = "time (or week and second), then latitude, longitude, height or x, y, z";
-
-export interface TruthPoint {
-  /** Seconds of GPS time since 1980-01-06. */
-  readonly timeS: number;
-  readonly ecefM: Vector3;
-}
-
-function positionOf(row: Row<Key>, place: string): Vector3 {
-  const cell = (key: Key): number => requiredNumber(row, key, place);
-  if (!("x" in row) && Math.abs(cell("latitude")) > 90)
-    throw badFile(place, `latitude must be within ±90°, not ${cell("latitude")}`);
-  const ecefM: Vector3 =
-    "x" in row ? [cell("x"), cell("y"), cell("z")] : ecefOf(cell("latitude"), cell("longitude"), cell("height"));
-  if (!isNearEarth(ecefM)) throw badFile(place, "this position is not near the Earth");
-  return ecefM;
-}
-
-/** The points in time order. */
-export async function readTruthTable(file: TextFile): Promise<TruthPoint[]> {
+export async function readTruthTable(file: TextFile): Promise<TruthPoints> {
   const points: TruthPoint[] = [];
-  const csv = new CsvRows<Key>(file, new ColumnNames(SPELLINGS), EXPECTED, "ignore");
+  const table = new TruthRows(file);
+  const solution = new RtklibRows(file);
+  const log = new NmeaFixes(file);
+  let format: "nmea" | "rtklib" | undefined;
   await file.readInto({
     line(text) {
-      if (!csv.hasColumns) {
-        const cells = splitCells(text, delimiterOf(text)).filter((cell) => cell !== "");
-        if (cells.length === 5 && cells.every(isNumeric))
-          csv.assume(["week", "second", "latitude", "longitude", "height"], delimiterOf(text));
+      if (!format && !table.hasColumns) {
+        format = isNmeaLine(text) ? "nmea" : isRtklibLine(text) ? "rtklib" : undefined;
+        // Rows that only look like RTKLIB's may stand under a heading that says otherwise.
+        if (format === "rtklib" && !text.includes("%")) table.refuseUnknownHeading();
       }
-      const row = csv.read(text);
-      if (row) points.push({ timeS: totalSeconds(timeOfRow(row, file.place)), ecefM: positionOf(row, file.place) });
-      if (points.length > LIMITS.truthRows) throw overLimit(file.place, "rows of truth", LIMITS.truthRows);
+      if (format === "nmea") return log.line(text);
+      const isComment = text.trimStart()[0] === "%";
+      if (isComment) solution.comment(text.trim());
+      const point = format !== "rtklib" ? table.read(text) : isComment ? undefined : solution.read(text);
+      if (point && points.push(point) > LIMITS.truthRows)
+        throw overLimit(file.place, "rows of truth", LIMITS.truthRows);
     },
     end() {
-      if (points.length === 0) throw badFile(file.name, `has no rows of truth; the columns are ${EXPECTED}`);
+      if (points.length + log.count > 0) return;
+      if (format === "nmea") throw badFile(file.name, "is an NMEA log with no GGA sentence that holds a fix");
+      if (!format) table.refuseUnknownHeading();
+      throw badFile(
+        file.name,
+        `has no rows of truth; give an RTKLIB solution, an NMEA log, or a table whose columns are ${TRUTH_COLUMNS}`,
+      );
     },
   });
-  return points.sort((a, b) => a.timeS - b.timeS);
+  return (start) => (format === "nmea" ? log.points(start) : points).sort((a, b) => a.timeS - b.timeS);
 }
