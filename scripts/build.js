@@ -23,6 +23,13 @@ function writeNotices(results) {
   writeFileSync("dist/THIRD-PARTY-LICENCES.txt", notices.join(`\n${"-".repeat(80)}\n\n`));
 }
 
+/** The command loads the reports from the library's entry, and only when it writes one. */
+const reportsApart = {
+  name: "reports-apart",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\.\/report\.js$/ }, () => ({ path: "./report.js", external: true })),
+};
+
 rmSync("dist", { recursive: true, force: true });
 runTool("assemblyscript/bin/asc.js");
 const common = {
@@ -51,6 +58,7 @@ writeNotices(
       entryPoints: { cli: "bindings/cli/main.ts", "study-worker": "bindings/cli/study-worker.ts" },
       outdir: "dist",
       platform: "node",
+      plugins: [reportsApart],
       // commander is CommonJS, and requires Node's own modules.
       banner: { js: 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);' },
     }),

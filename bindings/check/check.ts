@@ -24,6 +24,9 @@ export interface CheckOptions extends Omit<MonitorOptions, "station">, Recording
 
 /** The position's error. These fields are present only when a truth is given, and null where there is none to compare. */
 export interface TruthFields {
+  /** Where the antenna really was. */
+  readonly truthEcefM?: Vector3 | null;
+  /** The distance from it on the ground. */
   readonly horizontalErrorM?: number | null;
   /** Positive when the position is too high. */
   readonly verticalErrorM?: number | null;
@@ -66,11 +69,12 @@ async function truthOf(
 }
 
 function compare(result: EpochResult, trueEcefM: Vector3 | undefined): TruthFields {
-  if (!trueEcefM || !result.ecefM) return { horizontalErrorM: null, verticalErrorM: null, misleading: null };
+  if (!trueEcefM || !result.ecefM)
+    return { truthEcefM: trueEcefM ?? null, horizontalErrorM: null, verticalErrorM: null, misleading: null };
   const [east, north, verticalErrorM] = toLocal(siteAt(trueEcefM), displace(result.ecefM, trueEcefM, -1));
   const horizontalErrorM = Math.sqrt(east * east + north * north);
   const misleading = result.hplM !== null && (horizontalErrorM > result.hplM || Math.abs(verticalErrorM) > result.vplM);
-  return { horizontalErrorM, verticalErrorM, misleading };
+  return { truthEcefM: trueEcefM, horizontalErrorM, verticalErrorM, misleading };
 }
 
 export async function checkRecording(recording: Recording, options: CheckOptions): Promise<Check> {

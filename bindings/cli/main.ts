@@ -6,6 +6,7 @@ import { benchCommand } from "./bench.js";
 import { checkCommand } from "./check.js";
 import { demoCommand } from "./demo.js";
 import { studyCommand } from "./study.js";
+import { webCommand } from "./web.js";
 
 /** The bundler puts it here; see scripts/embed.js. */
 declare const PACKAGE_VERSION: string;
@@ -41,6 +42,7 @@ const program = new Command("gnss-integrity")
   .version(PACKAGE_VERSION)
   .addCommand(checkCommand())
   .addCommand(demoCommand())
+  .addCommand(webCommand())
   .addCommand(studyCommand())
   .addCommand(benchCommand());
 

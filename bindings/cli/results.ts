@@ -1,15 +1,15 @@
 // Writes a check's results in the format asked for.
 import type { Check, CheckedEpoch } from "../check/check.js";
 import type { Summary } from "../check/summary.js";
-import { createCheckReport } from "../report/check-report.js";
 import { csvHeader, csvRow } from "../report/csv.js";
+import { geoJsonWriter, kmlWriter } from "../report/map-formats.js";
 import { TOO_TIGHT } from "../report/summary.js";
 import { count, printableJson } from "../report/text.js";
 import { type Inputs, type Messages, Output } from "./io.js";
 
 /** The text of one output format. With no epoch, nothing is written at all. */
 interface Writer {
-  head?(): string;
+  head?(summary: Summary): string;
   epoch?(epoch: CheckedEpoch): string;
   tail?(summary: Summary): string;
 }
@@ -19,6 +19,8 @@ const WRITERS = {
   summary: ({ describe }) => ({ tail: describe }),
   ndjson: () => ({ epoch: (epoch) => `${printableJson(epoch)}\n` }),
   csv: () => ({ head: csvHeader, epoch: csvRow }),
+  geojson: geoJsonWriter,
+  kml: kmlWriter,
 } satisfies Record<string, (run: { readonly describe: (summary: Summary) => string }) => Writer>;
 
 export type Format = keyof typeof WRITERS;
@@ -41,12 +43,12 @@ export async function writeResults(
 ): Promise<void> {
   const writer: Writer = WRITERS[format]({ describe });
   const output = new Output();
-  const report = writeReport && createCheckReport();
+  const report = writeReport && (await import("../report.js")).createCheckReport();
   let epochs = 0;
   const label = (): string => count(epochs, "epoch");
   try {
     for await (const epoch of check) {
-      if (epochs === 0) output.add(writer.head?.() ?? "");
+      if (epochs === 0) output.add(writer.head?.(check.summary()) ?? "");
       output.add(writer.epoch?.(epoch) ?? "");
       epochs++;
       report?.add(epoch);

@@ -2,7 +2,6 @@ import { basename, dirname, resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { EngineName } from "../engine/select.js";
 import { readJson } from "../formats/json.js";
-import { studyReport } from "../report/study-report.js";
 import { type AnyStudy, studyText } from "../report/study-tables.js";
 import { printableJson } from "../report/text.js";
 import { measureCost } from "../study/cost.js";
@@ -53,7 +52,7 @@ async function present(flags: Flags, compute: (messages: Messages) => Promise<An
   const messages = new Messages();
   const result = await compute(messages).finally(() => messages.clear());
   if (!result) return;
-  writeReport?.(studyReport(result));
+  writeReport?.((await import("../report.js")).studyReport(result));
   await print(flags.format === "json" ? `${printableJson(result, 2)}\n` : studyText(result));
 }
 

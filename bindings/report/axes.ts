@@ -27,10 +27,14 @@ function multiples(low: number, high: number, step: number): number[] {
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step);
 }
 
-export function linearAxis(label: string, low: number, high: number): Axis {
-  const rough = (high - low || 1) / 5;
+/** The next 1, 2 or 5 times a power of ten. */
+export function roundStep(rough: number): number {
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough * 0.999) ?? 10);
+  return power * ([1, 2, 5].find((factor) => factor * power >= rough * 0.999) ?? 10);
+}
+
+export function linearAxis(label: string, low: number, high: number): Axis {
+  const step = roundStep((high - low || 1) / 5);
   const from = step * Math.floor(low / step);
   const to = Math.max(from + step, step * Math.ceil(high / step - 1e-9));
   return { label, at: scale(from, to), ticks: multiples(from, to, step).map(tickOf) };
@@ -45,17 +49,25 @@ export function logAxis(label: string, low: number, high: number): Axis {
   return { label, at: scale(10 ** from, 10 ** to, Math.log), ticks: values.map(tickOf) };
 }
 
+/** Linear within about ±1, and logarithmic beyond. It spans at least ±10. */
+export function signedLogAxis(label: string, low: number, high: number): Axis {
+  const [below, above] = [-low, high].map((size) => Math.ceil(Math.log10(Math.max(size, 10))));
+  const step = Math.ceil((below + above) / 7);
+  const values = multiples(-below, above, step).map((power) => Math.sign(power) * 10 ** Math.abs(power));
+  return { label, at: scale(-(10 ** below), 10 ** above, (value) => Math.asinh(value / 2)), ticks: values.map(tickOf) };
+}
+
 const TIME_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
 
 /** Times are seconds of GPS time since 1980-01-06. */
-export function timeAxis(fromS: number, toS: number): Axis {
-  const rough = Math.max(toS - fromS, 1) / 5;
+export function timeAxis(fromS: number, toS: number, mostTicks = 5): Axis {
+  const rough = Math.max(toS - fromS, 1) / mostTicks;
   const step = TIME_STEPS_S.find((candidate) => candidate >= rough) ?? DAY_S * Math.ceil(rough / DAY_S);
   const iso = (timeS: number): string => formatTime(fromTotalSeconds(timeS));
   const [start, end] = step >= DAY_S ? [5, 10] : [11, step < 60 ? 19 : 16];
   return {
-    label: `GPS time, from ${iso(fromS).slice(0, 10)}`,
-    at: scale(fromS, Math.max(toS, fromS + 1)),
+    label: `GPS time, from ${iso(Math.ceil(fromS / 60) * 60).slice(0, 10)}`,
+    at: scale(fromS, toS),
     ticks: multiples(fromS, toS, step).map((value) => ({ value, text: iso(value).slice(start, end) })),
   };
 }

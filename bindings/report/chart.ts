@@ -3,7 +3,8 @@
 import type { Axis } from "./axes.js";
 import { escapeHtml } from "./text.js";
 
-const UNITS = 2000;
+/** The side of the square on which lines are drawn before they are stretched. */
+export const UNITS = 2000;
 const MARKERS = [
   "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
   "M-4-4h8v8h-8z",
@@ -21,7 +22,7 @@ export interface Series {
   /** For the legend. */
   readonly name?: string;
   /** A number picks a colour, and with it a dash pattern and a marker, so that colour is never the only cue. */
-  readonly style: number | "ink" | "faint" | "limit";
+  readonly style: number | "ink" | "faint" | "limit" | "excluded";
   readonly draw: "line" | "line and markers" | "open markers" | "dots";
   readonly points: readonly ChartPoint[];
 }
@@ -97,7 +98,7 @@ export function xTicks({ at, ticks }: Axis): string {
     .join("");
 }
 
-function yTicks({ at, ticks }: Axis): string {
+export function yTicks({ at, ticks }: Axis): string {
   return ticks
     .map(({ value, text }) => {
       const y = percentage(1 - at(value));
@@ -122,7 +123,7 @@ export function figureHtml(title: string, content: string, note?: string): strin
   return `<figure><figcaption>${escapeHtml(title)}</figcaption>${content}${note ? `<p class="note">${escapeHtml(note)}</p>` : ""}</figure>`;
 }
 
-export function plotHtml(description: string, height: number, content: string, xLabel: string): string {
+function plotHtml(description: string, height: number, content: string, xLabel: string): string {
   const svg = `<svg width="100%" height="${height}" role="img" aria-label="${escapeHtml(description)}">${content}<rect width="100%" height="100%" class="frame"/></svg>`;
   return `<div class="plot">${svg}<div class="x-label">${escapeHtml(xLabel)}</div></div>`;
 }

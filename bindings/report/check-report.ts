@@ -1,38 +1,61 @@
 import type { CheckedEpoch } from "../check/check.js";
 import type { Summary } from "../check/summary.js";
-import { documentHtml } from "./document.js";
-import { skyPlot } from "./sky-plot.js";
-import { stanfordPlot } from "./stanford.js";
+import { DEGREE } from "../gnss/frames.js";
+import { timeAxis } from "./axes.js";
+import { figureHtml } from "./chart.js";
+import { documentHtml, type Script } from "./document.js";
+import { keyFigures, tilesHtml } from "./key-figures.js";
+import { groundTrack } from "./plots/ground-track.js";
+import { skyPlot } from "./plots/sky-plot.js";
+import { stanfordPlot } from "./plots/stanford.js";
+import { timePlotHtml, timePlots } from "./plots/time-plots.js";
 import { eventsOf, factsOf, TOO_TIGHT, verdictOf } from "./summary.js";
 import { tableHtml } from "./table.js";
 import { count, escapeHtml } from "./text.js";
-import { TimePlots } from "./time-plots.js";
-import { Trace } from "./trace.js";
+import { pack } from "./trace/packing.js";
+import { secondsOf, Trace } from "./trace/trace.js";
+import { type PlotData, viewOf, wholeSpan } from "./trace/view.js";
+
+/** viewer/main.ts with uPlot. The bundler puts it here; see scripts/embed.js. */
+declare const EMBEDDED_VIEWER: string;
 
 const BADGES = { good: "✓ Clean", caution: "▲ Caution", bad: "✕ Alert" };
+/** The points across a static plot. */
+const STATIC_POINTS = 400;
 
 /** Gathers a run's epochs in bounded memory, then draws them. */
 export interface CheckReport {
+  /** Takes each result, in the order of the run. */
   add(epoch: CheckedEpoch): void;
   /** A self-contained HTML document. */
   html(summary: Summary): string;
 }
 
-function plotsOf(trace: Trace, { operation }: Summary): string[] {
-  if (trace.columns.length === 0) return [];
-  const plots = new TimePlots(trace);
-  const squares = [
-    skyPlot(trace),
+function trackFigure({ encoder: { origin } }: Trace, { columns }: PlotData): string {
+  if (!origin) return "";
+  const { html } = groundTrack(columns.flatMap(({ point }) => point ?? []));
+  const angle = (radians: number, letters: string): string =>
+    `${Math.abs(radians / DEGREE).toFixed(5)}° ${letters[Number(radians < 0)]}`;
+  const start = `It starts at ${angle(origin.latitudeRad, "NS")}, ${angle(origin.longitudeRad, "EW")}.`;
+  return figureHtml("Ground track", `<div class="ground-track">${html}</div>`, start);
+}
+
+function plotsOf(trace: Trace, { operation, events }: Summary): string {
+  const data = trace.data(operation);
+  if (data.columns.length === 0) return "";
+  const view = viewOf(data, wholeSpan(data), STATIC_POINTS);
+  const merged = view.slots.some(({ column }) => column.epochs > 1) ? " Each point is the worst of its epochs." : "";
+  const spans = events.map(({ satellite, from, to }) => ({ satellite, fromS: secondsOf(from), toS: secondsOf(to) }));
+  return [
+    `<div class="workspace" data-plots="${pack({ ...data, events: spans })}">`,
+    `<aside>${trackFigure(trace, data)}${skyPlot(trace.sky)}</aside>`,
+    `<div class="time-plots"><p class="note time-bar">${timeAxis(...view.span).label}.${merged}</p>`,
+    ...timePlots(data).map((plot) => timePlotHtml(plot, view)),
+    '</div></div><div class="side-by-side">',
     stanfordPlot("Horizontal", trace.horizontal, operation?.horizontalM),
     stanfordPlot("Vertical", trace.vertical, operation?.verticalM),
-  ];
-  return [
-    plots.status(),
-    plots.lambda(),
-    plots.protection("horizontal", operation?.horizontalM),
-    plots.protection("vertical", operation?.verticalM),
-    `<div class="side-by-side">${squares.join("")}</div>`,
-  ];
+    "</div>",
+  ].join("\n");
 }
 
 export function checkBody(trace: Trace, summary: Summary): string {
@@ -41,14 +64,23 @@ export function checkBody(trace: Trace, summary: Summary): string {
   return [
     `<p class="verdict ${level}"><b>${BADGES[level]}</b> ${escapeHtml(text)}</p>`,
     summary.noiseLooksTooTight ? `<p>${escapeHtml(TOO_TIGHT)}</p>` : "",
-    summary.eventCount > 0 ? tableHtml(eventsOf(summary)) : "",
-    ...plotsOf(trace, summary),
-    tableHtml({ ...factsOf(summary), title: "Figures" }),
+    tilesHtml(keyFigures(summary, trace.encoder.noises)),
+    summary.eventCount > 0 ? `<section class="events">${tableHtml(eventsOf(summary))}</section>` : "",
+    plotsOf(trace, summary),
+    tableHtml({ ...factsOf(summary), title: "The run in full" }),
     warnings.length > 0 ? tableHtml({ title: "Warnings", rows: warnings }) : "",
   ].join("\n");
 }
 
+/** A document around {@link checkBody}, with the script that makes its plots respond. */
+export function checkDocument(title: string, body: string): string {
+  return documentHtml(title, body, JSON.parse(EMBEDDED_VIEWER) as Script);
+}
+
 export function createCheckReport(): CheckReport {
   const trace = new Trace();
-  return { add: (epoch) => trace.add(epoch), html: (summary) => documentHtml(summary.name, checkBody(trace, summary)) };
+  return {
+    add: (epoch) => trace.add(epoch),
+    html: (summary) => checkDocument(summary.name, checkBody(trace, summary)),
+  };
 }

@@ -1,8 +1,8 @@
 import type { CheckedEpoch } from "../check/check.js";
-import { csvText } from "./text.js";
+import { csvText, roundedUp } from "./text.js";
 
 const COLUMNS =
-  "time,status,latitudeDeg,longitudeDeg,heightM,xM,yM,zM,hplM,vplM,limitsMet,satellitesUsed,excluded,horizontalErrorM,verticalErrorM,misleading,reason";
+  "time,status,latitudeDeg,longitudeDeg,heightM,xM,yM,zM,hplM,vplM,limitsMet,satellitesUsed,excluded,horizontalErrorM,verticalErrorM,misleading,reason,noise,hdop,vdop,pdop";
 
 /** The heading for {@link csvRow}, with its line end. */
 export function csvHeader(): string {
@@ -11,11 +11,6 @@ export function csvHeader(): string {
 
 function fixed(value: number | null | undefined, decimals: number): string {
   return value === null || value === undefined ? "" : value.toFixed(decimals);
-}
-
-/** A protection level is rounded up, so that it still bounds the error. */
-function level(valueM: number | null): string {
-  return valueM === null ? "" : (Math.ceil(valueM * 1000) / 1000).toFixed(3);
 }
 
 /** One epoch, with its line end. A value that is null or absent is an empty cell. */
@@ -32,8 +27,8 @@ export function csvRow(epoch: CheckedEpoch): string {
     fixed(ecefM?.[0], 4),
     fixed(ecefM?.[1], 4),
     fixed(ecefM?.[2], 4),
-    level(epoch.hplM),
-    level(epoch.vplM),
+    fixed(roundedUp(epoch.hplM), 3),
+    fixed(roundedUp(epoch.vplM), 3),
     epoch.limitsMet ?? "",
     used,
     epoch.excluded.length > 0 ? csvText(epoch.excluded.join(" ")) : "",
@@ -41,6 +36,10 @@ export function csvRow(epoch: CheckedEpoch): string {
     fixed(epoch.verticalErrorM, 3),
     epoch.misleading ?? "",
     epoch.reason ? csvText(epoch.reason) : "",
+    epoch.noise,
+    fixed(epoch.hdop, 2),
+    fixed(epoch.vdop, 2),
+    fixed(epoch.pdop, 2),
   ];
   return `${cells.join(",")}\n`;
 }

@@ -1,8 +1,11 @@
+/** The room around a time plot. It is the same in all of them, so that they line up. */
+export const GUTTERS_PX = { top: 6, right: 18, bottom: 22, left: 72 };
+
 /** For the report and the web page. The series' colours are from Okabe and Ito's palette for colour-blind readers. */
 export const REPORT_STYLE = `
-:root{color-scheme:light dark;--paper:#fff;--ink:#1b1f24;--soft:#59636e;--rule:#e3e7eb;--edge:#aab2bb;--panel:#f5f7f9;
---good:#007a5a;--caution:#a86400;--bad:#c02a1d;--c0:#0072b2;--c1:#d55e00;--c2:#009e73;--c3:#cc79a7;--c4:#b98200;--c5:#3a9fd8;--c6:#666}
-@media(prefers-color-scheme:dark){:root{--paper:#14181d;--ink:#e6eaee;--soft:#9ba6b1;--rule:#2a3138;--edge:#59636e;--panel:#1d232a;
+:root{color-scheme:light dark;--paper:#fff;--ink:#1b1f24;--soft:#59636e;--rule:#e3e7eb;--edge:#aab2bb;--panel:#f5f7f9;--spread:#c9d0d8;
+--good:#007a5a;--caution:#a86400;--amber:#e69f00;--pale-amber:#e69f0088;--bad:#c02a1d;--c0:#0072b2;--c1:#d55e00;--c2:#009e73;--c3:#cc79a7;--c4:#b98200;--c5:#3a9fd8;--c6:#666}
+@media(prefers-color-scheme:dark){:root{--paper:#14181d;--ink:#e6eaee;--soft:#9ba6b1;--rule:#2a3138;--edge:#59636e;--panel:#1d232a;--spread:#46505b;
 --good:#3cc9a0;--caution:#f0b040;--bad:#ff7b6e;--c0:#56b4e9;--c1:#f0883e;--c5:#a5d6ff;--c6:#bbb}}
 *{box-sizing:border-box}
 body{margin:0;background:var(--paper);color:var(--ink);font:15px/1.5 system-ui,sans-serif}
@@ -38,7 +41,7 @@ path{vector-effect:non-scaling-stroke}
 .bar{stroke-dasharray:none;stroke-width:1.2}.band{fill:var(--c);opacity:.16}
 .solid{fill:var(--c)}.dot{fill:var(--c);opacity:.45}.open{fill:none;stroke:var(--ink);stroke-width:1.3}
 .lane{fill:var(--c);stroke:var(--c);stroke-width:2}
-.ok{--c:var(--good)}.excluded{--c:var(--caution)}.alert{--c:var(--bad)}.unavailable{--c:var(--soft)}.alarm{--c:var(--ink)}
+.ok{--c:var(--good)}.excluded{--c:var(--amber)}.alert{--c:var(--bad)}.unavailable{--c:var(--soft)}.alarm{--c:var(--ink)}.misleading{--c:#c400c4}
 .cell{fill:var(--c0)}.danger{fill:var(--bad);opacity:.08}
 .legend{display:flex;flex-wrap:wrap;gap:2px 18px;list-style:none;margin:6px 0 0;padding:0;font-size:13px}
 .legend li{display:flex;align-items:center;gap:7px;overflow-wrap:anywhere}.legend svg{flex:none}
@@ -47,7 +50,42 @@ path{vector-effect:non-scaling-stroke}
 .crosses{fill:none;stroke:var(--bad);stroke-width:1.6}
 .name{font-size:10px;fill:var(--ink);stroke:var(--paper);stroke-width:2.5;paint-order:stroke}.suspect{font-size:12px;font-weight:700}
 summary{cursor:pointer;margin-top:10px;font-size:14px}
-.multiples{display:grid;grid-template-columns:repeat(auto-fill,minmax(230px,1fr));gap:6px 16px;list-style:none;padding:0;font-size:12px;overflow-wrap:anywhere}
-.multiples li>svg{display:block}
-@media(max-width:480px){.plot{padding-left:54px}.plot text{font-size:11px}}
+main:has(.workspace){max-width:1400px}
+.tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(150px,1fr));gap:8px;margin:0}
+.tiles div{padding:8px 10px;border:1px solid var(--rule);border-radius:6px;min-width:0}
+.tiles :is(dt,dd){margin:0;font-size:12px;color:var(--soft);overflow-wrap:anywhere}
+.tiles b{display:block;font-size:22px;line-height:1.3;color:var(--ink);font-variant-numeric:tabular-nums}
+.events h2{margin-top:16px}.events .scroll{max-height:212px}
+.events tr:has(button){cursor:pointer}.events tr:has(button):hover{background:var(--panel)}
+.events button{padding:0;border:0;background:none;color:var(--c0);font:inherit;text-decoration:underline;cursor:pointer}
+.workspace{display:grid;grid-template-columns:minmax(0,1fr);gap:0 24px;margin-top:10px}
+.workspace aside{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,280px),1fr));gap:0 24px;align-content:start}
+.workspace figcaption{margin:12px 0 2px;font-size:15px}
+@media(min-width:1000px){.workspace{grid-template-columns:minmax(0,1fr) min(30%,380px)}
+.workspace aside{order:1;position:sticky;top:0;align-self:start}}
+.time-plot figcaption{display:flex;flex-wrap:wrap;align-items:baseline;gap:0 10px}
+.time-plot .y-label{font-weight:400;font-size:12px}
+.time-plot .legend{margin:0 ${GUTTERS_PX.right}px 0 auto;gap:0 12px;font-weight:400;font-size:12px}.time-plot .legend li{gap:5px}
+.time-plot output{font-weight:600;font-variant-numeric:tabular-nums}.time-plot output:empty{display:none}
+.time-plot .plot{padding:${Object.values(GUTTERS_PX).join("px ")}px}.time-plot .interactive{padding:0}
+.time-plot text{font-size:11px}.time-plot .note{margin:0;font-size:12px}.time-plot .s0.line,.time-plot .s1.line{stroke-width:1.6}
+.time-plot .u-under{overflow:visible;z-index:1;pointer-events:none}.u-under>svg{display:block}
+.time-plot .u-over{z-index:2;outline:1px solid var(--edge);cursor:crosshair}.time-plot .u-select{background:#0072b233}
+.toolbar{position:sticky;top:0;z-index:3;display:flex;flex-wrap:wrap;align-items:center;gap:0 12px;padding:6px 0;background:var(--paper);border-bottom:1px solid var(--rule)}
+.words{flex:1 1 300px;min-width:0;font-size:14px;font-variant-numeric:tabular-nums}
+.words div{height:1.5em;margin:0;overflow:hidden;white-space:nowrap;text-overflow:ellipsis}
+.buttons{display:flex;gap:4px}
+.buttons button{min-width:32px;padding:4px 8px;border:1px solid var(--edge);border-radius:6px;background:var(--paper);color:inherit;font:inherit;font-size:13px;cursor:pointer}
+.spread{fill:var(--spread);stroke:var(--spread);stroke-width:1;stroke-linejoin:round}.spread.excluded{--spread:var(--pale-amber)}
+.used{fill:var(--good);fill-opacity:.16}.unused{fill:var(--soft);fill-opacity:.16}.unhealthy{fill:var(--c3);fill-opacity:.5}
+.left-out{fill:var(--amber);fill-opacity:.5;stroke:var(--amber);stroke-width:1}
+.passed{fill:var(--soft);fill-opacity:.8}.failed{fill:var(--bad);stroke:var(--bad);stroke-width:1.5}
+.threshold{stroke:var(--soft);stroke-dasharray:1 3;opacity:.8}
+.blamed{fill:var(--ink);font-weight:700}.followed{fill:var(--c0);font-weight:700;text-decoration:underline}
+.ground{display:block;width:100%;max-width:420px;overflow:hidden;outline:1px solid var(--edge)}
+.ground-track .legend{gap:0 12px;font-size:12px}
+.fixes{stroke:var(--c);stroke-width:5;stroke-linecap:round}.fixes.alert,.fixes.misleading{stroke-width:7}
+.bound{fill:var(--c);fill-opacity:.04;stroke:var(--c);stroke-opacity:.55}.now{stroke:var(--ink);stroke-opacity:1;fill-opacity:.15}
+.truth,.scale{fill:none;stroke:var(--ink);stroke-width:1;stroke-linejoin:round}.scale-text{font-size:12px}
+@media(max-width:480px){.plot{padding-left:54px}.plot text{font-size:11px}.words{font-size:12px}.words div{height:3em;white-space:normal}.time-plot .legend{margin:0;width:100%}}
 `;

@@ -26,6 +26,15 @@ export function csvText(text: string): string {
   return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
+export function shortened(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
+/** To the millimetre. A protection level is rounded up, so that it still bounds the error. */
+export function roundedUp(levelM: number | null): number | null {
+  return levelM === null ? null : Math.ceil(levelM * 1000) / 1000;
+}
+
 export function count(value: number, noun = ""): string {
   const digits = String(value).replace(/\B(?=(\d{3})+$)/g, ",");
   return noun ? `${digits} ${noun}${value === 1 ? "" : "s"}` : digits;

@@ -13,7 +13,7 @@ import { documentHtml } from "../report/document.js";
 import { studyBody, studyTitle } from "../report/study-report.js";
 import { tableHtml } from "../report/table.js";
 import { printableJson } from "../report/text.js";
-import { Trace } from "../report/trace.js";
+import { Trace } from "../report/trace/trace.js";
 import { runStudy } from "../study/study.js";
 import type { Download, Outcome, Reply, Task } from "./protocol.js";
 
@@ -97,7 +97,7 @@ async function check({ files, options }: Task & { kind: "check" }): Promise<Outc
   return {
     ...drawn(summary.name, checkBody(trace, summary), others),
     engineNote: await engineNote(options.engine),
-    satellites: [...trace.satellites.keys()],
+    satellites: [...trace.sky.keys()],
   };
 }
 

@@ -2,52 +2,39 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { checkDemo } from "../../bindings/files.js";
-import { addSeconds, formatTime } from "../../bindings/gnss/time.js";
-import { createCheckReport, studyReport } from "../../bindings/report.js";
+import { studyReport } from "../../bindings/report.js";
 import { runStudy } from "../../bindings/study.js";
 import { NO_CHROMIUM, withPage } from "../support/browser.js";
 import { cli, folderWith, testUnless } from "../support/environment.js";
+import { demo, htmlOf, MARKUP, streamWithFaulty } from "../support/report.js";
 import { navigationText, observationText } from "../support/rinex.js";
-import { collect } from "../support/run.js";
 import { sceneOf } from "../support/scene.js";
-import { epochsOf, highestFirst, keeping, withErrors } from "../support/sky.js";
+import { epochsOf, keeping } from "../support/sky.js";
 import { ndjsonOf } from "../support/table.js";
 
-const MARKUP = "<img src=x onerror=alert(1)>";
 const inChromium = testUnless(NO_CHROMIUM);
 
-async function demo() {
-  const run = await checkDemo();
-  return { epochs: await collect(run), summary: run.summary() };
-}
-
-function htmlOf({ epochs, summary }) {
-  const report = createCheckReport();
-  for (const epoch of epochs) report.add(epoch);
-  return report.html(summary);
-}
-
-/** A stream in which the satellite of this name fails. */
-async function streamWithFaulty(name) {
-  const epochs = epochsOf({ systems: "G", epochs: 3 });
-  const [faulty] = await highestFirst(epochs);
-  return ndjsonOf(withErrors(epochs, (id) => (id === faulty ? 300 : 0))).replaceAll(
-    `"${faulty}"`,
-    JSON.stringify(name),
-  );
-}
+/** What a reader sees with scripts off. */
+const staticPart = (html) => html.replace(/<script>.*<\/script>/s, "").replace(/ data-plots="[\w+/= ]*"/, "");
 
 test("a recording's report has its parts in order, the verdict first, and loads nothing", async () => {
-  const html = htmlOf(await demo());
+  const html = staticPart(htmlOf(await demo()));
   const parts = [
     "was found faulty",
+    "Horizontal bound, HPL",
+    "Noise model</dt><dd><b>geodetic",
     ">Events<",
+    ">Ground track<",
+    ">5 km<",
+    ">Sky<",
     ">Status<",
-    ">λ over its threshold<",
     ">Horizontal protection level<",
     "Alert limit, 35 m",
-    ">Sky<",
+    ">Satellites<",
+    ">Range residuals<",
+    ">Satellite count<",
+    ">Dilution of precision<",
+    ">λ over its threshold<",
     "Stanford diagram, vertical",
   ];
   const places = parts.map((part) => html.indexOf(part));
@@ -62,40 +49,14 @@ test.each([
 ])("a run with %s is drawn too", (_, epochs) => {
   const cwd = folderWith({ a: ndjsonOf(epochs) });
   expect(cli(["check", "a", "--report", "r.html"], { cwd }).status).toBe(0);
-  expect(readFileSync(join(cwd, "r.html"), "utf8")).not.toMatch(/NaN|undefined|Infinity|Stanford/);
+  expect(staticPart(readFileSync(join(cwd, "r.html"), "utf8"))).not.toMatch(/NaN|undefined|Infinity|Stanford/);
 });
 
-inChromium("a day at 1 Hz stays small, shows a one-epoch alert, and fits a narrow screen", async () => {
-  const { epochs, summary } = await demo();
-  const alert = {
-    status: "alert",
-    hplM: null,
-    vplM: null,
-    satellites: epochs[0].satellites.map((s) => ({ ...s, lambda: 900 })),
-  };
-  const day = Array.from({ length: 86_400 }, (_, i) => ({
-    ...epochs[i % 100],
-    time: formatTime(addSeconds({ week: 2300, secondOfWeek: 0 }, i)),
-    ...(i === 43_217 && alert),
-  }));
-  const html = htmlOf({ epochs: day, summary });
-  expect(html.length).toBeLessThan(1e6);
-  await withPage(
-    async (page) => {
-      await page.setContent(html);
-      const [mark, lane] = await Promise.all(
-        [".lane.alert", ".lane.ok"].map((selector) => page.locator(selector).boundingBox()),
-      );
-      expect(mark.width).toBeGreaterThanOrEqual(2);
-      expect((mark.x + mark.width / 2 - lane.x) / lane.width).toBeCloseTo(0.5, 1);
-      const [lambdas, threshold] = await Promise.all(
-        [".plot .faint", ".plot .limit"].map((selector) => page.locator(selector).first().boundingBox()),
-      );
-      expect(lambdas.y).toBeLessThan(threshold.y - 20);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-    },
-    { viewport: { width: 360, height: 700 } },
-  );
+test("the command holds neither uPlot nor the report's style, so a plain check does not load them", () => {
+  for (const mark of ["u-cursor-x", "side-by-side"]) {
+    expect(readFileSync("dist/report.js", "utf8").includes(mark)).toBe(true);
+    expect(readFileSync("dist/cli.js", "utf8").includes(mark)).toBe(false);
+  }
 });
 
 test("a study's report has intervals and the paper's points", async () => {
@@ -122,6 +83,11 @@ inChromium("markup in a marker, a file name, a satellite or a scenario stays tex
     ]) {
       expect(cli([...args, "--report", "r.html"], { cwd }).status).toBe(0);
       await page.goto(pathToFileURL(join(cwd, "r.html")).href);
+      if (args[1] === "stream") {
+        await page.click(".events button");
+        await page.locator(".u-over").first().hover();
+        expect(await page.innerText(".toolbar")).toContain(`${MARKUP} excluded`);
+      }
       expect(await page.locator("img").count()).toBe(0);
       expect((await page.locator("main").innerText()).split(MARKUP).length).toBeGreaterThan(2);
     }

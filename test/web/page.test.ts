@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect } from "vitest";
-import { POLICY, serve } from "../../scripts/serve.js";
+import { POLICY, serve } from "../../bindings/cli/web.js";
 import { NO_CHROMIUM, withPage } from "../support/browser.js";
 import { dataFiles, NO_DATA, testUnless } from "../support/environment.js";
 import { compactText, navigationText, observationText } from "../support/rinex.js";
@@ -12,7 +12,7 @@ const inChromium = testUnless(NO_CHROMIUM);
 const SCENE = sceneOf({ epochs: 20 });
 
 async function onPage(work, policy = POLICY) {
-  const server = await serve(0, policy);
+  const server = await serve(new URL("../../dist/web/", import.meta.url), 0, policy);
   try {
     await withPage(async (page) => {
       await page.goto(`http://127.0.0.1:${server.address().port}/`);

@@ -1,7 +1,7 @@
-import { DEGREE } from "../gnss/frames.js";
-import { figureHtml } from "./chart.js";
-import { escapeHtml } from "./text.js";
-import type { SkyPoint, Trace } from "./trace.js";
+import { DEGREE } from "../../gnss/frames.js";
+import { figureHtml } from "../chart.js";
+import { escapeHtml, shortened } from "../text.js";
+import type { Sky, SkyPoint } from "../trace/sky.js";
 
 const RADIUS = 150;
 /** With more satellites than this, only the suspects are named. */
@@ -12,9 +12,9 @@ function placeOf({ azimuthDeg, elevationDeg }: Omit<SkyPoint, "excluded">): [str
   return [(r * Math.sin(azimuthDeg * DEGREE)).toFixed(1), (-r * Math.cos(azimuthDeg * DEGREE)).toFixed(1)];
 }
 
-export function skyPlot({ satellites }: Trace): string {
+export function skyPlot(satellites: Sky): string {
   if (satellites.size === 0) return "";
-  const points = [...satellites.values()].flatMap(({ sky }) => [...sky.values()]);
+  const points = [...satellites.values()].flatMap((track) => [...track.points.values()]);
   const rings = [0, 30, 60].map((elevationDeg) => {
     const r = (RADIUS * (90 - elevationDeg)) / 90;
     return `<circle r="${r}" class="frame"/>${elevationDeg > 0 ? `<text x="3" y="${-r - 3}">${elevationDeg}°</text>` : ""}`;
@@ -37,11 +37,11 @@ export function skyPlot({ satellites }: Trace): string {
     taken.push([x, height]);
     return height;
   };
-  const names = [...satellites].map(([id, { last, sky, suspected }]) => {
-    const point = [...sky.values()].findLast(({ excluded }) => excluded) ?? last;
+  const names = [...satellites].map(([id, { last, points: crossed, suspected }]) => {
+    const point = [...crossed.values()].findLast(({ excluded }) => excluded) ?? last;
     if (!point || (!suspected && satellites.size > MOST_NAMES)) return "";
     const [x, y] = placeOf(point);
-    return `<text x="${x}" y="${heightFor(Number(x), Number(y)).toFixed(1)}" text-anchor="middle" class="name${suspected ? " suspect" : ""}">${escapeHtml(id.length > 8 ? `${id.slice(0, 7)}…` : id)}</text>`;
+    return `<text x="${x}" y="${heightFor(Number(x), Number(y)).toFixed(1)}" text-anchor="middle" class="name${suspected ? " suspect" : ""}">${escapeHtml(shortened(id, 8))}</text>`;
   });
   const svg = [
     `<svg viewBox="-175 -175 350 350" class="sky" role="img" aria-label="The satellites' tracks across the sky">`,

@@ -1,7 +1,7 @@
-import { logAxis } from "./axes.js";
-import { chartHtml, type Series, spot } from "./chart.js";
-import { count, figure } from "./text.js";
-import { STANFORD_BINS_PER_DECADE, type Stanford } from "./trace.js";
+import { logAxis } from "../axes.js";
+import { chartHtml, type Series, spot } from "../chart.js";
+import { count, figure } from "../text.js";
+import { STANFORD_BINS_PER_DECADE, type Stanford } from "../trace/trace.js";
 
 function edgeM(bin: number): number {
   return 10 ** (bin / STANFORD_BINS_PER_DECADE);

@@ -1,0 +1,111 @@
+// Turns each epoch's result into a column.
+import type { CheckedEpoch } from "../../check/check.js";
+import { displace, type Site, siteAt, toLocal, type Vector3 } from "../../gnss/frames.js";
+import type { SatelliteUse } from "../../monitor/result.js";
+import { QuantileSketch } from "../../stats/quantiles.js";
+import { CELL, CELL_SIZE, CODES, type Column, laneBit, NO_CODE, type Place, STATE } from "./column.js";
+import type { PlotData } from "./view.js";
+
+export const MOST_SATELLITES = 300;
+/** A column has one bit for each. */
+const MOST_NOISES = 16;
+
+const STATES: Readonly<Partial<Record<SatelliteUse, number>>> = {
+  used: STATE.used,
+  excluded: STATE.excluded,
+  "below-mask": STATE.belowMask,
+  unhealthy: STATE.unhealthy,
+};
+
+/** Four figures are plenty for a plot, and keep the report small. */
+function rounded(value: number | null | undefined): number | undefined {
+  return typeof value === "number" && Number.isFinite(value) ? Number(Math.abs(value).toPrecision(4)) : undefined;
+}
+
+export class Encoder {
+  /** The first position. */
+  origin: Site | undefined;
+  /** The epochs under each noise model. */
+  readonly noises = new Map<string, number>();
+  private readonly satellites = new Map<string, { readonly index: number; suspectedEpochs: number }>();
+  private readonly intervals = new QuantileSketch();
+  private lastS = Number.POSITIVE_INFINITY;
+
+  columnOf(epoch: CheckedEpoch, timeS: number): Column {
+    const { status, ecefM, truthEcefM, satellites, noise } = epoch;
+    if (timeS > this.lastS) this.intervals.add(timeS - this.lastS);
+    this.lastS = timeS;
+    if (noise && (this.noises.has(noise) || this.noises.size < MOST_NOISES))
+      this.noises.set(noise, (this.noises.get(noise) ?? 0) + 1);
+    const usable = epoch.hplM !== null;
+    const hplM = rounded(epoch.hplM);
+    const alarmed = epoch.alarms.length > 0 || status === "alert";
+    return {
+      fromS: timeS,
+      toS: timeS,
+      epochs: 1,
+      lanes: laneBit(status) | (alarmed ? laneBit("alarm") : 0) | (epoch.misleading ? laneBit("misleading") : 0),
+      noises: this.noises.has(noise) ? 1 << [...this.noises.keys()].indexOf(noise) : 0,
+      reason: usable ? undefined : epoch.reason,
+      measures: {
+        hplM,
+        vplM: rounded(epoch.vplM),
+        horizontalErrorM: usable ? rounded(epoch.horizontalErrorM) : undefined,
+        verticalErrorM: usable ? rounded(epoch.verticalErrorM) : undefined,
+        hdop: rounded(epoch.hdop),
+        vdop: rounded(epoch.vdop),
+        pdop: rounded(epoch.pdop),
+        used: satellites.reduce((used, { state }) => used + Number(state === "used"), 0),
+        tracked: satellites.length,
+      },
+      point: ecefM
+        ? {
+            lane: epoch.misleading ? "misleading" : status,
+            place: this.placeOf(ecefM),
+            hplM,
+            truth: truthEcefM ? this.placeOf(truthEcefM) : undefined,
+          }
+        : undefined,
+      cells: this.cellsOf(epoch),
+    };
+  }
+
+  /** @param columns Made here, and in time order. */
+  dataOf(columns: readonly Column[], limits: PlotData["limits"] | null): PlotData {
+    return {
+      columns,
+      intervalS: this.intervals.count > 0 ? this.intervals.quantile(0.5) : 1,
+      satellites: [...this.satellites].map(([id, { suspectedEpochs }]) => ({ id, suspectedEpochs })),
+      noises: [...this.noises.keys()],
+      limits: { horizontalM: limits?.horizontalM, verticalM: limits?.verticalM },
+    };
+  }
+
+  private placeOf(ecefM: Vector3): Place {
+    this.origin ??= siteAt(ecefM);
+    const [east, north] = toLocal(this.origin, displace(ecefM, this.origin.ecefM, -1));
+    return [Math.round(100 * east) / 100, Math.round(100 * north) / 100];
+  }
+
+  private cellsOf({ satellites, alarms }: CheckedEpoch): Int16Array {
+    const known = this.satellites;
+    for (const { id } of satellites) {
+      if (!known.has(id) && known.size < MOST_SATELLITES) known.set(id, { index: known.size, suspectedEpochs: 0 });
+    }
+    const cells = new Int16Array(CELL_SIZE * known.size).fill(NO_CODE);
+    for (const { id, state, testRatio, lambda, deltaLambda, threshold, cn0DbHz, residualM } of satellites) {
+      const facts = known.get(id);
+      if (!facts) continue;
+      if (state === "excluded" || alarms.some(({ suspect }) => suspect === id)) facts.suspectedEpochs++;
+      const at = CELL_SIZE * facts.index;
+      cells[at] = STATES[state] ?? STATE.otherwiseUnused;
+      if (state === "below-mask") continue;
+      if (typeof testRatio === "number") cells[at + CELL.testRatio] = CODES.testRatio.encode(testRatio);
+      if (lambda !== null && threshold)
+        cells[at + CELL.lambdaRatio] = CODES.lambdaRatio.encode(Math.abs(deltaLambda ?? lambda) / threshold);
+      if (typeof cn0DbHz === "number") cells[at + CELL.cn0DbHz] = CODES.cn0DbHz.encode(cn0DbHz);
+      if (typeof residualM === "number") cells[at + CELL.residualM] = CODES.residualM.encode(residualM);
+    }
+    return cells;
+  }
+}

@@ -1,0 +1,4 @@
+// The script inside a report.
+import { enhance } from "./viewer.js";
+
+enhance(document.body);
