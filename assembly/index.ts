@@ -21,3 +21,15 @@ export {
 export { peakLoop } from "./peak";
 export { edges } from "./random";
 export { configureSimulation, programCodes, programValues, simulate, statistics } from "./simulate";
+export {
+  configureSingle,
+  correctSingle,
+  predictSingle,
+  singleCovariance,
+  singleMean,
+  singleNoise,
+  singleProcessNoise,
+  singleRows,
+  singleTransition,
+  singleValues,
+} from "./single";

@@ -7,7 +7,9 @@ export type ErrorCode =
   | "too-many-satellites"
   | "engine-unavailable"
   | "invalid-file"
-  | "limit-exceeded";
+  | "limit-exceeded"
+  | "invalid-model"
+  | "unsupported";
 
 /** Every error that the library throws on purpose. An integrity outcome is a result, never an error. */
 export class IntegrityError extends Error {

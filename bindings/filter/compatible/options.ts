@@ -1,0 +1,105 @@
+// The shapes that npm kalman-filter takes. Vectors are columns, as there.
+import type { Matrix } from "../../stats/matrix.js";
+import type { State } from "./state.js";
+
+/** One value for each row: a number, a list or a column. Null counts as zero; give it a huge variance. */
+export type Observation = number | readonly (number | null)[] | readonly (readonly (number | null)[])[];
+
+/** A matrix, its diagonal, or one number for the whole diagonal. */
+export type Square = number | readonly number[] | Matrix;
+
+/** Keys of your own pass from a call to the model's functions. */
+// biome-ignore lint/suspicious/noExplicitAny: the package has no types, so its users read these keys unchecked.
+type OwnKeys = Record<string, any>;
+
+/** What the functions of a dynamic model receive. */
+export interface DynamicContext extends OwnKeys {
+  readonly previousCorrected: State;
+  /** Of the step being predicted. Undefined only if `init` has no `index`. */
+  readonly index: number;
+}
+
+/** What the functions of an observation model receive. */
+export interface ObservationContext extends OwnKeys {
+  readonly predicted: State;
+  /** A column, in which a null is still null. */
+  readonly observation: Matrix;
+  readonly index: number;
+}
+
+export interface DynamicOptions extends OwnKeys {
+  /** `constant-position`, `constant-speed`, `constant-acceleration`, or a name that you registered. */
+  name?: string;
+  /** The number of states. */
+  dimension?: number;
+  /** Of a named model. Default 1. */
+  timeStep?: number;
+  /** F, or the Jacobian of `fn`. */
+  transition?: Square | ((context: DynamicContext) => Matrix);
+  /** Q. */
+  covariance?: Square | ((context: DynamicContext) => Matrix);
+  /** B u: a column that is added to the predicted mean. */
+  constant?: Matrix | ((context: DynamicContext) => Matrix);
+  /** The predicted mean as a column, in place of F x. */
+  fn?: (context: DynamicContext) => Matrix;
+  /** The first state. Default: zeros, with variances of 10⁶, at index −1. */
+  init?: { mean: Matrix; covariance: Square; index?: number };
+}
+
+export interface ObservationOptions extends OwnKeys {
+  /** `sensor`, or a name that you registered. */
+  name?: string;
+  /** The number of values in an observation. */
+  dimension?: number;
+  /** Of the `sensor` model: the values of one sensor, the number of sensors, and the covariance of each. Default 1. */
+  sensorDimension?: number;
+  nSensors?: number;
+  sensorCovariance?: Square;
+  /** H, or the Jacobian of `fn`. */
+  stateProjection?: Square | ((context: ObservationContext) => Matrix);
+  /** The leading columns of H. The rest are zero. */
+  observedProjection?: Matrix;
+  /** R. */
+  covariance?: Square | ((context: ObservationContext) => Matrix);
+  /** The expected observation as a column, in place of H x. */
+  fn?: (context: ObservationContext) => Matrix;
+}
+
+export interface KalmanFilterOptions {
+  /** A name stands for `{ name }`. Default `constant-position`. */
+  dynamic?: string | DynamicOptions;
+  /** A number stands for one sensor with that many values. Default 1. */
+  observation?: number | string | ObservationOptions;
+  /** Its `debug` is given each predicted and corrected state. */
+  logger?: { debug?(message: string, state: State): void };
+}
+
+/** A dynamic model with every default filled in. Each step reads it afresh, so it may be changed. */
+export interface DynamicModel extends DynamicOptions {
+  dimension: number;
+  transition: Matrix | ((context: DynamicContext) => Matrix);
+  covariance: Matrix | ((context: DynamicContext) => Matrix);
+  init: { mean: Matrix; covariance: Matrix; index?: number };
+}
+
+/** The same for an observation model. Without a `dimension`, each observation has its own length. */
+export interface ObservationModel extends ObservationOptions {
+  stateProjection: Matrix | ((context: ObservationContext) => Matrix);
+  covariance: Matrix | ((context: ObservationContext) => Matrix);
+}
+
+export interface PredictOptions extends OwnKeys {
+  /** Default: the model's `init`. */
+  previousCorrected?: State | null;
+  /** Default: one more than that of `previousCorrected`. */
+  index?: number;
+}
+
+export interface CorrectOptions extends OwnKeys {
+  predicted: State;
+  observation: Observation;
+}
+
+export interface FilterOptions extends PredictOptions {
+  observation: Observation;
+}
