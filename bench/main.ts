@@ -6,6 +6,7 @@ import { type Table, tableText } from "../bindings/report/table.js";
 import { figure } from "../bindings/report/text.js";
 import { accuracy } from "./accuracy.js";
 import { choices } from "./choices.js";
+import { dropIn } from "./drop-in.js";
 import { faults } from "./faults.js";
 import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
 import { growth, latency } from "./latency.js";
@@ -16,6 +17,7 @@ import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.
 const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped)[] | Table>>> = {
   twin: againstTwin,
   library: againstKalmanFilter,
+  "drop-in": dropIn,
   peak: againstPeak,
   rtklib: againstRtklib,
   studies,
