@@ -32,6 +32,8 @@ export class News {
   private readonly places: ReturnType<typeof placesOf>;
   private recent: SentRecord[] = [];
   private lastIonosphere = "";
+  /** By topic, what was last heard. */
+  private readonly heard = new Map<string, string>();
 
   constructor(id: string, sink: MessageSink) {
     this.id = id;
@@ -43,6 +45,14 @@ export class News {
     const { health, transmitted } = this.places;
     const known = this.recent.find((record) => record.time.seconds === time.seconds);
     if (known?.fields.every((value, i) => i === transmitted || value === fields[i])) return;
+    if (
+      known &&
+      this.needsRepeat(
+        "ephemeris",
+        fields.filter((_, i) => i !== transmitted),
+      )
+    )
+      return;
     const record: SentRecord = { kind: "ephemeris", id: this.id, time, fields };
     this.recent = [...this.recent.filter((other) => other !== known), record].slice(-RECENT);
     this.sink.message(record);
@@ -68,12 +78,24 @@ export class News {
     const signature = `${Math.floor(sentS / 3600)} ${values}`;
     const model = { alpha: values.slice(0, 4), beta: values.slice(4), variant };
     if (signature === this.lastIonosphere || model.beta.every((value) => value === 0)) return;
+    if (this.needsRepeat("ionosphere", values)) return;
     this.lastIonosphere = signature;
     this.sink.message({ kind: "ionosphere", model });
   }
 
   /** Around a leap second the count in force may be either of the two that are broadcast, so neither is sent. */
   leapSeconds(currentS: number, futureS: number): void {
-    if (currentS === futureS && currentS > 0) this.sink.message({ kind: "leap-seconds", seconds: currentS });
+    if (currentS === futureS && currentS > 0 && !this.needsRepeat("leap seconds", [currentS]))
+      this.sink.message({ kind: "leap-seconds", seconds: currentS });
+  }
+
+  /**
+   * BeiDou's code is a perfect one: a receiver that corrects with it turns any noise into words that pass. So whatever
+   * bears on other satellites, or replaces a record, must be heard twice running.
+   */
+  private needsRepeat(topic: string, values: readonly number[]): boolean {
+    if (this.id[0] !== "C" || this.heard.get(topic) === values.join()) return false;
+    this.heard.set(topic, values.join());
+    return true;
   }
 }

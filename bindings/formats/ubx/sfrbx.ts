@@ -51,7 +51,6 @@ export function sfrbxDecoder(sink: MessageSink): (payload: DataView) => void {
     if (kind === "FDMA") words[3] &= FRAME_NUMBERS;
     const decode = decoders.get(id + kind) ?? DECODERS[kind](new News(id, sink));
     decoders.set(id + kind, decode);
-    if (!decode(words, code, channel))
-      sink.warn(`navigation data of ${id} fails its parity check, and is skipped`, "SFRBX parity");
+    if (!decode(words, code, channel)) sink.warn(`corrupt navigation data of ${id} is skipped`, "SFRBX corrupt");
   };
 }
