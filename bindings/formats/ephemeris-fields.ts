@@ -84,7 +84,7 @@ export const FIRST_WEEK = { E: 1024, C: 1356 };
 /** GLONASS counts days from the start of each leap year. That of 1980 was five days before GPS time began. */
 const FOUR_YEARS = { days: 1461, startDay: -5 };
 /** A bit for the signal, and one for the pair of signals that the clock refers to. */
-const GALILEO_SOURCES = { E1: 0x201, E5a: 0x102, E5b: 0x204 };
+const GALILEO_SOURCES = { E1: 0x201, E5a: 0x102, E5b: 0x204, "E1+E5b": 0x205 };
 /** The value of π with which orbits are fitted (IS-GPS-200N, 20.3.3.4.3.2) differs from this by 2 parts in 10¹⁵. */
 const SEMICIRCLE = Math.PI;
 

@@ -1,8 +1,8 @@
 // The ephemeris messages (RTCM 10403.3, 3.5.7, 3.5.8 and 3.5.19 to 3.5.21). They repeat the broadcast fields in their own
 // widths and units. An object's members are evaluated in order, so each literal below is also the layout.
 import { satelliteId } from "../../gnss/systems.js";
-import { BEIDOU_LAG_S } from "../../gnss/time.js";
-import { beidouFields, FIRST_WEEK, galileoFields, glonassFields, glonassTime, gpsFields } from "../ephemeris-fields.js";
+import { beidouFields, galileoFields, glonassFields, glonassTime, gpsFields } from "../ephemeris-fields.js";
+
 import type { CyclicTime, EphemerisMessage } from "../messages.js";
 import { BAD_TIME } from "./epoch-time.js";
 import { HIGHEST_CHANNEL } from "./legacy.js";
@@ -61,7 +61,7 @@ function readGps(p: Payload, weekEnd: WeekEnd): Found {
     health: p.unsigned(6),
     l2pFlag: p.unsigned(1),
   };
-  return { time: weekEnd.timeOf(v.week, 1024, v.toc), fields: gpsFields(v) };
+  return { time: weekEnd.timeOf("G", v.week, v.toc), fields: gpsFields(v) };
 }
 
 function readQzss(p: Payload, weekEnd: WeekEnd): Found {
@@ -79,7 +79,7 @@ function readQzss(p: Payload, weekEnd: WeekEnd): Found {
     // QZSS has no P code, and always sets this flag.
     l2pFlag: 1,
   };
-  return { time: weekEnd.timeOf(v.week, 1024, v.toc), fields: gpsFields(v) };
+  return { time: weekEnd.timeOf("G", v.week, v.toc), fields: gpsFields(v) };
 }
 
 function readGalileo(p: Payload, weekEnd: WeekEnd, isInav: boolean): Found {
@@ -95,10 +95,15 @@ function readGalileo(p: Payload, weekEnd: WeekEnd, isInav: boolean): Found {
     ...readOrbit(p, 14, 60),
     bgdE5a: p.signed(10) * 2 ** -32,
     ...(isInav
-      ? { source: "E1" as const, bgdE5b: p.signed(10) * 2 ** -32, e5bStatus: p.unsigned(3), e1Status: p.unsigned(3) }
+      ? {
+          source: "E1+E5b" as const,
+          bgdE5b: p.signed(10) * 2 ** -32,
+          e5bStatus: p.unsigned(3),
+          e1Status: p.unsigned(3),
+        }
       : { source: "E5a" as const, e5aStatus: p.unsigned(3) }),
   };
-  return { time: weekEnd.timeOf(v.week + FIRST_WEEK.E, 4096, v.toc), fields: galileoFields(v) };
+  return { time: weekEnd.timeOf("E", v.week, v.toc), fields: galileoFields(v) };
 }
 
 function readBeidou(p: Payload, weekEnd: WeekEnd): Found {
@@ -117,7 +122,7 @@ function readBeidou(p: Payload, weekEnd: WeekEnd): Found {
     tgd2: p.signed(10) / 1e10,
     health: p.unsigned(1),
   };
-  return { time: weekEnd.timeOf(v.week + FIRST_WEEK.C, 8192, v.toc, BEIDOU_LAG_S), fields: beidouFields(v) };
+  return { time: weekEnd.timeOf("C", v.week, v.toc), fields: beidouFields(v) };
 }
 
 function readGlonass(p: Payload): Found {
@@ -140,9 +145,11 @@ function readGlonass(p: Payload): Found {
   const ageDays = p.unsigned(5);
   p.skip(5);
   const day = p.unsigned(11);
-  // The day and the malfunction flag mean something only from GLONASS-M onwards.
+  // The day means something only from GLONASS-M onwards.
   const isModern = p.unsigned(2) !== 0;
-  const health = unhealthy | (isModern ? malfunction : 0);
+  p.skip(71);
+  // The malfunction flag comes twice. Some senders set the first alone, on healthy satellites.
+  const health = unhealthy | (malfunction & p.unsigned(1));
   const fields = glonassFields({ tau, gamma, frameS, axes, health, channel, ageDays });
   return { time: channel <= HIGHEST_CHANNEL ? glonassTime(referenceS, isModern ? day : 0) : undefined, fields };
 }

@@ -51,7 +51,7 @@ export class LegacyDecoder {
   }
 
   /** From the time onwards. The odd-numbered messages lack whole milliseconds and give no satellites, but may end an epoch. */
-  read(type: number, payload: Payload): EpochPart | Problem {
+  read(type: number, station: number, payload: Payload): EpochPart | Problem {
     const layout = type <= 1004 ? GPS : GLONASS;
     const time = epochTimeOf(layout.system, payload.unsigned(layout.time));
     const last = payload.unsigned(1) === 0;
@@ -63,13 +63,19 @@ export class LegacyDecoder {
     if (!time) return BAD_TIME;
     const satellites: Observation[] = [];
     for (let i = 0; i < count; i++) {
-      const satellite = this.readSatellite(payload, layout, hasL2, time.seconds);
+      const satellite = this.readSatellite(payload, layout, hasL2, station, time.seconds);
       if (satellite) satellites.push(satellite);
     }
     return { kind: "observations", time, satellites, last };
   }
 
-  private readSatellite(payload: Payload, layout: typeof GPS, hasL2: boolean, timeS: number): Observation | undefined {
+  private readSatellite(
+    payload: Payload,
+    layout: typeof GPS,
+    hasL2: boolean,
+    station: number,
+    timeS: number,
+  ): Observation | undefined {
     const number = payload.unsigned(6);
     const code = payload.unsigned(1) ? "1P" : "1C";
     const channel = layout === GLONASS ? payload.unsigned(5) - 7 : undefined;
@@ -104,7 +110,7 @@ export class LegacyDecoder {
         pseudorangeM,
         phaseCycles: hasPhase ? rangeM * cyclesPerM + this.unrolled(key, phase * PHASE_UNIT_M * cyclesPerM) : undefined,
         cn0DbHz: cn0 === 0 ? undefined : cn0 / 4,
-        lossOfLock: hasPhase && this.locks.isLost(key, timeS, LEGACY_LOCK, lock),
+        lossOfLock: hasPhase && this.locks.isLost(key, station, timeS, LEGACY_LOCK, lock),
         lockTimeS: LEGACY_LOCK[lock],
       };
     });

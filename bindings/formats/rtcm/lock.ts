@@ -23,25 +23,30 @@ export function lockTimeOf(scale: LockScale, indicator: number): number | undefi
 export class LockHistory {
   private readonly seenS: Float64Array;
   private readonly lockS: Float64Array;
+  private readonly stations: Uint32Array;
   private readonly lost: Uint8Array;
 
   constructor(signals: number) {
     this.seenS = new Float64Array(signals).fill(Number.NaN);
     this.lockS = new Float64Array(signals);
+    this.stations = new Uint32Array(signals);
     this.lost = new Uint8Array(signals);
   }
 
   /**
    * Whether the lock is surely younger than it was when the signal was last seen, or began since then. Comparing times,
    * and not indicators, lets a stream change between kinds of MSM.
+   * @param station Differs after every change of station, which is a break too.
    */
-  isLost(signal: number, timeS: number, scale: LockScale, indicator: number): boolean {
+  isLost(signal: number, station: number, timeS: number, scale: LockScale, indicator: number): boolean {
     const sinceS = timeS - this.seenS[signal];
     // The same epoch may come again in another message.
     if (sinceS === 0) return this.lost[signal] === 1;
     const gapS = sinceS - DAY_S * Math.floor(sinceS / DAY_S);
     const mostS = scale[indicator + 1];
-    const lost = Number.isNaN(sinceS) ? indicator === 0 : mostS <= this.lockS[signal] || mostS <= gapS;
+    const lost =
+      Number.isNaN(sinceS) || mostS <= this.lockS[signal] || mostS <= gapS || station !== this.stations[signal];
+    this.stations[signal] = station;
     this.seenS[signal] = timeS;
     this.lockS[signal] = lockTimeOf(scale, indicator) ?? 0;
     this.lost[signal] = lost ? 1 : 0;

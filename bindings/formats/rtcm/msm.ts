@@ -48,7 +48,7 @@ export class MsmDecoder {
   }
 
   /** From the time onwards. MSM1 to MSM3 lack whole milliseconds and give no satellites, but may end an epoch. */
-  read(type: number, payload: Payload): EpochPart | Problem {
+  read(type: number, station: number, payload: Payload): EpochPart | Problem {
     if (!payload.has(HEADER_BITS)) return TOO_SHORT;
     const systemIndex = Math.floor((type - FIRST_MSM) / 10);
     const { letter, ids, codes, frequenciesHz } = MSM_SYSTEMS[systemIndex];
@@ -114,7 +114,7 @@ export class MsmDecoder {
           phaseCycles: hasPhase ? ((roughMs + phase * layout.phaseMs) * frequencyHz) / 1000 : undefined,
           dopplerHz: rate === NO_FINE_RATE ? undefined : (-(roughRateMps + rate * 1e-4) * frequencyHz) / LIGHT_MPS,
           cn0DbHz: cn0 === 0 ? undefined : cn0 * layout.cn0DbHz,
-          lossOfLock: hasPhase && this.locks.isLost(key, time.seconds, lockScale, lock),
+          lossOfLock: hasPhase && this.locks.isLost(key, station, time.seconds, lockScale, lock),
           lockTimeS: lockTimeOf(lockScale, lock),
           halfCycle: payload.unsignedAt(halfCycleAt + cell, 1) === 1,
         });

@@ -42,6 +42,7 @@ class RtcmDecoder {
   private readonly legacy = new LegacyDecoder(this.channels);
   private readonly weekEnd = new WeekEnd();
   private station: number | undefined;
+  private stationChanges = 0;
 
   constructor(sink: MessageSink) {
     this.sink = sink;
@@ -67,19 +68,24 @@ class RtcmDecoder {
     return found;
   }
 
+  private noteStation(station: number): void {
+    if (station !== (this.station ?? station)) {
+      this.stationChanges++;
+      const problem = `the RTCM station changes from ${this.station} to ${station}, and both are taken for one antenna`;
+      this.sink.warn(problem, "RTCM station");
+    }
+    this.station = station;
+  }
+
   private readObservations(type: number): EpochPart | Problem {
-    const station = this.payload.unsigned(12);
-    const found = (isMsm(type) ? this.msm : this.legacy).read(type, this.payload);
+    if (!this.payload.has(12)) return TOO_SHORT;
+    this.noteStation(this.payload.unsigned(12));
+    const found = (isMsm(type) ? this.msm : this.legacy).read(type, this.stationChanges, this.payload);
     if (typeof found === "string") return found;
     if (isMsm(type) ? type % 10 < 4 : type % 2 === 1) {
       const advice = "have the sender give MSM4 to MSM7, or 1004 and 1012";
       this.sink.warn(`RTCM message ${type} has no whole ranges; ${advice}`, "RTCM without whole ranges");
     }
-    if (station !== (this.station ?? station)) {
-      const problem = `the RTCM station changes from ${this.station} to ${station}, and both are taken for one antenna`;
-      this.sink.warn(problem, "RTCM station");
-    }
-    this.station = station;
     if (found.time.scale === "gps") this.weekEnd.nowS = found.time.seconds;
     return found;
   }

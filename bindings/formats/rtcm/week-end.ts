@@ -1,11 +1,20 @@
-// An ephemeris message has one week number. The standard means the week of transmission, and many senders write the
-// week of the reference time. The two differ for a few hours around the end of each week.
-import { WEEK_S } from "../../gnss/time.js";
+// An ephemeris message has one week number. Senders write the week in which they received the record, the present week,
+// or the week of its reference time. These differ for a few hours around the end of each week.
+import { BEIDOU_LAG_S, WEEK_S } from "../../gnss/time.js";
+import { FIRST_WEEK } from "../ephemeris-fields.js";
 import type { CyclicTime } from "../messages.js";
 
 /** No record in use has its reference time further than this from the present. */
 const CURRENT_S = 4 * 3600;
-const SHORTEST_CYCLE_WEEKS = 1024;
+/** GPS and QZSS begin to send a record up to this long before its reference time (IS-GPS-200N, 20.3.4.5). */
+const LEAD_S = 2 * 3600;
+
+/** The GPS week in which each system's count began, and how many weeks its field can hold. */
+const COUNTS = {
+  G: { first: 0, weeks: 1024, lagS: 0, leadS: LEAD_S },
+  E: { first: FIRST_WEEK.E, weeks: 4096, lagS: 0, leadS: 0 },
+  C: { first: FIRST_WEEK.C, weeks: 8192, lagS: BEIDOU_LAG_S, leadS: 0 },
+};
 
 export class WeekEnd {
   /** The second of the GPS week, from the latest observations. */
@@ -13,24 +22,28 @@ export class WeekEnd {
   /** The reference time of the latest current record whose week was beyond doubt, in GPS time. */
   private anchorS = Number.NaN;
 
-  /**
-   * A record's reference time, or undefined if it is impossible.
-   * @param week As the message has it, moved to the count of GPS.
-   * @param lagS How far the system's time is behind GPS time.
-   */
-  timeOf(week: number, cycleWeeks: number, secondOfWeek: number, lagS = 0): CyclicTime | undefined {
+  /** A record's reference time, from the week and second in its message. Undefined if it is impossible. */
+  timeOf(system: keyof typeof COUNTS, week: number, secondOfWeek: number): CyclicTime | undefined {
     if (secondOfWeek >= WEEK_S) return undefined;
-    const periodS = cycleWeeks * WEEK_S;
-    const referenceS = secondOfWeek + lagS;
-    const weeksAhead = Math.round((this.nowS - referenceS) / WEEK_S);
-    let seconds = week * WEEK_S + referenceS;
-    if (Math.abs(referenceS + weeksAhead * WEEK_S - this.nowS) <= CURRENT_S) {
-      const presentWeek = Math.round((this.anchorS - this.nowS) / WEEK_S);
-      if (weeksAhead === 0) this.anchorS = seconds;
-      // Nothing shows yet which week the sender means, so the record must not set the stream's.
-      else if (Number.isNaN(presentWeek)) return { seconds: referenceS % WEEK_S, periodS: WEEK_S, scale: "gps" };
-      else if ((week - presentWeek) % SHORTEST_CYCLE_WEEKS === 0) seconds += weeksAhead * WEEK_S;
+    const { first, weeks, lagS, leadS } = COUNTS[system];
+    const periodS = weeks * WEEK_S;
+    const statedS = (first + week) * WEEK_S + secondOfWeek + lagS;
+    const weekOf = (seconds: number): number => Math.floor((seconds - lagS) / WEEK_S);
+    const cyclic = (seconds: number): CyclicTime => ({ seconds: (seconds + periodS) % periodS, periodS, scale: "gps" });
+    const nowS = this.nowS + WEEK_S * Math.round((statedS - this.nowS) / WEEK_S);
+    if (!(Math.abs(statedS - nowS) <= CURRENT_S)) return cyclic(statedS);
+
+    // By how many weeks the stated one may be off, given when the record can have been received.
+    const least = weekOf(Math.min(nowS, statedS - leadS)) - weekOf(statedS);
+    const most = weekOf(Math.max(nowS, statedS)) - weekOf(statedS);
+    if (least === most) {
+      this.anchorS = statedS;
+      return cyclic(statedS);
     }
-    return { seconds: (seconds + periodS) % periodS, periodS, scale: "gps" };
+    // While nothing shows which week the sender means, the record must not set the stream's.
+    if (Number.isNaN(this.anchorS)) return { seconds: statedS % WEEK_S, periodS: WEEK_S, scale: "gps" };
+    const apart = Math.round((nowS - this.nowS) / WEEK_S) - Math.round((this.anchorS - this.nowS) / WEEK_S);
+    const off = apart - COUNTS.G.weeks * Math.round(apart / COUNTS.G.weeks);
+    return cyclic(off >= least && off <= most ? statedS - off * WEEK_S : statedS);
   }
 }
