@@ -1,0 +1,125 @@
+// Android's raw measurements, as GnssLogger and its kin write them: one row for each signal, epoch after epoch.
+import { quote } from "../../errors.js";
+import type { Signal } from "../../gnss/observation.js";
+import type { LineDecoder, MessageSink } from "../messages.js";
+import { type EpochClock, PhoneClock } from "./clock.js";
+import { type Column, HEADING, RawRow, unusableLog } from "./rows.js";
+import { flightOf, type Identity, identityOf, lacksSlot, signalOf } from "./signal.js";
+
+const LONG_COLUMNS: readonly Column[] = ["FullBiasNanos", "ReceivedSvTimeNanos"];
+/**
+ * The first few digits of a count of nanoseconds. The fifteen that a spreadsheet keeps at best are harmless: an error in
+ * the bias moves tag and ranges alike, as any receiver's clock does.
+ */
+const ROUNDED = /^-?(\d(\.\d{0,9})?e\+?0?1\d|\d{1,10}0{9,})$/i;
+
+/** Whether the start of a text is that of an Android log. */
+export function isAndroidLog(head: string): boolean {
+  return (HEADING.test(head) && /Svid/i.test(head)) || /^# Header Description:|^Raw,\d+,\d+,/m.test(head);
+}
+
+class AndroidDecoder implements LineDecoder {
+  private readonly sink: MessageSink;
+  private readonly row = new RawRow();
+  private readonly clock = new PhoneClock();
+  /** The TimeNanos of the open epoch, as written. */
+  private tag: string | undefined;
+  private epoch: EpochClock | undefined;
+  private rows = 0;
+  private readonly satellites = new Map<string, { id: string; channel: number | undefined; signals: Signal[] }>();
+  /** The signals that have a phase in the open epoch, and in the one before. */
+  private phases = new Set<string>();
+  private phasesBefore = new Set<string>();
+  private hasRows = false;
+  private hasEpochs = false;
+  /** How many ranges of each kind the whole log has had. */
+  private possible = 0;
+  private impossible = 0;
+
+  constructor(sink: MessageSink) {
+    this.sink = sink;
+  }
+
+  line(text: string): void {
+    const { row } = this;
+    if (!row.read(text)) return;
+    this.hasRows = true;
+    const problem = row.isWhole ? this.take() : "a Raw row is cut short or damaged";
+    if (problem) this.sink.warn(`${problem}, and is skipped`);
+  }
+
+  end(): void {
+    this.close();
+    if (!this.hasRows) throw unusableLog('the Android log has no Raw rows; switch on "Measurements" in the logger');
+    if (!this.hasEpochs)
+      throw unusableLog(
+        "the Android log has no whole row from a time when the phone knew GPS time (FullBiasNanos); log outdoors until it has a fix",
+      );
+  }
+
+  /** A number may be round by chance, so it is blamed only if most ranges are impossible. */
+  private refuseIfRounded(): void {
+    const column = LONG_COLUMNS.find((column) => ROUNDED.test(this.row.text(column)));
+    if (!column || this.impossible < 3 || this.impossible <= this.possible) return;
+    const problem = `${column} is ${quote(this.row.text(column))}, which has been rounded, as happens in a spreadsheet`;
+    throw unusableLog(`${problem}; use the file that the phone wrote`);
+  }
+
+  /** Adds the row to its epoch, or says why not. */
+  private take(): string | undefined {
+    const { row } = this;
+    if (row.text("TimeNanos") !== this.tag || !this.epoch) {
+      this.close();
+      this.tag = row.text("TimeNanos");
+      this.epoch = this.clock.read(row);
+      if (!this.epoch) return "a row is from before the phone knew GPS time";
+      if (!this.epoch.continuous) this.phasesBefore.clear();
+    }
+    this.rows++;
+    if (lacksSlot(row)) return "a GLONASS row names a channel instead of a satellite";
+    const identity = identityOf(row);
+    if (!identity) return "a row is of an unknown system, satellite or frequency";
+    const flightNs = flightOf(row, identity.id[0], this.epoch.nanosOfWeek);
+    if (flightNs === undefined) return undefined;
+    if (Number.isNaN(flightNs)) {
+      this.impossible++;
+      this.refuseIfRounded();
+      return "a row has an impossible range";
+    }
+    this.possible++;
+    this.add(identity, flightNs);
+    return undefined;
+  }
+
+  private add(identity: Identity, flightNs: number): void {
+    const { id, code, channel } = identity;
+    const satellite = this.satellites.get(id) ?? { id, channel, signals: [] };
+    if (satellite.signals.some((signal) => signal.code === code)) return;
+    const signal = signalOf(this.row, identity, flightNs, this.phasesBefore.has(id + code));
+    if (signal.phaseCycles !== undefined) this.phases.add(id + code);
+    satellite.signals.push(signal);
+    this.satellites.set(id, satellite);
+  }
+
+  private close(): void {
+    // One row without a range may be a damaged time, which must not become an epoch.
+    if (this.epoch && (this.satellites.size > 0 || this.rows > 1)) {
+      this.hasEpochs = true;
+      this.sink.message({
+        kind: "observations",
+        time: this.epoch.time,
+        satellites: [...this.satellites.values()],
+        last: true,
+      });
+    }
+    this.epoch = undefined;
+    this.rows = 0;
+    this.satellites.clear();
+    this.phasesBefore = this.phases;
+    this.phases = new Set();
+  }
+}
+
+export function androidDecoder(sink: MessageSink): LineDecoder {
+  return new AndroidDecoder(sink);
+}
