@@ -190,7 +190,7 @@ export function stationFrame([x, y, z], heightM = undefined) {
 }
 
 /** The same circular orbit and clock, described from `seconds` later. It is used for BeiDou and GLONASS, whose constants agree. */
-function advanced(orbit, seconds) {
+export function advanced(orbit, seconds) {
   const radiusM = Math.hypot(...positionOf(orbit, 0));
   return {
     ...orbit,
