@@ -1,9 +1,16 @@
+import * as v from "valibot";
+import { between, listOf, nameOr, record, validate } from "../schema.js";
 import { quantileOf } from "../stats/quantiles.js";
 import type { Engine } from "./engine.js";
-import { loadWorkload, type Workload } from "./workloads.js";
+import { type AnyWorkload, checkWorkload, stepperOf } from "./own-workloads.js";
+import { createEngine, ENGINE_NAMES, type EngineName } from "./select.js";
+import type { Workload } from "./workloads.js";
 
 const ROUNDS = 15;
 const WARM_UP_ROUNDS = 5;
+/** Of the time for an engine, the share that is spent again on timing single steps. */
+const LATENCY_SHARE = 0.5;
+const MOST_LATENCY_SAMPLES = 100_000;
 const STANDARD_WORKLOADS: readonly Workload[] = [
   { model: "paper", satellites: 6 },
   { model: "receiver", satellites: 12 },
@@ -18,18 +25,44 @@ export interface Timing {
   readonly highUs: number;
 }
 
-export interface BenchmarkOptions {
+/** Percentiles of the time for one step, in microseconds. */
+export interface Latency {
+  readonly p50Us: number;
+  readonly p95Us: number;
+  readonly p99Us: number;
+  readonly maxUs: number;
+  /** How many times were taken. */
+  readonly samples: number;
+  /** 1, unless the clock is too coarse to time one step, as in a browser. Each sample is then a mean of this many. */
+  readonly stepsPerSample: number;
+}
+
+export interface EngineTiming extends Timing {
+  readonly engine: string;
+  /** At the median. */
+  readonly stepsPerSecond: number;
+  readonly latency: Latency;
+}
+
+export interface BenchmarkOptions<W extends AnyWorkload = Workload> {
   /** Default: the paper's model with 6 satellites, and the receiver model with 12, 24 and 32. */
-  readonly workloads?: readonly Workload[];
-  /** Time for each engine on each workload. Default 300. */
+  readonly workloads?: readonly W[];
+  /** Time for each engine on each workload. Default 300. Half as much again goes to the latency. */
   readonly durationMs?: number;
   readonly onProgress?: (done: number) => void;
 }
 
-export interface BenchmarkRow extends Workload {
+/** The workload, and what was measured on it. */
+export type BenchmarkRow<W extends AnyWorkload = Workload> = W & {
+  /** The size of the bank. The main filter counts as one. */
+  readonly states: number;
+  readonly measurements: number;
+  readonly filters: number;
   /** One bank step, in the order of the engines given. */
-  readonly timings: readonly (Timing & { readonly engine: string })[];
-}
+  readonly timings: readonly EngineTiming[];
+  /** How many times as fast the first engine is as the last. Null with one engine. */
+  readonly ratio: number | null;
+};
 
 /** The contenders take turns, so that a change in the machine's speed touches all of them alike. */
 export async function race(
@@ -63,20 +96,72 @@ export async function race(
   }));
 }
 
-/** Times one bank step of any engines, side by side, on seeded models. */
-export async function benchmarkEngines(
-  engines: readonly Engine[],
-  options: BenchmarkOptions = {},
-): Promise<BenchmarkRow[]> {
-  const { workloads = STANDARD_WORKLOADS, durationMs = 300, onProgress } = options;
-  const rows: BenchmarkRow[] = [];
+/** The least change that the clock shows. */
+function clockTickMs(): number {
+  let tickMs = Number.POSITIVE_INFINITY;
+  for (let i = 0; i < 20; i++) {
+    const start = performance.now();
+    let now = start;
+    while (now === start) now = performance.now();
+    tickMs = Math.min(tickMs, now - start);
+  }
+  return tickMs;
+}
+
+function latencyOf(step: () => unknown, { medianUs }: Timing, durationMs: number): Latency {
+  const tickUs = 1000 * clockTickMs();
+  const stepsPerSample = tickUs < 1 ? 1 : Math.ceil((10 * tickUs) / medianUs);
+  const times = new Float64Array(MOST_LATENCY_SAMPLES);
+  let samples = 0;
+  let now = performance.now();
+  for (const end = now + durationMs; samples < times.length && (now < end || samples === 0); ) {
+    const start = now;
+    for (let i = 0; i < stepsPerSample; i++) step();
+    now = performance.now();
+    times[samples++] = (1000 * (now - start)) / stepsPerSample;
+  }
+  const [p50Us, p95Us, p99Us, maxUs] = [0.5, 0.95, 0.99, 1].map((share) =>
+    quantileOf(times.subarray(0, samples), share),
+  );
+  return { p50Us, p95Us, p99Us, maxUs, samples, stepsPerSample };
+}
+
+function checkArguments(engines: unknown, options: unknown): void {
+  const engine = v.custom((x) => typeof (x as Engine | null)?.createBank === "function", "an engine, with createBank");
+  const entries = {
+    workloads: listOf(v.unknown(), 0, 1000),
+    durationMs: between(0, 3_600_000),
+    onProgress: v.function("a function"),
+  };
+  const schema = record({ engines: listOf(nameOr(ENGINE_NAMES, engine), 1, 100), options: record(entries) }, [
+    "engines",
+  ]);
+  validate(schema, { engines, options }, "benchmarkEngines");
+}
+
+/** Times one bank step of any engines, side by side: on a built-in model, on a size, or on a model of your own. */
+export async function benchmarkEngines<W extends AnyWorkload = Workload>(
+  engines: readonly (Engine | EngineName)[],
+  options: BenchmarkOptions<W> = {},
+): Promise<BenchmarkRow<W>[]> {
+  checkArguments(engines, options);
+  const { workloads = STANDARD_WORKLOADS as readonly W[], durationMs = 300, onProgress } = options;
+  for (const [i, workload] of workloads.entries()) checkWorkload(workload, `workloads.${i}`);
+  const contenders = await Promise.all(
+    engines.map((engine) => (typeof engine === "string" ? createEngine(engine) : engine)),
+  );
+  const rows: BenchmarkRow<W>[] = [];
   for (const workload of workloads) {
-    const banks = await Promise.all(engines.map((engine) => loadWorkload(engine, workload)));
-    const timings = await race(
-      banks.map((bank) => () => bank.step(2 * workload.satellites)),
-      durationMs,
-    );
-    rows.push({ ...workload, timings: timings.map((timing, i) => ({ engine: engines[i].name, ...timing })) });
+    const steppers = await Promise.all(contenders.map((engine) => stepperOf(engine, workload)));
+    const steps = steppers.map(({ step }) => step);
+    const timings = (await race(steps, durationMs)).map((timing, i) => ({
+      engine: contenders[i].name,
+      ...timing,
+      stepsPerSecond: 1e6 / timing.medianUs,
+      latency: latencyOf(steps[i], timing, LATENCY_SHARE * durationMs),
+    }));
+    const ratio = timings.length > 1 ? timings[timings.length - 1].medianUs / timings[0].medianUs : null;
+    rows.push({ ...workload, ...steppers[0].size, timings, ratio });
     onProgress?.(rows.length / workloads.length);
   }
   return rows;

@@ -13,7 +13,7 @@ export interface Kernel {
   step(states: number, filters: number, rows: number): boolean;
 }
 
-const LARGEST_SHAPE: BankShape = { coreStates: 64, maxStates: 256, maxFilters: 1024, maxRows: 1024 };
+export const LARGEST_SHAPE: BankShape = { coreStates: 64, maxStates: 256, maxFilters: 1024, maxRows: 1024 };
 
 function checkRange(what: string, value: number, low: number, high: number): void {
   if (!(Number.isInteger(value) && value >= low && value <= high)) {

@@ -1,9 +1,15 @@
-// Small dense matrices for set-up work. Nothing here runs in a hot loop.
+// Small dense matrices, as plain arrays.
 
 export type Matrix = number[][];
 
 export function matrixOf(rows: number, columns: number, element: (i: number, j: number) => number): Matrix {
-  return Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => element(i, j)));
+  const matrix: Matrix = new Array(rows);
+  for (let i = 0; i < rows; i++) {
+    const row: number[] = new Array(columns);
+    for (let j = 0; j < columns; j++) row[j] = element(i, j);
+    matrix[i] = row;
+  }
+  return matrix;
 }
 
 export function diagonalMatrix(values: readonly number[]): Matrix {
@@ -41,6 +47,38 @@ export function cholesky(a: Matrix): Matrix {
     }
   }
   return L;
+}
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** L⁻¹ v, for a lower triangle L. With L Lᵀ the covariance of v, its elements are independent, with variance 1. */
+export function whiten(L: Matrix, v: ArrayLike<number>): number[] {
+  const out: number[] = new Array(L.length);
+  for (let i = 0; i < L.length; i++) {
+    let sum = v[i];
+    for (let k = 0; k < i; k++) sum -= L[i][k] * out[k];
+    out[i] = sum / L[i][i];
+  }
+  return out;
+}
+
+/** L⁻¹ A: {@link whiten} on every column. */
+export function whitenRows(L: Matrix, a: Matrix): Matrix {
+  const out: Matrix = [];
+  for (let i = 0; i < L.length; i++) {
+    const row: number[] = new Array(a[i].length);
+    for (let j = 0; j < row.length; j++) {
+      let sum = a[i][j];
+      for (let k = 0; k < i; k++) sum -= L[i][k] * out[k][j];
+      row[j] = sum / L[i][i];
+    }
+    out.push(row);
+  }
+  return out;
 }
 
 /** The inverse of a positive definite matrix, or undefined if it is singular. */

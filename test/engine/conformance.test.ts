@@ -51,7 +51,7 @@ test("the monitor and the benchmark take an engine of the user's own", async () 
   expect(await monitored(epochs, { engine })).toEqual(await monitored(epochs, { engine: "ts" }));
   expect(steps).toBe(5);
   const [row] = await benchmarkEngines([engine], { workloads: [{ model: "paper", satellites: 6 }], durationMs: 10 });
-  expect(row.timings).toEqual([
+  expect(row.timings).toMatchObject([
     { engine: "custom", medianUs: expect.any(Number), lowUs: expect.any(Number), highUs: expect.any(Number) },
   ]);
   expect(steps).toBeGreaterThan(20);

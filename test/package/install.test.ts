@@ -108,6 +108,7 @@ describe.each([
         /25 m horizontal/,
       ],
       "late-ramp.json": [() => command("study", "run", "examples/late-ramp.json"), /Steps of fault/],
+      "model.json": [() => command("bench", "--model", "examples/model.json"), /yours +4 × 4 × 4 +wasm/],
       "noisy-reference.json": [() => command("study", "run", "examples/noisy-reference.json"), /5 m of noise/],
       "own-engine.js": [
         () => run(home, "node", "examples/own-engine.js"),

@@ -1,5 +1,5 @@
 import { type Matrix, matrixOf } from "../../stats/matrix.js";
-import { checkMatrix, invalid } from "../shapes.js";
+import { checkMatrix, invalid } from "../../stats/shapes.js";
 
 /** The mean of (measure − average)(measure − average)ᵀ. Each sample is a list or a column. */
 export function getCovariance(samples: {

@@ -2,7 +2,7 @@
 import { sharedSingle } from "../../engine/single.js";
 import { quote } from "../../errors.js";
 import type { Matrix } from "../../stats/matrix.js";
-import { invalid } from "../shapes.js";
+import { invalid } from "../../stats/shapes.js";
 import { checkDimension, modelsOf } from "./models.js";
 import type {
   CorrectOptions,

@@ -1,7 +1,7 @@
 // From the constructor's short forms and named models to matrices.
 import { IntegrityError, quote } from "../../errors.js";
 import { diagonalMatrix, type Matrix, matrixOf } from "../../stats/matrix.js";
-import { checkMatrix, invalid } from "../shapes.js";
+import { checkMatrix, invalid } from "../../stats/shapes.js";
 import type {
   DynamicModel,
   DynamicOptions,

@@ -2,7 +2,7 @@
 import { sharedSingle } from "../../engine/single.js";
 import type { SingleFilter } from "../../engine/single-buffers.js";
 import type { Matrix } from "../../stats/matrix.js";
-import { checkMatrix, invalid } from "../shapes.js";
+import { checkMatrix, invalid } from "../../stats/shapes.js";
 
 /** The textbook form lets a covariance drift from symmetry under a huge prior. The package allows it this much. */
 const DRIFT = 0.1;

@@ -1,6 +1,6 @@
 import { quote } from "../../errors.js";
 import { combine, invert, type Matrix, multiply, transpose } from "../../stats/matrix.js";
-import { checkMatrix, invalid, isList } from "../shapes.js";
+import { checkMatrix, invalid, isList } from "../../stats/shapes.js";
 import type { Observation, ObservationContext, ObservationModel } from "./options.js";
 import { notSupported, refuseMethods, UNSUPPORTED } from "./unsupported.js";
 
