@@ -30,7 +30,7 @@ class AndroidDecoder implements LineDecoder {
   /** The signals that have a phase in the open epoch, and in the one before. */
   private phases = new Set<string>();
   private phasesBefore = new Set<string>();
-  private hasRows = false;
+  private firstProblem: string | undefined;
   private hasEpochs = false;
   /** How many ranges of each kind the whole log has had. */
   private possible = 0;
@@ -43,18 +43,17 @@ class AndroidDecoder implements LineDecoder {
   line(text: string): void {
     const { row } = this;
     if (!row.read(text)) return;
-    this.hasRows = true;
-    const problem = row.isWhole ? this.take() : "a Raw row is cut short or damaged";
-    if (problem) this.sink.warn(`${problem}, and is skipped`);
+    const { damage } = row;
+    const problem = damage ? `a Raw row ${damage}` : this.take();
+    this.firstProblem ??= problem;
+    if (problem) this.sink.warn(`${problem}, and is skipped`, damage && "damaged Raw row");
   }
 
   end(): void {
     this.close();
-    if (!this.hasRows) throw unusableLog('the Android log has no Raw rows; switch on "Measurements" in the logger');
-    if (!this.hasEpochs)
-      throw unusableLog(
-        "the Android log has no whole row from a time when the phone knew GPS time (FullBiasNanos); log outdoors until it has a fix",
-      );
+    if (this.hasEpochs) return;
+    if (this.firstProblem) throw unusableLog(`the Android log has no epoch that can be used: ${this.firstProblem}`);
+    throw unusableLog('the Android log has no Raw rows with a range; switch on "Measurements" in the logger');
   }
 
   /** A number may be round by chance, so it is blamed only if most ranges are impossible. */
@@ -72,7 +71,7 @@ class AndroidDecoder implements LineDecoder {
       this.close();
       this.tag = row.text("TimeNanos");
       this.epoch = this.clock.read(row);
-      if (!this.epoch) return "a row is from before the phone knew GPS time";
+      if (!this.epoch) return "a row is from before the phone knew GPS time (FullBiasNanos), which takes a fix";
       if (!this.epoch.continuous) this.phasesBefore.clear();
     }
     this.rows++;

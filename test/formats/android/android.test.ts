@@ -109,7 +109,7 @@ test("epochs wait until the phone knows the time", () => {
     const { epochs, warnings } = decodeWith((_, epoch) => epoch < 2 && unknown);
     expect(epochs.map(({ time }) => time)).toEqual(PLAIN.slice(2).map(({ time }) => time));
     expect(warnings[0]).toMatch(/before the phone knew GPS time/);
-    expect(() => decodeWith(() => unknown)).toThrow(/until it has a fix/);
+    expect(() => decodeWith(() => unknown)).toThrow(/no epoch that can be used.*takes a fix/);
   }
 });
 
@@ -119,6 +119,9 @@ test("a log that cannot be used says why", () => {
   expect(() =>
     decodeWith((row) => ({ FullBiasNanos: row.FullBiasNanos - 1n, ReceivedSvTimeNanos: "3.024E+14" })),
   ).toThrow(/ReceivedSvTimeNanos.*spreadsheet/);
+  expect(() => decodeWith(() => ({ FullBiasNanos: "−1 393" }))).toThrow(
+    /has "−1 393" for FullBiasNanos, which is not a plain/,
+  );
   expect(() => decode(androidText([]))).toThrow(/no Raw rows/);
   expect(() => decode(androidText(ROWS).replace(",State,", ",Status,"))).toThrow(/no column State/);
 });
