@@ -5,7 +5,7 @@ import { collect } from "./run.js";
 import { epochsOf, highestFirst, withErrors } from "./sky.js";
 import { ndjsonOf } from "./table.js";
 
-export const MARKUP = "<img src=x onerror=alert(1)>]]>&lt;";
+export const MARKUP = "<img src=x onerror=f()>]]>&lt;";
 
 export async function demo() {
   const run = await checkDemo();

@@ -61,7 +61,7 @@ class Viewer implements PanelEvents {
 
   hover(timeS: number | undefined, satellite: number | undefined): void {
     const column = timeS === undefined ? undefined : this.view && slotAt(this.view, timeS)?.column;
-    const texts = column ? readout(this.data, column, satellite ?? this.followed) : [spanText(this.span), HINT];
+    const texts = column ? readout(this.data, column, satellite ?? (column.reason ? undefined : this.followed)) : [spanText(this.span), HINT];
     for (const [i, line] of this.lines.entries()) line.textContent = printable(texts[i]);
     for (const panel of this.panels) panel.show(column);
     const marker = this.trackBox?.querySelector(".marker");
