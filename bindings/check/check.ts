@@ -40,6 +40,8 @@ export type CheckedEpoch = EpochResult & TruthFields;
 export interface Check extends AsyncIterable<CheckedEpoch> {
   /** Of the epochs iterated so far. */
   summary(): Summary;
+  /** Adds a fault while the check runs. Its start counts from the next epoch. Returns a function that ends it early. */
+  inject(fault: Fault | string): () => void;
 }
 
 function headerPosition({ name, headerEcefM }: Recording, option: string): Vector3 {
@@ -104,13 +106,14 @@ export async function checkRecording(recording: Recording, options: CheckOptions
       for await (const epoch of recording.epochs) {
         if (last && secondsBetween(last, epoch.time) <= 0) monitor.reset();
         last = epoch.time;
-        const result: CheckedEpoch = monitor.step(inject.length > 0 ? injector.apply(epoch) : epoch);
+        const result: CheckedEpoch = monitor.step(injector.apply(epoch));
         if (truth) Object.assign(result, compare(result, truth(epoch.time)));
         summariser.add(result, epoch.time);
         yield result;
       }
       for (const warning of summariser.closingWarnings()) warnings.add(...warning);
     },
+    inject: (fault) => injector.add(fault),
     summary(): Summary {
       const notes = recording.notes();
       return summariser.summary({ ...notes, warnings: [...notes.warnings, ...warnings.list()] });

@@ -113,33 +113,47 @@ export interface Injection {
   readonly fault: Fault;
   /** Whether it changed the last epoch. */
   active: boolean;
+  /** Known from the first epoch after it was added. */
+  start?: GpsTime;
+  /** Whether it was called off. */
+  ended?: boolean;
 }
 
 export class Injector {
-  readonly injections: readonly Injection[];
-  private starts: GpsTime[] | undefined;
+  readonly injections: Injection[] = [];
   private readonly random = new Random(1);
 
   constructor(faults: readonly (Fault | string)[]) {
-    this.injections = faults.map((fault) => ({
+    for (const fault of faults) this.add(fault);
+  }
+
+  /** The fault's start counts from the next epoch. Returns a function that ends it early. */
+  add(fault: Fault | string): () => void {
+    const injection: Injection = {
       fault: typeof fault === "string" ? parseFault(fault) : checkFault(fault),
       active: false,
-    }));
+    };
+    this.injections.push(injection);
+    return () => {
+      injection.ended = true;
+    };
   }
 
   apply(epoch: TimedEpoch): TimedEpoch {
-    const starts = this.starts ?? this.injections.map(({ fault }) => startOf(fault, epoch.time));
-    this.starts = starts;
     let { satellites } = epoch;
-    this.injections.forEach((injection, i) => {
+    for (const injection of this.injections) {
       const { satellite, kind, size, spanS = Number.POSITIVE_INFINITY } = injection.fault;
-      const elapsedS = secondsBetween(starts[i], epoch.time);
+      injection.start ??= startOf(injection.fault, epoch.time);
+      const elapsedS = secondsBetween(injection.start, epoch.time);
       injection.active =
-        elapsedS + TAG_SLACK_S >= 0 && elapsedS + TAG_SLACK_S < spanS && satellites.some(({ id }) => id === satellite);
-      if (!injection.active) return;
+        !injection.ended &&
+        elapsedS + TAG_SLACK_S >= 0 &&
+        elapsedS + TAG_SLACK_S < spanS &&
+        satellites.some(({ id }) => id === satellite);
+      if (!injection.active) continue;
       const errorM = size * (kind === "noise" ? this.random.normal() : kind.endsWith("ramp") ? elapsedS : 1);
       satellites = satellites.map((m) => (m.id === satellite ? withFault(m, injection.fault, errorM) : m));
-    });
+    }
     return satellites === epoch.satellites ? epoch : { ...epoch, satellites };
   }
 }

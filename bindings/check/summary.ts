@@ -92,7 +92,7 @@ export class Summariser {
   private readonly fromStation = new QuantileSketch();
   private readonly reasons = new Map<string, number>();
   private readonly events = new EventLog();
-  private readonly watches: readonly FaultWatch[];
+  private readonly watches: FaultWatch[];
   private from: string | null = null;
   private to: string | null = null;
 
@@ -157,6 +157,9 @@ export class Summariser {
     const { station } = this.subject.settings;
     if (station && result.ecefM) this.fromStation.add(norm(displace(result.ecefM, station.ecefM, -1)));
     this.events.add(result);
+    const { injections } = this.subject.injector;
+    // A fault can be injected while the run goes on.
+    while (this.watches.length < injections.length) this.watches.push(new FaultWatch(injections[this.watches.length]));
     for (const watch of this.watches) watch.add(result, time);
   }
 

@@ -61,7 +61,7 @@ export function faultText({ kind, size }: Fault): string {
   return kind === "noise" ? `extra noise of ${size} m` : `a ${kind} of ${size} ${kind === "ramp" ? "m/s" : "m"}`;
 }
 
-function outcomeText({ fault, from, detectedAfterS, excludedAfterS }: FaultOutcome): string {
+export function outcomeText({ fault, from, detectedAfterS, excludedAfterS }: FaultOutcome): string {
   const what = `${faultText(fault)} on ${fault.satellite}`;
   if (!from) return `${what}: no effect, as it was not in use`;
   if (detectedAfterS === null) return `${what} from ${from}: not detected`;

@@ -1,9 +1,12 @@
 // Turns the page's controls into tasks for the worker.
-import type { CheckOptions } from "../check/check.js";
 import { demoFault, demoSatellites } from "../check/demo.js";
 import type { Fault } from "../check/fault.js";
+import { messageOf } from "../errors.js";
 import { REPORT_STYLE } from "../report/style.js";
-import type { Reply, Task } from "./protocol.js";
+import { chosenFault, numberIn, settings, value } from "./controls.js";
+import { clearLive, showLivePicture, showLiveStatus, showUnavailable } from "./live-view.js";
+import type { Job, Order, Reply, Task } from "./protocol.js";
+import { SerialLine, webSerial } from "./serial.js";
 import {
   element,
   revealStatus,
@@ -16,79 +19,116 @@ import {
   showSatellites,
 } from "./view.js";
 
-/** The slider's units in a ramp: 20 on it is 0.2 m/s. */
-const RAMP_PER_UNIT = 0.01;
+/** A size that shows each kind of fault within seconds. */
+const USUAL_SIZES: Readonly<Record<Fault["kind"], number>> = {
+  step: 25,
+  ramp: 0.25,
+  noise: 15,
+  "clock-step": 25,
+  "clock-ramp": 0.25,
+  slip: 10,
+};
 
 let worker: Worker | undefined;
+let line: SerialLine | undefined;
 let files: File[] = [];
 
-function value<T extends string>(id: string): T {
-  return element(id).value as T;
+function isLive(): boolean {
+  return document.body.dataset.state === "live";
+}
+
+function order(message: Order): void {
+  worker?.postMessage(message);
 }
 
 function stop(): void {
   worker?.terminate();
-  worker = undefined;
+  line?.close();
+  [worker, line] = [undefined, undefined];
+}
+
+function receive(reply: Reply): void {
+  if (reply.kind === "progress") showProgress(reply.done);
+  else if (reply.kind === "files") showFiles(files, remove, reply.uses);
+  else if (reply.kind === "status") showLiveStatus(reply);
+  else if (reply.kind === "picture") showLivePicture(reply.html);
+  else {
+    stop();
+    // A fault that was set during a live run is not meant for the next check.
+    if (isLive()) element("kind").value = "none";
+    if (reply.kind === "failed") showFailure(reply.message);
+    else showOutcome(reply.outcome);
+  }
 }
 
 /** A new task replaces the one that is running. */
 function start(task: Task): void {
   stop();
-  showRunning();
+  showRunning(task.kind === "live");
   worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
-  worker.onerror = (event) => showFailure(`The page's worker could not run. ${event.message ?? ""}`);
-  worker.onmessage = ({ data }: MessageEvent<Reply>) => {
-    if (data.kind === "progress") return showProgress(data.done);
-    stop();
-    if (data.kind === "failed") return showFailure(data.message);
-    if (data.outcome.satellites?.length) showSatellites(data.outcome.satellites);
-    showOutcome(data.outcome);
-  };
+  worker.onerror = ({ message }) => receive({ kind: "failed", message: `The page's worker failed. ${message ?? ""}` });
+  worker.onmessage = ({ data }: MessageEvent<Reply>) => receive(data);
   worker.postMessage(task);
 }
 
-/** Undefined if the control is off. */
-function faultOf(): Fault | undefined {
-  const kind = value<Fault["kind"] | "none">("kind");
-  const size = Number((Number(value("size")) * (kind === "ramp" ? RAMP_PER_UNIT : 1)).toFixed(2));
-  element("size-text").textContent = `${size} ${kind === "ramp" ? "m/s" : "m"}`;
-  if (kind === "none" || !value("satellite")) return undefined;
-  return { satellite: value("satellite"), kind, size, start: Number(value("start")), spanS: Number(value("span")) };
+/** The demo flight has settings of its own. */
+function jobOf(fault: Fault | undefined, receiver = false): Job {
+  const own = receiver || files.length > 0 ? settings() : {};
+  return { files, receiver, options: { ...own, engine: value<"auto">("engine"), inject: fault ? [fault] : [] } };
 }
 
 function check(): void {
-  const fault = faultOf();
-  const common: CheckOptions = { engine: value<"auto">("engine"), inject: fault ? [fault] : [] };
-  if (files.length === 0) {
-    start({ kind: "check", options: common });
-    return;
-  }
-  const options: CheckOptions = {
-    ...common,
-    systems: value("systems").trim() || undefined,
-    noise: value<"urban">("noise"),
-    motion: value<"static">("motion"),
-    operation: value<"npa">("operation") || undefined,
-    ignoreHealth: element("ignore-health").checked,
-    truth: element("truth").checked ? "header" : undefined,
-  };
-  start({ kind: "check", files, options });
+  start({ kind: "check", ...jobOf(chosenFault()) });
+}
+
+function startLive(receiver: boolean): void {
+  clearLive(receiver ? "waiting for the receiver" : "opening the recording");
+  start({ kind: "live", ...jobOf(undefined, receiver), speed: receiver ? undefined : numberIn("speed") });
+  if (!chosenFault()) chooseKind("step");
+  scrollTo(0, 0);
+}
+
+async function connect(): Promise<void> {
+  const chosen = await SerialLine.choose(numberIn("baud") ?? 115200);
+  if (!chosen) return;
+  startLive(true);
+  line = chosen;
+  await chosen.listen({
+    bytes: (bytes) => order({ kind: "bytes", bytes }),
+    trouble: (text) => {
+      showUnavailable(text);
+      order({ kind: "trouble", text });
+    },
+  });
+}
+
+function chooseKind(kind: Fault["kind"] | "none"): void {
+  element("kind").value = kind;
+  if (kind !== "none") element("size").value = String(USUAL_SIZES[kind]);
+  chosenFault();
 }
 
 function choose(chosen: readonly File[]): void {
+  stop();
   files = [...chosen];
-  element("kind").value = "none";
+  chooseKind("none");
   element("files").value = "";
-  showFiles(files);
+  showFiles(files, remove);
+  if (files.length > 0) check();
+  else {
+    showSatellites(demoSatellites());
+    showCancelled("");
+  }
 }
 
-/** Files add up while they are incomplete, so observations and navigation can come one at a time. */
+function remove(file: File): void {
+  choose(files.filter((other) => other !== file));
+}
+
+/** A file replaces only one of the same name. */
 function add(added: readonly File[]): void {
-  if (added.length === 0) return;
-  const kept =
-    document.body.dataset.state === "done" ? [] : files.filter(({ name }) => !added.some((file) => file.name === name));
-  choose([...kept, ...added]);
-  check();
+  if (added.length > 0 && !isLive())
+    choose([...files.filter(({ name }) => !added.some((file) => file.name === name)), ...added]);
 }
 
 const sheet = new CSSStyleSheet();
@@ -98,8 +138,7 @@ document.adoptedStyleSheets = [sheet];
 element("demo").onclick = () => {
   const { satellite, kind, size, start: startS, spanS } = demoFault();
   choose([]);
-  showSatellites(demoSatellites());
-  const controls = { satellite, kind, size: size / RAMP_PER_UNIT, start: startS, span: spanS };
+  const controls = { satellite, kind, size, start: startS, span: spanS };
   for (const [id, setting] of Object.entries(controls)) element(id).value = String(setting);
   check();
   revealStatus();
@@ -112,24 +151,38 @@ element("race").onclick = () => {
   start({ kind: "race" });
   revealStatus();
 };
-element("clear").onclick = () => {
-  stop();
-  choose([]);
-  showSatellites(demoSatellites());
-  showCancelled("");
-};
+element("clear").onclick = () => choose([]);
 element("cancel").onclick = () => {
   stop();
   showCancelled("Cancelled.");
 };
+element("replay").onclick = () => startLive(false);
+element("connect").onclick = () =>
+  connect().catch((error) => {
+    receive({ kind: "failed", message: `The serial port could not be opened: ${messageOf(error)}` });
+    revealStatus();
+  });
+element("stop").onclick = () => {
+  line?.close();
+  order({ kind: "stop" });
+  showUnavailable("stopped");
+};
+element("inject").onclick = () => {
+  const fault = chosenFault();
+  if (element("size").reportValidity() && element("span").reportValidity())
+    order({ kind: "inject", fault: fault && { ...fault, start: 0 } });
+};
+element("heal").onclick = () => order({ kind: "inject" });
 element("files").onchange = () => add([...(element("files").files ?? [])]);
 element("settings").onchange = () => files.length > 0 && check();
-element("fault").onchange = check;
-element("size").oninput = faultOf;
+element("kind").onchange = () => chooseKind(value("kind") ?? "none");
+element("fault").onchange = () => isLive() || check();
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {
   event.preventDefault();
   add([...(event.dataTransfer?.files ?? [])]);
 };
+element("connect").disabled = !webSerial();
+element("no-serial").hidden = Boolean(webSerial());
 showSatellites(demoSatellites());
-faultOf();
+chosenFault();

@@ -1,23 +1,27 @@
 // What the page shows. The user's text goes in as text, never as markup.
 import { printable } from "../report/text.js";
-import type { Outcome } from "./protocol.js";
+import { make } from "../report/viewer/dom.js";
+import { enhance } from "../report/viewer/viewer.js";
+import type { FileUse, Outcome } from "./protocol.js";
+
+let releasePlots: (() => void) | undefined;
 
 export function element<T extends HTMLElement = HTMLInputElement>(id: string): T {
   return document.getElementById(id) as T;
 }
 
-function show(state: "running" | "done" | "failed" | "cancelled", message: string): void {
+function show(state: "running" | "live" | "done" | "failed" | "cancelled", message: string, error = ""): void {
   document.body.dataset.state = state;
   element("running").hidden = state !== "running";
-  element("message").textContent = state === "failed" ? "" : printable(message);
-  element("error").textContent = state === "failed" ? printable(message) : "";
-  element("error").hidden = state !== "failed";
+  element("message").textContent = printable(message);
+  element("error").textContent = printable(error);
+  element("error").hidden = error === "";
   // An old verdict must not stand beside files that could not be checked.
   if (state !== "running") element("result").hidden = state !== "done";
 }
 
-export function showRunning(): void {
-  show("running", "");
+export function showRunning(isLive: boolean): void {
+  show(isLive ? "live" : "running", "");
   element<HTMLProgressElement>("progress").removeAttribute("value");
 }
 
@@ -32,19 +36,19 @@ export function showProgress(done: number): void {
 }
 
 export function showFailure(message: string): void {
-  show("failed", message);
+  show("failed", "", message);
 }
 
 export function showCancelled(message: string): void {
   show("cancelled", message);
 }
 
-export function showOutcome({ title, html, engineNote, downloads }: Outcome): void {
+export function showOutcome({ title, html, engineNote, downloads, satellites, problem }: Outcome): void {
   const links = element("downloads");
   for (const link of links.querySelectorAll("a")) URL.revokeObjectURL(link.href);
   links.replaceChildren(
     ...downloads.map(({ label, name, content }) =>
-      Object.assign(document.createElement("a"), {
+      make("a", {
         textContent: `Download ${label}`,
         download: name,
         href: URL.createObjectURL(content),
@@ -52,12 +56,28 @@ export function showOutcome({ title, html, engineNote, downloads }: Outcome): vo
     ),
   );
   element("title").textContent = printable(title);
+  releasePlots?.();
   element("drawing").innerHTML = html;
-  show("done", engineNote);
+  if (satellites?.length) showSatellites(satellites);
+  show("done", engineNote, problem);
+  releasePlots = enhance(element("drawing"));
 }
 
-export function showFiles(files: readonly File[]): void {
-  element("file-list").textContent = files.map(({ name }) => printable(name)).join(", ");
+export function showFiles(files: readonly File[], remove: (file: File) => void, uses: readonly FileUse[] = []): void {
+  const items = files.map((file, i) => {
+    const { role = "", reason = "" } = uses[i] ?? {};
+    const name = printable(file.name);
+    const why = printable(reason.replace(`${file.name}: `, ""));
+    const item = make("li", { className: reason && "omitted" });
+    item.append(
+      make("button", { textContent: "×", ariaLabel: `Remove ${name}`, title: "Remove", onclick: () => remove(file) }),
+      make("span", { textContent: name }),
+      make("small", { textContent: why ? `${role}: ${why}` : role }),
+    );
+    return item;
+  });
+  element("file-list").replaceChildren(...items);
+  element("replay").textContent = files.length > 0 ? "Replay these files" : "Replay the demo flight";
   element("clear").hidden = files.length === 0;
 }
 

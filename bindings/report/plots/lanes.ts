@@ -139,7 +139,7 @@ function strips(data: PlotData, title: string, satellites: readonly number[]): L
 }
 
 /** The suspects come first. A satellite that never rose above the mask has no strip. */
-export function stripPlots(data: PlotData): LanePlot[] {
+export function stripPlots(data: PlotData, mayFold = true): LanePlot[] {
   const { satellites, columns } = data;
   const isSuspect = (i: number): boolean => satellites[i].suspectedEpochs > 0;
   const systemOf = (i: number): number => systemIndex(satellites[i].id);
@@ -154,7 +154,7 @@ export function stripPlots(data: PlotData): LanePlot[] {
   if (shown.length === 0) return [];
   const firstSystem = Math.min(...shown.map(systemOf));
   const isOpen = (i: number): boolean =>
-    shown.length <= MOST_OPEN_STRIPS || isSuspect(i) || systemOf(i) === firstSystem;
+    !mayFold || shown.length <= MOST_OPEN_STRIPS || isSuspect(i) || systemOf(i) === firstSystem;
   const open: LanePlot = {
     ...strips(data, "Satellites", shown.filter(isOpen)),
     key: [

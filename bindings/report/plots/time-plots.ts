@@ -20,7 +20,7 @@ import {
 export type TimePlot = LanePlot | LinePlot;
 
 /** Leaves out the lines that have nothing to show, and the plots that are then empty. */
-export function withData(plots: readonly TimePlot[], { columns }: PlotData): TimePlot[] {
+function withData(plots: readonly TimePlot[], { columns }: PlotData): TimePlot[] {
   return plots.flatMap((plot): TimePlot[] => {
     if (plot.kind === "lanes") return [plot];
     const lines = plot.lines.filter(({ read }) => columns.some((column) => read(column) !== undefined));
@@ -41,6 +41,12 @@ export function timePlots(data: PlotData, followed?: number): TimePlot[] {
     lambdaPlot(data, followed),
   ];
   return withData(plots, data);
+}
+
+/** The few that fit on a screen beside a live status. */
+export function livePlots(data: PlotData): TimePlot[] {
+  const [residuals] = signalPlots(data, undefined);
+  return withData([statusPlot(data), levelPlot(data, "horizontal"), residuals, ...stripPlots(data, false)], data);
 }
 
 export function swatch(classes: string): string {

@@ -4,6 +4,7 @@ import { timePlots } from "../plots/time-plots.js";
 import { printable } from "../text.js";
 import { type EventSpan, type ReportData, unpack } from "../trace/packing.js";
 import { type Span, slotAt, type View, viewOf, wholeSpan } from "../trace/view.js";
+import { make } from "./dom.js";
 import { Panel, type PanelEvents } from "./panel.js";
 import { readout, spanText } from "./readout.js";
 
@@ -12,13 +13,6 @@ const PIXELS_PER_POINT = 2;
 const LEAST_EPOCHS = 8;
 const MARGIN_EPOCHS = 20;
 const HINT = "Drag across a plot to zoom, and double-click to undo. Click a satellite's strip to follow it.";
-
-function make<Name extends keyof HTMLElementTagNameMap>(
-  name: Name,
-  properties: Partial<HTMLElementTagNameMap[Name]>,
-): HTMLElementTagNameMap[Name] {
-  return Object.assign(document.createElement(name), properties);
-}
 
 class Viewer implements PanelEvents {
   readonly key = "time";
@@ -61,7 +55,9 @@ class Viewer implements PanelEvents {
 
   hover(timeS: number | undefined, satellite: number | undefined): void {
     const column = timeS === undefined ? undefined : this.view && slotAt(this.view, timeS)?.column;
-    const texts = column ? readout(this.data, column, satellite ?? (column.reason ? undefined : this.followed)) : [spanText(this.span), HINT];
+    const texts = column
+      ? readout(this.data, column, satellite ?? (column.reason ? undefined : this.followed))
+      : [spanText(this.span), HINT];
     for (const [i, line] of this.lines.entries()) line.textContent = printable(texts[i]);
     for (const panel of this.panels) panel.show(column);
     const marker = this.trackBox?.querySelector(".marker");

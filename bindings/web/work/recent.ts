@@ -1,0 +1,73 @@
+// The last minutes of a live run, as the page shows them.
+import type { CheckedEpoch } from "../../check/check.js";
+import { figureHtml } from "../../report/chart.js";
+import { tilesHtml } from "../../report/key-figures.js";
+import { groundTrack } from "../../report/plots/ground-track.js";
+import { skyPlot } from "../../report/plots/sky-plot.js";
+import { livePlots, timePlotHtml } from "../../report/plots/time-plots.js";
+import { figure } from "../../report/text.js";
+import type { Column } from "../../report/trace/column.js";
+import { Encoder } from "../../report/trace/encoder.js";
+import { addToSky } from "../../report/trace/sky.js";
+import { secondsOf } from "../../report/trace/trace.js";
+import { type PlotData, viewOf } from "../../report/trace/view.js";
+
+const WINDOW_S = 300;
+/** A slow recording gets a longer window, and a very fast receiver a shorter one. */
+const FEWEST_EPOCHS = 60;
+const MOST_EPOCHS = 6000;
+const POINTS = 300;
+
+export function liveTiles(epoch: CheckedEpoch): string {
+  const { hplM, vplM, latitudeDeg, longitudeDeg, heightM, satellites, hdop, noise, time, horizontalErrorM } = epoch;
+  const metres = (value: number | null): string => (value === null ? "none" : `${figure(value)} m`);
+  const used = satellites.filter(({ state }) => state === "used").length;
+  const error = typeof horizontalErrorM === "number" ? `true error ${metres(horizontalErrorM)}` : "";
+  const usable = hplM !== null;
+  return tilesHtml([
+    ["Horizontal bound, HPL", metres(hplM), error],
+    ["Vertical bound, VPL", metres(vplM), ""],
+    ["Latitude", usable ? `${latitudeDeg?.toFixed(6)}°` : "none", ""],
+    ["Longitude", usable ? `${longitudeDeg?.toFixed(6)}°` : "none", usable ? `height ${heightM?.toFixed(1)} m` : ""],
+    ["Satellites used", `${used} of ${satellites.length}`, hdop === null ? "" : `HDOP ${hdop.toFixed(1)}`],
+    ["Noise model", noise, ""],
+    ["GPS time", time.slice(11, 19), time.slice(0, 10)],
+  ]);
+}
+
+export class Recent {
+  private readonly encoder = new Encoder();
+  private columns: Column[] = [];
+  private latest: CheckedEpoch | undefined;
+
+  add(epoch: CheckedEpoch): void {
+    const timeS = secondsOf(epoch.time);
+    if (Number.isNaN(timeS)) return;
+    this.latest = epoch;
+    const { columns } = this;
+    // Where time steps back, what now lies ahead is forgotten.
+    while (columns.length > 0 && columns[columns.length - 1].fromS > timeS) columns.pop();
+    columns.push(this.encoder.columnOf(epoch, timeS));
+    while (columns.length > MOST_EPOCHS || (columns.length > FEWEST_EPOCHS && columns[0].toS < timeS - WINDOW_S))
+      columns.shift();
+  }
+
+  html(limits: PlotData["limits"] | null): string {
+    const { columns, latest } = this;
+    if (!latest) return "";
+    const data = this.encoder.dataOf(columns, limits);
+    const endS = columns[columns.length - 1].toS + data.intervalS / 2;
+    const lengthS = Math.max(WINDOW_S, FEWEST_EPOCHS * data.intervalS);
+    const view = viewOf(data, [endS - lengthS, endS], POINTS);
+    const points = columns.flatMap(({ point }) => point ?? []);
+    const track = points.length > 0 ? groundTrack(points, latest.ecefM !== null).html : "";
+    return [
+      '<div class="workspace"><aside>',
+      track && figureHtml("Ground track", `<div class="ground-track">${track}</div>`),
+      skyPlot(addToSky(new Map(), latest)),
+      `</aside><div><p class="note">The last ${Math.round(lengthS / 60)} minutes, in GPS time.</p>`,
+      ...livePlots(data).map((plot) => timePlotHtml(plot, view)),
+      "</div></div>",
+    ].join("");
+  }
+}
