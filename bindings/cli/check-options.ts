@@ -10,7 +10,7 @@ import { NOISE_MODELS, type NoiseName } from "../monitor/model/noise.js";
 import { type AlertLimits, OPERATIONS, type OperationName } from "../monitor/options.js";
 import { withDefaults } from "../schema.js";
 import { engineOption, injectOption, numberArgument } from "./arguments.js";
-import { Inputs } from "./io.js";
+import { Inputs } from "./inputs.js";
 
 export interface CheckFlags {
   readonly systems?: string;

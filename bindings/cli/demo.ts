@@ -5,7 +5,8 @@ import type { EngineName } from "../engine/select.js";
 import { summaryText } from "../report/summary.js";
 import { timelineText } from "../report/timeline.js";
 import { engineOption, formatOption, injectOption, reportOption, seedOption } from "./arguments.js";
-import { Messages, reportWriter } from "./io.js";
+import { Messages } from "./io.js";
+import { reportWriter } from "./report-file.js";
 import { FORMATS, type Format, writeResults } from "./results.js";
 
 interface Flags {

@@ -1,22 +1,8 @@
-// Files, standard streams and the progress bar.
-import {
-  accessSync,
-  closeSync,
-  constants,
-  createReadStream,
-  existsSync,
-  openSync,
-  readSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname, resolve } from "node:path";
-import { IntegrityError, messageOf } from "../errors.js";
-import type { InputFile } from "../formats/container/bytes.js";
+// Standard output and error, the progress bar, and the wording of a file's faults.
+import { messageOf } from "../errors.js";
 import { badFile } from "../formats/limits.js";
 import { printable } from "../report/text.js";
 
-const READ_BYTES = 1 << 16;
 const FLUSH_CHARACTERS = 1 << 15;
 const PROGRESS_MS = 100;
 const BAR_WIDTH = 30;
@@ -25,60 +11,18 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "no such file or folder",
   EACCES: "permission denied",
   EISDIR: "it is a folder",
+  ENOTDIR: "no such file or folder",
+  EFBIG: "it would pass the limit on a file's size",
+  EROFS: "the disk is read-only",
   ENOSPC: "the disk is full",
 };
 
-function onFile<T>(path: string, verb: string, action: () => T): T {
+export function onFile<T>(path: string, verb: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
     const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
     throw badFile(path, `cannot be ${verb}: ${cause}`);
-  }
-}
-
-/** Opens files as they are read, and keeps count of how far the reading is. */
-export class Inputs {
-  /** Whether some input may pause, so that results must not wait in a buffer. */
-  live = false;
-  private total = 0;
-  private read = 0;
-
-  get done(): number {
-    return this.live || this.total === 0 ? Number.NaN : this.read / this.total;
-  }
-
-  open(path: string): InputFile {
-    if (path === "-") {
-      this.live = true;
-      // The first Ctrl-C ends the input, so that a live run still gets its summary and its report.
-      process.once("SIGINT", () => process.stdin.push(null));
-      return { name: "standard input", data: process.stdin };
-    }
-    const stats = onFile(path, "read", () => {
-      accessSync(path, constants.R_OK);
-      return statSync(path);
-    });
-    if (stats.isDirectory()) throw badFile(path, "is a folder; name the files in it");
-    this.total += stats.size;
-    this.live ||= !stats.isFile();
-    return { name: path, data: stats.isFile() ? this.chunksOf(path) : createReadStream(path) };
-  }
-
-  /** Blocking reads spare a trip through the thread pool for every chunk. */
-  private async *chunksOf(path: string): AsyncGenerator<Uint8Array> {
-    const descriptor = onFile(path, "read", () => openSync(path, "r"));
-    try {
-      for (;;) {
-        const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
-        const length = onFile(path, "read", () => readSync(descriptor, buffer));
-        if (length === 0) return;
-        this.read += length;
-        yield buffer.subarray(0, length);
-      }
-    } finally {
-      closeSync(descriptor);
-    }
   }
 }
 
@@ -94,16 +38,24 @@ export class Output {
     this.pending += text;
   }
 
-  flush(): Promise<void> {
+  flush(): Promise<boolean> {
     const text = this.pending;
     this.pending = "";
     return print(text);
   }
 }
 
-export function print(text: string): Promise<void> {
-  // A failure is left to the stream's error handler, which ends the process.
-  return new Promise((done) => (text ? process.stdout.write(text, (error) => error || done()) : done()));
+let outputIsClosed = false;
+
+/** Resolves to whether standard output still has a reader. A failure is reported by the stream's error handler. */
+export function print(text: string): Promise<boolean> {
+  return new Promise((done) => {
+    if (!text || outputIsClosed) return done(!outputIsClosed);
+    process.stdout.write(text, (error) => {
+      outputIsClosed ||= Boolean(error);
+      done(!outputIsClosed);
+    });
+  });
 }
 
 /** Standard error: warnings, and a progress bar if it is a terminal. */
@@ -138,23 +90,4 @@ export class Messages {
     this.clear();
     process.stderr.write(`warning: ${printable(message)}\n`);
   }
-}
-
-/** Checks now that a report could be written, so that a long run is not wasted. Returns the function that writes it. */
-export function reportWriter(
-  path: string | undefined,
-  inputs: readonly string[] = [],
-): ((html: string) => void) | undefined {
-  if (path === undefined) return undefined;
-  // `--report *.rnx` would otherwise destroy the first recording.
-  const isForeign =
-    existsSync(path) && !/\.html?$/i.test(path) && (statSync(path).isDirectory() || statSync(path).size > 0);
-  if (isForeign || inputs.some((input) => resolve(input) === resolve(path))) {
-    throw new IntegrityError(
-      "invalid-option",
-      `--report would overwrite ${path}, which is not a report; give it a new .html name`,
-    );
-  }
-  onFile(path, "written", () => accessSync(existsSync(path) ? path : dirname(path), constants.W_OK));
-  return (html) => onFile(path, "written", () => writeFileSync(path, html));
 }

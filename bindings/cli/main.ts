@@ -5,6 +5,8 @@ import { printable } from "../report/text.js";
 import { benchCommand } from "./bench.js";
 import { checkCommand } from "./check.js";
 import { demoCommand } from "./demo.js";
+import { Interruption } from "./inputs.js";
+import { withoutPasswords } from "./secrets.js";
 import { studyCommand } from "./study.js";
 import { webCommand } from "./web.js";
 
@@ -27,15 +29,32 @@ function exitCodeOf(error: unknown): number {
   const known = error instanceof IntegrityError;
   const text = known ? printable(error.message) : `internal error: ${error instanceof Error ? error.stack : error}`;
   process.stderr.write(`error: ${text}\n`);
+  if (error instanceof Interruption) return error.exitCode;
   return known ? BAD_INPUT : INTERNAL_ERROR;
 }
 
+// Node's own status for these would be 1.
+process.on("uncaughtException", (error) => process.exit(exitCodeOf(error)));
+process.on("unhandledRejection", (error) => process.exit(exitCodeOf(error)));
+
+let failure: number | undefined;
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  // The reader has all that it wants, as with `| head`.
-  if (error.code === "EPIPE") process.exit();
-  process.exit(exitCodeOf(new IntegrityError("invalid-file", `standard output cannot be written: ${error.message}`)));
+  // With EPIPE, the reader has all that it wants, as with `| head`.
+  if (error.code === "EPIPE") return;
+  failure ??= exitCodeOf(new IntegrityError("invalid-file", `standard output cannot be written: ${error.message}`));
 });
 process.stderr.on("error", () => undefined);
+
+let isFinished = false;
+process.once("beforeExit", () => {
+  if (!isFinished) failure = exitCodeOf(new Error("the run stopped before its end"));
+  // A failure outranks an alert.
+  process.exitCode = failure ?? process.exitCode;
+});
+
+const args = withoutPasswords(process.argv.slice(2));
+// This takes a password out of the system's list of processes too.
+if (args.some((argument, i) => argument !== process.argv[i + 2])) process.title = `gnss-integrity ${args.join(" ")}`;
 
 const program = new Command("gnss-integrity")
   .description("Is a satellite lying, which one, and how wrong could the position still be?")
@@ -47,7 +66,10 @@ const program = new Command("gnss-integrity")
   .addCommand(benchCommand());
 
 configure(program)
-  .parseAsync()
+  .parseAsync(args, { from: "user" })
   .catch((error: unknown) => {
-    process.exitCode = exitCodeOf(error);
+    failure = exitCodeOf(error) || failure;
+  })
+  .finally(() => {
+    isFinished = true;
   });

@@ -9,7 +9,9 @@ import { resultOf } from "../study/results.js";
 import { checkScenario } from "../study/scenario.js";
 import { mergeShards, runShardWith, type ShardPlace, type Study } from "../study/study.js";
 import { engineOption, formatOption, numberArgument, reportOption, seedOption } from "./arguments.js";
-import { Inputs, Messages, print, reportWriter } from "./io.js";
+import { Inputs } from "./inputs.js";
+import { Messages, print } from "./io.js";
+import { reportWriter } from "./report-file.js";
 import { WorkerPool } from "./workers.js";
 
 const MAX_WORKERS = 256;
@@ -47,18 +49,24 @@ function workersArgument(text: string): number {
 }
 
 /** Shows progress while `compute` runs, then writes its result. A shard has no result of its own. */
-async function present(flags: Flags, compute: (messages: Messages) => Promise<AnyStudy | undefined>): Promise<void> {
-  const writeReport = reportWriter(flags.report);
+async function present(
+  flags: Flags,
+  inputs: readonly (string | undefined)[],
+  compute: (messages: Messages) => Promise<AnyStudy | undefined>,
+): Promise<void> {
+  const writeReport = reportWriter(flags.report, inputs);
   const messages = new Messages();
   const result = await compute(messages).finally(() => messages.clear());
   if (!result) return;
+  // A report that cannot be written does not cost the result.
+  const printed = print(flags.format === "json" ? `${printableJson(result, 2)}\n` : studyText(result));
   writeReport?.((await import("../report.js")).studyReport(result));
-  await print(flags.format === "json" ? `${printableJson(result, 2)}\n` : studyText(result));
+  await printed;
 }
 
-function simulate(study: Study, flags: Flags): Promise<void> {
+function simulate(study: Study, flags: Flags, path?: string): Promise<void> {
   const { seed, realisations, engine, geometries, shard, workers = 1 } = flags;
-  return present(flags, async (messages) => {
+  return present(flags, [path, flags.orbits], async (messages) => {
     const pool = workers > 1 ? new WorkerPool(workers) : undefined;
     const orbits = flags.orbits === undefined ? undefined : new Inputs().open(flags.orbits);
     const onProgress = (done: number): void => messages.progress(done);
@@ -80,11 +88,12 @@ async function runFile(path: string, flags: Flags): Promise<void> {
   await simulate(
     { name: path === "-" ? "scenario" : basename(path), ...scenario },
     { ...flags, orbits: file === undefined ? undefined : resolve(dirname(path), file) },
+    path,
   );
 }
 
 function merge(paths: string[], flags: Flags): Promise<void> {
-  return present(flags, async () => {
+  return present(flags, paths, async () => {
     const shards: unknown[] = [];
     for (const path of paths) shards.push(await readJson(new Inputs().open(path)));
     return mergeShards(shards, paths);
@@ -127,7 +136,7 @@ export function studyCommand(): Command {
       withOutput("cost", "time and memory per epoch for each method")
         .addOption(engineOption())
         .action((flags: Flags) =>
-          present(flags, (messages) =>
+          present(flags, [], (messages) =>
             measureCost({ engine: flags.engine, onProgress: (done) => messages.progress(done) }),
           ),
         ),

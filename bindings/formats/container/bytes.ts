@@ -8,6 +8,8 @@ export interface InputFile {
   readonly data: Uint8Array | string | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
   /** The bytes come from a receiver as it runs, so that a pause in them is a fault. */
   readonly live?: boolean;
+  /** The bytes may pause, as those of standard input do, and no result may wait for later ones when they do. */
+  readonly pipe?: boolean;
   /** Why a live input is silent, if that is known. */
   trouble?(): string | undefined;
 }

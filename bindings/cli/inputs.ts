@@ -1,0 +1,138 @@
+// The command's inputs, and the signals that end them.
+import { setMaxListeners } from "node:events";
+import {
+  accessSync,
+  closeSync,
+  constants,
+  createReadStream,
+  existsSync,
+  fstatSync,
+  openSync,
+  readSync,
+  statSync,
+} from "node:fs";
+import { IntegrityError } from "../errors.js";
+import type { Chunks, InputFile } from "../formats/container/bytes.js";
+import { badFile } from "../formats/limits.js";
+import { onFile } from "./io.js";
+import { isAddress } from "./live/address.js";
+import { type LiveOptions, openLive } from "./live/source.js";
+import { pipeChunks, untilAborted } from "./streams.js";
+
+const READ_BYTES = 1 << 16;
+/** Any other file is opened afresh for each read, so that the system's limit on open files does not matter. */
+const MOST_KEPT_OPEN = 16;
+const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
+/** A launcher such as npx passes on a Ctrl-C that this process has also had. */
+const SAME_SIGNAL_MS = 1000;
+
+/** A signal has ended a run before the end of its files. */
+export class Interruption extends IntegrityError {
+  /** As a shell gives it. */
+  readonly exitCode: number;
+
+  constructor(signal: keyof typeof SIGNALS) {
+    super("invalid-file", `stopped by ${signal} before the end of the input`);
+    this.exitCode = 128 + SIGNALS[signal];
+  }
+}
+
+/** One for the process, as signals are. */
+const stopping = new AbortController();
+setMaxListeners(0, stopping.signal);
+
+/** Opens files as they are read, and keeps count of how far the reading is. */
+export class Inputs {
+  /** Whether some input may pause, so that results must not wait in a buffer. */
+  live = false;
+  /** Whether some input is a receiver or a caster. */
+  hasReceiver = false;
+  private total = 0;
+  private read = 0;
+  private keptOpen = 0;
+  private catchesSignals = false;
+
+  get done(): number {
+    return this.live || this.total === 0 ? Number.NaN : this.read / this.total;
+  }
+
+  /** @param receiver Without it, an address is not an input. */
+  open(path: string, receiver?: Omit<LiveOptions, "signal">): InputFile {
+    const { signal } = stopping;
+    if (path === "-") {
+      const pipe = !onFile("standard input", "read", () => fstatSync(0)).isFile();
+      this.live ||= pipe;
+      return { name: "standard input", data: pipe ? untilAborted(process.stdin, signal) : process.stdin, pipe };
+    }
+    if (receiver && isAddress(path) && !existsSync(path)) {
+      this.live = this.hasReceiver = true;
+      return openLive(path, { ...receiver, signal });
+    }
+    const stats = onFile(path, "read", () => {
+      accessSync(path, constants.R_OK);
+      return statSync(path);
+    });
+    if (stats.isDirectory()) throw badFile(path, "is a folder; name the files in it");
+    this.total += stats.size;
+    if (stats.isFile()) return { name: path, data: this.chunksOf(path) };
+    if (receiver && stats.isCharacterDevice() && /^\/dev\/(tty[A-Za-z.]|cu\.|rfcomm|serial|gps)/.test(path))
+      return this.open(`serial:${path}`, receiver);
+    this.live = true;
+    const data = stats.isFIFO() ? pipeChunks(path, signal) : untilAborted(createReadStream(path), signal);
+    return { name: path, data, pipe: true };
+  }
+
+  /** Ends every input that may pause. */
+  stop(): void {
+    stopping.abort();
+  }
+
+  /** The first signal ends the input, so that the run still gets its summary and its report. A later one ends the process. */
+  stopOnSignals(): void {
+    this.catchesSignals = true;
+    let firstMs: number | undefined;
+    for (const name of Object.keys(SIGNALS) as (keyof typeof SIGNALS)[]) {
+      process.on(name, () => {
+        firstMs ??= performance.now();
+        stopping.abort(new Interruption(name));
+        if (performance.now() - firstMs > SAME_SIGNAL_MS) process.removeAllListeners(name).kill(process.pid, name);
+      });
+    }
+  }
+
+  /** Reading files never waits, and so would never let a signal in. */
+  async heedSignals(): Promise<void> {
+    if (!this.catchesSignals || this.live) return;
+    await new Promise(setImmediate);
+    stopping.signal.throwIfAborted();
+  }
+
+  /** Blocking reads spare a trip through the thread pool for every chunk. */
+  private async *chunksOf(path: string): Chunks {
+    let descriptor: number | undefined;
+    const close = (): void => {
+      if (descriptor === undefined) return;
+      closeSync(descriptor);
+      descriptor = undefined;
+      this.keptOpen--;
+    };
+    try {
+      for (let position = 0; ; ) {
+        if (descriptor === undefined) {
+          descriptor = onFile(path, "read", () => openSync(path, "r"));
+          this.keptOpen++;
+        }
+        const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
+        const length = onFile(path, "read", () => readSync(descriptor as number, buffer, 0, READ_BYTES, position));
+        if (length === 0) return;
+        if (this.keptOpen > MOST_KEPT_OPEN) close();
+        position += length;
+        this.read += length;
+        yield buffer.subarray(0, length);
+        await this.heedSignals();
+      }
+    } finally {
+      close();
+    }
+  }
+}
