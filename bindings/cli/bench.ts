@@ -7,7 +7,8 @@ import { readJson } from "../formats/json.js";
 import { benchmarkTable } from "../report/benchmark-table.js";
 import { tableText } from "../report/table.js";
 import { formatOption, numberArgument } from "./arguments.js";
-import { Inputs, Messages, print } from "./io.js";
+import { Inputs } from "./inputs.js";
+import { Messages, print } from "./io.js";
 
 export function describeHardware(): string {
   return `${cpus()[0]?.model.trim() ?? "unknown processor"}, ${cpus().length} cores, ${process.platform} ${process.arch}, Node ${process.versions.node}`;

@@ -28,7 +28,6 @@ export interface AlmanacEntry {
 
 /** A ten-bit week is taken in the era nearest the time asked for. */
 export function almanacConstellation(entries: readonly AlmanacEntry[]): Constellation {
-  const eraS = 1024 * WEEK_S;
   const orbits = entries
     .filter((entry) => entry.healthy)
     .map(({ id, week, elements }) => ({
@@ -38,9 +37,7 @@ export function almanacConstellation(entries: readonly AlmanacEntry[]): Constell
     }));
   return (timeS) =>
     orbits.map(({ id, week, elements }) => {
-      const elapsedS = timeS - week * WEEK_S - elements.toe;
-      const eras = week < 1024 ? Math.max(0, Math.round(elapsedS / eraS)) : 0;
-      const { positionM, velocityMps } = keplerState(elements, id[0], elapsedS - eras * eraS);
+      const { positionM, velocityMps } = keplerState(elements, id[0], almanacAgeS({ week, elements }, timeS));
       return { id, positionM, velocityMps };
     });
 }
@@ -91,4 +88,11 @@ export function nominalConstellation(systems: string): Constellation {
 export function elevationDegOf(site: Site, { positionM }: SatelliteMotion): number {
   const sight = toLocal(site, displace(positionM, site.ecefM, -1));
   return Math.asin(Math.min(1, sight[2] / norm(sight))) / DEGREE;
+}
+
+/** Seconds from an entry's reference time. A ten-bit week takes the nearest era. */
+export function almanacAgeS({ week, elements }: Pick<AlmanacEntry, "week" | "elements">, timeS: number): number {
+  const eraS = 1024 * WEEK_S;
+  const elapsedS = timeS - week * WEEK_S - elements.toe;
+  return elapsedS - (week < 1024 ? Math.max(0, Math.round(elapsedS / eraS)) : 0) * eraS;
 }

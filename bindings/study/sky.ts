@@ -6,6 +6,8 @@ import { readNavigation } from "../formats/rinex/navigation.js";
 import { Warnings } from "../formats/warnings.js";
 import { readYuma } from "../formats/yuma.js";
 import {
+  type AlmanacEntry,
+  almanacAgeS,
   almanacConstellation,
   broadcastConstellation,
   type Constellation,
@@ -15,12 +17,14 @@ import {
 import { DEGREE, displace, dot, norm, type Site, toLocal, type Vector3 } from "../gnss/frames.js";
 import { Navigation } from "../gnss/navigation.js";
 import { satelliteId } from "../gnss/systems.js";
-import { WEEK_S } from "../gnss/time.js";
+import { DAY_S, WEEK_S } from "../gnss/time.js";
 import type { SkyDirection } from "./scenario.js";
 
 const EARTH_RADIUS_M = 6371e3;
 const GPS_RADIUS_M = 26559.7e3;
 const GPS_SPEED_MPS = 3874;
+/** Satellites are moved, launched and retired, so an older almanac shows a sky that never was. */
+const OLDEST_ALMANAC_DAYS = 30;
 
 /** By step, then by satellite. The same satellites are there throughout. */
 export type Sky = readonly (readonly SatelliteMotion[])[];
@@ -86,6 +90,28 @@ export function skyFromOrbits(
   );
 }
 
+/** An almanac's orbits, which warn once if they are used far from its date. */
+function datedConstellation(
+  entries: readonly AlmanacEntry[],
+  name: string,
+  warn?: (message: string) => void,
+): Constellation {
+  const constellation = almanacConstellation(entries);
+  let hasWarned = false;
+  return (timeS) => {
+    const days = almanacAgeS(entries[0], timeS) / DAY_S;
+    const size = Math.abs(days);
+    if (size > OLDEST_ALMANAC_DAYS && !hasWarned) {
+      const age = size > 730 ? `${(size / 365.25).toFixed(1)} years` : `${Math.round(size)} days`;
+      warn?.(
+        `${name}: the scenario is ${age} ${days > 0 ? "after" : "before"} this almanac, so its sky is not the real one`,
+      );
+      hasWarned = true;
+    }
+    return constellation(timeS);
+  };
+}
+
 /** Reads a YUMA almanac or a RINEX navigation file. */
 export async function readOrbits(input: InputFile, onWarning?: (message: string) => void): Promise<Orbits> {
   const [{ kind, file }] = await identify([input], new Warnings(onWarning)).then((files) => {
@@ -95,7 +121,10 @@ export async function readOrbits(input: InputFile, onWarning?: (message: string)
   if (kind === "almanac") {
     const entries = await readYuma(file);
     const referenceS = entries[0].week * WEEK_S + entries[0].elements.toe;
-    return { constellation: almanacConstellation(entries), spanS: [referenceS - 43200, referenceS + 43200] };
+    return {
+      constellation: datedConstellation(entries, input.name, onWarning),
+      spanS: [referenceS - 43200, referenceS + 43200],
+    };
   }
   const navigation = new Navigation();
   if (kind === "navigation") await readNavigation(file, navigation, new Map());
