@@ -44,13 +44,14 @@ function headOf(
 }
 
 /** BeiDou has no issue of data. Its two reference times are equal, and change whenever anything else does. */
-function send(values: Broadcast, transmittedS: number, news: News): void {
-  if (values.toc !== values.toe || values.toc >= WEEK_S) return;
+function send(values: Broadcast, transmittedS: number, news: News): boolean {
+  if (values.toc !== values.toe || values.toc >= WEEK_S) return false;
   const week = weekOf(values.toc, values.week, transmittedS);
   news.ephemeris(
     cyclicTime(week + FIRST_WEEK.C, values.toc + BEIDOU_LAG_S, 8192),
     beidouFields({ ...values, week, transmittedS }),
   );
+  return true;
 }
 
 /** From subframe 5, if it is this page. */
@@ -59,9 +60,9 @@ function sendLeapSeconds(subframe: Uint8Array, page: number, news: News): void {
   if (r.unsigned(7) === page) news.leapSeconds(r.signed(8) + BEIDOU_LAG_S, r.signed(8) + BEIDOU_LAG_S);
 }
 
-function sendD1([first, second, third]: Uint8Array[], news: News): void {
+function sendD1([first, second, third]: Uint8Array[], news: News): boolean {
   // Subframe 2 has only two bits of the reference time, so it must share a frame with one that has more.
-  if (timeOf(second) !== timeOf(first) + 6 && timeOf(second) !== timeOf(third) - 6) return;
+  if (timeOf(second) !== timeOf(first) + 6 && timeOf(second) !== timeOf(third) - 6) return false;
   const r = new SpanReader([first, 38, 98], [first, 162, 224], [second, 38, 224], [third, 38, 223]);
   const values = {
     ...headOf(r),
@@ -86,7 +87,7 @@ function sendD1([first, second, third]: Uint8Array[], news: News): void {
     omega0: r.signed(32, -31),
     omega: r.signed(32, -31),
   };
-  send(values, timeOf(first), news);
+  return send(values, timeOf(first), news);
 }
 
 /** Takes ten words of 30 bits. */
@@ -100,7 +101,8 @@ export function d1Decoder(news: News): SubframeDecoder {
     if (number >= 1 && number <= 3) {
       parts.set(number, subframe);
       const all = parts.all([1, 2, 3]);
-      if (all) sendD1(all, news);
+      // Each part is used once, so that a record that comes again has been heard again.
+      if (all && sendD1(all, news)) parts.clear();
     }
     if (number === 1) {
       news.unhealthy(unsignedAt(subframe, 38, 1));
@@ -154,7 +156,10 @@ export function d2Decoder(news: News): SubframeDecoder {
     parts.setTime(timeOf(subframe));
     parts.set(page, subframe);
     const all = page === 10 && parts.all(D2_PAGES);
-    if (all) sendD2(all, news);
+    if (all) {
+      sendD2(all, news);
+      parts.clear();
+    }
     if (page === 1) news.unhealthy(unsignedAt(subframe, 42, 1));
     if (page === 2) news.ionosphere(new SpanReader([subframe, 42, 106]), "beidou", timeOf(subframe));
     return true;

@@ -48,8 +48,9 @@ export function glonassDecoder(news: News): SubframeDecoder {
     if (!holdsGlonassParity(string) || string[0] & 128) return false;
     if (number === 1) runs.set(signal, { frame: words[3], strings: [] });
     const run = runs.get(signal);
-    if (run?.frame === words[3] && number === run.strings.length + 1) run.strings.push(string);
-    else runs.delete(signal);
+    // Some receivers pass a string on twice.
+    if (run?.frame !== words[3] || number < run.strings.length || number > run.strings.length + 1) runs.delete(signal);
+    else if (number > run.strings.length) run.strings.push(string);
     if (run?.strings.length === 4) {
       runs.delete(signal);
       sendEphemeris(run.strings, channel, news);

@@ -44,15 +44,9 @@ export class News {
   ephemeris(time: CyclicTime, fields: readonly number[]): void {
     const { health, transmitted } = this.places;
     const known = this.recent.find((record) => record.time.seconds === time.seconds);
-    if (known?.fields.every((value, i) => i === transmitted || value === fields[i])) return;
-    if (
-      known &&
-      this.needsRepeat(
-        "ephemeris",
-        fields.filter((_, i) => i !== transmitted),
-      )
-    )
-      return;
+    const content = fields.filter((_, i) => i !== transmitted);
+    const heardOnce = this.needsRepeat("ephemeris", content);
+    if (known && (heardOnce || known.fields.every((value, i) => i === transmitted || value === fields[i]))) return;
     const record: SentRecord = { kind: "ephemeris", id: this.id, time, fields };
     this.recent = [...this.recent.filter((other) => other !== known), record].slice(-RECENT);
     this.sink.message(record);
@@ -77,8 +71,8 @@ export class News {
     const values = KLOBUCHAR_SCALES.map((scale) => reader.signed(8, scale));
     const signature = `${Math.floor(sentS / 3600)} ${values}`;
     const model = { alpha: values.slice(0, 4), beta: values.slice(4), variant };
-    if (signature === this.lastIonosphere || model.beta.every((value) => value === 0)) return;
-    if (this.needsRepeat("ionosphere", values)) return;
+    if (this.needsRepeat("ionosphere", values) || model.beta.every((value) => value === 0)) return;
+    if (signature === this.lastIonosphere) return;
     this.lastIonosphere = signature;
     this.sink.message({ kind: "ionosphere", model });
   }

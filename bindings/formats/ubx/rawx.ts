@@ -27,6 +27,8 @@ interface Lock {
   readonly subtracted: number;
 }
 
+const BROKEN: Lock = { timeS: 0, lockTimeS: Number.POSITIVE_INFINITY, subtracted: 0 };
+
 function finite(value: number): number | undefined {
   return Number.isFinite(value) ? value : undefined;
 }
@@ -95,6 +97,8 @@ export class RawxDecoder {
     // u-blox gives the phase of D2 signals half a cycle from that of other receivers.
     const shift = id[0] === "C" && carriesD2(payload.getUint8(at + 21), payload.getUint8(at + 22)) ? 0.5 : 0;
     const key = payload.getUint32(at + 20) >>> 8;
+    // The lock time runs on while the phase is too noisy to have a sigma, but the count of cycles is in doubt.
+    if (phaseSigma === NO_PHASE) this.locks.set(key, BROKEN);
     return {
       code,
       pseudorangeM: hasRange ? rangeM : undefined,

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { crc24 } from "../../../bindings/formats/crc24.js";
+import { decodeRtcm } from "../../support/messages.js";
 import {
   carrierHz,
   ephemerisFrame,
@@ -11,7 +12,6 @@ import {
   rtcmParts,
   stationFrame,
 } from "../../support/rtcm.js";
-import { decodeRtcm } from "../../support/rtcm-messages.js";
 import { C, MARKER, sceneOf } from "../../support/scene.js";
 
 const WEEK_S = 604800;

@@ -1,10 +1,11 @@
 import { FrameScanner } from "../../bindings/formats/frames.js";
 import { RTCM } from "../../bindings/formats/rtcm/rtcm.js";
+import { UBX } from "../../bindings/formats/ubx/ubx.js";
 
-/** All that the decoder finds in some frames. */
-export function decodeRtcm(...frames) {
+/** All that a decoder finds in some frames. */
+function decode(protocol, frames) {
   const [messages, warnings] = [[], []];
-  const scanner = new FrameScanner([RTCM], {
+  const scanner = new FrameScanner([protocol], {
     message: (m) => messages.push(m),
     warn: (problem) => warnings.push(problem),
   });
@@ -12,3 +13,6 @@ export function decodeRtcm(...frames) {
   scanner.end();
   return { messages, warnings };
 }
+
+export const decodeRtcm = (...frames) => decode(RTCM, frames);
+export const decodeUbx = (...frames) => decode(UBX, frames);
