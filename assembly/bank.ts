@@ -1,5 +1,9 @@
-// One step of the whole bank. Each pair of filters is taken through every stage while its covariance is in cache.
-import { addBlockRow, clearBlocks, planBlocks, reserveBlocks, updateBlocks } from "./blocks";
+// One step of a whole bank. Each pair of filters is taken through every stage while its covariance is in cache.
+//
+// The module keeps nothing of a bank between steps, so one instance serves any number of them.
+import { addBlockRow, clearBlocks, planBlocks, reserveBlockPlan } from "./block-plan";
+import { reserveBlocks, updateBlocks } from "./blocks";
+import { reserve } from "./heap";
 import {
   addInformationRow,
   clearInformation,
@@ -9,76 +13,71 @@ import {
 } from "./information";
 import { standardise } from "./innovation";
 import { triangle } from "./lanes";
-import {
-  core,
-  covarianceOf,
-  covariances,
-  estimates,
-  leftOut,
-  maxRows,
-  maxStates,
-  ownState,
-  pairBytes,
-  pairs,
-  reserveBank,
-  rows,
-} from "./layout";
+import { core, covariances, estimates, leftOut, maxRows, maxStates, reserveBank, rows } from "./layout";
 import { planPropagation, propagate, reservePropagation } from "./propagate";
 import { reserveSeparation, separate } from "./separation";
-import { compress, ENTRY, reserveRows, rowAt, STATE } from "./sparse";
+import { compress, ENTRY, reserveRows, rowAt, stateOf } from "./sparse";
 
 let table: usize = 0;
 
-/** Call once for an instance. Memory does not grow afterwards. */
-export function configureBank(coreStates: usize, states: usize, filters: usize, rowCount: usize): void {
+/** Lays out the buffers and the working space for banks of one shape. Returns the address at which they end. */
+export function shapeBank(coreStates: usize, states: usize, filters: usize, rowCount: usize): usize {
   reserveBank(coreStates, states, filters, rowCount);
-  table = reserveRows(rowCount, states);
-  reservePropagation();
-  reserveInformation();
-  reserveBlocks();
   reserveSeparation();
+  reserveBlocks();
+  reserveInformation();
+  reservePropagation();
+  reserveBlockPlan();
+  table = reserveRows(rowCount, states);
+  return reserve(0);
 }
 
-function planUpdate(n: usize, rowCount: usize): void {
+function planUpdate(scales: usize, n: usize, rowCount: usize): void {
   clearInformation();
   clearBlocks();
   for (let r: usize = 0; r < rowCount; r++) {
-    const row = rowAt(table, r);
-    compress(row, rows + ((r * maxStates) << 3), n);
+    const row = compress(table, r, rows + ((r * maxStates) << 3), scales, n);
     if (load<u8>(leftOut + r) || row.first === row.end) continue;
-    if (load<usize>(row.end - ENTRY, STATE) < core << 4) addInformationRow(row);
+    if (stateOf(row.end - ENTRY) < core) addInformationRow(row);
     else addBlockRow(row);
   }
-  planInformation();
-  planBlocks();
+  planInformation(n);
+  planBlocks(n);
 }
 
 /** Splits `bytes` of a pair's lanes into the two filters' places in an output buffer. */
-function publish(from: usize, bytes: usize, buffer: usize, filter: usize): void {
+function publish(from: usize, bytes: usize, buffer: usize, filter: usize, partner: usize): void {
   const half = bytes >> 1;
-  for (let out = buffer + filter * half, at = from, end = from + bytes; at < end; at += 16, out += 8) {
-    store<f64>(out, load<f64>(at));
-    store<f64>(out + half, load<f64>(at, 8));
+  const out0 = buffer + filter * half;
+  const out1 = buffer + partner * half;
+  for (let at: usize = 0; at < half; at += 8, from += 16) {
+    const value = load<v128>(from);
+    v128.store64_lane(out1 + at, value, 1);
+    v128.store64_lane(out0 + at, value, 0);
   }
 }
 
-/** False if a covariance is no longer positive definite. */
-export function stepBank(n: usize, filters: usize, rowCount: usize): bool {
-  planPropagation(n);
-  planUpdate(n, rowCount);
+/**
+ * Steps the filters that are stored at `scales`. Up to a row of whatever follows them is read, and never used.
+ * False if a covariance is no longer positive definite.
+ */
+export function stepStored(scales: usize, n: usize, filters: usize, rowCount: usize): bool {
+  const main = scales + (((n + 1) & ~1) << 3);
+  planPropagation(scales, n);
+  planUpdate(scales, n, rowCount);
   let positive = true;
-  for (let f: usize = 0, x = pairs; f < filters; f += 2, x += pairBytes) {
-    // With an odd count, the spare lane takes the same rows as its partner.
+  for (let f: usize = 0, P = main; f < filters; f += 2, P += triangle(n + 1)) {
+    // With an odd count, the spare lane takes the same rows as its partner, and its results are overwritten.
     const partner = min(f + 1, filters - 1);
     const skip0 = leftOut + f * maxRows;
     const skip1 = leftOut + partner * maxRows;
-    propagate(x, n);
-    if (!updateInformation(x, n, skip0, skip1)) positive = false;
-    if (!updateBlocks(x, n, skip0, skip1)) positive = false;
-    separate(x, f, load<i32>(ownState + (f << 2)), load<i32>(ownState + (partner << 2)));
-    publish(x, core << 4, estimates, f);
-    publish(covarianceOf(x), triangle(core), covariances, f);
+    propagate(P, n);
+    if (!updateInformation(P, n, skip0, skip1)) positive = false;
+    if (!updateBlocks(P, n, skip0, skip1)) positive = false;
+    separate(P, main, n, f, partner);
+    publish(P + triangle(n), core << 4, estimates, f, partner);
+    publish(P, triangle(core), covariances, f, partner);
   }
-  for (let r: usize = 0; r < rowCount; r++) standardise(rowAt(table, r), !load<u8>(leftOut + r));
+  for (let r: usize = 0; r < rowCount; r++) standardise(main, n, rowAt(table, r), !load<u8>(leftOut + r));
   return positive;
 }

@@ -1,4 +1,4 @@
-export { configureBank, stepBank } from "./bank";
+export { shapeBank, stepStored } from "./bank";
 export {
   control,
   covariances,
@@ -10,8 +10,6 @@ export {
   lambda,
   leftOut,
   ownState,
-  pairBytes,
-  pairs,
   processNoise,
   residuals,
   rows,

@@ -12,6 +12,16 @@ export function mul(a: v128, b: v128): v128 {
   return f64x2.mul(a, b);
 }
 
+/** c + a·b. The relaxed build may round it once instead of twice, so a study's simulation never uses it. */
+export function addProduct(c: v128, a: v128, b: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f64x2.relaxed_madd(a, b, c) : add(c, mul(a, b));
+}
+
+/** c − a·b, rounded as {@link addProduct} is. */
+export function subProduct(c: v128, a: v128, b: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f64x2.relaxed_nmadd(a, b, c) : sub(c, mul(a, b));
+}
+
 export function reciprocal(a: v128): v128 {
   return f64x2.div(f64x2.splat(1), a);
 }

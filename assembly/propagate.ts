@@ -1,89 +1,132 @@
 // x̃ = F x + u,  P̃ = F P Fᵀ + Q.
 //
-// Most rows of F only scale their own state. F is split as D·M, where M holds the few rows that mix states (and is the
-// identity elsewhere) and D is diagonal.
+// A state after the core only decays, and scaling all of P for that would be a pass over it. So the filters hold such a
+// state divided by its scale, the product of its decays, and a step changes only the scale. H and Q are scaled to match.
 import { reserve } from "./heap";
-import { add, both, mul, triangle } from "./lanes";
-import { columnOf, control, core, covarianceOf, decay, drive, maxStates, processNoise, transition } from "./layout";
-import { compress, dot, ENTRY, project, reserveRows, rowAt, STATE } from "./sparse";
+import { add, addProduct, both, mul, triangle } from "./lanes";
+import { columnOf, control, core, decay, drive, elementAt, maxStates, processNoise, transition } from "./layout";
+import { compress, ENTRY, reserveRows, rowAt, stateOf } from "./sparse";
 
+/** A scale stays within this factor of 1, far from overflow. Beyond it, it is applied to the filters and starts again. */
+const SCALE_RANGE: f64 = 1e20;
+
+/** F as a sequence of moves. A move is a factor f (f64) and states s and t: x_s += f x_t, or x_s = f x_s if t is s. */
+const MOVE: usize = 16;
+const TARGET: usize = 8;
+const SOURCE: usize = 12;
+let moves: usize = 0;
+let movesEnd: usize = 0;
+/** Whether no row of F reads an earlier state, so that its rows can be applied in place, one after another. */
+let triangular = false;
 let table: usize = 0;
-let mixing: usize = 0;
-let scale: usize = 0;
-/** The first state whose scale is not 1. Rows of P above it need no scaling. */
-let firstScaled: usize = 0;
-let panels: usize = 0;
-let mixed: usize = 0;
+let product: usize = 0;
+let scaledDrive: usize = 0;
 
 export function reservePropagation(): void {
+  moves = reserve((core * core + maxStates) * MOVE);
   table = reserveRows(core, core);
-  scale = reserve(maxStates << 4);
-  panels = reserve(((core + 3) >> 2) * (maxStates << 6));
-  mixed = reserve(core << 4);
+  product = reserve((core * (maxStates + 1)) << 4);
+  scaledDrive = reserve(maxStates << 3);
 }
 
-export function planPropagation(n: usize): void {
-  mixing = 0;
-  firstScaled = n;
-  for (let s: usize = 0; s < n; s++) {
-    let factor = load<f64>(decay + (s << 3));
-    if (s < core) {
-      const row = rowAt(table, mixing);
-      const dense = transition + ((s * core) << 3);
-      compress(row, dense, core);
-      factor = load<f64>(dense + (s << 3));
-      if (row.end - row.first > <usize>(factor === 0 ? 0 : ENTRY)) {
-        row.index = s;
-        mixing++;
-        factor = 1;
-      }
+function addMove(factor: f64, target: usize, source: usize): void {
+  store<f64>(movesEnd, factor);
+  store<usize>(movesEnd, target, TARGET);
+  store<usize>(movesEnd, source, SOURCE);
+  movesEnd += MOVE;
+}
+
+/** Also moves `scales` on by one step. */
+export function planPropagation(scales: usize, n: usize): void {
+  movesEnd = moves;
+  triangular = true;
+  for (let s: usize = 0; s < core; s++) {
+    const dense = transition + ((s * core) << 3);
+    const row = compress(table, s, dense, scales, core);
+    if (load<f64>(dense + (s << 3)) !== 1) addMove(load<f64>(dense + (s << 3)), s, s);
+    for (let entry = row.first; entry < row.end; entry += ENTRY) {
+      if (stateOf(entry) < s) triangular = false;
+      if (stateOf(entry) > s) addMove(load<f64>(entry), s, stateOf(entry));
     }
-    store<v128>(scale + (s << 4), f64x2.splat(factor));
-    if (factor !== 1 && firstScaled === n) firstScaled = s;
+  }
+  if (!triangular) movesEnd = moves;
+  for (let s = core; s < n; s++) {
+    let scale = load<f64>(scales + (s << 3)) * load<f64>(decay + (s << 3));
+    if (!(abs(scale) < SCALE_RANGE && abs(scale) > 1 / SCALE_RANGE)) {
+      addMove(scale, s, s);
+      scale = 1;
+    }
+    store<f64>(scales + (s << 3), scale);
+    store<f64>(scaledDrive + (s << 3), load<f64>(drive + (s << 3)) / (scale * scale));
   }
 }
 
-function panelColumn(k: usize): usize {
-  return panels + (k >> 2) * (maxStates << 6) + ((k & 3) << 4);
+/** P_s· = f P_s·,  P_ss = f² P_ss */
+function rescale(P: usize, n: usize, s: usize, f: v128): void {
+  let at = P + triangle(s);
+  for (const diagonal = at + (s << 4); at < diagonal; at += 16) store<v128>(at, mul(f, load<v128>(at)));
+  store<v128>(at, mul(f, load<v128>(at)));
+  for (let step = (s + 1) << 4, last = (n + 1) << 4; step <= last; at += step, step += 16) {
+    store<v128>(at, mul(f, load<v128>(at)));
+  }
 }
 
-function mix(x: usize, P: usize, n: usize): void {
-  const count = mixing;
-  for (let k: usize = 0; k < count; k++) {
-    project(rowAt(table, k), P, n, panelColumn(k));
-    store<v128>(mixed + (k << 4), dot(rowAt(table, k), x));
+/** P_s· += f P_t·,  P_ss += 2f P_st + f² P_tt,  for s < t */
+function shear(P: usize, n: usize, s: usize, t: usize, f: v128): void {
+  const diagonal = P + elementAt(s, s);
+  let from = P + triangle(t);
+  for (let at = diagonal - (s << 4); at <= diagonal; at += 16, from += 16) {
+    store<v128>(at, addProduct(load<v128>(at), f, load<v128>(from)));
   }
-  for (let k: usize = 0; k < count; k++) {
-    const state = rowAt(table, k).index;
-    store<v128>(x + (state << 4), load<v128>(mixed + (k << 4)));
-    const product = panelColumn(k);
-    const column = columnOf(state);
-    for (let i: usize = 0; i < n; i++) store<v128>(P + load<u32>(column + (i << 2)), load<v128>(product + (i << 6)));
-    // Where two mixing rows meet, F applies on both sides.
-    for (let q: usize = 0; q <= k; q++) {
-      const other = rowAt(table, q);
+  let step = (s + 1) << 4;
+  let at = diagonal + step;
+  for (const last = t << 4; step < last; step += 16, at += step, from += 16) {
+    store<v128>(at, addProduct(load<v128>(at), f, load<v128>(from)));
+  }
+  const corner = at;
+  for (const last = n << 4, across = from - at; step <= last; step += 16, at += step) {
+    store<v128>(at, addProduct(load<v128>(at), f, load<v128>(at + across)));
+  }
+  store<v128>(diagonal, addProduct(load<v128>(diagonal), f, load<v128>(corner)));
+}
+
+/** Any F of the core: T = F P, and then the core's block is T Fᵀ. */
+function multiply(P: usize, n: usize): void {
+  const lineBytes = (n + 1) << 4;
+  for (let s: usize = 0, line = product; s < core; s++, line += lineBytes) {
+    const row = rowAt(table, s);
+    for (let i: usize = 0; i <= n; i++) {
+      const column = columnOf(i);
       let sum = f64x2.splat(0);
-      for (let entry = other.first, end = other.end; entry < end; entry += ENTRY) {
-        sum = add(sum, mul(load<v128>(entry), load<v128>(product + (load<u32>(entry, STATE) << 2))));
+      for (let entry = row.first, end = row.end; entry < end; entry += ENTRY) {
+        sum = addProduct(sum, both(entry), load<v128>(P + load<u32>(column + (stateOf(entry) << 2))));
       }
-      store<v128>(P + load<u32>(column + (other.index << 2)), sum);
+      store<v128>(line + (i << 4), sum);
+    }
+  }
+  for (let s: usize = 0, line = product; s < core; s++, line += lineBytes) {
+    for (let i = core; i <= n; i++) store<v128>(P + elementAt(s, i), load<v128>(line + (i << 4)));
+    for (let t: usize = 0; t <= s; t++) {
+      const row = rowAt(table, t);
+      let sum = f64x2.splat(0);
+      for (let entry = row.first, end = row.end; entry < end; entry += ENTRY) {
+        sum = addProduct(sum, both(entry), load<v128>(line + (stateOf(entry) << 4)));
+      }
+      store<v128>(P + elementAt(s, t), sum);
     }
   }
 }
 
-export function propagate(x: usize, n: usize): void {
-  const P = covarianceOf(x);
-  const factors = scale;
-  const c = core;
-  mix(x, P, n);
-  for (let i = firstScaled; i < n; i++) {
-    const factor = load<v128>(factors + (i << 4));
-    store<v128>(x + (i << 4), mul(factor, load<v128>(x + (i << 4))));
-    const row = P + triangle(i);
-    for (let j: usize = 0, last = i << 4; j <= last; j += 16) {
-      store<v128>(row + j, mul(load<v128>(row + j), mul(factor, load<v128>(factors + j))));
-    }
+export function propagate(P: usize, n: usize): void {
+  if (!triangular) multiply(P, n);
+  for (let move = moves, end = movesEnd; move < end; move += MOVE) {
+    const target = load<usize>(move, TARGET);
+    const source = load<usize>(move, SOURCE);
+    if (source === target) rescale(P, n, target, both(move));
+    else shear(P, n, target, source, both(move));
   }
+  const c = core;
+  const x = P + triangle(n);
   let at = P;
   for (let i: usize = 0; i < c; i++) {
     store<v128>(x + (i << 4), add(load<v128>(x + (i << 4)), both(control + (i << 3))));
@@ -91,9 +134,8 @@ export function propagate(x: usize, n: usize): void {
       store<v128>(at, add(load<v128>(at), both(q)));
     }
   }
-  for (let i = c; i < n; i++) {
+  for (let i = c, q = scaledDrive; i < n; i++, at += 16) {
     at += i << 4;
-    store<v128>(at, add(load<v128>(at), both(drive + (i << 3))));
-    at += 16;
+    store<v128>(at, add(load<v128>(at), both(q + (i << 3))));
   }
 }

@@ -4,36 +4,44 @@
 // share of its variance in P_i; the loop stops when that share is small. Over the r pivots taken, λ is exactly χ²(r).
 // Each lane chooses its own pivots.
 import { reserve } from "./heap";
-import { add, both, lanes, mul, reciprocal, sub } from "./lanes";
-import { core, covarianceOf, degreesOfFreedom, elementAt, lambda, pairs } from "./layout";
+import { addProduct, both, lanes, mul, reciprocal, sub, subProduct, triangle } from "./lanes";
+import { core, degreesOfFreedom, elementAt, lambda, ownState } from "./layout";
 
 const SMALLEST_PIVOT: f64 = 1e-4;
+/** States are taken nine at a time, which is all of a receiver's, and fits the registers. */
+const GROUP: usize = 9 * 16;
+/** The last bits of a share are given over to its state's number, so that one maximum finds both. */
+const TAG: i64 = 127;
 
-/** Rows hold core + 1 states, padded to whole groups of three. */
+/** Rows hold core + 1 states, padded to whole groups. */
 let rowBytes: usize = 0;
 let delta: usize = 0;
+/** For each pivot taken: 1 / D, the element of L⁻¹ b, and its column of L D. */
 let factors: usize = 0;
-let inverses: usize = 0;
-let multipliers: usize = 0;
-/** Three vectors, a row apart: b, the remaining diagonal of ΔP, and 1 / diag(P_i). */
-let vectors: usize = 0;
+const HEAD: usize = 32;
+/** For each state: the remaining diagonal of ΔP, 1 / P_i's diagonal, its number, and b. */
+let records: usize = 0;
+const RECORD: usize = 64;
+const WEIGHT: usize = 16;
+const NUMBER: usize = 32;
+const B: usize = 48;
 
 export function reserveSeparation(): void {
-  rowBytes = ((core + 3) / 3) * 48;
+  rowBytes = ((core + 9) / 9) * GROUP;
   delta = reserve((core + 1) * rowBytes);
-  factors = reserve((core + 1) * rowBytes);
-  inverses = reserve(rowBytes);
-  multipliers = reserve(rowBytes);
-  vectors = reserve(3 * rowBytes);
+  factors = reserve((core + 1) * (HEAD + rowBytes));
+  records = reserve(rowBytes << 2);
+  // Padding has no weight, so it is never a pivot.
+  memory.fill(delta, 0, records + (rowBytes << 2) - delta);
+  for (let j: usize = 0; j < rowBytes >> 4; j++) store<v128>(records + j * RECORD, i64x2.splat(j), NUMBER);
 }
 
-function loadCore(x: usize): void {
+function loadCore(P: usize, main: usize, n: usize): void {
   const stride = rowBytes;
-  const main = pairs;
-  const toMain = main - x;
+  const toMain = main - P;
   const D = delta;
-  let at = covarianceOf(x);
-  for (let i: usize = 0, c = core; i < c; i++) {
+  const x = P + triangle(n);
+  for (let i: usize = 0, c = core, at = P, record = records; i < c; i++, record += RECORD) {
     let across = D + i * stride;
     let down = D + (i << 4);
     for (const last = at + (i << 4); at <= last; at += 16, across += 16, down += stride) {
@@ -41,98 +49,134 @@ function loadCore(x: usize): void {
       store<v128>(across, value);
       store<v128>(down, value);
     }
-    const vector = vectors + (i << 4);
-    store<v128>(vector, sub(load<v128>(x + (i << 4)), both(main + (i << 4))));
-    store<v128>(vector + stride, load<v128>(across - 16));
-    store<v128>(vector + 2 * stride, reciprocal(load<v128>(at - 16)));
+    store<v128>(record, load<v128>(across - 16));
+    store<v128>(record, reciprocal(load<v128>(at - 16)), WEIGHT);
+    store<v128>(record, sub(load<v128>(x + (i << 4)), both(x + toMain + (i << 4))), B);
   }
 }
 
-/** Fills one lane of the last row and column. Without an own state it gets no weight, and is never a pivot. */
-function loadOwn(x: usize, lane: usize, own: i32): void {
-  const last = (core << 4) + lane;
+/** Fills the last row and column. Without an own state they get no weight, and are never a pivot. */
+function loadOwn(P: usize, main: usize, n: usize, own0: i32, own1: i32): void {
+  const c = core;
+  const record = records + c * RECORD;
+  if (own0 < 0 && own1 < 0) {
+    store<v128>(record, f64x2.splat(0), WEIGHT);
+    return;
+  }
   const stride = rowBytes;
-  const state = <usize>max(own, 0);
-  const P = covarianceOf(x) + lane;
-  const main = covarianceOf(pairs);
-  if (own >= 0) {
-    for (let j: usize = 0; j < core; j++) {
-      const offset = elementAt(state, j);
-      const value = load<f64>(P + offset) - load<f64>(main + offset);
-      store<f64>(delta + core * stride + (j << 4) + lane, value);
-      store<f64>(delta + j * stride + last, value);
-    }
+  const state0 = <usize>max(own0, 0);
+  const state1 = <usize>max(own1, 0);
+  for (let j: usize = 0, across = delta + c * stride, down = delta + (c << 4); j < c; j++, down += stride) {
+    const value = difference(P, main, elementAt(state0, j), elementAt(state1, j));
+    store<v128>(across + (j << 4), value);
+    store<v128>(down, value);
   }
-  const variance = load<f64>(P + elementAt(state, state));
-  const difference = variance - load<f64>(main + elementAt(state, state));
-  store<f64>(delta + core * stride + last, difference);
-  store<f64>(vectors + last, load<f64>(x + lane + (state << 4)) - load<f64>(pairs + (state << 4)));
-  store<f64>(vectors + stride + last, difference);
-  store<f64>(vectors + 2 * stride + last, own >= 0 ? 1 / variance : 0);
+  const at0 = elementAt(state0, state0);
+  const at1 = elementAt(state1, state1);
+  const value = difference(P, main, at0, at1);
+  store<v128>(delta + c * stride + (c << 4), value);
+  store<v128>(record, value);
+  store<v128>(record, v128.andnot(reciprocal(lanes(P + at0, P + at1 + 8)), i64x2(own0 >> 31, own1 >> 31)), WEIGHT);
+  store<v128>(record, difference(P, main, elementAt(state0, n), elementAt(state1, n)), B);
 }
 
-export function separate(x: usize, filter: usize, own0: i32, own1: i32): void {
-  loadCore(x);
-  loadOwn(x, 0, own0);
-  loadOwn(x, 8, own1);
+function difference(P: usize, main: usize, at0: usize, at1: usize): v128 {
+  return sub(lanes(P + at0, P + at1 + 8), lanes(main + at0, main + at1));
+}
+
+// biome-ignore lint/complexity/noStaticOnlyClass: the linter can parse `@inline` only on a method
+class Search {
+  /** The larger of `best` and a state's tagged share. Of equal shares, the first state's is the larger. */
+  @inline static with(best: v128, record: usize, diagonal: v128, tag: v128): v128 {
+    const share = v128.or(mul(diagonal, load<v128>(record, WEIGHT)), tag);
+    return f64x2.pmax(best, v128.xor(share, load<v128>(record, NUMBER)));
+  }
+
+  /** Keeps element `j` of a pivot's column u, takes u² / D from the diagonal, and goes on with the search. */
+  @inline static after(best: v128, line: usize, record: usize, j: usize, u: v128, inverse: v128, tag: v128): v128 {
+    store<v128>(line + (HEAD + (j << 4)), u);
+    const at = record + j * RECORD;
+    const diagonal = subProduct(load<v128>(at), u, mul(u, inverse));
+    store<v128>(at, diagonal);
+    return Search.with(best, at, diagonal, tag);
+  }
+}
+
+/** `main` is the first pair, and `filter` and `partner` are the numbers of the filters in this one. */
+export function separate(P: usize, main: usize, n: usize, filter: usize, partner: usize): void {
+  loadCore(P, main, n);
+  loadOwn(P, main, n, load<i32>(ownState + (filter << 2)), load<i32>(ownState + (partner << 2)));
   const size = core + 1;
   const stride = rowBytes;
-  const b = vectors;
-  const diagonal = b + stride;
-  const weight = diagonal + stride;
+  const first = records;
   const L = factors;
-  const m = multipliers;
+  const tag = i64x2.splat(TAG);
+  const least = v128.or(f64x2.splat(SMALLEST_PIVOT), tag);
+  let best = least;
+  for (let record = first, end = first + size * RECORD; record < end; record += RECORD) {
+    best = Search.with(best, record, load<v128>(record), tag);
+  }
   let sum = f64x2.splat(0);
   let rank = i64x2.splat(0);
-  for (let step: usize = 0; step < size; step++) {
-    let best = f64x2.splat(SMALLEST_PIVOT);
-    let choice = i64x2.splat(0);
-    let candidate = choice;
-    for (let j: usize = 0, end = size << 4; j < end; j += 16) {
-      const share = mul(load<v128>(diagonal + j), load<v128>(weight + j));
-      choice = v128.bitselect(candidate, choice, f64x2.gt(share, best));
-      best = f64x2.pmax(best, share);
-      candidate = i64x2.add(candidate, i64x2.splat(16));
-    }
-    const active = f64x2.gt(best, f64x2.splat(SMALLEST_PIVOT));
+  for (let next = L, end = L + size * (HEAD + stride); next < end; next += HEAD + stride) {
+    const active = f64x2.gt(best, least);
     if (!v128.any_true(active)) break;
     rank = i64x2.sub(rank, active);
-    const p0 = <usize>i32x4.extract_lane(choice, 0);
-    const p1 = <usize>i32x4.extract_lane(choice, 2) + 8;
-    const inverse = v128.and(reciprocal(lanes(diagonal + p0, diagonal + p1)), active);
-    const pivotB = lanes(b + p0, b + p1);
-    const ratio = mul(pivotB, inverse);
-    sum = add(sum, mul(pivotB, ratio));
-    store<v128>(inverses + (step << 4), inverse);
-    const steps = step << 4;
-    for (let q: usize = 0, line = L; q < steps; q += 16, line += stride) {
-      store<v128>(m + q, mul(lanes(line + p0, line + p1), load<v128>(inverses + q)));
-    }
-    const row0 = delta + (p0 >> 4) * stride;
-    const row1 = delta + (p1 >> 4) * stride + 8;
-    for (let j: usize = 0; j < stride; j += 48) {
-      let u0 = lanes(row0 + j, row1 + j);
-      let u1 = lanes(row0 + j + 16, row1 + j + 16);
-      let u2 = lanes(row0 + j + 32, row1 + j + 32);
-      let line = L + j;
-      for (let q: usize = 0; q < steps; q += 16, line += stride) {
-        const multiplier = load<v128>(m + q);
-        u0 = sub(u0, mul(multiplier, load<v128>(line)));
-        u1 = sub(u1, mul(multiplier, load<v128>(line, 16)));
-        u2 = sub(u2, mul(multiplier, load<v128>(line, 32)));
+    const p0 = <usize>(~i32x4.extract_lane(best, 0) & <i32>TAG);
+    const p1 = <usize>(~i32x4.extract_lane(best, 2) & <i32>TAG);
+    const record0 = first + p0 * RECORD;
+    const record1 = first + p1 * RECORD + 8;
+    store<v128>(next, v128.and(reciprocal(lanes(record0, record1)), active));
+    const at0 = HEAD + (p0 << 4);
+    const at1 = HEAD + (p1 << 4) + 8;
+    let b = least;
+    best = least;
+    for (let j: usize = 0; j < stride; j += GROUP) {
+      // u = ΔP_p − Σ L_pq (L D)_q, over the earlier pivots q, and likewise for b
+      const row0 = delta + p0 * stride + j;
+      const row1 = delta + p1 * stride + j + 8;
+      b = lanes(record0 + B, record1 + B);
+      let u0 = v128.load64_lane(row1, v128.load64_zero(row0, 0), 1, 0);
+      let u1 = v128.load64_lane(row1, v128.load64_zero(row0, 16), 1, 16);
+      let u2 = v128.load64_lane(row1, v128.load64_zero(row0, 32), 1, 32);
+      let u3 = v128.load64_lane(row1, v128.load64_zero(row0, 48), 1, 48);
+      let u4 = v128.load64_lane(row1, v128.load64_zero(row0, 64), 1, 64);
+      let u5 = v128.load64_lane(row1, v128.load64_zero(row0, 80), 1, 80);
+      let u6 = v128.load64_lane(row1, v128.load64_zero(row0, 96), 1, 96);
+      let u7 = v128.load64_lane(row1, v128.load64_zero(row0, 112), 1, 112);
+      let u8 = v128.load64_lane(row1, v128.load64_zero(row0, 128), 1, 128);
+      for (let line = L; line < next; line += HEAD + stride) {
+        const l = mul(lanes(line + at0, line + at1), load<v128>(line));
+        const column = line + j;
+        b = subProduct(b, l, load<v128>(line, 16));
+        u0 = subProduct(u0, l, load<v128>(column, HEAD));
+        u1 = subProduct(u1, l, load<v128>(column, HEAD + 16));
+        u2 = subProduct(u2, l, load<v128>(column, HEAD + 32));
+        u3 = subProduct(u3, l, load<v128>(column, HEAD + 48));
+        u4 = subProduct(u4, l, load<v128>(column, HEAD + 64));
+        u5 = subProduct(u5, l, load<v128>(column, HEAD + 80));
+        u6 = subProduct(u6, l, load<v128>(column, HEAD + 96));
+        u7 = subProduct(u7, l, load<v128>(column, HEAD + 112));
+        u8 = subProduct(u8, l, load<v128>(column, HEAD + 128));
       }
-      store<v128>(line, u0);
-      store<v128>(line, u1, 16);
-      store<v128>(line, u2, 32);
-      store<v128>(b + j, sub(load<v128>(b + j), mul(u0, ratio)));
-      store<v128>(b + j, sub(load<v128>(b + j, 16), mul(u1, ratio)), 16);
-      store<v128>(b + j, sub(load<v128>(b + j, 32), mul(u2, ratio)), 32);
-      store<v128>(diagonal + j, sub(load<v128>(diagonal + j), mul(u0, mul(u0, inverse))));
-      store<v128>(diagonal + j, sub(load<v128>(diagonal + j, 16), mul(u1, mul(u1, inverse))), 16);
-      store<v128>(diagonal + j, sub(load<v128>(diagonal + j, 32), mul(u2, mul(u2, inverse))), 32);
+      const inverse = load<v128>(next);
+      const record = first + (j << 2);
+      best = Search.after(best, next + j, record, 0, u0, inverse, tag);
+      best = Search.after(best, next + j, record, 1, u1, inverse, tag);
+      best = Search.after(best, next + j, record, 2, u2, inverse, tag);
+      best = Search.after(best, next + j, record, 3, u3, inverse, tag);
+      best = Search.after(best, next + j, record, 4, u4, inverse, tag);
+      best = Search.after(best, next + j, record, 5, u5, inverse, tag);
+      best = Search.after(best, next + j, record, 6, u6, inverse, tag);
+      best = Search.after(best, next + j, record, 7, u7, inverse, tag);
+      best = Search.after(best, next + j, record, 8, u8, inverse, tag);
     }
+    // λ += (L⁻¹ b)² / D
+    store<v128>(next, b, 16);
+    sum = addProduct(sum, b, mul(b, load<v128>(next)));
   }
-  store<v128>(lambda + (filter << 3), sum);
+  store<f64>(lambda + (partner << 3), f64x2.extract_lane(sum, 1));
+  store<f64>(lambda + (filter << 3), f64x2.extract_lane(sum, 0));
+  store<i32>(degreesOfFreedom + (partner << 2), i32x4.extract_lane(rank, 2));
   store<i32>(degreesOfFreedom + (filter << 2), i32x4.extract_lane(rank, 0));
-  store<i32>(degreesOfFreedom + (filter << 2), i32x4.extract_lane(rank, 2), 4);
 }

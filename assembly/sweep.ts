@@ -1,7 +1,7 @@
 // Inversion of a symmetric matrix by the sweep operator. Pivots are 2 × 2 blocks, which halves the chain of divisions
 // that each step has to wait for.
 import { reserve } from "./heap";
-import { add, allPositive, mul, reciprocal, sub } from "./lanes";
+import { addProduct, allPositive, mul, reciprocal, subProduct } from "./lanes";
 
 /** For each row: its elements c and e in the two pivot columns, then [f g] = [c e] · pivot⁻¹. */
 let panel: usize = 0;
@@ -13,13 +13,15 @@ export function reserveSweep(size: usize): void {
 function keep(line: usize, c: v128, e: v128, ipp: v128, ipq: v128, iqq: v128): void {
   store<v128>(line, c);
   store<v128>(line, e, 16);
-  store<v128>(line, add(mul(c, ipp), mul(e, ipq)), 32);
-  store<v128>(line, add(mul(c, ipq), mul(e, iqq)), 48);
+  store<v128>(line, addProduct(mul(c, ipp), e, ipq), 32);
+  store<v128>(line, addProduct(mul(c, ipq), e, iqq), 48);
 }
 
-/** M −= [f g] [c e]ᵀ, two columns at a time. What lands above the diagonal is never read. */
-function eliminate(matrix: usize, size: usize, stride: usize, p: usize): void {
-  const lines = panel;
+/**
+ * M −= [f g] [c e]ᵀ, for `lines` of [c e f g], two columns at a time and but for those from `p`. What lands above the
+ * diagonal is never read.
+ */
+export function eliminate(matrix: usize, size: usize, stride: usize, lines: usize, p: usize): void {
   const end = lines + (size << 6);
   for (let j: usize = 0; j < size; j += 2) {
     if (j === p) continue;
@@ -31,8 +33,8 @@ function eliminate(matrix: usize, size: usize, stride: usize, p: usize): void {
     for (let line = first, at = matrix + j * stride + (j << 4); line <= end; line += 64, at += stride) {
       const f = load<v128>(line, 32);
       const g = load<v128>(line, 48);
-      store<v128>(at, sub(load<v128>(at), add(mul(f, c0), mul(g, e0))));
-      store<v128>(at, sub(load<v128>(at, 16), add(mul(f, c1), mul(g, e1))), 16);
+      store<v128>(at, subProduct(subProduct(load<v128>(at), f, c0), g, e0));
+      store<v128>(at, subProduct(subProduct(load<v128>(at, 16), f, c1), g, e1), 16);
     }
   }
 }
@@ -51,7 +53,7 @@ export function sweep(matrix: usize, size: usize, stride: usize): bool {
     const a = load<v128>(corner);
     const b = load<v128>(corner + stride);
     const d = load<v128>(corner + stride, 16);
-    const determinant = sub(mul(a, d), mul(b, b));
+    const determinant = subProduct(mul(a, d), b, b);
     if (!allPositive(f64x2.pmin(determinant, a))) positive = false;
     const inverse = reciprocal(determinant);
     const ipp = mul(d, inverse);
@@ -66,7 +68,7 @@ export function sweep(matrix: usize, size: usize, stride: usize): bool {
       store<v128>(at, load<v128>(line, 32));
       store<v128>(at, load<v128>(line, 48), 16);
     }
-    eliminate(matrix, size, stride, p);
+    eliminate(matrix, size, stride, lines, p);
     for (let line = lines, at = upper; at < corner; line += 64, at += 16) {
       store<v128>(at, load<v128>(line, 32));
       store<v128>(at + stride, load<v128>(line, 48));

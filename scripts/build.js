@@ -31,7 +31,6 @@ const reportsApart = {
 };
 
 rmSync("dist", { recursive: true, force: true });
-runTool("assemblyscript/bin/asc.js");
 const common = {
   bundle: true,
   format: "esm",

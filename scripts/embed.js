@@ -1,9 +1,22 @@
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 
-const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url));
+const pathOf = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const read = (path) => readFileSync(pathOf(path));
+const changedAt = (path) => statSync(pathOf(path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+/** One of the targets of asconfig.json, in base64. It is compiled unless it is newer than its sources and the compiler. */
+function core(target) {
+  const compiler = "node_modules/assemblyscript/bin/asc.js";
+  const { outFile } = JSON.parse(read("asconfig.json")).targets[target];
+  const sources = [compiler, "asconfig.json", ...readdirSync(pathOf("assembly")).map((file) => `assembly/${file}`)];
+  if (sources.some((source) => changedAt(source) >= changedAt(outFile)))
+    execFileSync(process.execPath, [compiler, "--target", target], { cwd: pathOf(""), stdio: ["ignore", 2, 2] });
+  return read(outFile).toString("base64");
+}
 
 /** The script that a report carries, with uPlot's style and the licences of the libraries in it. */
 function viewer() {
@@ -25,7 +38,8 @@ function viewer() {
 export function embedded() {
   return {
     EMBEDDED_VIEWER: JSON.stringify(JSON.stringify(viewer())),
-    EMBEDDED_CORE: JSON.stringify(read("build/core.wasm").toString("base64")),
+    EMBEDDED_CORE: JSON.stringify(core("release")),
+    EMBEDDED_RELAXED_CORE: JSON.stringify(core("relaxed")),
     PACKAGE_VERSION: JSON.stringify(JSON.parse(read("package.json")).version),
   };
 }

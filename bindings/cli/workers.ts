@@ -11,13 +11,15 @@ export class WorkerPool {
     this.size = size;
   }
 
-  readonly recruit: Recruiter = (experiments, engine) =>
+  readonly recruit: Recruiter = (experiments, engine, onFallback) =>
     Array.from({ length: this.size }, (): Runner => {
       const worker = new Worker(new URL("./study-worker.js", import.meta.url), { workerData: { experiments, engine } });
       let pending: { resolve: (parts: Float64Array[]) => void; reject: (error: unknown) => void } | undefined;
       let failure: unknown;
       this.workers.push(worker);
-      worker.on("message", (parts) => pending?.resolve(parts));
+      worker.on("message", (message) =>
+        typeof message === "string" ? onFallback(message) : pending?.resolve(message),
+      );
       worker.on("error", (error) => {
         failure = error;
         pending?.reject(error);

@@ -1,32 +1,57 @@
 import { type BankInputs, type BankOutputs, type BankShape, packedIndex } from "./engine.js";
 
-interface ArrayType<T> {
-  new (length: number): T;
-  new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
+export type Buffers = BankInputs & BankOutputs;
+export type BufferName = keyof Buffers;
+
+/** The elements of each input in use, in the order of assembly/layout.ts. */
+export function inputLengths(shape: BankShape, filters: number, rows: number): Record<keyof BankInputs, number> {
+  const { coreStates, maxStates, maxRows } = shape;
+  return {
+    transition: coreStates * coreStates,
+    processNoise: coreStates * coreStates,
+    control: coreStates,
+    decay: maxStates,
+    drive: maxStates,
+    residuals: rows,
+    variances: rows,
+    ownState: filters,
+    leftOut: filters * maxRows,
+    rows: rows * maxStates,
+  };
 }
 
-/** Supplies the array for one named buffer. */
-export type Allocator = <T>(type: ArrayType<T>, name: string, length: number) => T;
-
-export const allocateOnHeap: Allocator = (type, _name, length) => new type(length);
-
-export function bankBuffers(shape: BankShape, allocate: Allocator): BankInputs & BankOutputs {
-  const { coreStates, maxStates, maxFilters, maxRows } = shape;
+export function outputLengths(
+  { coreStates }: BankShape,
+  filters: number,
+  rows: number,
+): Record<keyof BankOutputs, number> {
   return {
-    transition: allocate(Float64Array, "transition", coreStates * coreStates),
-    processNoise: allocate(Float64Array, "processNoise", coreStates * coreStates),
-    control: allocate(Float64Array, "control", coreStates),
-    decay: allocate(Float64Array, "decay", maxStates),
-    drive: allocate(Float64Array, "drive", maxStates),
-    rows: allocate(Float64Array, "rows", maxRows * maxStates),
-    residuals: allocate(Float64Array, "residuals", maxRows),
-    variances: allocate(Float64Array, "variances", maxRows),
-    leftOut: allocate(Uint8Array, "leftOut", maxFilters * maxRows),
-    ownState: allocate(Int32Array, "ownState", maxFilters),
-    estimates: allocate(Float64Array, "estimates", maxFilters * coreStates),
-    covariances: allocate(Float64Array, "covariances", maxFilters * packedIndex(coreStates, 0)),
-    lambda: allocate(Float64Array, "lambda", maxFilters),
-    degreesOfFreedom: allocate(Int32Array, "degreesOfFreedom", maxFilters),
-    innovations: allocate(Float64Array, "innovations", maxRows),
+    innovations: rows,
+    lambda: filters,
+    estimates: filters * coreStates,
+    covariances: filters * packedIndex(coreStates, 0),
+    degreesOfFreedom: filters,
   };
+}
+
+export function capacitiesOf(shape: BankShape): [BufferName, number][] {
+  const { maxFilters, maxRows } = shape;
+  const lengths = { ...inputLengths(shape, maxFilters, maxRows), ...outputLengths(shape, maxFilters, maxRows) };
+  return Object.entries(lengths) as [BufferName, number][];
+}
+
+interface ArrayType {
+  new (length: number): Buffers[BufferName];
+  new (buffer: ArrayBuffer, byteOffset: number, length: number): Buffers[BufferName];
+}
+
+/** @param allocate Supplies the array for one buffer. */
+export function bankBuffers(
+  shape: BankShape,
+  allocate: (type: ArrayType, name: BufferName, length: number) => Buffers[BufferName],
+): Buffers {
+  const typeOf = (name: BufferName): ArrayType =>
+    name === "leftOut" ? Uint8Array : name === "ownState" || name === "degreesOfFreedom" ? Int32Array : Float64Array;
+  const entries = capacitiesOf(shape).map(([name, length]) => [name, allocate(typeOf(name), name, length)]);
+  return Object.fromEntries(entries);
 }

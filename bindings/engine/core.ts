@@ -1,50 +1,90 @@
 // Compiles and instantiates the WASM core. This is the only file that knows of the AssemblyScript loader.
-import { instantiate, instantiateSync } from "@assemblyscript/loader";
+import { instantiateSync } from "@assemblyscript/loader";
 import { IntegrityError, messageOf } from "../errors.js";
 import { embeddedCore } from "./binary.js";
 
 /** One instance of assembly/index.ts. */
 export interface Core {
   readonly memory: WebAssembly.Memory;
-  configureBank(coreStates: number, states: number, filters: number, rows: number): void;
-  stepBank(states: number, filters: number, rows: number): number;
+  shapeBank(coreStates: number, states: number, filters: number, rows: number): number;
+  stepStored(address: number, states: number, filters: number, rows: number): number;
   configureSimulation(codes: number, values: number, registers: number, statistics: number): void;
   simulate(codes: number, seed: number, stream: number, first: number, count: number, stride: number): void;
   peakLoop(turns: number, factor: number, term: number): number;
 }
 
-let compiled: Promise<WebAssembly.Module> | undefined;
+const NO_WASM = "WebAssembly with SIMD is not available";
+const NO_START = "the WebAssembly module cannot be started";
+export const NO_MEMORY = "WebAssembly cannot get the memory that it needs";
+/** A start that fails for want of memory first collects garbage at length, so the next waits this many times as long. */
+const BACK_OFF = 50;
+
+let compiled: WebAssembly.Module | undefined;
+let compiling: Promise<WebAssembly.Module> | undefined;
+let failedStart: { readonly module: WebAssembly.Module; readonly error: unknown; readonly untilMs: number } | undefined;
+
+export function unavailable(what: string, error: unknown): IntegrityError {
+  return new IntegrityError("engine-unavailable", `${what}: ${messageOf(error)}`);
+}
 
 /** The embedded binary, compiled on first use. */
 export async function compileCore(): Promise<WebAssembly.Module> {
   try {
-    compiled ??= WebAssembly.compile(embeddedCore());
-    return await compiled;
+    if (compiled) return compiled;
+    compiling ??= WebAssembly.compile(embeddedCore());
+    const module = await compiling;
+    compiled ??= module;
+    return compiled;
   } catch (error) {
-    compiled = undefined;
-    throw new IntegrityError("engine-unavailable", `WebAssembly with SIMD is not available: ${messageOf(error)}`);
+    compiling = undefined;
+    throw unavailable(NO_WASM, error);
   }
 }
 
-/** The loader's asynchronous path looks for `Response`, which makes Node load its whole HTTP client first. */
-async function start(module: WebAssembly.Module): Promise<WebAssembly.Instance> {
+export function compileCoreSync(): WebAssembly.Module {
   try {
-    return instantiateSync(module, {}).instance;
-  } catch {
-    // Older browsers refuse the synchronous path on their main thread.
-    return (await instantiate(module, {})).instance;
+    compiled ??= new WebAssembly.Module(embeddedCore());
+    return compiled;
+  } catch (error) {
+    throw unavailable(NO_WASM, error);
   }
 }
 
+function coreOf({ exports }: WebAssembly.Instance): Core {
+  if (!exports.stepStored) throw new IntegrityError("invalid-option", "wasmModule is not this package's core.wasm");
+  return exports as unknown as Core;
+}
+
+export function instantiateCoreSync(module: WebAssembly.Module): Core {
+  const startMs = performance.now();
+  if (failedStart?.module === module && startMs < failedStart.untilMs) throw failedStart.error;
+  let instance: WebAssembly.Instance;
+  try {
+    instance = instantiateSync(module, {}).instance;
+  } catch (cause) {
+    const error = unavailable(NO_START, cause);
+    if (/memory/i.test(error.message))
+      failedStart = { module, error, untilMs: startMs + BACK_OFF * (performance.now() - startMs) };
+    throw error;
+  }
+  return coreOf(instance);
+}
+
+/**
+ * Older browsers refuse a synchronous start on their main thread. The loader's asynchronous one is no use then: it looks
+ * for `Response`, and Node loads an HTTP client for that, whose own WASM kills a process that is short of memory.
+ */
 export async function instantiateCore(module: WebAssembly.Module): Promise<Core> {
-  let exports: Partial<Core>;
   try {
-    exports = (await start(module)).exports;
+    return instantiateCoreSync(module);
   } catch (error) {
-    throw new IntegrityError("engine-unavailable", `the WebAssembly module cannot be started: ${messageOf(error)}`);
+    if (error === failedStart?.error) throw error;
   }
-  if (!exports.stepBank) throw new IntegrityError("invalid-option", "wasmModule is not this package's core.wasm");
-  return exports as Core;
+  try {
+    return coreOf(await WebAssembly.instantiate(module, {}));
+  } catch (error) {
+    throw error instanceof IntegrityError ? error : unavailable(NO_START, error);
+  }
 }
 
 /** An address or size that the module exports by name. */

@@ -66,7 +66,7 @@ export interface Bank extends BankInputs, BankOutputs {
   covariance(filter: number, state: number, otherState: number): number;
 }
 
-/** Makes banks. Banks share nothing, and need no disposal. */
+/** Makes banks. No bank can affect another, and none needs disposal. */
 export interface Engine {
   readonly name: string;
   /** Why `"auto"` chose this engine over WASM. */

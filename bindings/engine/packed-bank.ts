@@ -1,16 +1,13 @@
-// The bookkeeping that the WASM engine and its twin share: adding and removing states and filters.
+// The checks and the bookkeeping that the WASM engine and its twin share.
 import { IntegrityError, quote } from "../errors.js";
-import { type Bank, type BankInputs, type BankOutputs, type BankShape, packedIndex } from "./engine.js";
+import type { Bank, BankInputs, BankOutputs, BankShape } from "./engine.js";
+import type { FilterStore } from "./store.js";
 
-/** An engine's storage and arithmetic. A filter is `maxStates` means followed by a packed covariance. */
+/** One bank's memory, and the arithmetic on it. */
 export interface Kernel {
   readonly buffers: BankInputs & BankOutputs;
-  readonly storage: Float64Array;
-  /** How many filters are interleaved element by element. */
-  readonly lanes: number;
-  /** Elements from one group of interleaved filters to the next. */
-  readonly groupStride: number;
-  step(states: number, filters: number, rows: number): boolean;
+  readonly store: FilterStore;
+  step(rowCount: number): boolean;
 }
 
 export const LARGEST_SHAPE: BankShape = { coreStates: 64, maxStates: 256, maxFilters: 1024, maxRows: 1024 };
@@ -24,118 +21,107 @@ function checkRange(what: string, value: number, low: number, high: number): voi
   }
 }
 
-export function checkShape(shape: BankShape): void {
-  for (const key of Object.keys(LARGEST_SHAPE) as (keyof BankShape)[]) {
-    checkRange(key, shape[key], key === "maxStates" ? shape.coreStates : 1, LARGEST_SHAPE[key]);
+/** A copy that is checked, and that the caller cannot change afterwards. */
+export function checkedShape({ coreStates, maxStates, maxFilters, maxRows }: BankShape): BankShape {
+  const shape = { coreStates, maxStates, maxFilters, maxRows };
+  for (const key of Object.keys(shape) as (keyof BankShape)[]) {
+    checkRange(key, shape[key], key === "maxStates" ? coreStates : 1, LARGEST_SHAPE[key]);
   }
+  return shape;
 }
 
+export function sameShape(a: BankShape, b: BankShape): boolean {
+  return (
+    a.coreStates === b.coreStates &&
+    a.maxStates === b.maxStates &&
+    a.maxFilters === b.maxFilters &&
+    a.maxRows === b.maxRows
+  );
+}
+
+/** The public fields only report. What is checked is private, since a step outside its bounds would reach other banks. */
 class PackedBank {
   readonly shape: BankShape;
   stateCount = 0;
   filterCount = 1;
+  readonly #shape: BankShape;
   readonly #kernel: Kernel;
+  readonly #store: FilterStore;
 
   constructor(shape: BankShape, kernel: Kernel) {
     this.shape = { ...shape };
+    this.#shape = shape;
     this.#kernel = kernel;
+    this.#store = kernel.store;
   }
 
   reset(): void {
-    this.stateCount = 0;
-    this.filterCount = 1;
+    this.#store.reset();
+    this.#report();
   }
 
   addState(mean: number, variance: number): number {
-    const { maxStates } = this.shape;
-    checkRange("the number of states", this.stateCount + 1, 1, maxStates);
+    checkRange("the number of states", this.#store.states + 1, 1, this.#shape.maxStates);
     if (!(Number.isFinite(mean) && Number.isFinite(variance) && variance >= 0)) {
       throw new IntegrityError(
         "invalid-option",
         `a state cannot have mean ${quote(mean)} and variance ${quote(variance)}`,
       );
     }
-    const { storage, lanes } = this.#kernel;
-    const state = this.stateCount++;
-    for (let filter = 0; filter < this.#paddedFilters(); filter++) {
-      const base = this.#base(filter);
-      const row = base + (maxStates + packedIndex(state, 0)) * lanes;
-      storage[base + state * lanes] = mean;
-      for (let j = 0; j < state; j++) storage[row + j * lanes] = 0;
-      storage[row + state * lanes] = variance;
-    }
-    return state;
+    this.#store.addState(mean, variance);
+    this.#report();
+    return this.stateCount - 1;
   }
 
   removeState(state: number): void {
-    checkRange("the state to remove", state, this.shape.coreStates, this.stateCount - 1);
-    const { storage, lanes } = this.#kernel;
-    const last = --this.stateCount;
-    for (let filter = 0; filter < this.#paddedFilters(); filter++) {
-      const base = this.#base(filter);
-      const P = base + this.shape.maxStates * lanes;
-      storage[base + state * lanes] = storage[base + last * lanes];
-      for (let j = 0; j < last; j++) {
-        storage[P + packedIndex(state, j) * lanes] = storage[P + packedIndex(last, j === state ? last : j) * lanes];
-      }
-    }
+    checkRange("the state to remove", state, this.#shape.coreStates, this.#store.states - 1);
+    this.#store.removeState(state);
+    this.#report();
   }
 
   addFilter(): number {
-    checkRange("the number of filters", this.filterCount + 1, 1, this.shape.maxFilters);
-    const filter = this.filterCount++;
-    for (let to = filter; to < this.#paddedFilters(); to++) this.#copy(0, to);
-    return filter;
+    checkRange("the number of filters", this.#store.filters + 1, 1, this.#shape.maxFilters);
+    this.#store.addFilter();
+    this.#report();
+    return this.filterCount - 1;
   }
 
   removeFilter(filter: number): void {
-    checkRange("the filter to remove", filter, 1, this.filterCount - 1);
-    this.#copy(--this.filterCount, filter);
+    checkRange("the filter to remove", filter, 1, this.#store.filters - 1);
+    this.#store.removeFilter(filter);
+    this.#report();
   }
 
   step(rowCount: number): boolean {
-    checkRange("the number of rows", rowCount, 0, this.shape.maxRows);
-    if (this.stateCount < this.shape.coreStates)
+    const { states, filters } = this.#store;
+    checkRange("the number of rows", rowCount, 0, this.#shape.maxRows);
+    if (states < this.#shape.coreStates)
       throw new IntegrityError("invalid-option", "call addState for each core state before the first step");
     const { ownState, estimates } = this.#kernel.buffers;
-    for (let filter = 0; filter < this.filterCount; filter++) {
-      if (ownState[filter] >= this.stateCount)
-        checkRange(`ownState[${filter}]`, ownState[filter], -1, this.stateCount - 1);
+    for (let filter = 0; filter < filters; filter++) {
+      if (ownState[filter] >= states) checkRange(`ownState[${filter}]`, ownState[filter], -1, states - 1);
     }
-    return this.#kernel.step(this.stateCount, this.filterCount, rowCount) && Number.isFinite(estimates[0]);
+    return this.#kernel.step(rowCount) && Number.isFinite(estimates[0]);
   }
 
   mean(filter: number, state: number): number {
-    return this.#element(filter, state, state);
+    return this.#element(filter, state, this.#store.states);
   }
 
   covariance(filter: number, state: number, otherState: number): number {
-    checkRange("the state", otherState, 0, this.stateCount - 1);
-    return this.#element(filter, state, this.shape.maxStates + packedIndex(state, otherState));
+    checkRange("the state", otherState, 0, this.#store.states - 1);
+    return this.#element(filter, state, otherState);
   }
 
-  #element(filter: number, state: number, index: number): number {
-    checkRange("the filter", filter, 0, this.filterCount - 1);
-    checkRange("the state", state, 0, this.stateCount - 1);
-    return this.#kernel.storage[this.#base(filter) + index * this.#kernel.lanes];
+  #element(filter: number, state: number, column: number): number {
+    checkRange("the filter", filter, 0, this.#store.filters - 1);
+    checkRange("the state", state, 0, this.#store.states - 1);
+    return this.#store.element(filter, state, column);
   }
 
-  #base(filter: number): number {
-    const { lanes, groupStride } = this.#kernel;
-    return Math.floor(filter / lanes) * groupStride + (filter % lanes);
-  }
-
-  /** A spare lane is computed too, so it has to hold a valid filter. */
-  #paddedFilters(): number {
-    return Math.ceil(this.filterCount / this.#kernel.lanes) * this.#kernel.lanes;
-  }
-
-  #copy(fromFilter: number, toFilter: number): void {
-    const { storage, lanes } = this.#kernel;
-    const from = this.#base(fromFilter);
-    const to = this.#base(toFilter);
-    const end = (this.shape.maxStates + packedIndex(this.stateCount, 0)) * lanes;
-    for (let at = 0; at < end; at += lanes) storage[to + at] = storage[from + at];
+  #report(): void {
+    this.stateCount = this.#store.states;
+    this.filterCount = this.#store.filters;
   }
 }
 

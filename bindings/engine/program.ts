@@ -26,6 +26,8 @@ export interface Program {
 export interface Simulator {
   /** The most realisations in one call of {@link run}. */
   readonly batch: number;
+  /** Why `"auto"` chose the twin. */
+  readonly fallbackReason?: string;
   /** Output k of realisation `first + i` is at `k * batch + i`. The next call overwrites the array. */
   run(seed: number, stream: number, first: number, count: number): Float64Array;
 }

@@ -3,9 +3,29 @@ import type { Engine } from "./engine.js";
 import { twinEngine } from "./twin/bank.js";
 import { createWasmEngine } from "./wasm.js";
 
-/** `"auto"` is WASM where the host allows it with SIMD, and otherwise the TypeScript twin. */
+/** `"auto"` is WASM where the host allows it with SIMD and has the memory, and otherwise the TypeScript twin. */
 export type EngineName = (typeof ENGINE_NAMES)[number];
 export const ENGINE_NAMES = ["auto", "wasm", "ts"] as const;
+
+/** Why WASM failed, if the twin may take its place. Otherwise throws the error again. */
+export function fallbackReasonOf(name: EngineName, error: unknown): string {
+  if (name === "auto" && error instanceof IntegrityError && error.code === "engine-unavailable") return error.message;
+  throw error;
+}
+
+/** From the first bank that WASM has no memory for, the engine is the twin, and its name and reason say so. */
+function withFallback(wasm: Engine): Engine {
+  const engine: Engine = {
+    name: wasm.name,
+    createBank: (shape) =>
+      wasm.createBank(shape).catch((error) => Object.assign(engine, twinInstead("auto", error)).createBank(shape)),
+  };
+  return engine;
+}
+
+function twinInstead(name: EngineName, error: unknown): Engine {
+  return { ...twinEngine, fallbackReason: fallbackReasonOf(name, error) };
+}
 
 /** @param wasmModule A compiled `core.wasm`, for hosts that forbid compiling bytes at run time. */
 export async function createEngine(name: EngineName = "auto", wasmModule?: WebAssembly.Module): Promise<Engine> {
@@ -13,10 +33,13 @@ export async function createEngine(name: EngineName = "auto", wasmModule?: WebAs
   if (name !== "wasm" && name !== "auto") {
     throw new IntegrityError("invalid-option", `engine must be "auto", "wasm" or "ts", not ${quote(name)}`);
   }
+  if (wasmModule != null && typeof wasmModule !== "object") {
+    throw new IntegrityError("invalid-option", `wasmModule must be a WebAssembly.Module, not ${quote(wasmModule)}`);
+  }
   try {
-    return await createWasmEngine(wasmModule);
+    const wasm = await createWasmEngine(wasmModule);
+    return name === "auto" ? withFallback(wasm) : wasm;
   } catch (error) {
-    if (name === "wasm" || !(error instanceof IntegrityError)) throw error;
-    return { ...twinEngine, fallbackReason: error.message };
+    return twinInstead(name, error);
   }
 }

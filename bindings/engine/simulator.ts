@@ -1,25 +1,24 @@
 import { zigguratEdges } from "../stats/random.js";
-import { compileCore, instantiateCore } from "./core.js";
+import { compileCore, exported, instantiateCore, NO_MEMORY, unavailable } from "./core.js";
 import { batchFor, type Program, type Simulator } from "./program.js";
-import { createEngine, type EngineName } from "./select.js";
+import { type EngineName, fallbackReasonOf } from "./select.js";
 import { TwinSimulator } from "./twin/simulate.js";
-import { allocateIn } from "./wasm.js";
 
-export async function createSimulator(
-  program: Program,
-  engine: EngineName,
-  wasmModule?: WebAssembly.Module,
-): Promise<Simulator> {
-  if ((await createEngine(engine, wasmModule)).name === "ts") return new TwinSimulator(program);
+/** It has an instance of its own, whose memory never grows once it is configured. */
+async function createWasmSimulator(program: Program, wasmModule?: WebAssembly.Module): Promise<Simulator> {
   const { codes, values, registers, outputs } = program;
   const batch = batchFor(program);
   const core = await instantiateCore(wasmModule ?? (await compileCore()));
-  core.configureSimulation(codes.length, values.length, registers, batch * outputs);
-  const allocate = allocateIn(core);
-  allocate(Int32Array, "programCodes", codes.length).set(codes);
-  allocate(Float64Array, "programValues", values.length).set(values);
-  allocate(Float64Array, "edges", zigguratEdges().length).set(zigguratEdges());
-  const statistics = allocate(Float64Array, "statistics", batch * outputs);
+  try {
+    core.configureSimulation(codes.length, values.length, registers, batch * outputs);
+  } catch (error) {
+    throw unavailable(NO_MEMORY, error);
+  }
+  const { buffer } = core.memory;
+  new Int32Array(buffer, exported(core, "programCodes")).set(codes);
+  new Float64Array(buffer, exported(core, "programValues")).set(values);
+  new Float64Array(buffer, exported(core, "edges")).set(zigguratEdges());
+  const statistics = new Float64Array(buffer, exported(core, "statistics"), batch * outputs);
   return {
     batch,
     run(seed, stream, first, count) {
@@ -27,4 +26,18 @@ export async function createSimulator(
       return statistics;
     },
   };
+}
+
+export async function createSimulator(
+  program: Program,
+  engine: EngineName,
+  wasmModule?: WebAssembly.Module,
+): Promise<Simulator> {
+  if (engine === "ts") return new TwinSimulator(program);
+  try {
+    return await createWasmSimulator(program, wasmModule);
+  } catch (error) {
+    const fallbackReason = fallbackReasonOf(engine, error);
+    return Object.assign(new TwinSimulator(program), { fallbackReason });
+  }
 }

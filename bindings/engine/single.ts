@@ -1,11 +1,9 @@
 // Scratch space and arithmetic for one dense filter at a time. It keeps nothing between calls, so all filters share it.
-import { instantiateSync } from "@assemblyscript/loader";
-import { embeddedCore } from "./binary.js";
+import { type Core, compileCoreSync, exported, instantiateCoreSync } from "./core.js";
 import { type SingleFilter, singleBuffers } from "./single-buffers.js";
 import { twinSingle } from "./twin/single.js";
 
-interface SingleCore {
-  readonly memory: WebAssembly.Memory;
+interface SingleCore extends Core {
   configureSingle(size: number): void;
   predictSingle: SingleFilter["predict"];
   correctSingle: SingleFilter["correct"];
@@ -13,17 +11,13 @@ interface SingleCore {
 
 const SMALLEST_SIZE = 16;
 
-let module: WebAssembly.Module | undefined;
 let shared: SingleFilter | undefined;
 
 /** Throws where the host refuses WASM, or refuses to compile it synchronously. */
 export function wasmSingle(size: number): SingleFilter {
-  module ??= new WebAssembly.Module(embeddedCore());
-  const { exports } = instantiateSync(module, {}).instance;
-  const core = exports as unknown as SingleCore;
+  const core = instantiateCoreSync(compileCoreSync()) as SingleCore;
   core.configureSingle(size);
-  const addressOf = (name: string): number =>
-    (exports[`single${name[0].toUpperCase()}${name.slice(1)}`] as WebAssembly.Global).value;
+  const addressOf = (name: string): number => exported(core, `single${name[0].toUpperCase()}${name.slice(1)}`);
   return {
     engine: "wasm",
     size,

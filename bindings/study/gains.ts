@@ -77,8 +77,8 @@ export interface StepGains {
   readonly innovationRow: readonly number[];
 }
 
-function whiteningOf({ separation, buffers }: TwinKernel): StepGains["whitening"] {
-  const { pivots, inverses, factors, stride } = separation;
+function whiteningOf({ stages, buffers }: TwinKernel): StepGains["whitening"] {
+  const { pivots, inverses, factors, stride } = stages.separation;
   const rows: Matrix = [];
   for (let q = 0; q < buffers.degreesOfFreedom[1]; q++) {
     const earlier = (s: number): number =>

@@ -63,6 +63,7 @@ function countAlarms(
 export function createLaboratory(
   experiments: readonly Experiment[],
   engine: EngineName,
+  onFallback: (reason: string) => void,
   wasmModule?: WebAssembly.Module,
 ): Runner {
   let model: { index: number; shared: SharedModel } | undefined;
@@ -81,6 +82,7 @@ export function createLaboratory(
           wasmModule,
         ),
       };
+      if (loaded.simulator.fallbackReason) onFallback(loaded.simulator.fallbackReason);
     }
     const { simulator } = loaded;
     const outputs = reads.length * detectors.length;

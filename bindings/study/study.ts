@@ -44,7 +44,11 @@ export interface ShardPlace {
 }
 
 /** Starts the threads that run an experiment's jobs. */
-export type Recruiter = (experiments: readonly Experiment[], engine: EngineName) => readonly Runner[];
+export type Recruiter = (
+  experiments: readonly Experiment[],
+  engine: EngineName,
+  onFallback: (reason: string) => void,
+) => readonly Runner[];
 
 async function planOf(study: Study, options: StudyOptions): Promise<Experiment[]> {
   const passed = Object.fromEntries(
@@ -125,10 +129,16 @@ export async function runShardWith(
   );
   const experiments = await planOf(study, options);
   const facts = experiments.map(factsOf);
-  const { name, fallbackReason } = await createEngine(options.engine, options.wasmModule);
-  if (fallbackReason) options.onWarning?.(`using the TypeScript twin, because ${fallbackReason}`);
-  const runners = recruit?.(experiments, name as EngineName) ?? [
-    createLaboratory(experiments, name as EngineName, options.wasmModule),
+  let warned = false;
+  const onFallback = (reason: string): void => {
+    if (!warned) options.onWarning?.(`using the TypeScript twin, because ${reason}`);
+    warned = true;
+  };
+  const { fallbackReason } = await createEngine(options.engine, options.wasmModule);
+  if (fallbackReason) onFallback(fallbackReason);
+  const engine = fallbackReason ? "ts" : (options.engine ?? "auto");
+  const runners = recruit?.(experiments, engine, onFallback) ?? [
+    createLaboratory(experiments, engine, onFallback, options.wasmModule),
   ];
   const portions = portionsOf(experiments, place);
   const total = portions.reduce(

@@ -1,99 +1,94 @@
+import type { BlockPlan } from "./block-plan.js";
 import { downdate } from "./downdate.js";
-import { Projection } from "./projection.js";
-import { SparseRow } from "./sparse.js";
-import type { Filter, Workspace } from "./workspace.js";
-
-/** A row of the block's system: four elements of S, the innovation, and 1 or 0 for used or left out. */
-const LINE = 6;
-const INNOVATION = 4;
-const USED = 5;
+import { project } from "./projection.js";
+import { createPanel, type Workspace } from "./workspace.js";
 
 /** The update by the inversion lemma, four rows at a time, for rows that reach beyond the core. */
 export class BlockUpdate {
   private readonly space: Workspace;
-  private readonly members: SparseRow[] = [];
-  private memberCount = 0;
-  private readonly emptyRow = new SparseRow(0, 0);
-  private readonly system = new Float64Array(4 * LINE);
-  private readonly projection: Projection;
+  private readonly plan: BlockPlan;
   private readonly W: Float64Array;
   private readonly V: Float64Array;
 
-  constructor(space: Workspace) {
+  constructor(space: Workspace, plan: BlockPlan) {
     this.space = space;
-    this.projection = new Projection(space);
-    this.W = new Float64Array(4 * space.maxStates);
-    this.V = new Float64Array(4 * space.maxStates);
-  }
-
-  clear(): void {
-    this.memberCount = 0;
-  }
-
-  add(row: SparseRow): void {
-    this.projection.plan(row, this.memberCount);
-    this.members[this.memberCount++] = row;
-  }
-
-  plan(): void {
-    while (this.memberCount & 3) this.add(this.emptyRow);
+    this.plan = plan;
+    this.W = createPanel(space);
+    this.V = createPanel(space);
   }
 
   /** `skip` is where the filter's row of `leftOut` begins. */
-  apply({ x, P }: Filter, n: number, skip: number): boolean {
-    const { members, W, V } = this;
+  apply(P: Float64Array, n: number, leftOut: Uint8Array, skip: number): boolean {
+    const { space, plan, W, V } = this;
     let positive = true;
-    for (let block = 0; block < this.memberCount; block += 4) {
-      this.projection.apply(members, block, P, n, W);
-      this.formSystem(block, x, skip);
-      if (!this.whiten(x, n)) positive = false;
-      downdate(P, V, W, n);
+    for (let block = 0; block < plan.count; block++) {
+      project(space, plan, plan.bounds[block], plan.bounds[block + 1], P, n, W);
+      if (!this.whiten(block, n, leftOut, skip)) positive = false;
+      // P −= W D⁻¹ Wᵀ,  and in row n,  x −= W D⁻¹ L⁻¹ (H x − y)
+      downdate(P, V, W, n + 1);
     }
     return positive;
   }
 
-  private formSystem(block: number, x: Float64Array, skip: number): void {
-    const { W, system } = this;
-    const { residuals, variances, leftOut } = this.space;
-    for (let r = 0, line = 0; r < 4; r++, line += LINE) {
-      const row = this.members[block + r];
-      for (let q = 0; q <= r; q++) system[line + q] = row.dot(W, q, 4);
-      system[line + r] += variances[row.index];
-      system[line + INNOVATION] = residuals[row.index] - row.dot(x, 0, 1);
-      system[line + USED] = leftOut[skip + row.index] ? 0 : 1;
+  private whiten(block: number, n: number, leftOut: Uint8Array, skip: number): boolean {
+    const { W, V } = this;
+    const { bounds, coefficients: h, states, variances, residuals, indices } = this.plan;
+    const member = block << 2;
+    const first = bounds[block] << 2;
+    // S = H (P Hᵀ) + R
+    let d0 = variances[member];
+    let d1 = variances[member | 1];
+    let d2 = variances[member | 2];
+    let d3 = variances[member | 3];
+    let s10 = 0;
+    let s20 = 0;
+    let s21 = 0;
+    let s30 = 0;
+    let s31 = 0;
+    let s32 = 0;
+    for (let term = first, end = bounds[block + 1] << 2; term < end; term += 4) {
+      const own = term === first;
+      const c0 = states[term] << 2;
+      const c1 = own ? states[term | 1] << 2 : c0;
+      const c2 = own ? states[term | 2] << 2 : c0;
+      const c3 = own ? states[term | 3] << 2 : c0;
+      const h1 = h[term | 1];
+      const h2 = h[term | 2];
+      const h3 = h[term | 3];
+      d0 += h[term] * W[c0];
+      s10 += h1 * W[c1];
+      d1 += h1 * W[c1 | 1];
+      s20 += h2 * W[c2];
+      s21 += h2 * W[c2 | 1];
+      d2 += h2 * W[c2 | 2];
+      s30 += h3 * W[c3];
+      s31 += h3 * W[c3 | 1];
+      s32 += h3 * W[c3 | 2];
+      d3 += h3 * W[c3 | 3];
     }
-  }
 
-  private whiten(x: Float64Array, n: number): boolean {
-    const { system: S, W, V } = this;
-    const d0 = S[0];
-    const i0 = S[USED] / d0;
-    const s10 = S[LINE];
-    const s20 = S[2 * LINE];
-    const s30 = S[3 * LINE];
+    // S = L D Lᵀ, with D⁻¹ zero for a row that is left out
+    const i0 = leftOut[skip + indices[member]] ? 0 : 1 / d0;
     const l10 = s10 * i0;
     const l20 = s20 * i0;
     const l30 = s30 * i0;
-    const d1 = S[LINE + 1] - l10 * s10;
-    const i1 = S[LINE + USED] / d1;
-    const s21 = S[2 * LINE + 1] - l20 * s10;
-    const s31 = S[3 * LINE + 1] - l30 * s10;
+    d1 -= l10 * s10;
+    s21 -= l20 * s10;
+    s31 -= l30 * s10;
+    const i1 = leftOut[skip + indices[member | 1]] ? 0 : 1 / d1;
     const l21 = s21 * i1;
     const l31 = s31 * i1;
-    const d2 = S[2 * LINE + 2] - l20 * s20 - l21 * s21;
-    const i2 = S[2 * LINE + USED] / d2;
-    const s32 = S[3 * LINE + 2] - l30 * s20 - l31 * s21;
+    d2 = d2 - l20 * s20 - l21 * s21;
+    s32 = s32 - l30 * s20 - l31 * s21;
+    const i2 = leftOut[skip + indices[member | 2]] ? 0 : 1 / d2;
     const l32 = s32 * i2;
-    const d3 = S[3 * LINE + 3] - l30 * s30 - l31 * s31 - l32 * s32;
-    const i3 = S[3 * LINE + USED] / d3;
+    d3 = d3 - l30 * s30 - l31 * s31 - l32 * s32;
+    const i3 = leftOut[skip + indices[member | 3]] ? 0 : 1 / d3;
 
-    const e0 = S[INNOVATION];
-    const e1 = S[LINE + INNOVATION] - l10 * e0;
-    const e2 = S[2 * LINE + INNOVATION] - l20 * e0 - l21 * e1;
-    const e3 = S[3 * LINE + INNOVATION] - l30 * e0 - l31 * e1 - l32 * e2;
-
-    for (let i = 0; i < n; i++) {
-      const at = i << 2;
+    // Row n of the panel becomes H x − y. Then W = P Hᵀ L⁻ᵀ and V = W D⁻¹.
+    const last = n << 2;
+    for (let r = 0; r < 4; r++) W[last | r] -= residuals[member | r];
+    for (let at = 0; at <= last; at = (at + 4) | 0) {
       const w0 = W[at];
       const w1 = W[at | 1] - l10 * w0;
       const w2 = W[at | 2] - l20 * w0 - l21 * w1;
@@ -101,15 +96,10 @@ export class BlockUpdate {
       W[at | 1] = w1;
       W[at | 2] = w2;
       W[at | 3] = w3;
-      const v0 = w0 * i0;
-      const v1 = w1 * i1;
-      const v2 = w2 * i2;
-      const v3 = w3 * i3;
-      V[at] = v0;
-      V[at | 1] = v1;
-      V[at | 2] = v2;
-      V[at | 3] = v3;
-      x[i] += v0 * e0 + v1 * e1 + (v2 * e2 + v3 * e3);
+      V[at] = w0 * i0;
+      V[at | 1] = w1 * i1;
+      V[at | 2] = w2 * i2;
+      V[at | 3] = w3 * i3;
     }
     return d0 > 0 && d1 > 0 && d2 > 0 && d3 > 0;
   }

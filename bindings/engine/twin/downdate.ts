@@ -1,31 +1,55 @@
-/** P −= V Wᵀ on the packed lower triangle, for n × 4 panels. `| 0` spares the index arithmetic its overflow checks. */
-export function downdate(P: Float64Array, V: Float64Array, W: Float64Array, n: number): void {
-  let i = n & 1;
-  let upper = i;
-  if (i) P[0] -= V[0] * W[0] + V[1] * W[1] + (V[2] * W[2] + V[3] * W[3]);
-  for (; i < n; i += 2) {
+/** P −= V Wᵀ on the first `size` rows of a packed lower triangle, for panels V and W. Four rows share each load of W. */
+export function downdate(P: Float64Array, V: Float64Array, W: Float64Array, size: number): void {
+  for (let v = 0, at = 0; v < (size & 3) << 2; v += 4) {
+    for (let w = 0; w <= v; w += 4)
+      P[at++] -= V[v] * W[w] + V[v | 1] * W[w | 1] + V[v | 2] * W[w | 2] + V[v | 3] * W[w | 3];
+  }
+  for (let i = size & 3; i < size; i += 4) {
     const v = i << 2;
     const a0 = V[v];
-    const a1 = V[v + 1];
-    const a2 = V[v + 2];
-    const a3 = V[v + 3];
-    const b0 = V[v + 4];
-    const b1 = V[v + 5];
-    const b2 = V[v + 6];
-    const b3 = V[v + 7];
-    let lower = (upper + i + 1) | 0;
+    const a1 = V[(v + 1) | 0];
+    const a2 = V[(v + 2) | 0];
+    const a3 = V[(v + 3) | 0];
+    const b0 = V[(v + 4) | 0];
+    const b1 = V[(v + 5) | 0];
+    const b2 = V[(v + 6) | 0];
+    const b3 = V[(v + 7) | 0];
+    const c0 = V[(v + 8) | 0];
+    const c1 = V[(v + 9) | 0];
+    const c2 = V[(v + 10) | 0];
+    const c3 = V[(v + 11) | 0];
+    const d0 = V[(v + 12) | 0];
+    const d1 = V[(v + 13) | 0];
+    const d2 = V[(v + 14) | 0];
+    const d3 = V[(v + 15) | 0];
+    let a = (i * (i + 1)) >> 1;
+    let b = (a + i + 1) | 0;
+    let c = (b + i + 2) | 0;
+    let d = (c + i + 3) | 0;
     let w = 0;
     for (; w <= v; w = (w + 4) | 0) {
       const w0 = W[w];
       const w1 = W[w | 1];
       const w2 = W[w | 2];
       const w3 = W[w | 3];
-      P[upper] -= a0 * w0 + a1 * w1 + (a2 * w2 + a3 * w3);
-      P[lower] -= b0 * w0 + b1 * w1 + (b2 * w2 + b3 * w3);
-      upper = (upper + 1) | 0;
-      lower = (lower + 1) | 0;
+      P[a] -= a0 * w0 + a1 * w1 + a2 * w2 + a3 * w3;
+      P[b] -= b0 * w0 + b1 * w1 + b2 * w2 + b3 * w3;
+      P[c] -= c0 * w0 + c1 * w1 + c2 * w2 + c3 * w3;
+      P[d] -= d0 * w0 + d1 * w1 + d2 * w2 + d3 * w3;
+      a = (a + 1) | 0;
+      b = (b + 1) | 0;
+      c = (c + 1) | 0;
+      d = (d + 1) | 0;
     }
-    P[lower] -= b0 * W[w] + b1 * W[w | 1] + (b2 * W[w | 2] + b3 * W[w | 3]);
-    upper = (lower + 1) | 0;
+    // The three columns that reach the diagonal
+    for (let j = 0; j < 3; j++, w = (w + 4) | 0) {
+      const w0 = W[w];
+      const w1 = W[w | 1];
+      const w2 = W[w | 2];
+      const w3 = W[w | 3];
+      if (j < 1) P[b] -= b0 * w0 + b1 * w1 + b2 * w2 + b3 * w3;
+      if (j < 2) P[(c + j) | 0] -= c0 * w0 + c1 * w1 + c2 * w2 + c3 * w3;
+      P[(d + j) | 0] -= d0 * w0 + d1 * w1 + d2 * w2 + d3 * w3;
+    }
   }
 }

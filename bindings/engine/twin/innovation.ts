@@ -1,11 +1,17 @@
+import type { Buffers } from "../buffers.js";
 import type { SparseRow } from "./sparse.js";
-import type { Filter, Workspace } from "./workspace.js";
 
 const SMALLEST_REDUNDANCY = 1e-9;
 
 /** w = (y − h x) / √(r ∓ h P hᵀ), from the main filter's posterior. */
-export function standardise(space: Workspace, { x, P }: Filter, { index, count, values, states }: SparseRow): void {
-  let residual = space.residuals[index];
+export function standardise(
+  buffers: Buffers,
+  P: Float64Array,
+  n: number,
+  { index, count, values, states }: SparseRow,
+): void {
+  const x = (n * (n + 1)) >> 1;
+  let residual = buffers.residuals[index];
   let explained = 0;
   for (let a = 0; a < count; a++) {
     const h = values[a];
@@ -14,9 +20,9 @@ export function standardise(space: Workspace, { x, P }: Filter, { index, count, 
     let sum = 0;
     for (let b = 0; b < a; b++) sum += values[b] * P[(line + states[b]) | 0];
     explained += h * (2 * sum + h * P[line + state]);
-    residual -= h * x[state];
+    residual -= h * P[x + state];
   }
-  const noise = space.variances[index];
-  const variance = space.leftOut[index] ? noise + explained : noise - explained;
-  space.innovations[index] = variance > SMALLEST_REDUNDANCY * noise ? residual / Math.sqrt(variance) : 0;
+  const noise = buffers.variances[index];
+  const variance = buffers.leftOut[index] ? noise + explained : noise - explained;
+  buffers.innovations[index] = variance > SMALLEST_REDUNDANCY * noise ? residual / Math.sqrt(variance) : 0;
 }

@@ -1,79 +1,130 @@
+import type { Buffers } from "../buffers.js";
 import { type SparseRow, sparseRows } from "./sparse.js";
-import type { Filter, Workspace } from "./workspace.js";
+import type { Workspace } from "./workspace.js";
 
-/** x̃ = F x + u, P̃ = F P Fᵀ + Q, with F split into its few mixing rows and a diagonal. */
+const SCALE_RANGE = 1e20;
+
+/** P_s· = f P_s·,  P_ss = f² P_ss */
+function rescale(P: Float64Array, n: number, s: number, f: number): void {
+  let at = (s * (s + 1)) >> 1;
+  for (const diagonal = at + s; at < diagonal; at++) P[at] *= f;
+  P[at] *= f;
+  for (let i = s; i <= n; at = (at + ++i) | 0) P[at] *= f;
+}
+
+/** P_s· += f P_t·,  P_ss += 2f P_st + f² P_tt,  for s < t */
+function shear(P: Float64Array, n: number, s: number, t: number, f: number): void {
+  const row = (s * (s + 1)) >> 1;
+  const from = (t * (t + 1)) >> 1;
+  for (let j = 0; j <= s; j++) P[(row + j) | 0] += f * P[(from + j) | 0];
+  let i = s + 1;
+  let at = (row + s + i) | 0;
+  for (; i < t; at = (at + ++i) | 0) P[at] += f * P[(from + i) | 0];
+  for (const across = t - s; i <= n; at = (at + ++i) | 0) P[at] += f * P[(at + across) | 0];
+  P[row + s] += f * P[from + s];
+}
+
+/** x̃ = F x + u, P̃ = F P Fᵀ + Q. A state after the core is held divided by its scale, which takes its decay. */
 export class Propagation {
   private readonly space: Workspace;
   private readonly table: SparseRow[];
-  private readonly scale: Float64Array;
-  private readonly panels: Float64Array;
-  private readonly mixed: Float64Array;
-  private mixing = 0;
-  private firstScaled = 0;
+  /** F as a sequence of moves: x_target += factor x_source, or x_target = factor x_target if the two are the same. */
+  private readonly factors: Float64Array;
+  private readonly targets: Int32Array;
+  private readonly sources: Int32Array;
+  private moves = 0;
+  private triangular = true;
+  private readonly product: Float64Array;
+  private readonly scaledDrive: Float64Array;
 
   constructor(space: Workspace) {
+    const { coreStates, maxStates } = space;
     this.space = space;
-    this.table = sparseRows(space.coreStates, space.coreStates);
-    this.scale = new Float64Array(space.maxStates);
-    this.panels = new Float64Array((space.coreStates + 3) * space.maxStates);
-    this.mixed = new Float64Array(space.coreStates);
+    this.table = sparseRows(coreStates, coreStates);
+    this.factors = new Float64Array(coreStates * coreStates + maxStates);
+    this.targets = new Int32Array(this.factors.length);
+    this.sources = new Int32Array(this.factors.length);
+    this.product = new Float64Array(coreStates * (maxStates + 1));
+    this.scaledDrive = new Float64Array(maxStates);
   }
 
-  plan(n: number): void {
-    const { coreStates, transition, decay } = this.space;
-    this.mixing = 0;
-    this.firstScaled = n;
-    for (let s = 0; s < n; s++) {
-      let factor = decay[s];
-      if (s < coreStates) {
-        const row = this.table[this.mixing];
-        row.compress(transition, s * coreStates, coreStates);
-        factor = transition[s * coreStates + s];
-        if (row.count > (factor === 0 ? 0 : 1)) {
-          row.index = s;
-          this.mixing++;
-          factor = 1;
-        }
+  /** Also moves `scales` on by one step. */
+  plan({ transition, decay, drive }: Buffers, scales: Float64Array, n: number): void {
+    const { coreStates } = this.space;
+    this.moves = 0;
+    this.triangular = true;
+    for (let s = 0; s < coreStates; s++) {
+      const row = this.table[s];
+      row.compress(transition, s * coreStates, scales, coreStates);
+      if (transition[s * coreStates + s] !== 1) this.addMove(transition[s * coreStates + s], s, s);
+      for (let e = 0; e < row.count; e++) {
+        if (row.states[e] < s) this.triangular = false;
+        if (row.states[e] > s) this.addMove(row.values[e], s, row.states[e]);
       }
-      this.scale[s] = factor;
-      if (factor !== 1 && this.firstScaled === n) this.firstScaled = s;
+    }
+    if (!this.triangular) this.moves = 0;
+    for (let s = coreStates; s < n; s++) {
+      // scale = decay · scale,  Q_ss = drive / scale²
+      let scale = scales[s] * decay[s];
+      if (!(Math.abs(scale) < SCALE_RANGE && Math.abs(scale) > 1 / SCALE_RANGE)) {
+        this.addMove(scale, s, s);
+        scale = 1;
+      }
+      scales[s] = scale;
+      this.scaledDrive[s] = drive[s] / (scale * scale);
     }
   }
 
-  apply({ x, P }: Filter, n: number): void {
-    const { coreStates, control, processNoise, drive } = this.space;
-    const { scale } = this;
-    this.mix(x, P, n);
-    for (let i = this.firstScaled; i < n; i++) {
-      const factor = scale[i];
-      x[i] *= factor;
-      const row = (i * (i + 1)) >> 1;
-      for (let j = 0; j <= i; j++) P[(row + j) | 0] *= factor * scale[j];
+  apply({ control, processNoise }: Buffers, P: Float64Array, n: number): void {
+    const { coreStates } = this.space;
+    const { factors, targets, sources, scaledDrive } = this;
+    // x = F x,  P = F P Fᵀ
+    if (!this.triangular) this.multiply(P, n);
+    for (let move = 0; move < this.moves; move++) {
+      if (sources[move] === targets[move]) rescale(P, n, targets[move], factors[move]);
+      else shear(P, n, targets[move], sources[move], factors[move]);
     }
+    // x += u,  P += Q
+    const x = (n * (n + 1)) >> 1;
     let at = 0;
     for (let i = 0; i < coreStates; i++) {
-      x[i] += control[i];
+      P[x + i] += control[i];
       for (let q = i * coreStates, last = q + i; q <= last; q++) P[at++] += processNoise[q];
     }
     for (let i = coreStates; i < n; i++) {
       at += i;
-      P[at++] += drive[i];
+      P[at++] += scaledDrive[i];
     }
   }
 
-  private mix(x: Float64Array, P: Float64Array, n: number): void {
-    const { space, table, panels, mixed, mixing } = this;
-    const { columns, maxStates } = space;
-    for (let k = 0; k < mixing; k++) {
-      table[k].project(space, P, n, panels, (k & ~3) * maxStates + (k & 3));
-      mixed[k] = table[k].dot(x, 0, 1);
+  private addMove(factor: number, target: number, source: number): void {
+    this.factors[this.moves] = factor;
+    this.targets[this.moves] = target;
+    this.sources[this.moves++] = source;
+  }
+
+  /** Any F of the core. */
+  private multiply(P: Float64Array, n: number): void {
+    const { table, product } = this;
+    const { coreStates, columns, columnLength } = this.space;
+    // T = F P
+    for (let s = 0, line = 0; s < coreStates; s++, line += n + 1) {
+      const { count, values, states } = table[s];
+      for (let i = 0, column = 0; i <= n; i++, column += columnLength) {
+        let sum = 0;
+        for (let e = 0; e < count; e++) sum += values[e] * P[columns[(column + states[e]) | 0]];
+        product[line + i] = sum;
+      }
     }
-    for (let k = 0; k < mixing; k++) {
-      const product = (k & ~3) * maxStates + (k & 3);
-      const column = table[k].index * maxStates;
-      x[table[k].index] = mixed[k];
-      for (let i = 0; i < n; i++) P[columns[(column + i) | 0]] = panels[(product + (i << 2)) | 0];
-      for (let q = 0; q <= k; q++) P[columns[column + table[q].index]] = table[q].dot(panels, product, 4);
+    // P = T Fᵀ in the core's block, and T beside it
+    for (let s = 0, line = 0, at = 0; s < coreStates; s++, line += n + 1) {
+      for (let i = coreStates; i <= n; i++) P[columns[s * columnLength + i]] = product[line + i];
+      for (let t = 0; t <= s; t++) {
+        const { count, values, states } = table[t];
+        let sum = 0;
+        for (let e = 0; e < count; e++) sum += values[e] * product[(line + states[e]) | 0];
+        P[at++] = sum;
+      }
     }
   }
 }

@@ -38,6 +38,7 @@ export class TwinSimulator implements Simulator {
       if (operation === NORMAL) {
         for (let lane = 0; lane < GROUP; lane++) generators[lane].normalInto(r, target | lane);
       } else if (operation === LINEAR) {
+        // register ← c + Σ w·s
         let s0 = values[value++];
         let s1 = s0;
         let s2 = s0;
@@ -67,6 +68,7 @@ export class TwinSimulator implements Simulator {
         r[target | 6] = s6;
         r[target | 7] = s7;
       } else if (operation === SQUARES) {
+        // register ← c + Σ w·s²
         for (let lane = 0; lane < GROUP; lane++) {
           let sum = values[value];
           for (let k = 0; k < count; k++) {

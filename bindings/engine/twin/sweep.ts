@@ -6,7 +6,8 @@ function keep(panel: Float64Array, line: number, c: number, e: number, ipp: numb
   panel[line | 3] = c * ipq + e * iqq;
 }
 
-function eliminate(matrix: Float64Array, size: number, stride: number, p: number, panel: Float64Array): void {
+/** M −= [f g] [c e]ᵀ, two columns at a time and but for those from `p`. What lands above the diagonal is never read. */
+export function eliminate(matrix: Float64Array, size: number, stride: number, p: number, panel: Float64Array): void {
   for (let j = 0; j < size; j += 2) {
     if (j === p) continue;
     const first = j << 2;
@@ -29,6 +30,7 @@ export function sweep(matrix: Float64Array, size: number, stride: number, panel:
   for (let p = 0; p < size; p += 2) {
     const upper = (p * stride) | 0;
     const lower = (upper + stride) | 0;
+    // [ipp ipq; ipq iqq] = [a b; b d]⁻¹
     const a = matrix[upper + p];
     const b = matrix[lower + p];
     const d = matrix[lower + p + 1];
@@ -45,6 +47,7 @@ export function sweep(matrix: Float64Array, size: number, stride: number, panel:
       matrix[at | 1] = panel[(i << 2) | 3];
     }
     eliminate(matrix, size, stride, p, panel);
+    // The pivot's rows and columns become [f g], and the pivot −pivot⁻¹.
     for (let j = 0; j < p; j++) {
       matrix[(upper + j) | 0] = panel[(j << 2) | 2];
       matrix[(lower + j) | 0] = panel[(j << 2) | 3];
