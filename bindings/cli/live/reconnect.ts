@@ -70,8 +70,9 @@ export function liveInput(link: Link, signal: AbortSignal, warn: (message: strin
         cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
       }
       if (signal.aborted) return;
-      if (cause !== fault) warn(`${link.name}: ${cause}; trying again until it returns`);
+      const isNew = cause !== fault;
       fault = cause;
+      if (isNew) warn(`${link.name}: ${cause}; trying again`);
       if (received >= PROOF_BYTES) failures = 0;
       await pause(waitMs(failures), signal);
     }

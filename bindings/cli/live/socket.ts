@@ -45,6 +45,8 @@ export class Dialler {
         watch();
       }
     } catch (error) {
+      // What came before the fault is whole.
+      if (!signal.aborted && socket.readableLength > 0) yield socket.read();
       throw this.refusalOf(socket, error as NodeJS.ErrnoException) ?? error;
     } finally {
       clearTimeout(timer);
