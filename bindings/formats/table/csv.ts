@@ -32,7 +32,7 @@ export class CsvRows<Key extends string> {
   }
 
   /** For a file without a heading. */
-  assume(keys: readonly Key[], delimiter: string): void {
+  assume(keys: readonly (Key | undefined)[], delimiter: string): void {
     this.keys = [...keys];
     this.delimiter = delimiter;
   }

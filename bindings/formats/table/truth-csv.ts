@@ -56,8 +56,8 @@ export class TruthRows {
   private readonly csv: CsvRows<TruthKey>;
   private scales: Partial<Record<TruthKey, number>> = {};
   private hasHeading = false;
-  /** Of the lines so far, the one that is most like a heading. */
-  private likeliest: { readonly place: string; readonly cells: string[]; readonly known: number } | undefined;
+  /** Of the lines so far, the one that is most like a heading. Mere words have a likeness of 0. */
+  private likeliest: { readonly place: string; readonly cells: string[]; readonly likeness: number } | undefined;
   private hasTitle = false;
 
   constructor(file: TextFile) {
@@ -94,11 +94,13 @@ export class TruthRows {
     const delimiter = anyDelimiterOf(text);
     const cells = splitCells(text.slice(0, LONGEST_HEADING), delimiter).slice(0, MOST_COLUMNS);
     const filled = cells.filter((cell) => cell !== "");
-    const numbers = filled.filter(isNumeric).length;
-    if (numbers === 5 && filled.length === 5) {
-      this.refuseUnknownHeading();
+    // Beyond its time, a row may be damaged, which its reading will then name.
+    if ((filled.length === 5 || cells.length === 5) && filled.length > 2 && filled.slice(0, 2).every(isNumeric)) {
+      // Above cells that commas divide, a line of mere words is a title.
+      if (delimiter === " " || this.likeliest?.likeness) this.refuseUnknownHeading();
       if (this.hasTitle) this.file.warn("with no heading, the columns are taken as week, second and position");
-      this.csv.assume(["week", "second", ...CARTESIAN], delimiter);
+      const keys: TruthKey[] = ["week", "second", ...CARTESIAN];
+      this.csv.assume(filled.length === 5 ? cells.map((cell) => (cell ? keys.shift() : undefined)) : keys, delimiter);
       return true;
     }
     const columns = columnsOf(cells);
@@ -108,9 +110,10 @@ export class TruthRows {
       return false;
     }
     const known = columns.filter(Boolean).length;
-    const isProse = delimiter === " " && known < 2 && filled.length !== 5;
-    if (filled.length >= 4 && !isProse && numbers < 2 && known > (this.likeliest?.known ?? -1))
-      this.likeliest = { place: this.file.place, cells, known };
+    const isProse = delimiter === " " && known < 2;
+    const likeness = isProse ? 0 : 1 + known;
+    if (filled.length >= 4 && filled.filter(isNumeric).length < 2 && likeness >= (this.likeliest?.likeness ?? 0))
+      this.likeliest = { place: this.file.place, cells, likeness };
     this.hasTitle ||= filled.length > 0;
     return false;
   }

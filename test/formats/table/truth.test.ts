@@ -53,6 +53,8 @@ const GOOD = [
   ["week,tow,INS lat,INS lon,INS alt\n2300,36000,-0.5,-70.25,152.4\n", /"INS lat" is taken as latitude/],
   ["week,tow,lat,lon,h\n2300,35999,,,\n2300,36000,-0.5,-70.25,152.4\n", /line 2: a row with no position/],
   ["time,utc,alt,Ellipsoid height,lat,lon\n2024-02-04T10:00:00,09:59:42,122.4,152.4,-0.5,-70.25\n", /"alt" is ignored/],
+  ["2300,,36000,-0.5,-70.25,152.4\n"],
+  ["The car on its way home\n2300,36000,-0.5,-70.25,152.4\n", /with no heading/],
   ["Flight 7\n2300,36000,-0.5,-70.25,152.4\n", /with no heading/],
   [`%  GPST latitude(d'") longitude(d'") height(m) Q ns\n2300 36000.000 -0 30 00.00000 -70 15 00.00000 152.4000 1 8\n`],
   ["2024/02/04 10:00:00.000 -0.500000000 -70.250000000 152.4000 1 8 0.1\n", /no header is taken to be in GPS time/],
@@ -75,6 +77,8 @@ test.each(GOOD.map(([data, warning = /^$/]) => [data, warning]))("%j is read", a
 test.each([
   ["week,tow,east,north,up\n2300,36000,0.1,0.3,0.5\n", /line 1: .*no position \(it has "east", "north", "up"\)/],
   ["# a;b;c;d;e\n\n2300;36000;0.1;0.3;0.5\n", /line 1: .*"c", "d", "e"/],
+  ["% GPST east north up\n2300 36000 0.1 0.3 0.5\n", /"east"/],
+  ["2300,36000,NaN,0.3,0.5\n2300,36001,1,0.3,0.5\n", /line 1: .*"NaN"/],
   ["Woche Sekunde Ost Nord Hoch\n2300 36000 0.1 0.3 0.5\n", /"Ost"/],
   ["неделя,секунда,восток,север,верх\n2300,36000,0.1,0.3,0.5\n", /"восток"/],
   ["week,tow,roll,pitch,yaw,q,n\n2300,36000,0.123456789,0.123456789,0.5,1,8\n", /"roll"/],
