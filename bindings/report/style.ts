@@ -46,7 +46,7 @@ path{vector-effect:non-scaling-stroke}
 .legend{display:flex;flex-wrap:wrap;gap:2px 18px;list-style:none;margin:6px 0 0;padding:0;font-size:13px}
 .legend li{display:flex;align-items:center;gap:7px;overflow-wrap:anywhere}.legend svg{flex:none}
 .sky{display:block;width:100%;max-width:360px;margin:0 auto}
-.track{stroke:var(--c0);stroke-width:4;stroke-linecap:round}.crowded{stroke-width:1.5;opacity:.6}
+.track{stroke:var(--c0);stroke-width:4;stroke-linecap:round}.sparse{stroke-width:7}.crowded{stroke-width:1.5;opacity:.6}
 .crosses{fill:none;stroke:var(--bad);stroke-width:1.6}
 .name{font-size:10px;fill:var(--ink);stroke:var(--paper);stroke-width:2.5;paint-order:stroke}.suspect{font-size:12px;font-weight:700}
 summary{cursor:pointer;margin-top:10px;font-size:14px}
@@ -80,7 +80,7 @@ main:has(.workspace){max-width:1400px}
 .used{fill:var(--good);fill-opacity:.16}.unused{fill:var(--soft);fill-opacity:.16}.unhealthy{fill:var(--c3);fill-opacity:.5}
 .left-out{fill:var(--amber);fill-opacity:.5;stroke:var(--amber);stroke-width:1}
 .passed{fill:var(--soft);fill-opacity:.8}.failed{fill:var(--bad);stroke:var(--bad);stroke-width:1.5}
-.threshold{stroke:var(--soft);stroke-dasharray:1 3;opacity:.8}
+.threshold{stroke:var(--ink);stroke-dasharray:1 3;opacity:.6}
 .blamed{fill:var(--ink);font-weight:700}.followed{fill:var(--c0);font-weight:700;text-decoration:underline}
 .ground{display:block;width:100%;max-width:420px;overflow:hidden;outline:1px solid var(--edge)}
 .ground-track .legend{gap:0 12px;font-size:12px}

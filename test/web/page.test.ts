@@ -1,67 +1,16 @@
-import { readFileSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { gzipSync } from "node:zlib";
-import { expect } from "vitest";
-import { POLICY, serve } from "../../bindings/cli/web.js";
-import { NO_CHROMIUM, withPage } from "../support/browser.js";
-import { dataFiles, NO_DATA, testUnless } from "../support/environment.js";
+import { expect, onTestFinished, test } from "vitest";
+import { POLICY } from "../../bindings/cli/web.js";
+import { NO_CHROMIUM } from "../support/browser.js";
+import { CLI, cli, dataFiles, NO_DATA, testUnless } from "../support/environment.js";
+import { choose, downloaded, expectSameAsNode, finish, onPage } from "../support/page.js";
 import { compactText, navigationText, observationText } from "../support/rinex.js";
-import { check, distance } from "../support/run.js";
 import { sceneOf } from "../support/scene.js";
 
 const inChromium = testUnless(NO_CHROMIUM);
 const SCENE = sceneOf({ epochs: 20 });
-
-async function onPage(work, policy = POLICY) {
-  const server = await serve(new URL("../../dist/web/", import.meta.url), 0, policy);
-  try {
-    await withPage(async (page) => {
-      await page.goto(`http://127.0.0.1:${server.address().port}/`);
-      await work(page);
-    });
-  } finally {
-    server.close();
-  }
-}
-
-/** Does something that starts a task, and waits for the task to end in `state`. */
-async function finish(page, action, state = "done") {
-  await action;
-  await page.waitForSelector(`body[data-state="${state}"]`, { timeout: 120_000 });
-}
-
-const choose = (page, files) =>
-  page.setInputFiles(
-    "#files",
-    files.map(({ name, data }) => ({ name, mimeType: "application/octet-stream", buffer: Buffer.from(data) })),
-  );
-
-async function downloaded(page, label) {
-  const [download] = await Promise.all([page.waitForEvent("download"), page.click(`text=Download ${label}`)]);
-  return readFileSync(await download.path(), "utf8");
-}
-
-async function expectSameAsNode(page, files, options = {}) {
-  const inBrowser = (await downloaded(page, "NDJSON"))
-    .trim()
-    .split("\n")
-    .map((line) => JSON.parse(line));
-  const { epochs } = await check(files, options);
-  const decisions = ({ time, status, excluded, satellites }) => [
-    time,
-    status,
-    excluded,
-    satellites.map(({ id, state }) => id + state),
-  ];
-  expect(inBrowser.map(decisions)).toEqual(epochs.map(decisions));
-  // The two V8s may round a sine differently.
-  expect(
-    Math.max(
-      ...epochs.map(({ ecefM, hplM }, i) =>
-        Math.max(distance(ecefM, inBrowser[i].ecefM), Math.abs(hplM - inBrowser[i].hplM)),
-      ),
-    ),
-  ).toBeLessThan(1e-4);
-}
 
 testUnless(NO_CHROMIUM, NO_DATA)("the page gives the same results as Node on the Toulouse files", () =>
   onPage(async (page) => {
@@ -73,6 +22,54 @@ testUnless(NO_CHROMIUM, NO_DATA)("the page gives the same results as Node on the
     await finish(page, page.check("#ignore-health"));
     expect(await page.innerText("#drawing .verdict")).toMatch(/G27 was found faulty/);
     await expectSameAsNode(page, files, { systems: "G", ignoreHealth: true });
+  }),
+);
+
+test("the command serves the page on loopback, and says so if its port is taken", async () => {
+  const server = spawn(process.execPath, [CLI, "web", "--port", "0"]);
+  onTestFinished(() => server.kill());
+  const [url, port] = /http:\/\/127\.0\.0\.1:(\d+)\//.exec(await once(server.stdout, "data"));
+  const [page, absent] = await Promise.all([fetch(url), fetch(`${url}cli.js`)]);
+  expect([page.headers.get("content-security-policy"), absent.status]).toEqual([POLICY, 404]);
+  expect(await page.text()).toContain("Connect a receiver");
+  expect(cli(["web", port])).toMatchObject({ status: 2, stderr: expect.stringContaining("it is in use") });
+});
+
+inChromium("a truth file and a configuration are used as such, files add up, and useless ones are left out", () =>
+  onPage(async (page) => {
+    const files = [
+      { name: "obs", data: observationText(SCENE) },
+      { name: "nav", data: navigationText(SCENE) },
+    ];
+    await finish(page, choose(page, files));
+    // The truth is put 3 m from each position that Node finds, along the Earth's axis.
+    const rows = (await expectSameAsNode(page, files)).map(({ time, ecefM: [x, y, z] }) => [time, x, y, z + 3]);
+    await finish(page, choose(page, [{ name: "path", data: ["time,x,y,z", ...rows].join("\n") }]));
+    await finish(
+      page,
+      choose(page, [
+        { name: "notes", data: "%PDF-1.7" },
+        { name: "elsewhere", data: observationText(SCENE, { marker: "FAR" }) },
+        { name: "own", data: '{ "version": 1, "operation": "npa" }' },
+      ]),
+    );
+    expect(await page.locator("#file-list small").allInnerTexts()).toEqual([
+      "observations",
+      "orbits",
+      "truth",
+      expect.stringMatching(/^left out: .*PDF/),
+      expect.stringMatching(/^left out: .*marker "FAR"/),
+      "settings",
+    ]);
+    const { horizontalErrorM, verticalErrorM } = JSON.parse((await downloaded(page, "NDJSON")).split("\n")[5]);
+    expect(Math.hypot(horizontalErrorM, verticalErrorM)).toBeCloseTo(3, 3);
+    expect(await page.innerText("#drawing")).toMatch(/Truth.*Alert limit, 556 m.*left out: notes/s);
+    expect(JSON.parse(await downloaded(page, "GeoJSON")).features).toHaveLength(20);
+    await page.click('[aria-label="Zoom in"]');
+    await page.locator(".u-over").first().hover();
+    expect(await page.innerText(".readout")).toMatch(/ok · HPL .* error/);
+    await finish(page, page.click('[aria-label="Remove path"]'));
+    expect(await page.innerText("#drawing")).not.toContain("Truth");
   }),
 );
 

@@ -9,7 +9,9 @@ import { type PlotData, type Slot, spellsOf, type View } from "../trace/view.js"
 const LANE_PX = 17;
 const STRIP_PX = { suspect: 30, other: 17 };
 /** The share of a strip's height at which the threshold lies. */
-const THRESHOLD_HEIGHT = 0.7;
+const THRESHOLD_HEIGHT = 0.6;
+/** The tallest bar leaves the colour of the state in sight above it. */
+const MOST_HEIGHT = 0.86;
 /** With more satellites than this, each system's strips fold away. */
 const MOST_OPEN_STRIPS = 56;
 const SYSTEM_NAMES = ["GPS", "Galileo", "BeiDou", "GLONASS", "QZSS", "NavIC", "SBAS"];
@@ -85,7 +87,7 @@ export function noisePlot({ noises }: PlotData): LanePlot {
 function barHeight(ratio: number): number {
   return ratio <= 1
     ? THRESHOLD_HEIGHT * ratio
-    : THRESHOLD_HEIGHT + (1 - THRESHOLD_HEIGHT) * Math.min(1, 0.2 + 0.8 * Math.log10(ratio));
+    : THRESHOLD_HEIGHT + (MOST_HEIGHT - THRESHOLD_HEIGHT) * Math.min(1, 0.2 + 0.8 * Math.log10(ratio));
 }
 
 function strip(view: View, x: Axis, satellite: number, top: number, bottom: number): string {

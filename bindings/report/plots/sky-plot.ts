@@ -48,7 +48,7 @@ export function skyPlot(satellites: Sky): string {
     `<path d="M-${RADIUS} 0H${RADIUS}M0-${RADIUS}V${RADIUS}" class="rule"/>`,
     ...rings,
     ...compass,
-    `<path d="${marks(false, "h0")}" class="track${satellites.size > MOST_NAMES ? " crowded" : ""}"/><path d="${marks(true, "m-3-3l6 6m0-6l-6 6")}" class="crosses"/>`,
+    `<path d="${marks(false, "h0")}" class="track${points.length <= 2 * satellites.size ? " sparse" : satellites.size > MOST_NAMES ? " crowded" : ""}"/><path d="${marks(true, "m-3-3l6 6m0-6l-6 6")}" class="crosses"/>`,
     ...names,
     "</svg>",
   ];

@@ -111,7 +111,7 @@ export class LiveRun {
     reply({
       kind: "status",
       status: epoch.status,
-      detail: epoch.reason ?? "every satellite is consistent",
+      detail: `${epoch.reason ?? "every satellite is consistent"}${epoch.limitsMet === false && epoch.hplM ? "; the bounds exceed the alert limits" : ""}`,
       tiles: liveTiles(epoch),
       goodForMs: this.goodForMs(epoch),
       satellites: epoch.satellites.flatMap(({ id, state }) => (state === "used" || state === "excluded" ? [id] : [])),
