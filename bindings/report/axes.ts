@@ -66,7 +66,7 @@ export function timeAxis(fromS: number, toS: number, mostTicks = 5): Axis {
   const iso = (timeS: number): string => formatTime(fromTotalSeconds(timeS));
   const [start, end] = step >= DAY_S ? [5, 10] : [11, step < 60 ? 19 : 16];
   return {
-    label: `GPS time, from ${iso(Math.ceil(fromS / 60) * 60).slice(0, 10)}`,
+    label: `GPS time, from ${iso(fromS).slice(0, 10)}`,
     at: scale(fromS, toS),
     ticks: multiples(fromS, toS, step).map((value) => ({ value, text: iso(value).slice(start, end) })),
   };

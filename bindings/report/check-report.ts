@@ -49,7 +49,7 @@ function plotsOf(trace: Trace, { operation, events }: Summary): string {
   return [
     `<div class="workspace" data-plots="${pack({ ...data, events: spans })}">`,
     `<aside>${trackFigure(trace, data)}${skyPlot(trace.sky)}</aside>`,
-    `<div class="time-plots"><p class="note time-bar">${timeAxis(...view.span).label}.${merged}</p>`,
+    `<div class="time-plots"><p class="note time-bar">${timeAxis(Math.round(data.columns[0].fromS), view.span[1]).label}.${merged}</p>`,
     ...timePlots(data).map((plot) => timePlotHtml(plot, view)),
     '</div></div><div class="side-by-side">',
     stanfordPlot("Horizontal", trace.horizontal, operation?.horizontalM),

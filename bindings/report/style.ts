@@ -77,7 +77,7 @@ main:has(.workspace){max-width:1400px}
 .buttons{display:flex;gap:4px}
 .buttons button{min-width:32px;padding:4px 8px;border:1px solid var(--edge);border-radius:6px;background:var(--paper);color:inherit;font:inherit;font-size:13px;cursor:pointer}
 .spread{fill:var(--spread);stroke:var(--spread);stroke-width:1;stroke-linejoin:round}.spread.excluded{--spread:var(--pale-amber)}
-.used{fill:var(--good);fill-opacity:.16}.unused{fill:var(--soft);fill-opacity:.16}.unhealthy{fill:var(--c3);fill-opacity:.5}
+.used{fill:var(--good);fill-opacity:.22}.unused{fill:var(--soft);fill-opacity:.16}.unhealthy{fill:var(--c3);fill-opacity:.5}
 .left-out{fill:var(--amber);fill-opacity:.5;stroke:var(--amber);stroke-width:1}
 .passed{fill:var(--soft);fill-opacity:.8}.failed{fill:var(--bad);stroke:var(--bad);stroke-width:1.5}
 .threshold{stroke:var(--ink);stroke-dasharray:1 3;opacity:.6}
@@ -85,7 +85,7 @@ main:has(.workspace){max-width:1400px}
 .ground{display:block;width:100%;max-width:420px;overflow:hidden;outline:1px solid var(--edge)}
 .ground-track .legend{gap:0 12px;font-size:12px}
 .fixes{stroke:var(--c);stroke-width:5;stroke-linecap:round}.fixes.alert,.fixes.misleading{stroke-width:7}
-.bound{fill:var(--c);fill-opacity:.04;stroke:var(--c);stroke-opacity:.55}.now{stroke:var(--ink);stroke-opacity:1;fill-opacity:.15}
+.bound{fill:var(--c);fill-opacity:.04;stroke:var(--c);stroke-opacity:.7}.now{stroke:var(--ink);stroke-opacity:1;fill-opacity:.08}
 .truth,.scale{fill:none;stroke:var(--ink);stroke-width:1;stroke-linejoin:round}.scale-text{font-size:12px}
 @media(max-width:480px){.plot{padding-left:54px}.plot text{font-size:11px}.words{font-size:12px}.words div{height:3em;white-space:normal}.time-plot .legend{margin:0;width:100%}}
 `;

@@ -32,7 +32,7 @@ inChromium("a drag zooms every plot and the track, a hover reads them all, and a
     await page.mouse.up();
     // A pixel is 0.8 s.
     for (const [i, second] of (await shownSpan(page)).entries())
-      expect(Math.abs(second - [180, 239][i])).toBeLessThanOrEqual(1);
+      expect(Math.abs(second - [180, 239][i])).toBeLessThanOrEqual(2);
     expect(await page.locator(".lane.ok").count()).toBe(0);
     expect(await page.locator(".ground .fixes").count()).toBe(1);
 
@@ -118,7 +118,7 @@ inChromium("the ground track's scale bar, circles and truth are where the geomet
         );
         expect(Math.hypot(width, height) / perMetre / 960).toBeCloseTo(1, 1);
       }
-      const [, enlargement = 1] = /drawn (\d+) times/.exec(await page.innerText(".ground-track")) ?? [];
+      const [, enlargement = 1] = /enlarged (\d+) times/.exec(await page.innerText(".ground-track")) ?? [];
       const radiusM = Number(await page.locator(".ground .bound").first().getAttribute("r")) / perMetre / enlargement;
       expect(radiusM / epochs[0].hplM).toBeCloseTo(1, 1);
     },

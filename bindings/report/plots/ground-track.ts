@@ -11,6 +11,8 @@ const FILLED = 310;
 /** A smaller circle could not be told from its dot, and is enlarged. */
 const SMALLEST_RADIUS = 4;
 const CIRCLE_SPACING = 26;
+/** A truth that does not move. */
+const CROSS = "m-5-5l10 10m0-10l-10 10";
 
 export interface GroundTrack {
   readonly html: string;
@@ -107,7 +109,7 @@ export function groundTrack(points: readonly TrackPoint[], markLatest = false): 
   const truths = runsOf(points, (before, point) => Boolean(before.truth && point.truth))
     .map((run) => [...new Set(run.flatMap(({ truth }) => (truth ? [text(truth)] : [])))])
     .filter((spots) => spots.length > 0)
-    .map((spots) => (spots.length > 1 ? `M${spots.join(" ")}` : `M${spots[0]}m-5-5l10 10m0-10l-10 10`));
+    .map((spots) => (spots.length > 1 ? `M${spots.join(" ")}` : `M${spots[0]}${CROSS}`));
   const beyond = points.some(({ place }) => spotOf(place).some((value) => value < 0 || value > SIDE));
 
   const { under, over } = furniture(frame);
@@ -122,9 +124,10 @@ export function groundTrack(points: readonly TrackPoint[], markLatest = false): 
   const icon = (shape: string): string => `<svg width="14" height="14" aria-hidden="true">${shape}</svg>`;
   const legend = [
     ...lanes.map((lane) => swatch(`solid ${lane}`) + lane),
-    truths.length > 0 && `${icon('<path d="M0 7h14" class="truth"/>')}Truth`,
+    truths.length > 0 &&
+      `${icon(`<path d="${truths.every((d) => d.endsWith(CROSS)) ? `M7 7${CROSS}` : "M0 7h14"}" class="truth"/>`)}Truth`,
     usable.length > 0 &&
-      `${icon('<circle cx="7" cy="7" r="6" class="bound ok"/>')}HPL${enlargement > 1 ? `, drawn ${count(enlargement)} times too large` : ""}`,
+      `${icon(`<circle cx="7" cy="7" r="6" class="bound ${circled[0].lane}"/>`)}HPL${enlargement > 1 ? `, enlarged ${count(enlargement)} times` : ""}`,
   ];
   const items = legend.flatMap((item) => (item ? [`<li>${item}</li>`] : []));
   const note = beyond ? '<p class="note">Positions beyond the frame are drawn on its edge.</p>' : "";

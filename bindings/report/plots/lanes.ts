@@ -83,10 +83,10 @@ export function noisePlot({ noises }: PlotData): LanePlot {
   );
 }
 
-/** In proportion up to the threshold, and by the logarithm above it. */
+/** By the square root up to the threshold, since most tests are far below it, and by the logarithm above it. */
 function barHeight(ratio: number): number {
   return ratio <= 1
-    ? THRESHOLD_HEIGHT * ratio
+    ? THRESHOLD_HEIGHT * Math.sqrt(ratio)
     : THRESHOLD_HEIGHT + (MOST_HEIGHT - THRESHOLD_HEIGHT) * Math.min(1, 0.2 + 0.8 * Math.log10(ratio));
 }
 
@@ -140,8 +140,8 @@ function strips(data: PlotData, title: string, satellites: readonly number[]): L
   return { kind: "lanes", title, height, rows, svg };
 }
 
-/** The suspects come first. A satellite that never rose above the mask has no strip. */
-export function stripPlots(data: PlotData, mayFold = true): LanePlot[] {
+/** The suspects come first, led by `leader`. A satellite that never rose above the mask has no strip. */
+export function stripPlots(data: PlotData, { mayFold = true, leader = -1 } = {}): LanePlot[] {
   const { satellites, columns } = data;
   const isSuspect = (i: number): boolean => satellites[i].suspectedEpochs > 0;
   const systemOf = (i: number): number => systemIndex(satellites[i].id);
@@ -149,6 +149,7 @@ export function stripPlots(data: PlotData, mayFold = true): LanePlot[] {
     .filter((i) => columns.some((column) => statesOf(column, i) & ~STATE.belowMask))
     .sort(
       (a, b) =>
+        Number(b === leader) - Number(a === leader) ||
         Number(isSuspect(b)) - Number(isSuspect(a)) ||
         systemOf(a) - systemOf(b) ||
         (satellites[a].id < satellites[b].id ? -1 : 1),

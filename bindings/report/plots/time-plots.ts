@@ -28,14 +28,17 @@ function withData(plots: readonly TimePlot[], { columns }: PlotData): TimePlot[]
   });
 }
 
-/** @param followed The index of a satellite that gets a line in place of the chief suspects. */
-export function timePlots(data: PlotData, followed?: number): TimePlot[] {
+/**
+ * @param followed The index of a satellite that gets a line in place of the chief suspects.
+ * @param leader That of a suspect whose strip goes to the top.
+ */
+export function timePlots(data: PlotData, followed?: number, leader?: number): TimePlot[] {
   const plots = [
     statusPlot(data),
     ...(data.noises.length > 1 ? [noisePlot(data)] : []),
     levelPlot(data, "horizontal"),
     levelPlot(data, "vertical"),
-    ...stripPlots(data),
+    ...stripPlots(data, { leader }),
     ...signalPlots(data, followed),
     ...geometryPlots(),
     lambdaPlot(data, followed),
@@ -46,7 +49,10 @@ export function timePlots(data: PlotData, followed?: number): TimePlot[] {
 /** The few that fit on a screen beside a live status. */
 export function livePlots(data: PlotData): TimePlot[] {
   const [residuals] = signalPlots(data, undefined);
-  return withData([statusPlot(data), levelPlot(data, "horizontal"), residuals, ...stripPlots(data, false)], data);
+  return withData(
+    [statusPlot(data), levelPlot(data, "horizontal"), residuals, ...stripPlots(data, { mayFold: false })],
+    data,
+  );
 }
 
 export function swatch(classes: string): string {

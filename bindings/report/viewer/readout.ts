@@ -17,8 +17,9 @@ function isoOf(timeS: number): string {
   return formatTime(fromTotalSeconds(Math.round(100 * timeS) / 100)).replace(/(\.\d\d)\d+$/, "$1");
 }
 
-export function spanText([fromS, toS]: Span): string {
-  const [from, to] = [Math.ceil(fromS), Math.floor(toS)].map((timeS) => isoOf(timeS).split("T"));
+/** A view reaches half an interval past its outer epochs. That margin is not told. */
+export function spanText({ intervalS }: PlotData, [fromS, toS]: Span): string {
+  const [from, to] = [fromS + intervalS / 2, toS - intervalS / 2].map((timeS) => isoOf(Math.round(timeS)).split("T"));
   return `${from.join(" ")} to ${to[0] === from[0] ? to[1] : to.join(" ")}, GPS time`;
 }
 

@@ -57,7 +57,7 @@ class Viewer implements PanelEvents {
     const column = timeS === undefined ? undefined : this.view && slotAt(this.view, timeS)?.column;
     const texts = column
       ? readout(this.data, column, satellite ?? (column.reason ? undefined : this.followed))
-      : [spanText(this.span), HINT];
+      : [spanText(this.data, this.span), HINT];
     for (const [i, line] of this.lines.entries()) line.textContent = printable(texts[i]);
     for (const panel of this.panels) panel.show(column);
     const marker = this.trackBox?.querySelector(".marker");
@@ -76,15 +76,16 @@ class Viewer implements PanelEvents {
   private goTo({ satellite, fromS, toS }: EventSpan): void {
     const marginS = Math.max(MARGIN_EPOCHS * this.data.intervalS, (toS - fromS) / 4);
     const index = this.data.satellites.findIndex(({ id }) => id === satellite);
-    this.follow(index < 0 ? undefined : index);
+    for (const panel of this.panels.splice(0)) panel.destroy();
+    this.follow(index < 0 ? undefined : index, index);
     this.zoom([fromS - marginS, toS + marginS]);
     this.box.scrollIntoView();
   }
 
-  private follow(satellite: number | undefined): void {
+  private follow(satellite: number | undefined, leader?: number): void {
     this.followed = satellite;
     const frames = this.box.querySelectorAll<HTMLElement>(".time-plot");
-    const plots = timePlots(this.data, satellite);
+    const plots = timePlots(this.data, satellite, leader);
     // Only the line plots change. The strips stay, so that a click on them can still become a double click.
     this.panels = plots.map((plot, i) => {
       if (plot.kind === "lanes" && this.panels[i]) return this.panels[i];
