@@ -58,6 +58,14 @@ function plotsOf(trace: Trace, { operation, events }: Summary): string {
   ].join("\n");
 }
 
+/** The size of the error comes early, where a narrow screen shows it without scrolling. */
+function eventsHtml(summary: Summary): string {
+  const { head = [], rows, ...rest } = eventsOf(summary);
+  const at = head.indexOf("Range error");
+  const moved = (cells: readonly string[]): string[] => cells.toSpliced(at, 1).toSpliced(2, 0, cells[at]);
+  return `<section class="events">${tableHtml({ ...rest, head: moved(head), rows: rows.map(moved) })}</section>`;
+}
+
 export function checkBody(trace: Trace, summary: Summary): string {
   const { level, text } = verdictOf(summary);
   const warnings = summary.warnings.map((warning) => [count(warning.count, "time"), warning.message]);
@@ -65,7 +73,7 @@ export function checkBody(trace: Trace, summary: Summary): string {
     `<p class="verdict ${level}"><b>${BADGES[level]}</b> ${escapeHtml(text)}</p>`,
     summary.noiseLooksTooTight ? `<p>${escapeHtml(TOO_TIGHT)}</p>` : "",
     tilesHtml(keyFigures(summary, trace.encoder.noises)),
-    summary.eventCount > 0 ? `<section class="events">${tableHtml(eventsOf(summary))}</section>` : "",
+    summary.eventCount > 0 ? eventsHtml(summary) : "",
     plotsOf(trace, summary),
     tableHtml({ ...factsOf(summary), title: "The run in full" }),
     warnings.length > 0 ? tableHtml({ title: "Warnings", rows: warnings }) : "",

@@ -33,7 +33,7 @@ export function skyPlot(satellites: Sky): string {
   const heightFor = (x: number, y: number): number => {
     const isFree = (shift: number): boolean =>
       taken.every(([tx, ty]) => Math.abs(tx - x) > 26 || Math.abs(ty - y - shift) > 11);
-    const height = y + ([-7, 15, -19, 27].find(isFree) ?? -7);
+    const height = y + ([-7, 15, -19, 27, -31].find(isFree) ?? -7);
     taken.push([x, height]);
     return height;
   };
