@@ -7,6 +7,7 @@ export type { Vector3 } from "./gnss/frames.js";
 export type { GpsTime } from "./gnss/time.js";
 export type { MotionModel, MotionName } from "./monitor/model/motion.js";
 export type { NoiseModel, NoiseName } from "./monitor/model/noise.js";
+export type { FaultProbability, ThreatsName } from "./monitor/model/threats.js";
 export { createMonitor, type Monitor } from "./monitor/monitor.js";
 export type {
   AlertLimits,

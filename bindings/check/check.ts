@@ -86,6 +86,8 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   const truth = await truthOf(givenTruth, recording, warnings);
   const monitorOptions: MonitorOptions = {
     ...rest,
+    noise: rest.noise ?? "auto",
+    onWarning: (message) => warnings.add("input", message),
     station: station && {
       ...station,
       ecefM: station.ecefM === "header" ? headerPosition(recording, "station") : station.ecefM,

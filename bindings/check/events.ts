@@ -1,3 +1,4 @@
+import { letterOf } from "../gnss/systems.js";
 import type { Alarm, EpochResult } from "../monitor/result.js";
 
 /** More events than this are counted, not kept, so that memory does not grow with a hopeless recording. */
@@ -8,10 +9,11 @@ export interface IntegrityEvent {
   readonly kind: "exclusion" | "alert";
   /** A satellite's id or, for an alert, the likeliest suspect. */
   readonly satellite: string;
+  /** The GPS times of its first and last epochs, and how many it had. */
   readonly from: string;
   readonly to: string;
   readonly epochs: number;
-  /** The test that began it. Null if the ranges fitted no position at all. */
+  /** The test that began it, whose suspect is a letter if a whole constellation went. Null if the ranges fitted no position at all. */
   readonly alarm: Alarm | null;
   /** When the satellite was used again, if that ended the spell. */
   readonly readmitted: string | null;
@@ -28,9 +30,11 @@ export class EventLog {
   count = 0;
   private readonly events: OpenEvent[] = [];
   private readonly open = new Map<string, OpenEvent>();
+  /** The alarm by which each constellation was last excluded. */
+  private readonly constellations = new Map<string, Alarm>();
 
   add(result: EpochResult): void {
-    const { time, status, excluded, alarms, satellites } = result;
+    const { time, status, excluded, excludedConstellations, alarms, satellites } = result;
     if (this.open.size === 0 && status !== "alert" && excluded.length === 0 && alarms.length === 0) return;
     for (const [key, event] of this.open) {
       // An exclusion lasts through epochs in which the satellite is not tracked.
@@ -41,12 +45,14 @@ export class EventLog {
       }
     }
     if (status === "alert") this.extend(ALERT, result, alarms[0]);
-    for (const id of excluded)
-      this.extend(
-        id,
-        result,
-        alarms.find(({ suspect }) => suspect === id) ?? alarms.find(({ suspect }) => suspect === id[0]),
-      );
+    for (const alarm of alarms)
+      if (excludedConstellations.includes(alarm.suspect)) this.constellations.set(alarm.suspect, alarm);
+    for (const id of excluded) {
+      // A satellite that rises into an excluded constellation shares its alarm.
+      const shared = excludedConstellations.includes(letterOf(id)) ? this.constellations.get(letterOf(id)) : undefined;
+      const isNew = !this.open.has(id) || (shared !== undefined && alarms.includes(shared));
+      this.extend(id, result, alarms.find(({ suspect }) => suspect === id) ?? (isNew ? shared : undefined));
+    }
     // A satellite can be found out after it has set.
     for (const alarm of status === "alert" ? [] : alarms) {
       if (alarm.suspect.length > 1 && !excluded.includes(alarm.suspect)) this.extend(alarm.suspect, result, alarm);

@@ -59,6 +59,6 @@ export function* simulate({ constellation, start, intervalS, epochs, path, seed 
         rangeRateMps: dot(sight, displace(velocityMps, user.velocityMps, -1)) / distanceM + CLOCK.driftMps + whiteMps,
       });
     }
-    yield { time, satellites };
+    yield { time, satellites, corrections: { ionosphere: "free" } };
   }
 }

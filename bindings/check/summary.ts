@@ -1,10 +1,14 @@
 // The figures of a whole run, gathered in constant memory.
 
 import { displace, norm } from "../gnss/frames.js";
+import { SYSTEM_LETTERS } from "../gnss/systems.js";
 import type { GpsTime } from "../gnss/time.js";
-import { NOISE_MODELS, type NoiseModel } from "../monitor/model/noise.js";
-import type { AlertLimits, StationOptions } from "../monitor/options.js";
+import type { NoiseName } from "../monitor/model/noise.js";
+import type { ThreatsName } from "../monitor/model/threats.js";
+import { type AlertLimits, OPERATIONS } from "../monitor/options.js";
+import { CONSTELLATIONS_DISAGREE } from "../monitor/reasons.js";
 import type { EpochResult, SatelliteUse } from "../monitor/result.js";
+import type { Settings } from "../monitor/settings.js";
 import type { ReadingNotes } from "../receiver/recording.js";
 import { QuantileSketch } from "../stats/quantiles.js";
 import type { CheckedEpoch } from "./check.js";
@@ -14,6 +18,8 @@ import { type FaultOutcome, FaultWatch } from "./fault-watch.js";
 
 /** Fixes scatter by a few metres themselves, so only this many of the survey's standard deviations cast doubt on it. */
 const DOUBTFUL_SURVEY_SIGMAS = 10;
+/** A model with this much slow error expects reflections, whatever its preset. */
+const CANYON_MULTIPATH_M = 16;
 
 /** Over usable epochs. The quantiles are rounded up by at most 0.1 %. */
 export interface Spread {
@@ -23,20 +29,26 @@ export interface Spread {
 }
 
 export interface Summary extends ReadingNotes {
+  /** The marker's name, or else the first file's. */
   readonly name: string;
+  /** The name of the engine that ran. */
   readonly engine: string;
+  /** How many epochs there were, and the GPS times of the first and the last. */
   readonly epochs: number;
   readonly from: string | null;
   readonly to: string | null;
+  /** How many epochs had each status. */
   readonly statuses: Readonly<Record<EpochResult["status"], number>>;
   /** For the epochs in `alert` or `unavailable`, how many had each reason. */
   readonly reasons: Readonly<Record<string, number>>;
   /** Epochs in which a test failed. */
   readonly alarms: number;
+  /** The horizontal and vertical protection levels. Null if no epoch was usable. */
   readonly hpl: Spread | null;
   readonly vpl: Spread | null;
-  readonly operation: (AlertLimits & { readonly epochsMet: number }) | null;
-  /** Null unless some epoch had both a position and a truth. */
+  /** The alert limits, whether they are one of ICAO's, and how many epochs met them. Null without an operation. */
+  readonly operation: (AlertLimits & { readonly icao: boolean; readonly epochsMet: number }) | null;
+  /** The epochs with a position and a truth, how many were usable, and their errors. Null if there were none. */
   readonly truth: {
     readonly epochs: number;
     readonly usable: number;
@@ -44,24 +56,28 @@ export interface Summary extends ReadingNotes {
     readonly horizontal: Spread | null;
     readonly vertical: Spread | null;
   } | null;
+  /** What became of each injected fault. */
   readonly faults: readonly FaultOutcome[];
-  /** The first thousand. */
+  /** The first thousand events, and how many there were in all. */
   readonly events: readonly IntegrityEvent[];
   readonly eventCount: number;
   /** How many measurements were used, and how many dropped for each reason. */
   readonly measurements: Readonly<Partial<Record<SatelliteUse, number>>>;
+  /** How many of the tested epochs ran under each noise model, and whether the monitor chose it. */
+  readonly noise: { readonly auto: boolean; readonly epochs: Readonly<Partial<Record<NoiseName, number>>> };
   /** Most epochs alarm; or, under a model narrower than `urban`, most exclude and several satellites are blamed. */
   readonly noiseLooksTooTight: boolean;
+  /** The threat model, and the letters of the constellations whose faults as a whole the levels cover. */
+  readonly threats: ThreatsName;
+  readonly coveredConstellations: readonly string[];
+  /** As in the last epoch that had one. */
+  readonly lastJump: EpochResult["lastJump"];
 }
 
 interface Subject {
   readonly name: string;
   readonly engine: string;
-  readonly settings: {
-    readonly limits: AlertLimits | undefined;
-    readonly noise: NoiseModel;
-    readonly station: StationOptions | undefined;
-  };
+  readonly settings: Settings;
   readonly hasTruth: boolean;
   readonly injector: Injector;
 }
@@ -79,6 +95,7 @@ export class Summariser {
     met: 0,
     compared: 0,
     misleading: 0,
+    noisy: 0,
     troubled: 0,
     tested: 0,
     used: 0,
@@ -93,6 +110,8 @@ export class Summariser {
   private readonly reasons = new Map<string, number>();
   private readonly events = new EventLog();
   private readonly watches: FaultWatch[];
+  private readonly noises: Partial<Record<NoiseName, number>> = {};
+  private lastJump: EpochResult["lastJump"] = null;
   private from: string | null = null;
   private to: string | null = null;
 
@@ -131,8 +150,16 @@ export class Summariser {
     this.statuses[result.status]++;
     const alarmed = result.alarms.length > 0 || result.status === "alert";
     if (alarmed) counts.alarms++;
-    if (alarmed || result.status !== "unavailable") counts.tested++;
-    if (alarmed || result.status === "excluded") counts.troubled++;
+    if (alarmed || result.status !== "unavailable") {
+      counts.tested++;
+      this.noises[result.noise] = (this.noises[result.noise] ?? 0) + 1;
+    }
+    // A constellation that disagrees with the others is no sign of noise.
+    const ofConstellation =
+      result.excludedConstellations.length > 0 || result.reason?.startsWith(CONSTELLATIONS_DISAGREE);
+    if (alarmed && !ofConstellation) counts.noisy++;
+    if ((alarmed || result.status === "excluded") && !ofConstellation) counts.troubled++;
+    this.lastJump = result.lastJump ?? this.lastJump;
     if (result.limitsMet) counts.met++;
     for (const { suspect } of result.alarms) if (this.blamed.size < 10) this.blamed.add(suspect);
     for (const { state } of result.satellites) {
@@ -165,10 +192,12 @@ export class Summariser {
 
   summary(notes: ReadingNotes): Summary {
     const { name, engine, settings, injector } = this.subject;
-    const { limits, noise } = settings;
+    const { limits, noises, threats, priors } = settings;
     // In a street canyon some satellite is nearly always excluded, and rightly.
-    const expectsReflections = noise.multipathM >= NOISE_MODELS.urban.multipathM;
-    const { epochs, alarms, met, compared, misleading, troubled, tested, used } = this.counts;
+    const expectsReflections = noises.some(
+      ({ name, multipathM }) => name === "urban" || multipathM >= CANYON_MULTIPATH_M,
+    );
+    const { epochs, alarms, met, compared, misleading, noisy, troubled, tested, used } = this.counts;
     const manyBlamed = this.blamed.size > Math.max(2, injector.injections.length);
     const errors = { horizontal: spreadOf(this.horizontal), vertical: spreadOf(this.vertical) };
     return {
@@ -182,13 +211,17 @@ export class Summariser {
       alarms,
       hpl: spreadOf(this.hpl),
       vpl: spreadOf(this.vpl),
-      operation: limits ? { ...limits, epochsMet: met } : null,
+      operation: limits ? { ...limits, icao: Object.values(OPERATIONS).includes(limits), epochsMet: met } : null,
       truth: compared > 0 ? { epochs: compared, usable: this.horizontal.count, misleading, ...errors } : null,
       faults: this.watches.map((watch) => watch.outcome()),
       events: this.events.list(),
       eventCount: this.events.count,
       measurements: { used, ...Object.fromEntries(this.dropped) },
-      noiseLooksTooTight: alarms > tested / 2 || (troubled > tested / 2 && manyBlamed && !expectsReflections),
+      noise: { auto: noises.length > 1, epochs: { ...this.noises } },
+      threats,
+      coveredConstellations: [...SYSTEM_LETTERS].filter((_, system) => priors.constellation[system] > 0),
+      lastJump: this.lastJump,
+      noiseLooksTooTight: noisy > tested / 2 || (troubled > tested / 2 && manyBlamed && !expectsReflections),
       ...notes,
     };
   }

@@ -7,6 +7,7 @@ import { IntegrityError } from "../errors.js";
 import type { Vector3 } from "../gnss/frames.js";
 import { MOTION_MODELS, type MotionName } from "../monitor/model/motion.js";
 import { NOISE_MODELS, type NoiseName } from "../monitor/model/noise.js";
+import { THREATS, type ThreatsName } from "../monitor/model/threats.js";
 import { type AlertLimits, OPERATIONS, type OperationName } from "../monitor/options.js";
 import { withDefaults } from "../schema.js";
 import { engineOption, injectOption, numberArgument } from "./arguments.js";
@@ -16,7 +17,8 @@ export interface CheckFlags {
   readonly systems?: string;
   readonly mask?: number;
   readonly motion?: MotionName;
-  readonly noise?: NoiseName;
+  readonly noise?: NoiseName | "auto";
+  readonly threats?: ThreatsName;
   readonly ignoreHealth?: boolean;
   readonly engine?: EngineName;
   readonly station?: Vector3 | "header";
@@ -74,6 +76,7 @@ export async function checkOptionsOf(flags: CheckFlags): Promise<CheckOptions> {
     maskDeg: flags.mask,
     motion: withPreset(flags.motion, config.motion),
     noise: withPreset(flags.noise, config.noise),
+    threats: flags.threats,
     ignoreHealth: flags.ignoreHealth,
     engine: flags.engine,
     station: stationOf(flags, config),
@@ -91,9 +94,16 @@ export function addCheckFlags(command: Command): Command {
       new Option("--motion <name>", "how the antenna may move (default: vehicle)").choices(Object.keys(MOTION_MODELS)),
     )
     .addOption(
-      new Option("--noise <name>", "how noisy the receiver and its surroundings are (default: geodetic)").choices(
-        Object.keys(NOISE_MODELS),
-      ),
+      new Option("--noise <name>", "how noisy the receiver and its surroundings are (default: auto)").choices([
+        "auto",
+        ...Object.keys(NOISE_MODELS),
+      ]),
+    )
+    .addOption(
+      new Option(
+        "--threats <name>",
+        "the faults that the levels cover: single satellites (the default), or ARAIM's, with whole constellations",
+      ).choices(Object.keys(THREATS)),
     )
     .option("--ignore-health", "also use satellites that declare themselves unhealthy")
     .addOption(engineOption())

@@ -53,8 +53,11 @@ export interface Corrections {
   /** The Earth turns while the signal travels. */
   readonly earthRotation?: boolean;
   readonly troposphere?: boolean;
-  /** `"unknown"` widens the error model. */
-  readonly ionosphere?: Klobuchar | "unknown";
+  /**
+   * Coefficients, or `"unknown"`, which widens the error model. Left out, the ranges are taken to be corrected by some
+   * model, and keep an allowance for its error. `"free"` says that they hold no ionosphere at all.
+   */
+  readonly ionosphere?: Klobuchar | "unknown" | "free";
 }
 
 /** A tracked satellite that has no measurement to give. It is only passed through to the result. */

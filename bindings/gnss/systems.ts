@@ -4,6 +4,13 @@ export const SUPPORTED_SYSTEMS = "GECRJ";
 /** Every RINEX system letter. NavIC and SBAS can reach the monitor with orbits of the user's own. */
 export const SYSTEM_LETTERS = "GECRJIS";
 
+const SYSTEM_NAMES = ["GPS", "Galileo", "BeiDou", "GLONASS", "QZSS", "NavIC", "SBAS"];
+
+/** The name that goes with a system's letter. */
+export function systemName(letter: string): string {
+  return SYSTEM_NAMES[SYSTEM_LETTERS.indexOf(letter)];
+}
+
 /** GPS L1, Galileo E1 and QZSS L1 (IS-GPS-200N, 3.3.1.1). */
 export const L1_HZ = 1575.42e6;
 /** BDS-SIS-ICD-B1I 3.0, 4.2.1. */
@@ -23,6 +30,11 @@ export function systemIndex(id: string): number {
 /** BeiDou's third generation begins at C19, and has other signals than the second. */
 export function isBeidou3(id: string): boolean {
   return id[0] === "C" && Number(id.slice(1)) >= 19;
+}
+
+/** The letter of a satellite's system. */
+export function letterOf(id: string): string {
+  return SYSTEM_LETTERS[systemIndex(id)];
 }
 
 /** Whether a value is one or more letters from {@link SUPPORTED_SYSTEMS}, in either case. */

@@ -18,6 +18,14 @@ function checkNumber(id: string, key: string, value: unknown, low: number, high:
     refuse(id, key, `a number from ${low} to ${high}`, value);
 }
 
+/** A misspelt correction would be left in the ranges, and move the position by tens of metres. */
+function checkKeys(place: string, value: object, keys: readonly string[]): void {
+  for (const key in value) {
+    if (keys.includes(key)) continue;
+    throw new IntegrityError("invalid-epoch", `${place}: unknown key ${quote(key)}; the keys are ${keys.join(", ")}`);
+  }
+}
+
 function isVector(value: unknown, length: number, limit: number): boolean {
   const list = value as readonly unknown[] | null | undefined;
   if (list?.length !== length) return false;
@@ -41,6 +49,8 @@ export function checkMeasurement(m: Measurement): void {
   if (m.rangeRateMps !== undefined) checkNumber(id, "rangeRateMps", m.rangeRateMps, -1e6, 1e6);
   if (m.cn0DbHz !== undefined) checkNumber(id, "cn0DbHz", m.cn0DbHz, 0, 100);
   if (m.sigmaM !== undefined) checkNumber(id, "sigmaM", m.sigmaM, 0.001, 1e5);
+  if (m.receiverSigmaM !== undefined) checkNumber(id, "receiverSigmaM", m.receiverSigmaM, 0, 1e9);
+  if (m.receiverSigmaMps !== undefined) checkNumber(id, "receiverSigmaMps", m.receiverSigmaMps, 0, 1e9);
   if (m.uraM !== undefined) checkNumber(id, "uraM", m.uraM, 0, 1e5);
   if (m.frequencyHz !== undefined) checkNumber(id, "frequencyHz", m.frequencyHz, 1e8, 1e11);
   if (m.healthy !== undefined && typeof m.healthy !== "boolean") refuse(id, "healthy", "true or false", m.healthy);
@@ -75,20 +85,30 @@ function timeOf(given: GpsTime | string): GpsTime {
 
 /** A checked copy. The monitor replays past epochs, so it must not share what the caller may change. */
 export function correctionsOf(corrections: Corrections | undefined): Corrections {
-  const { earthRotation = false, troposphere = false, ionosphere } = corrections ?? {};
-  if (ionosphere === undefined || ionosphere === "unknown") return { earthRotation, troposphere, ionosphere };
+  if (corrections === undefined || corrections === null) return {};
+  if (typeof corrections !== "object" || Array.isArray(corrections))
+    refuse("epoch", "corrections", "an object", corrections);
+  checkKeys("corrections", corrections, ["earthRotation", "troposphere", "ionosphere"]);
+  const { earthRotation = false, troposphere = false, ionosphere } = corrections;
+  if (typeof earthRotation !== "boolean") refuse("corrections", "earthRotation", "true or false", earthRotation);
+  if (typeof troposphere !== "boolean") refuse("corrections", "troposphere", "true or false", troposphere);
+  if (ionosphere === undefined || ionosphere === "unknown" || ionosphere === "free")
+    return { earthRotation, troposphere, ionosphere };
   if (!isVector(ionosphere?.alpha, 4, 1e-3) || !isVector(ionosphere.beta, 4, 1e9)) {
     refuse(
       "corrections",
       "ionosphere",
-      '"unknown" or { alpha, beta } with four broadcast coefficients each',
+      '"unknown", "free" or { alpha, beta } with four broadcast coefficients each',
       ionosphere,
     );
   }
+  const { variant } = ionosphere;
+  if (variant !== undefined && variant !== "gps" && variant !== "beidou")
+    refuse("corrections", "ionosphere.variant", '"gps" or "beidou"', variant);
   return {
     earthRotation,
     troposphere,
-    ionosphere: { alpha: [...ionosphere.alpha], beta: [...ionosphere.beta], variant: ionosphere.variant },
+    ionosphere: { alpha: [...ionosphere.alpha], beta: [...ionosphere.beta], variant },
   };
 }
 

@@ -1,16 +1,18 @@
 // Builds the result objects. They share nothing with the monitor.
 import type { SkippedSatellite } from "../gnss/epoch.js";
 import { DEGREE, type Site, siteAt, type Vector3 } from "../gnss/frames.js";
+import { letterOf } from "../gnss/systems.js";
 import { formatTime } from "../gnss/time.js";
 import { quantileOf } from "../stats/quantiles.js";
 import type { ProtectionLevels } from "./decision/detection.js";
 import type { Quarantine } from "./decision/quarantine.js";
 import type { Solution } from "./decision/solution.js";
-import type { LinearisedEpoch, LineOfSight } from "./model/linearised-epoch.js";
+import type { LineOfSight } from "./model/line-of-sight.js";
+import type { LinearisedEpoch } from "./model/linearised-epoch.js";
 import { CLOCK, VELOCITY } from "./model/motion.js";
-import type { NoiseName } from "./model/noise.js";
 import { unweightedFit } from "./model/snapshot.js";
 import type { AlertLimits } from "./options.js";
+import { consistentWithout } from "./reasons.js";
 import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
 
 const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
@@ -34,13 +36,7 @@ export interface Context {
   readonly solution: Solution;
   readonly quarantine: Quarantine;
   readonly limits: AlertLimits | undefined;
-  readonly noise: NoiseName;
-}
-
-export function describeAlarm({ test, statistic, threshold }: Alarm): string {
-  const figure = (value: number): string =>
-    value < 1e7 ? value.toFixed(threshold < 10 ? 2 : 1) : value.toExponential(1);
-  return `${test} test, ${figure(statistic)} against ${figure(threshold)}`;
+  readonly lastJump: EpochResult["lastJump"];
 }
 
 /** aᵀ P b, for a packed 3 × 3 matrix. */
@@ -150,6 +146,9 @@ export function describe(
   const geometry = decision.reached === "solution" ? unweightedFit(epoch.used()) : undefined;
   const dilution = geometry && localCovariance(epoch.site, geometry.covariance);
   excluded.sort();
+  const constellations = context.quarantine
+    .constellations()
+    .filter((letter) => excluded.some((id) => letterOf(id) === letter));
   const { limits } = context;
   const fix = decision.reached === "solution" ? fixOf(context.solution) : undefined;
   const levels = decision.status === "usable" ? decision.levels : undefined;
@@ -161,7 +160,7 @@ export function describe(
   return {
     time: formatTime(epoch.time),
     status: !usable ? decision.status : excluded.length > 0 ? "excluded" : "ok",
-    reason: !usable ? decision.reason : excluded.length > 0 ? `consistent without ${excluded.join(", ")}` : null,
+    reason: !usable ? decision.reason : excluded.length > 0 ? consistentWithout(excluded, constellations) : null,
     ecefM: fix?.ecefM ?? null,
     latitudeDeg: fix?.latitudeDeg ?? null,
     longitudeDeg: fix?.longitudeDeg ?? null,
@@ -172,9 +171,11 @@ export function describe(
     vplM: levels?.vplM ?? null,
     limitsMet: limits ? within : null,
     excluded,
+    excludedConstellations: constellations,
+    lastJump: context.lastJump && { ...context.lastJump },
     alarms: decision.alarms,
     satellites,
-    noise: context.noise,
+    noise: epoch.noise.name,
     hdop: dilution ? Math.sqrt(dilution[0] + dilution[2]) : null,
     vdop: dilution ? Math.sqrt(dilution[5]) : null,
     pdop: dilution ? Math.sqrt(dilution[0] + dilution[2] + dilution[5]) : null,

@@ -1,19 +1,24 @@
 // One epoch's decisions, in order: select, locate, test, exclude, bound.
 import { createEngine } from "../engine/select.js";
-import type { Epoch, Measurement } from "../gnss/epoch.js";
+import type { Corrections, Epoch, Measurement } from "../gnss/epoch.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
-import { type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
+import { formatTime, type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
 import { checkEpoch, correctionsOf } from "../gnss/validate.js";
 import type { Finding } from "./decision/detection.js";
 import { ExclusionSearch } from "./decision/exclusion.js";
 import { Prediction } from "./decision/jump.js";
+import { NoiseChoice, plausibleFaults } from "./decision/noise-choice.js";
 import { Quarantine, type WatchTest } from "./decision/quarantine.js";
-import { Solution } from "./decision/solution.js";
-import { type Context, type Decision, describe, describeAlarm } from "./describe.js";
-import { LinearisedEpoch, LineOfSight } from "./model/linearised-epoch.js";
+import { type Findings, Solution } from "./decision/solution.js";
+import { type Context, type Decision, describe } from "./describe.js";
+import { InputWatch } from "./input-watch.js";
+import { LineOfSight } from "./model/line-of-sight.js";
+import { LinearisedEpoch } from "./model/linearised-epoch.js";
+import type { Noise } from "./model/noise.js";
 import { selectSatellites } from "./model/selection.js";
 import { hasGeometry, locate } from "./model/snapshot.js";
 import type { MonitorOptions } from "./options.js";
+import { unresolved } from "./reasons.js";
 import type { Alarm, EpochResult } from "./result.js";
 import { type Settings, settingsOf } from "./settings.js";
 
@@ -39,6 +44,10 @@ function unavailable(reached: Decision["reached"], reason: string, alarms: reado
   return { status: "unavailable", reached, reason, alarms };
 }
 
+function ionosphereKind({ ionosphere }: Corrections): string | undefined {
+  return typeof ionosphere === "object" ? "modelled" : ionosphere;
+}
+
 function tooFew(count: number): string {
   return `too few usable satellites; it has ${count}, and a check needs ${LEAST_TO_CHECK}`;
 }
@@ -48,7 +57,9 @@ class MonitorState {
   private readonly settings: Settings;
   private readonly solution: Solution;
   private readonly quarantine: Quarantine;
-  private readonly context: Context;
+  private readonly noise: NoiseChoice;
+  private readonly inputs: InputWatch;
+  private lastJump: Context["lastJump"] = null;
   private readonly prediction: Prediction;
   /** The last epochs that the solution has seen, from which it can be rebuilt. Empty if it must start afresh. */
   private history: LinearisedEpoch[] = [];
@@ -57,12 +68,13 @@ class MonitorState {
   /** Consistent epochs still to pass before trust returns. */
   private distrust = 0;
 
-  constructor(settings: Settings, solution: Solution) {
+  constructor(settings: Settings, solution: Solution, inputs: InputWatch) {
     this.settings = settings;
     this.solution = solution;
     this.quarantine = new Quarantine(settings);
     this.prediction = new Prediction(settings);
-    this.context = { solution, quarantine: this.quarantine, limits: settings.limits, noise: settings.noiseName };
+    this.noise = new NoiseChoice(settings.noises, settings.maxGapS);
+    this.inputs = inputs;
   }
 
   step(given: Epoch): EpochResult {
@@ -74,7 +86,7 @@ class MonitorState {
     const previous = this.history.at(-1);
     const dt = previous ? secondsBetween(previous.time, time) : 0;
     // A change in what is known of the ionosphere changes what the error states stand for.
-    const remodelled = typeof previous?.corrections.ionosphere !== typeof corrections.ionosphere;
+    const remodelled = ionosphereKind(previous?.corrections ?? {}) !== ionosphereKind(corrections);
     if (dt > settings.maxGapS || remodelled) this.history = [];
     quarantine.release(nowS);
 
@@ -82,11 +94,12 @@ class MonitorState {
     const predicted = expected && solution.main.position(dt);
     const sights: LineOfSight[] = [];
     for (let i = 0; i < given.satellites.length; i++) sights.push(this.sight(given.satellites[i]));
+    this.inputs.look(given, sights);
     const epoch = new LinearisedEpoch(
       time,
       corrections,
       sights,
-      settings.noise,
+      this.noise.model,
       predicted && isNearEarth(predicted) ? predicted : this.lastPosition,
     );
     const decision = this.place(epoch) ?? this.check(epoch, expected);
@@ -96,7 +109,12 @@ class MonitorState {
       decision.status !== "alert" && decision.reached === "solution" ? solution.main : undefined,
       nowS,
     );
-    const result = describe(epoch, given.skipped ?? [], decision, this.context);
+    const result = describe(epoch, given.skipped ?? [], decision, {
+      solution,
+      quarantine,
+      limits: settings.limits,
+      lastJump: this.lastJump,
+    });
     // Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start.
     if (result.excluded.length > 0 && epoch.used().length < LEAST_TO_CHECK) {
       quarantine.clear();
@@ -107,10 +125,10 @@ class MonitorState {
 
   private sight(measurement: Measurement): LineOfSight {
     const { settings } = this;
-    const sight = new LineOfSight(measurement, settings.noise);
+    const sight = new LineOfSight(measurement);
     if (measurement.healthy === false && !settings.ignoreHealth) sight.use = "unhealthy";
     else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz) sight.use = "weak-signal";
-    else if (this.quarantine.has(sight.id)) sight.use = "excluded";
+    else if (this.quarantine.has(sight)) sight.use = "excluded";
     return sight;
   }
 
@@ -139,10 +157,34 @@ class MonitorState {
   }
 
   private check(epoch: LinearisedEpoch, expected: Prediction | undefined): Decision {
-    const { solution, settings } = this;
+    const { solution, settings, noise } = this;
+    const before = epoch.noise;
+    noise.observe(epoch, epoch.used());
     this.history.push(epoch);
     if (this.history.length > settings.windowEpochs) this.history.shift();
-    let findings = (expected && solution.advance(epoch)) ?? solution.rebuild(this.history);
+    epoch.weigh(noise.model);
+    if (noise.model !== before) return this.remodel(epoch, before);
+    return this.decide(epoch, (expected && solution.advance(epoch)) ?? solution.rebuild(this.history), expected);
+  }
+
+  /** Decides the epoch again under the noise model now in force. */
+  private remodel(epoch: LinearisedEpoch, before: Noise): Decision {
+    const { noises } = this.settings;
+    const { model } = this.noise;
+    // Under a model that was too tight, healthy satellites may have been blamed.
+    if (noises.indexOf(model) > noises.indexOf(before) && this.quarantine.size > 0) {
+      this.quarantine.clear();
+      for (const { sights } of this.history)
+        for (const sight of sights) if (sight.use === "excluded") sight.use = "used";
+      for (const past of this.history) selectSatellites(past, epoch, this.settings);
+    }
+    for (const past of this.history) past.weigh(model);
+    return this.decide(epoch, this.solution.rebuild(this.history), undefined);
+  }
+
+  private decide(epoch: LinearisedEpoch, first: Findings, expected: Prediction | undefined): Decision {
+    const { solution } = this;
+    let findings = first;
     if (!findings && this.history.length > 1) {
       this.history = [epoch];
       findings = solution.rebuild(this.history);
@@ -152,38 +194,44 @@ class MonitorState {
       return unavailable("geometry", "the filters broke down numerically");
     }
     if (findings.length === 0) return this.bound(epoch, []);
-    if (expected?.isRefutedBy(epoch, solution)) {
-      this.history = [epoch];
-      this.distrust = settings.recoveryEpochs;
-      const reason = "the satellites agree, but on a jump beyond the motion model; starting again";
-      return { status: "alert", reached: "solution", reason, alarms: [{ ...findings[0].alarm, suspect: "several" }] };
-    }
-    return this.exclude(epoch, findings);
+    const distanceM = expected?.jumpM(epoch, solution);
+    if (distanceM === undefined) return this.exclude(epoch, findings);
+    this.history = [epoch];
+    this.distrust = this.settings.recoveryEpochs;
+    this.lastJump = { time: formatTime(epoch.time), distanceM };
+    const reason = "the satellites agree, but on a jump beyond the motion model; starting again";
+    return { status: "alert", reached: "solution", reason, alarms: [{ ...findings[0].alarm, suspect: "several" }] };
   }
 
   private exclude(epoch: LinearisedEpoch, findings: readonly Finding[]): Decision {
-    const { solution, quarantine } = this;
+    const { solution, quarantine, settings, noise } = this;
     const watch = (id: string): WatchTest | undefined => {
       const sight = epoch.sights.find((s) => s.id === id);
       return sight && quarantine.test(solution.main, sight);
     };
-    const suspects = new ExclusionSearch(solution, this.history, this.settings, watch).run(findings, this.distrust > 0);
-    if (suspects) {
-      for (const id of suspects.flatMap((suspect) => suspect.ids)) quarantine.add(id, totalSeconds(epoch.time));
+    // Under a model that is too tight, exclusion would go on until some satellites agreed by chance.
+    const plausible = plausibleFaults(epoch.used().length + quarantine.size) - quarantine.size;
+    const most = noise.canWiden ? Math.min(plausible, settings.maxExclusions) : settings.maxExclusions;
+    const outcome = new ExclusionSearch(solution, this.history, settings, watch).run(findings, most, this.distrust > 0);
+    if (outcome && "suspects" in outcome) {
+      for (const { key } of outcome.suspects) quarantine.add(key, totalSeconds(epoch.time));
       this.interrupt();
       return this.bound(
         epoch,
-        suspects.map((suspect) => suspect.alarm),
+        outcome.suspects.map(({ alarm }) => alarm),
       );
     }
-    const { alarm } = findings[0];
-    const solved = locate(epoch, epoch.used()) === "found" && solution.rebuild(this.history) !== undefined;
+    const located = locate(epoch, epoch.used()) === "found";
+    const onlySurvey = findings.every(({ surveyed }) => surveyed);
+    // Constellations that disagree are a fault only where all else is quiet.
+    const unexplained = !outcome || noise.hasOutliers || quarantine.size > 0;
+    if (unexplained && !onlySurvey && noise.canWiden && settings.maxExclusions > 0) {
+      noise.widen(epoch);
+      return this.remodel(epoch, epoch.noise);
+    }
+    const solved = located && solution.rebuild(this.history) !== undefined;
     this.fail();
-    const problem = findings.every(({ surveyed }) => surveyed)
-      ? "the satellites agree with each other, but not with the station's position"
-      : "a fault that no exclusion removes";
-    const reason = `${problem}; most suspect is ${alarm.suspect} (${describeAlarm(alarm)})`;
-    return { status: "alert", reached: solved ? "solution" : "nothing", reason, alarms: [alarm] };
+    return { status: "alert", reached: solved ? "solution" : "nothing", ...unresolved(findings, outcome?.rivals) };
   }
 
   private bound(epoch: LinearisedEpoch, alarms: readonly Alarm[]): Decision {
@@ -194,11 +242,7 @@ class MonitorState {
         unavailable("solution", "the filters' position is too far from this epoch's own fix to rely on", alarms),
       );
     }
-    const levels = this.solution.detector.protectionLevels(
-      this.settings,
-      this.quarantine.riskShare(count),
-      epoch.verticalBiasM(),
-    );
+    const levels = this.solution.detector.protectionLevels(this.settings, this.quarantine.riskShare(count), epoch);
     if (!levels) {
       return this.interrupted(
         unavailable("solution", "faults that this geometry cannot bound are likelier than the integrity risk", alarms),
@@ -238,14 +282,15 @@ export async function createMonitor(options: MonitorOptions = {}): Promise<Monit
   const engine =
     typeof options.engine === "object" ? options.engine : await createEngine(options.engine, options.wasmModule);
   const solution = await Solution.create(engine, settings);
-  let state = new MonitorState(settings, solution);
+  const inputs = new InputWatch(options.onWarning ?? ((message) => console.warn(`gnss-integrity: ${message}`)));
+  let state = new MonitorState(settings, solution, inputs);
   return {
     engine: engine.name,
     fallbackReason: engine.fallbackReason,
     step: (epoch) => state.step(epoch),
     reset() {
       solution.deltaLambda?.reset();
-      state = new MonitorState(settings, solution);
+      state = new MonitorState(settings, solution, inputs);
     },
   };
 }

@@ -3,6 +3,7 @@ import type { EngineName } from "../engine/select.js";
 import type { Vector3 } from "../gnss/frames.js";
 import type { MotionModel, MotionName } from "./model/motion.js";
 import type { NoiseModel, NoiseName } from "./model/noise.js";
+import type { FaultProbability, ThreatsName } from "./model/threats.js";
 
 export type OperationName = "en-route" | "terminal" | "npa" | "apv1" | "lpv200";
 
@@ -49,8 +50,6 @@ export interface Tuning {
   /** For each epoch, the accepted chance of an error above a protection level with no alert. */
   readonly integrityRisk: number;
   readonly horizontalRiskShare: number;
-  readonly satelliteFaultProbability: number;
-  readonly constellationFaultProbability: number;
   /** The length of the innovation window, and of the history from which the bank is rebuilt. */
   readonly windowEpochs: number;
   /** The most satellites excluded in one epoch. Zero turns exclusion off. */
@@ -67,7 +66,13 @@ export interface Tuning {
 /** The options that can be stored as JSON. */
 export interface ModelOptions extends Partial<Tuning> {
   readonly motion?: MotionName | (Partial<MotionModel> & { readonly preset?: MotionName });
-  readonly noise?: NoiseName | (Partial<NoiseModel> & { readonly preset?: NoiseName });
+  /** How noisy the receiver and its surroundings are. `"auto"` finds the tightest preset that the data support. */
+  readonly noise?: NoiseName | "auto" | (Partial<NoiseModel> & { readonly preset?: NoiseName | "auto" });
+  /** Which faults the protection levels cover. Default `"satellites"`. */
+  readonly threats?: ThreatsName;
+  /** The prior of each satellite, and of each whole constellation. Default: that of `threats`. */
+  readonly satelliteFaultProbability?: FaultProbability;
+  readonly constellationFaultProbability?: FaultProbability;
   readonly operation?: OperationName | AlertLimits;
   readonly station?: StationOptions;
 }
@@ -76,4 +81,6 @@ export interface MonitorOptions extends ModelOptions {
   readonly engine?: EngineName | Engine;
   /** A compiled `core.wasm`, for hosts that forbid compiling bytes at run time. */
   readonly wasmModule?: WebAssembly.Module;
+  /** Called once for each kind of warning, such as a misspelt key. The monitor's default is `console.warn`. */
+  readonly onWarning?: (message: string) => void;
 }

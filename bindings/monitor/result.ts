@@ -9,6 +9,7 @@ export type SatelliteUse =
   | "below-mask"
   | "weak-signal"
   | "over-limit"
+  | "duplicate"
   | "no-range"
   | "no-ephemeris"
   | "no-fix";
@@ -64,6 +65,10 @@ interface Common {
   readonly time: string;
   /** Satellites in view that the monitor itself has removed. */
   readonly excluded: readonly string[];
+  /** The letters of the constellations that the monitor has removed whole. Their satellites are in `excluded` too. */
+  readonly excludedConstellations: readonly string[];
+  /** The last time that all satellites jumped together to another place, as they may under spoofing. Null until then. */
+  readonly lastJump: { readonly time: string; readonly distanceM: number } | null;
   /** The tests that failed in this epoch: the strongest for each suspect that was removed, or for the likeliest. */
   readonly alarms: readonly Alarm[];
   /** Whether the epoch is usable and within the operation's alert limits. Null without an operation. */

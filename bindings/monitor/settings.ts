@@ -2,15 +2,19 @@
 import * as v from "valibot";
 import type { Engine } from "../engine/engine.js";
 import { isNearEarth, type Vector3 } from "../gnss/frames.js";
+import { SYSTEM_LETTERS } from "../gnss/systems.js";
 import { between, flag, nameOr, oneOf, record, validate, wholeBetween, withDefaults } from "../schema.js";
 import { MOTION_MODELS, type MotionModel } from "./model/motion.js";
-import { NOISE_MODELS, type NoiseModel, type NoiseName } from "./model/noise.js";
+import { NOISE_MODELS, type Noise, type NoiseName } from "./model/noise.js";
+import { type FaultPriors, priorsOf, THREATS, type ThreatsName } from "./model/threats.js";
 import { type AlertLimits, type MonitorOptions, OPERATIONS, type StationOptions, type Tuning } from "./options.js";
 
 export interface Settings extends Tuning {
   readonly motion: MotionModel;
-  readonly noise: NoiseModel;
-  readonly noiseName: NoiseName;
+  /** The models to choose from, tightest first. */
+  readonly noises: readonly Noise[];
+  readonly threats: ThreatsName;
+  readonly priors: FaultPriors;
   readonly limits: AlertLimits | undefined;
   readonly station: StationOptions | undefined;
 }
@@ -23,8 +27,6 @@ const DEFAULTS: Tuning = {
   falseAlarmProbability: 1e-5,
   integrityRisk: 1e-7,
   horizontalRiskShare: 0.5,
-  satelliteFaultProbability: 1e-5,
-  constellationFaultProbability: 0,
   windowEpochs: 10,
   maxExclusions: 8,
   readmissionEpochs: 10,
@@ -33,10 +35,15 @@ const DEFAULTS: Tuning = {
   maxGapS: 120,
 };
 
+function bySystem(value: v.GenericSchema): v.GenericSchema {
+  const each = record(Object.fromEntries([...SYSTEM_LETTERS].map((letter) => [letter, value])));
+  return v.lazy((input) => (typeof input === "object" ? each : value));
+}
+
 /** The schema of each key of `ModelOptions`. `stationWord` is a word that may stand for the station's position. */
 export function modelEntries(stationWord?: string): v.ObjectEntries {
   const motions = Object.keys(MOTION_MODELS);
-  const noises = Object.keys(NOISE_MODELS);
+  const noises = ["auto", ...Object.keys(NOISE_MODELS)];
   const ecefM = v.custom<Vector3>(
     (x) =>
       Array.isArray(x)
@@ -52,8 +59,9 @@ export function modelEntries(stationWord?: string): v.ObjectEntries {
     falseAlarmProbability: between(1e-15, 0.5),
     integrityRisk: between(1e-12, 0.1),
     horizontalRiskShare: between(0.001, 0.999),
-    satelliteFaultProbability: between(1e-12, 0.01),
-    constellationFaultProbability: between(0, 0.01),
+    threats: oneOf(Object.keys(THREATS)),
+    satelliteFaultProbability: bySystem(between(1e-12, 0.01)),
+    constellationFaultProbability: bySystem(between(0, 0.01)),
     windowEpochs: wholeBetween(1, 120),
     maxExclusions: wholeBetween(0, 16),
     readmissionEpochs: wholeBetween(1, 1e6),
@@ -86,14 +94,14 @@ export function modelEntries(stationWord?: string): v.ObjectEntries {
   };
 }
 
-function modelOf<Name extends string, Model extends object>(
-  presets: Readonly<Record<Name, Model>>,
-  fallback: NoInfer<Name>,
-  given: NoInfer<Name | (Partial<Model> & { readonly preset?: Name }) | undefined>,
-): Model {
-  return typeof given === "object"
-    ? withDefaults(presets[given.preset ?? fallback], given)
-    : presets[given ?? fallback];
+function motionOf(given: MonitorOptions["motion"] = "vehicle"): MotionModel {
+  return typeof given === "object" ? withDefaults(motionOf(given.preset), given) : MOTION_MODELS[given];
+}
+
+function noisesOf(given: MonitorOptions["noise"], threats: ThreatsName): Noise[] {
+  const { preset = "geodetic", ...values } = typeof given === "object" ? given : { preset: given };
+  const names = preset === "auto" ? (Object.keys(NOISE_MODELS) as NoiseName[]) : [preset];
+  return names.map((name) => withDefaults<Noise>({ ...NOISE_MODELS[name], ...THREATS[threats].noise, name }, values));
 }
 
 export function settingsOf(options: MonitorOptions): Settings {
@@ -101,13 +109,15 @@ export function settingsOf(options: MonitorOptions): Settings {
     (x) => typeof x === "string" || typeof (x as Engine | null)?.createBank === "function",
     '"auto", "wasm", "ts" or an Engine',
   );
-  validate(record({ ...modelEntries(), engine, wasmModule: v.unknown() }), options, "options");
-  const { operation, station } = options;
+  const onWarning = v.function("a function");
+  validate(record({ ...modelEntries(), engine, wasmModule: v.unknown(), onWarning }), options, "options");
+  const { operation, station, threats = "satellites" } = options;
   return {
     ...withDefaults(DEFAULTS, options),
-    motion: modelOf(MOTION_MODELS, "vehicle", options.motion),
-    noise: modelOf(NOISE_MODELS, "geodetic", options.noise),
-    noiseName: (typeof options.noise === "object" ? options.noise.preset : options.noise) ?? "geodetic",
+    motion: motionOf(options.motion),
+    noises: noisesOf(options.noise, threats),
+    threats,
+    priors: priorsOf(threats, options.satelliteFaultProbability, options.constellationFaultProbability),
     limits: typeof operation === "string" ? OPERATIONS[operation] : operation && { ...operation },
     station: station && { ...station, ecefM: [...station.ecefM] },
   };

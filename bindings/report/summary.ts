@@ -1,9 +1,11 @@
 // A run's summary in words. The terminal and the HTML report both use it.
 
+import type { IntegrityEvent } from "../check/events.js";
 import type { Fault } from "../check/fault.js";
 import type { FaultOutcome } from "../check/fault-watch.js";
 import type { Spread, Summary } from "../check/summary.js";
-import { describeAlarm } from "../monitor/describe.js";
+import { SYSTEM_LETTERS, systemName } from "../gnss/systems.js";
+import { describeAlarm } from "../monitor/reasons.js";
 import type { SatelliteUse } from "../monitor/result.js";
 import { type Table, tableText } from "./table.js";
 import { count, figure, percent, printable } from "./text.js";
@@ -16,29 +18,52 @@ const DROPPED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
   unhealthy: "unhealthy",
   excluded: "excluded",
   "over-limit": "over the satellite limit",
+  duplicate: "second signals of one satellite",
   "no-range": "no range",
   "no-ephemeris": "no ephemeris",
   "no-fix": "in epochs with no fix",
 };
 
 export const TOO_TIGHT =
-  "Most epochs alarm or exclude satellites, so the noise model looks too tight for this recording. Try the next wider one: --noise consumer for a phone or a low-cost receiver, then --noise urban. Also check --motion, any --station position, and a table's units.";
+  "Most epochs alarm or exclude satellites, so the noise model looks too tight for this recording. Let --noise auto choose, or try the next wider one: --noise consumer for a phone or a low-cost receiver, then --noise urban. Also check --motion, any --station position, and a table's units.";
 
 export interface Verdict {
   readonly level: "good" | "caution" | "bad";
   readonly text: string;
 }
 
-export function verdictOf({ epochs, statuses, truth, events, eventCount }: Summary): Verdict {
+/** The constellation that an exclusion was of, if it was of a whole one. */
+function constellationOf({ kind, satellite, alarm }: IntegrityEvent): string | undefined {
+  return kind === "exclusion" && alarm && alarm.suspect !== satellite ? systemName(alarm.suspect) : undefined;
+}
+
+/** What was excluded, unless the noise model is the likelier culprit. */
+function blameOf({ events, eventCount, noise, noiseLooksTooTight }: Summary): string[] {
+  const [model] = Object.entries(noise.epochs).sort((a, b) => b[1] - a[1])[0] ?? [];
+  if (noiseLooksTooTight)
+    return [`${noise.auto ? "No noise model fits" : `The ${model} noise model does not fit`} this recording.`];
+  const exclusions = events.filter(({ kind }) => kind === "exclusion");
+  const wholes = [...new Set(exclusions.flatMap((event) => constellationOf(event) ?? []))];
+  const singles = [...new Set(exclusions.filter((event) => !constellationOf(event)).map(({ satellite }) => satellite))];
+  const many = singles.length > 4 || eventCount > events.length;
+  const named = `${many ? "Several satellites" : singles.join(", ")} ${many || singles.length > 1 ? "were" : "was"}`;
+  const why = many && model === "urban" ? "excluded at times, as reflections make likely" : "found faulty and excluded";
+  return [
+    ...wholes.map((name) => `The whole ${name} constellation was found faulty and excluded.`),
+    singles.length > 0 ? `${named} ${why}.` : "",
+  ];
+}
+
+export function verdictOf(summary: Summary): Verdict {
+  const { epochs, statuses, truth, eventCount, lastJump } = summary;
   const usable = statuses.ok + statuses.excluded;
-  const removed = [...new Set(events.filter(({ kind }) => kind === "exclusion").map(({ satellite }) => satellite))];
-  const named = removed.length > 4 || eventCount > events.length ? "Several satellites" : removed.join(", ");
   const sentences = [
     truth?.misleading
       ? `${count(truth.misleading, "epoch")} called usable had an error above the protection level.`
       : "",
     statuses.alert ? `${count(statuses.alert, "epoch")} in alert.` : "",
-    removed.length > 0 ? `${named} ${removed.length > 1 ? "were" : "was"} found faulty and excluded.` : "",
+    ...blameOf(summary),
+    lastJump ? `All satellites jumped together at ${lastJump.time}, by ${figure(lastJump.distanceM)} m.` : "",
     eventCount === 0 ? (usable > 0 ? "No fault found." : "Nothing could be checked.") : "",
     usable === epochs && epochs > 1
       ? `All ${count(epochs)} epochs are usable.`
@@ -75,12 +100,30 @@ function tally(entries: readonly (readonly [string, number])[]): string {
   return total === 0 ? "" : `${count(total)} (${present.map(([why, number]) => `${count(number)} ${why}`).join(", ")})`;
 }
 
+function noiseText({ auto, epochs }: Summary["noise"]): string {
+  const used = Object.entries(epochs).sort((a, b) => b[1] - a[1]);
+  const names = used.map(([name, number]) => (used.length > 1 ? `${name} in ${count(number, "epoch")}` : name));
+  return names.join(", ") + (auto && used.length > 0 ? " (chosen automatically)" : "");
+}
+
+function coverText({ threats, coveredConstellations: covered }: Summary): string {
+  if (covered.length === 0)
+    return "faults of single satellites; whole constellations are tested, but covered only by --threats araim";
+  const which =
+    covered.length < SYSTEM_LETTERS.length
+      ? `the whole of ${covered.map(systemName).join(", ")}`
+      : "whole constellations";
+  return `faults of single satellites and of ${which}${threats === "araim" ? ", and nominal biases (the ARAIM baseline)" : ""}`;
+}
+
 export function factsOf(summary: Summary): Table {
   const { epochs, statuses, hpl, vpl, operation, truth, measurements } = summary;
   const limits = [
     operation?.horizontalM !== undefined && `${count(operation.horizontalM)} m horizontal`,
     operation?.verticalM !== undefined && `${operation.verticalM} m vertical`,
   ];
+  const notAraim =
+    operation?.icao && summary.threats !== "araim" ? "; this is not ARAIM's verdict, which needs --threats araim" : "";
   const dropped = Object.entries(DROPPED).map(([use, why]) => [why, measurements[use as SatelliteUse] ?? 0] as const);
   const rows: [string, string | null | undefined][] = [
     ["Epochs", epochs > 0 ? `${count(epochs)}, from ${summary.from} to ${summary.to} (GPS time)` : "0"],
@@ -97,10 +140,11 @@ export function factsOf(summary: Summary): Table {
     ["Alarms", count(summary.alarms, "epoch")],
     ["HPL", hpl && spreadText(hpl)],
     ["VPL", vpl && spreadText(vpl)],
+    ["Levels cover", coverText(summary)],
     [
       "Availability",
       operation &&
-        `${percent(operation.epochsMet, epochs)} (${count(operation.epochsMet, "epoch")}) within ${limits.filter(Boolean).join(" and ") || "any limit"}`,
+        `${percent(operation.epochsMet, epochs)} (${count(operation.epochsMet, "epoch")}) within ${limits.filter(Boolean).join(" and ") || "any limit"}${notAraim}`,
     ],
     ["Horizontal error", truth?.horizontal && spreadText(truth.horizontal)],
     ["Vertical error", truth?.vertical && spreadText(truth.vertical)],
@@ -109,6 +153,7 @@ export function factsOf(summary: Summary): Table {
     ["Measurements used", count(measurements.used ?? 0)],
     ["Dropped", tally([...dropped, ["of other systems", summary.otherSystems]]) || "0"],
     ["Navigation skipped", tally(Object.entries(summary.skippedRecords))],
+    ["Noise model", noiseText(summary.noise)],
     ["Engine", summary.engine],
   ];
   return { rows: rows.filter((row): row is [string, string] => Boolean(row[1])) };
@@ -121,9 +166,9 @@ export function eventsOf({ events, eventCount, from: first, to: last }: Summary,
   return {
     title: "Events",
     head: ["Satellite", "Event", "From", "To", "Epochs", "Range error", "Statistic against threshold", "Readmitted"],
-    rows: shown.map(({ satellite, kind, from, to, epochs, errorM, alarm, readmitted }) => [
+    rows: shown.map(({ satellite, kind, from, to, epochs, errorM, alarm, readmitted }, i) => [
       satellite,
-      kind === "alert" ? "alert" : "excluded",
+      kind === "alert" ? "alert" : ["excluded", constellationOf(shown[i])].filter(Boolean).join(" with all "),
       time(from),
       time(to),
       count(epochs),

@@ -1,6 +1,6 @@
 import type { CheckedEpoch } from "../check/check.js";
 import type { Summary } from "../check/summary.js";
-import { describeAlarm } from "../monitor/describe.js";
+import { describeAlarm } from "../monitor/reasons.js";
 import { faultText } from "./summary.js";
 import { tableText } from "./table.js";
 

@@ -56,6 +56,7 @@ test("the summary gives the event, the time to detect, the availability and the 
   expect(summary.events).toEqual([
     {
       kind: "exclusion",
+      errorM: expect.closeTo(40, -1),
       satellite: faulty,
       from: `2024-02-04T10:00:${20 + detectedAfterS}`,
       to: "2024-02-04T10:01:29",
@@ -82,7 +83,10 @@ test("an error above the protection level is counted, and is the first thing tha
 test("when most epochs alarm, the summary says what to try, and that works", async () => {
   const random = new Random(1);
   const noisy = withErrors(EPOCHS, () => 4 * random.normal());
-  expect(summaryText(await summaryOf(noisy, {}))).toMatch(/noise model looks too tight.*--noise consumer/);
+  const text = summaryText(await summaryOf(noisy, { noise: "geodetic" }));
+  expect(text.split("\n")[0]).toMatch(/The geodetic noise model does not fit/);
+  expect(text).not.toMatch(/found faulty/);
+  expect(text).toMatch(/noise model looks too tight.*--noise consumer/);
   expect(await summaryOf(noisy, { noise: "consumer" })).toMatchObject({ alarms: 0, noiseLooksTooTight: false });
 });
 

@@ -51,7 +51,7 @@ testOnData("u-blox: nothing misleads as the signals collapse, even without the C
 });
 
 testOnData("u-blox on the geodetic model: the summary says that the model is too tight", async () => {
-  expect((await check(dataFiles("ublox"))).summary.noiseLooksTooTight).toBe(true);
+  expect((await check(dataFiles("ublox"), { noise: "geodetic" })).summary.noiseLooksTooTight).toBe(true);
 });
 
 testOnData("Hong Kong: half the street canyon is usable, and nothing misleads", async () => {

@@ -77,7 +77,9 @@ describe.each([
     const { epochs, warnings } = await check({ obs: observations.trimEnd(), nav: nav.trimEnd() });
     // Nothing shows whether the last number of a compact file is whole, so that one C/N0 is dropped.
     expect(warnings).toMatch(format === "Hatanaka" ? /last number may be cut/ : /^$/);
-    expect(epochs).toEqual(CLEAN);
+    const expected = structuredClone(CLEAN);
+    if (format === "Hatanaka") expected.at(-1).satellites.at(-1).cn0DbHz = null;
+    expect(epochs).toEqual(expected);
   });
 
   test("cut anywhere keeps the whole epochs, and never uses half a number", async () => {

@@ -16,9 +16,11 @@ const renamed = (names) =>
 const withRow = (change) => ROWS.with(2, { ...ROWS[2], ...change });
 
 test("a table gives what the monitor gives on the same numbers", async () => {
-  const direct = await monitored(EPOCHS);
-  expect(CLEAN.map(({ time, status }) => [time, status])).toEqual(direct.map(({ time }) => [time, "ok"]));
-  expect(distance(CLEAN[3].ecefM, direct[3].ecefM)).toBeLessThan(1e-3);
+  const direct = await monitored(EPOCHS, { noise: "auto" });
+  const free = (await check({ table: csvOf(ROWS.map((row) => ({ ...row, corrections: "ionosphere-free" }))) })).epochs;
+  expect(free.map(({ time, status }) => [time, status])).toEqual(direct.map(({ time }) => [time, "ok"]));
+  expect(distance(free[3].ecefM, direct[3].ecefM)).toBeLessThan(1e-3);
+  expect(CLEAN[3].vplM).toBeGreaterThan(free[3].vplM + 10);
   expect((await check({ stream: ndjsonOf(EPOCHS) })).epochs).toEqual(direct);
 });
 

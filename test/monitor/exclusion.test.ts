@@ -164,8 +164,8 @@ test("the work in an epoch stays within the documented bound", async () => {
     monitor.step(epoch);
     return steps;
   });
-  // (maxExclusions + 6) × windowEpochs + 3
-  expect(Math.max(...counts)).toBeLessThanOrEqual(143);
+  // (maxExclusions + 9) × windowEpochs + 3
+  expect(Math.max(...counts)).toBeLessThanOrEqual(173);
   expect(Math.max(...counts)).toBeGreaterThan(80);
   expect(counts[10]).toBe(1);
 });
@@ -195,13 +195,17 @@ test("a station's survey finds what five satellites alone cannot, and a wrong su
 });
 
 test("Δλ uses the user's threshold, or one calibrated to the false-alarm probability", async () => {
+  // At 30 s the noise is taken as white, so nothing widens the thresholds.
   const first = async (deltaLambda) =>
-    (await monitored(EPOCHS.slice(0, 4), { station: { ecefM: HOME, deltaLambda } })).at(-1);
+    (await monitored(epochsOf({ epochs: 4, intervalS: 30 }), { station: { ecefM: HOME, deltaLambda } })).at(-1);
   const highest = (result) => result.satellites.find(({ id }) => id === IDS[0]);
   const exact = highest(await first({}));
-  // With σ_ε = 0 the second bank sees no noise, so Δλ is λ, and its threshold is that of χ².
+  // With σ_ε = 0 the second bank sees no noise, so Δλ is λ, and its threshold is that of χ². Each constellation is a hypothesis too.
   expect(exact.deltaLambda).toBeCloseTo(exact.lambda, 3);
-  expect(exact.threshold).toBeCloseTo(qchisq(1e-5 / 2 / 3 / IDS.length, exact.degreesOfFreedom, undefined, false), 2);
+  expect(exact.threshold).toBeCloseTo(
+    qchisq(1e-5 / 2 / 3 / (IDS.length + 2), exact.degreesOfFreedom, undefined, false),
+    2,
+  );
   const noisy = highest(await first({ sigmaM: 2 }));
   expect(noisy.deltaLambda).toBeLessThan(noisy.lambda - 1);
   expect(noisy.threshold).toBeGreaterThan(exact.threshold);

@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { protectionLevel } from "../../bindings/filter/decision/protection.js";
 import { separationFactor } from "../../bindings/filter/decision/thresholds.js";
 import { constellationBit, Priors } from "../../bindings/monitor/model/hypotheses.js";
+import { priorsOf } from "../../bindings/monitor/model/threats.js";
 import { diagonal, inverse, times, transposed } from "../support/dense.js";
 import { dataPaths, testOnData } from "../support/environment.js";
 
@@ -30,7 +31,11 @@ testOnData("the solver reproduces the published ARAIM example", () => {
     return times(inverse(times(weighted, G)), weighted);
   });
   const spread = (row, variances) => Math.sqrt(row.reduce((sum, gain, i) => sum + gain * gain * variances[i], 0));
-  const priors = new Priors(example, [2, 2, 1, 1, 1, 1, 1, 1], constellationBit(0) | constellationBit(1));
+  const priors = new Priors(
+    priorsOf("satellites", example.satelliteFaultProbability, example.constellationFaultProbability),
+    geometry.map((_, i) => ({ group: i % 8, system: i < 5 ? 0 : 1 })),
+    constellationBit(0) | constellationBit(1),
+  );
   const available = 1 - priors.several / (integrityRisk.vertical + integrityRisk.horizontal);
   const axis = (q, axisFalseAlarm, risk) => {
     const factor = separationFactor(axisFalseAlarm, 12);
@@ -44,7 +49,7 @@ testOnData("the solver reproduces the published ARAIM example", () => {
     const biasesM = gains.map((S) => nominalBiasM * S[q].reduce((sum, gain) => sum + Math.abs(gain), 0));
     const weights = [
       2,
-      ...Array(10).fill(priors.satellite),
+      ...Array(10).fill(example.satelliteFaultProbability),
       priors.of(constellationBit(0)),
       priors.of(constellationBit(1)),
     ];
@@ -89,15 +94,19 @@ test("the level never spends more than the risk, and is within σ₀ / 500 of on
 test("combinations are added only when the budget needs them, and their priors account for every multiple fault", () => {
   const twoOrMore = (n, p) =>
     Array.from({ length: n - 1 }, (_, k) => dbinom(k + 2, n, p)).reduce((sum, term) => sum + term);
-  const priorsOf = (perGroup, p) =>
-    new Priors({ satelliteFaultProbability: p, constellationFaultProbability: 0 }, Array(8).fill(perGroup), 0);
-  expect(priorsOf(4, 1e-5).combinations(1e-7)).toEqual([]);
-  const many = priorsOf(8, 1e-5);
+  const dealt = (perGroup, p) =>
+    new Priors(
+      priorsOf("satellites", p, 0),
+      Array.from({ length: 8 * perGroup }, (_, i) => ({ group: i % 8, system: 0 })),
+      0,
+    );
+  expect(dealt(4, 1e-5).combinations(1e-7)).toEqual([]);
+  const many = dealt(8, 1e-5);
   expect(many.several / twoOrMore(64, 1e-5)).toBeCloseTo(1, 8);
   const chosen = many.combinations(1e-7).map((units) => many.of(units));
   expect(chosen).toEqual(chosen.toSorted((a, b) => b - a));
   expect(many.several - chosen.reduce((sum, prior) => sum + prior)).toBeLessThan(5e-8);
-  const likely = priorsOf(3, 1e-2);
+  const likely = dealt(3, 1e-2);
   expect(Array.from({ length: 255 }, (_, i) => likely.of(i + 1)).reduce((sum, prior) => sum + prior)).toBeCloseTo(
     twoOrMore(24, 1e-2),
     12,

@@ -1,8 +1,8 @@
 // The rows of raw measurements in a GnssLogger file or in Google's device_gnss.csv. Columns are found by name, since each
 // version of the logger adds some. Their meaning is that of Android's GnssClock and GnssMeasurement.
 import { IntegrityError, quote } from "../../errors.js";
+import { ColumnNames } from "../../spelling.js";
 import { delimiterOf, splitCells } from "../table/delimited.js";
-import { ColumnNames } from "../table/headings.js";
 
 /** Where each column is in a log without a heading. Every logger since 1.4 begins its rows in this order. */
 const USUAL_PLACES = {

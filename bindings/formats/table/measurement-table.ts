@@ -9,13 +9,14 @@ import { normaliseId } from "../../gnss/systems.js";
 import { type GpsTime, secondsBetween } from "../../gnss/time.js";
 import { checkMeasurement, correctionsOf, MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
 import { flag, record, validate } from "../../schema.js";
+import { ColumnNames } from "../../spelling.js";
 import { isBlank } from "../fields.js";
 import { parseJson } from "../json.js";
 import { badFile, overLimit } from "../limits.js";
 import type { LineParser, TextFile } from "../text.js";
+import { parseCorrections } from "./corrections.js";
 import { CsvRows } from "./csv.js";
 import { delimiterOf, optionalNumber, type Row, requiredNumber, splitCells } from "./delimited.js";
-import { ColumnNames } from "./headings.js";
 import { RowTimes, TIME_SPELLINGS } from "./row-times.js";
 
 const SPELLINGS = {
@@ -48,7 +49,7 @@ const SPELLINGS = {
 type Key = keyof typeof SPELLINGS;
 
 const EXPECTED =
-  "time (or week and second), satellite, x, y, z and range in metres, and optionally vx, vy, vz, rate, sigma, cn0, ura, frequency, healthy, carrier, range2, carrier2, frequency2, lossOfLock, orbitStep";
+  "time (or week and second), satellite, x, y, z and range in metres, and optionally vx, vy, vz, rate, sigma, cn0, ura, frequency, healthy, carrier, range2, carrier2, frequency2, lossOfLock, orbitStep, corrections";
 
 /** Positions in kilometres fall far short of this. */
 const LOWEST_ORBIT_M = 6e6;
@@ -174,7 +175,8 @@ class TableParser implements LineParser<TableEpoch> {
     }
     if (stepS !== 0) this.end();
     this.open ??= { time, satellites: [], lineNumber: this.file.lineNumber };
-    if (row.corrections !== undefined) this.open.corrections = this.correctionsOf(row.corrections);
+    if (row.corrections !== undefined && row.corrections !== "")
+      this.open.corrections = this.correctionsOf(row.corrections);
     if (row.satellites === undefined) {
       this.add(row, this.open.satellites);
       return;
@@ -252,6 +254,7 @@ class TableParser implements LineParser<TableEpoch> {
 
   private correctionsOf(value: unknown): Corrections {
     const { place } = this.file;
+    if (typeof value === "string") return at(place, () => parseCorrections(value));
     validate(
       record({ earthRotation: flag(), troposphere: flag(), ionosphere: v.unknown() }),
       value,

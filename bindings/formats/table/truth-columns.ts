@@ -1,6 +1,6 @@
 // The columns of a truth table, under the headings that other tools give them.
 import { DEGREE } from "../../gnss/frames.js";
-import { ColumnNames, wordsOf } from "./headings.js";
+import { ColumnNames, wordsOf } from "../../spelling.js";
 import { TIME_SPELLINGS } from "./row-times.js";
 
 const NAMES = new ColumnNames({

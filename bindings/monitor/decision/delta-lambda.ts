@@ -5,7 +5,8 @@ import { addSeconds } from "../../gnss/time.js";
 import { chiSquareTail, fallingRoot } from "../../stats/chi-square.js";
 import { Random } from "../../stats/random.js";
 import type { Hypothesis } from "../model/bank-layout.js";
-import type { LinearisedEpoch, LineOfSight } from "../model/linearised-epoch.js";
+import type { LineOfSight } from "../model/line-of-sight.js";
+import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import { ReceiverBank } from "../model/receiver-bank.js";
 import type { DeltaLambdaOptions } from "../options.js";
 import type { Settings } from "../settings.js";
@@ -66,8 +67,9 @@ export class DeltaLambda {
   /**
    * The T for which P(|Δλ| > T) = probability. Counting would need billions of realisations at these probabilities, so
    * the simulation supplies λ̃, and the χ² law of λ supplies the far tail.
+   * @param factor Widens a calibrated threshold.
    */
-  threshold(probability: number, degrees: number): number {
+  threshold(probability: number, degrees: number, factor: number): number {
     if (this.options.threshold !== undefined) return this.options.threshold;
     if (degrees === 0) return Number.POSITIVE_INFINITY;
     const key = `${probability} ${degrees}`;
@@ -79,6 +81,6 @@ export class DeltaLambda {
     };
     const threshold = this.thresholds.get(key) ?? fallingRoot(excess, 40);
     this.thresholds.set(key, threshold);
-    return threshold;
+    return factor * threshold;
   }
 }

@@ -7,7 +7,8 @@ import type { Site } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { chiSquareLogTail } from "../../stats/chi-square.js";
 import type { Hypothesis } from "../model/bank-layout.js";
-import { GROUPS, isConstellation, UNMONITORED_SHARE } from "../model/hypotheses.js";
+import { isConstellation, systemOf, UNMONITORED_SHARE } from "../model/hypotheses.js";
+import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import { CORE_STATES } from "../model/motion.js";
 import type { ReceiverBank } from "../model/receiver-bank.js";
 import type { Tuning } from "../options.js";
@@ -18,6 +19,12 @@ import type { DeltaLambda } from "./delta-lambda.js";
 const UNBOUNDED_SIGMA_M = 200;
 /** Added to ΔP, as a share of P, so that rounding cannot trip a test whose true variance is zero. */
 const ROUNDING_SHARE = 1e-6;
+/** The level that covers a constellation reaches this many standard deviations beyond the solution without it. */
+const DOUBT_SIGMAS = 3;
+/** Receivers smooth their measurements, so "white" noise may last. Epochs this far apart are taken as independent. */
+const INDEPENDENT_S = 30;
+/** What such noise adds to λ and to a separation, as a share. Found by simulation with a correlation time of 25 s. */
+const CORRELATED_EXCESS = { lambda: 0.8, separation: 0.12 };
 const TRIANGLE = packedIndex(CORE_STATES, 0);
 
 /** A failed test, with what is needed to act on it. */
@@ -35,13 +42,8 @@ export interface ProtectionLevels {
   readonly vplM: number;
 }
 
-/** The constellation that a hypothesis leaves out, if that is all it leaves out. */
-export function systemOf({ mask }: Hypothesis): number | undefined {
-  return isConstellation(mask) ? Math.log2(mask) - GROUPS : undefined;
-}
-
 function suspectOf(hypothesis: Hypothesis): string {
-  const system = systemOf(hypothesis);
+  const system = systemOf(hypothesis.mask);
   return hypothesis.track?.id ?? (system === undefined ? "several" : SYSTEM_LETTERS[system]);
 }
 
@@ -50,10 +52,15 @@ export class Detector {
   private readonly falseAlarm: number;
   private readonly deltaLambda: DeltaLambda | undefined;
   private readonly byCount: Thresholds[] = [];
+  /** How many epochs in a row may share their noise, and what that does to the limit on λ. */
+  private alike = 1;
+  private lambdaFactor = 1;
   private findings: Finding[] = [];
   /** For east, north and up: each filter's σ, and its separation threshold. */
   private readonly sigmasM: Float64Array[];
   private readonly offsetsM: Float64Array[];
+  /** For each axis, the level that covers the constellations in doubt. */
+  private readonly doubtM = [0, 0, 0];
   private readonly weights: Float64Array;
   /** For each filter, the worst of its statistics over its threshold. */
   private readonly ratios: Float64Array;
@@ -79,18 +86,23 @@ export class Detector {
   lambdaThreshold(filter: number): number {
     const degrees = this.source.bank.degreesOfFreedom[filter];
     const thresholds = this.thresholds();
-    return this.deltaLambda
-      ? this.deltaLambda.threshold(thresholds.lambdaProbability, degrees)
-      : thresholds.lambda(degrees);
+    if (!this.deltaLambda) return this.lambdaFactor * thresholds.lambda(degrees);
+    return this.deltaLambda.threshold(thresholds.lambdaProbability, degrees, this.lambdaFactor);
   }
 
   /** Every test that the last step failed. */
   test(site: Site): Finding[] {
     const { bank, layout } = this.source;
     const thresholds = this.thresholds();
+    const { intervalS } = this.source;
+    this.alike = intervalS > 0 ? Math.max(1, INDEPENDENT_S / intervalS) : 1;
+    const shared = 1 - 1 / this.alike;
+    this.lambdaFactor = 1 + CORRELATED_EXCESS.lambda * shared;
+    const separationFactor = 1 + CORRELATED_EXCESS.separation * shared;
     this.findings = [];
     this.ratios.fill(0, 0, bank.filterCount);
-    for (let axis = 0; axis < 3; axis++) this.testSeparation(site, axis, thresholds.separation[axis]);
+    for (let axis = 0; axis < 3; axis++)
+      this.testSeparation(site, axis, separationFactor * thresholds.separation[axis]);
     for (let filter = 1; filter < bank.filterCount; filter++) {
       const hypothesis = layout.hypotheses[filter];
       const { track } = hypothesis;
@@ -117,12 +129,11 @@ export class Detector {
   /**
    * Valid once {@link test} has passed. Undefined if the faults that cannot be bounded are too likely.
    * @param share Of the risk that is left after those faults, the share that this solution may use.
-   * @param verticalBiasM A bias that every filter shares, which therefore adds to the level as it is.
    */
   protectionLevels(
     { integrityRisk, horizontalRiskShare }: Tuning,
     share: number,
-    verticalBiasM: number,
+    epoch: LinearisedEpoch,
   ): ProtectionLevels | undefined {
     const { hypotheses, unmonitored } = this.source.layout;
     const { weights, sigmasM, offsetsM } = this;
@@ -135,10 +146,16 @@ export class Detector {
     }
     if (unbounded > UNMONITORED_SHARE * integrityRisk) return undefined;
     const risk = share * (integrityRisk - unbounded);
-    const level = (axis: number, axisShare: number): number =>
-      protectionLevel({ count, weights, offsetsM: offsetsM[axis], sigmasM: sigmasM[axis] }, risk * axisShare);
+    const biasSigmas = epoch.nominalBiasSigmas();
+    const level = (axis: number, axisShare: number): number => {
+      const sigmas = sigmasM[axis];
+      const offsets =
+        biasSigmas > 0 ? offsetsM[axis].map((offsetM, k) => offsetM + biasSigmas * sigmas[k]) : offsetsM[axis];
+      const levelM = protectionLevel({ count, weights, offsetsM: offsets, sigmasM: sigmas }, risk * axisShare);
+      return Math.max(levelM, this.doubtM[axis]);
+    };
     const hplM = Math.sqrt(level(0, horizontalRiskShare / 2) ** 2 + level(1, horizontalRiskShare / 2) ** 2);
-    const vplM = level(2, 1 - horizontalRiskShare) + verticalBiasM;
+    const vplM = level(2, 1 - horizontalRiskShare) + epoch.verticalBiasM();
     return Number.isFinite(hplM + vplM) ? { hplM, vplM } : undefined;
   }
 
@@ -177,7 +194,9 @@ export class Detector {
     const c = site.axes[axis][2];
     const sigmas = this.sigmasM[axis];
     const offsets = this.offsetsM[axis];
+    const { hypotheses } = this.source.layout;
     let mainVariance = 0;
+    this.doubtM[axis] = 0;
     for (let filter = 0, p = 0, s = 0; filter < filterCount; filter++, p += TRIANGLE, s += CORE_STATES) {
       const variance =
         a * a * P[p] +
@@ -192,15 +211,16 @@ export class Detector {
       const sigma = Math.sqrt(Math.max(variance - mainVariance, 0) + ROUNDING_SHARE * variance);
       const separation = Math.abs(a * (x[s] - x[0]) + b * (x[s + 1] - x[1]) + c * (x[s + 2] - x[2]));
       offsets[filter] = factor * sigma;
-      if (this.exceeds(filter, separation, offsets[filter])) {
-        this.fail(
-          this.source.layout.hypotheses[filter],
-          "separation",
-          separation,
-          offsets[filter],
-          (separation / sigma) ** 2,
-          1,
+      if (isConstellation(hypotheses[filter].mask)) {
+        // A constellation may be wrong by too little to fail its test. Whatever its prior, the level grows with the doubt.
+        const doubtM = Math.min(
+          separation + DOUBT_SIGMAS * sigmas[filter],
+          DOUBT_SIGMAS * (separation / sigma) ** 2 * sigmas[0],
         );
+        this.doubtM[axis] = Math.max(this.doubtM[axis], doubtM);
+      }
+      if (this.exceeds(filter, separation, offsets[filter])) {
+        this.fail(hypotheses[filter], "separation", separation, offsets[filter], (separation / sigma) ** 2, 1);
       }
     }
   }
@@ -210,7 +230,7 @@ export class Detector {
     const w = Math.abs(this.source.bank.innovations[row]);
     if (this.exceeds(filter, w, thresholds.innovation))
       this.fail(hypothesis, "innovation", w, thresholds.innovation, w * w, 1);
-    const sum = window.sum();
+    const sum = window.sum(this.alike);
     const limit = thresholds.window(window.count);
     if (this.exceeds(filter, sum, limit)) this.fail(hypothesis, "innovation-window", sum, limit, sum, window.count);
   }

@@ -1,12 +1,16 @@
 // The search for the satellites without which the solution passes its own tests.
 
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
-import type { LinearisedEpoch, LineOfSight } from "../model/linearised-epoch.js";
+import { SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
+import { systemOf } from "../model/hypotheses.js";
+import type { LineOfSight } from "../model/line-of-sight.js";
+import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import { POSITION } from "../model/motion.js";
 import { hasGeometry, locate, pairsByMisfit, systemCount } from "../model/snapshot.js";
 import type { Alarm } from "../result.js";
 import type { Settings } from "../settings.js";
-import { type Finding, systemOf } from "./detection.js";
+import { ConstellationSuspects, oddOneOut, SAME_PLACE_SIGMAS } from "./constellations.js";
+import type { Finding } from "./detection.js";
 import type { WatchTest } from "./quarantine.js";
 import type { Findings, Solution } from "./solution.js";
 
@@ -14,13 +18,36 @@ import type { Findings, Solution } from "./solution.js";
 const ALTERNATIVES = 2;
 /** The more that are excluded, the more the rest may agree by chance, so the more of them must be left to agree. */
 const MOST_REDUNDANCY_ASKED = 3;
-/** Two solutions this many standard deviations apart are rivals, rather than one answer found twice. */
-const SAME_PLACE_SIGMAS = 2;
+/** With more than this share of a constellation blamed, it is the constellation that has failed. */
+const MOST_OF_CONSTELLATION = 2 / 3;
 
-/** One satellite or one constellation, and the test that named it. */
+/** One satellite by its id, or one constellation by its index, and the test that named it. */
 export interface Suspect {
-  readonly ids: readonly string[];
+  readonly key: string | number;
   readonly alarm: Alarm;
+}
+
+/** The suspects without which all tests pass; or the constellations that the data cannot clear; or nothing. */
+export type Outcome = { readonly suspects: readonly Suspect[] } | { readonly rivals: readonly number[] } | undefined;
+
+function found(suspects: readonly Suspect[] | undefined): Outcome {
+  return suspects && { suspects };
+}
+
+/** The satellites that failed a test, each with its most significant one. */
+function satellitesOf(findings: readonly Finding[]): Suspect[] {
+  const suspects = new Map<string, Suspect>();
+  for (const { hypothesis, alarm } of findings)
+    if (hypothesis.track && !suspects.has(alarm.suspect)) suspects.set(alarm.suspect, { key: alarm.suspect, alarm });
+  return [...suspects.values()];
+}
+
+/** The constellation that three or more suspects all belong to, if they are most of it. */
+function constellationOf(suspects: readonly Suspect[], inView: readonly LineOfSight[]): number | undefined {
+  const systems = suspects.map(({ key }) => systemIndex(String(key)));
+  const members = inView.filter(({ system }) => system === systems[0]).length;
+  const isMost = suspects.length >= 3 && suspects.length > MOST_OF_CONSTELLATION * members;
+  return isMost && systems.every((system) => system === systems[0]) ? systems[0] : undefined;
 }
 
 export class ExclusionSearch {
@@ -48,19 +75,44 @@ export class ExclusionSearch {
   }
 
   /**
-   * Tries the fewest faults first. On success the solution and the epochs are left without the suspects; otherwise the
-   * epochs are as they were. It rebuilds at most `maxExclusions + 4` times.
+   * With suspects, the solution and the epochs are left without them; otherwise the epochs are as they were. It rebuilds
+   * at most `most + 7` times.
+   * @param most The most satellites to exclude one by one.
    * @param wary An alert has just shown that there may be several faults, so one is no longer the likelier story.
    */
-  run(findings: readonly Finding[], wary: boolean): readonly Suspect[] | undefined {
+  run(findings: readonly Finding[], most: number, wary: boolean): Outcome {
     // If only the survey objects, and to more than one satellite, then the survey is the likelier fault.
-    const most = Math.min(
-      this.settings.maxExclusions,
-      findings.every(({ surveyed }) => surveyed) ? 1 : Number.POSITIVE_INFINITY,
-    );
-    const found = most > 0 ? this.search(this.suspectsOf(findings), most, wary) : undefined;
-    if (!found) this.mark([]);
-    return found;
+    const outcome = findings.every(({ surveyed }) => surveyed)
+      ? found(most > 0 ? this.search(satellitesOf(findings), 1, wary) : undefined)
+      : this.explain(findings, most, wary);
+    if (!outcome || "rivals" in outcome) this.mark([]);
+    return outcome;
+  }
+
+  private explain(findings: readonly Finding[], most: number, wary: boolean): Outcome {
+    if (this.settings.maxExclusions === 0) return undefined;
+    const inView = this.current.used();
+    const constellations = new ConstellationSuspects(this.current);
+    const satellites = most > 0 ? this.search(satellitesOf(findings), most, wary) : undefined;
+    const judgement = constellations.judge(satellites !== undefined);
+    if (judgement) return "rivals" in judgement ? judgement : found(this.withoutConstellation(judgement.odd, findings));
+    // A constellation may also be wrong with no pattern to it.
+    const blamed = satellites && constellationOf(satellites, inView);
+    if (satellites && blamed === undefined) return found(satellites);
+    const system = blamed ?? oddOneOut(inView);
+    const whole = system === undefined ? undefined : this.withoutConstellation(system, findings);
+    if (!whole && satellites) this.attempt(satellites);
+    return found(whole ?? satellites);
+  }
+
+  /** One satellite of the rest may be faulty as well. */
+  private withoutConstellation(system: number, findings: readonly Finding[]): readonly Suspect[] | undefined {
+    const { alarm } = findings.find(({ hypothesis }) => systemOf(hypothesis.mask) === system) ?? findings[0];
+    const whole = { key: system, alarm: { ...alarm, suspect: SYSTEM_LETTERS[system] } };
+    const remaining = this.attempt([whole]);
+    if (remaining?.length === 0) return [whole];
+    const [next] = satellitesOf(remaining ?? []);
+    return next && this.attempt([whole, next])?.length === 0 ? [whole, next] : undefined;
   }
 
   private search(ranked: readonly Suspect[], most: number, wary: boolean): readonly Suspect[] | undefined {
@@ -72,7 +124,7 @@ export class ExclusionSearch {
     const pair = most >= 2 ? this.searchPairs(pairsByMisfit(inView), ranked) : undefined;
     if (pair) return pair === "ambiguous" ? undefined : this.withoutInnocents(pair);
     while (remaining && chosen.length < most) {
-      const [next] = this.suspectsOf(remaining);
+      const [next] = satellitesOf(remaining);
       if (!next) break;
       chosen.push(next);
       remaining = this.attempt(chosen);
@@ -99,7 +151,7 @@ export class ExclusionSearch {
       const { lambda: statistic = 0, threshold = 0 } = this.watch(id) ?? {};
       return (
         ranked.find(({ alarm }) => alarm.suspect === id) ?? {
-          ids: [id],
+          key: id,
           alarm: { suspect: id, test: "lambda", statistic, threshold },
         }
       );
@@ -107,15 +159,15 @@ export class ExclusionSearch {
   }
 
   /** Whether two other satellites explain the data as well, at another place. Leaves the solution without the suspect. */
-  private hasRivalPair({ ids }: Suspect, inView: readonly LineOfSight[]): boolean {
-    const rival = this.positionWithout(pairsByMisfit(inView).find((pair) => !pair.some((id) => ids.includes(id))));
-    this.attempt([{ ids }]);
+  private hasRivalPair({ key }: Suspect, inView: readonly LineOfSight[]): boolean {
+    const rival = this.positionWithout(pairsByMisfit(inView).find((pair) => !pair.some((id) => id === key)));
+    this.attempt([{ key }]);
     return rival !== undefined && this.isElsewhere(rival);
   }
 
   /** Undefined unless the solution without the pair passes. */
   private positionWithout(pair: readonly string[] | undefined): Vector3 | undefined {
-    return pair && this.attempt(pair.map((id) => ({ ids: [id] })))?.length === 0
+    return pair && this.attempt(pair.map((id) => ({ key: id })))?.length === 0
       ? this.solution.main.position()
       : undefined;
   }
@@ -130,36 +182,23 @@ export class ExclusionSearch {
 
   /** Lets back the suspects that agree with the solution without them, if the rest still pass. */
   private withoutInnocents(chosen: readonly Suspect[]): readonly Suspect[] {
-    const isConsistent = (id: string): boolean => {
-      const test = this.watch(id);
+    const isConsistent = ({ key }: Suspect): boolean => {
+      const test = this.watch(String(key));
       return test !== undefined && test.lambda <= test.threshold;
     };
-    const guilty = chosen.filter((suspect) => !suspect.ids.every(isConsistent));
+    const guilty = chosen.filter((suspect) => !isConsistent(suspect));
     if (guilty.length === chosen.length || guilty.length === 0) return chosen;
     if (this.attempt(guilty)?.length === 0) return guilty;
     this.attempt(chosen);
     return chosen;
   }
 
-  private suspectsOf(findings: readonly Finding[]): Suspect[] {
-    const suspects = new Map<string, Suspect>();
-    for (const { hypothesis, alarm } of findings) {
-      const system = systemOf(hypothesis);
-      const ids = hypothesis.track
-        ? [hypothesis.track.id]
-        : this.inUse.filter((s) => s.system === system).map((s) => s.id);
-      if (ids.length > 0 && !suspects.has(alarm.suspect))
-        suspects.set(alarm.suspect, { ids: [...new Set(ids)], alarm });
-    }
-    return [...suspects.values()];
+  private mark(suspects: readonly Pick<Suspect, "key">[]): void {
+    const keys = new Set(suspects.map(({ key }) => key));
+    for (const sight of this.inUse) sight.use = keys.has(sight.id) || keys.has(sight.system) ? "excluded" : "used";
   }
 
-  private mark(suspects: readonly Pick<Suspect, "ids">[]): void {
-    const ids = new Set(suspects.flatMap((suspect) => suspect.ids));
-    for (const sight of this.inUse) sight.use = ids.has(sight.id) ? "excluded" : "used";
-  }
-
-  private attempt(suspects: readonly Pick<Suspect, "ids">[]): Findings {
+  private attempt(suspects: readonly Pick<Suspect, "key">[]): Findings {
     this.mark(suspects);
     const rest = this.current.used();
     const redundancy = rest.length - 3 - systemCount(rest);

@@ -30,15 +30,16 @@ export class Prediction {
   }
 
   /**
-   * Whether the satellites of this epoch agree with each other, on a position or a velocity that the prediction rules
-   * out. No satellite is then to blame. Leaves the solution rebuilt on the epoch alone.
+   * The distance from the prediction, if the satellites of this epoch agree with each other on a position or a velocity
+   * that it rules out. No satellite is then to blame. Leaves the solution rebuilt on the epoch alone.
    */
-  isRefutedBy(epoch: LinearisedEpoch, solution: Solution): boolean {
-    if (solution.rebuild([epoch])?.length !== 0) return false;
+  jumpM(epoch: LinearisedEpoch, solution: Solution): number | undefined {
+    if (solution.rebuild([epoch])?.length !== 0) return undefined;
     const found = new Prediction(this.settings).update(solution, 0);
     const limit = chiSquareTailQuantile(this.settings.falseAlarmProbability, 1);
-    return found.values.some(
+    const refuted = found.values.some(
       (value, i) => (value - this.values[i]) ** 2 > limit * (found.sigmas[i] ** 2 + this.sigmas[i] ** 2),
     );
+    return refuted ? Math.hypot(...[0, 1, 2].map((i) => found.values[i] - this.values[i])) : undefined;
   }
 }

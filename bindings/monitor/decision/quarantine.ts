@@ -1,5 +1,7 @@
+import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { chiSquareTailQuantile } from "../../stats/chi-square.js";
-import type { LinearisedEpoch, LineOfSight } from "../model/linearised-epoch.js";
+import type { LineOfSight } from "../model/line-of-sight.js";
+import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import type { ReceiverBank } from "../model/receiver-bank.js";
 import type { Tuning } from "../options.js";
 
@@ -18,9 +20,10 @@ export interface WatchTest {
   readonly threshold: number;
 }
 
-/** The excluded satellites, and their way back. */
+/** The excluded satellites and constellations, and their way back. */
 export class Quarantine {
-  private readonly held = new Map<string, { quietEpochs: number; lastFailedS: number; lastSeenS: number }>();
+  /** By a satellite's id, or by a system's index. */
+  private readonly held = new Map<string | number, { quietEpochs: number; lastFailedS: number; lastSeenS: number }>();
   private lastS = Number.NEGATIVE_INFINITY;
   private intervalS = 1;
   private readonly tuning: Tuning;
@@ -29,12 +32,22 @@ export class Quarantine {
     this.tuning = tuning;
   }
 
-  has(id: string): boolean {
-    return this.held.has(id);
+  /** How many faults are held. A constellation is one. */
+  get size(): number {
+    return this.held.size;
   }
 
-  add(id: string, nowS: number): void {
-    this.held.set(id, { quietEpochs: 0, lastFailedS: nowS, lastSeenS: nowS });
+  has({ id, system }: LineOfSight): boolean {
+    return this.held.size > 0 && (this.held.has(id) || this.held.has(system));
+  }
+
+  /** The letters of the constellations that are excluded whole. */
+  constellations(): string[] {
+    return this.held.size > 0 ? [...SYSTEM_LETTERS].filter((_, system) => this.held.has(system)) : [];
+  }
+
+  add(key: string | number, nowS: number): void {
+    this.held.set(key, { quietEpochs: 0, lastFailedS: nowS, lastSeenS: nowS });
   }
 
   clear(): void {
@@ -69,11 +82,13 @@ export class Quarantine {
   /** Counts one epoch. `solution` is undefined if there is none to trust, which ends every quiet spell. */
   observe(epoch: LinearisedEpoch, solution: ReceiverBank | undefined, nowS: number): void {
     if (this.held.size === 0) return;
-    for (const sight of epoch.sights) {
-      const entry = this.held.get(sight.id);
-      if (!entry || sight.use !== "excluded") continue;
+    for (const [key, entry] of this.held) {
+      const members = epoch.sights.filter(
+        ({ id, system, use }) => use === "excluded" && (id === key || system === key),
+      );
+      if (members.length === 0) continue;
       entry.lastSeenS = nowS;
-      entry.quietEpochs = solution && this.passes(solution, sight) ? entry.quietEpochs + 1 : 0;
+      entry.quietEpochs = solution && members.every((s) => this.passes(solution, s)) ? entry.quietEpochs + 1 : 0;
       if (entry.quietEpochs === 0) entry.lastFailedS = nowS;
     }
   }

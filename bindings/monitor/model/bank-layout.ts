@@ -5,7 +5,7 @@ import { DEGREE } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { Settings } from "../settings.js";
 import { constellationBit, type FaultMask, GROUPS, isConstellation, MAX_COMBINATIONS, Priors } from "./hypotheses.js";
-import type { LineOfSight } from "./linearised-epoch.js";
+import type { LineOfSight } from "./line-of-sight.js";
 import { CORE_STATES, DIFFUSE_CLOCK_M2 } from "./motion.js";
 
 /** Room for satellites that have set but still matter, and for excluded ones that are still tested. */
@@ -25,6 +25,7 @@ export interface Track {
   readonly id: string;
   readonly mask: FaultMask;
   readonly group: number;
+  readonly system: number;
   readonly range: InnovationWindow;
   readonly rate: InnovationWindow;
   /** Its slow error's state, or −1 once that has been dropped. */
@@ -67,7 +68,9 @@ export class BankLayout {
   unmonitored = 0;
   private readonly bank: Bank;
   private readonly settings: Settings;
-  private readonly plannedGroups = new Map<string, number>();
+  private readonly plannedGroups = new Map<string, { group: number; system: number }>();
+  /** A lone constellation has nothing to be tested against, so it has a filter only if it may fail. */
+  private readonly lone: boolean;
   private constellations: FaultMask = 0;
   private changed = true;
 
@@ -75,21 +78,20 @@ export class BankLayout {
   constructor(bank: Bank, settings: Settings, expected: readonly LineOfSight[]) {
     this.bank = bank;
     this.settings = settings;
-    const sizes: number[] = new Array(GROUPS).fill(0);
+    const { plannedGroups } = this;
     let constellations = 0;
     for (const { id, system } of expected) {
-      if (this.plannedGroups.has(id)) continue;
-      const group = this.plannedGroups.size % GROUPS;
-      this.plannedGroups.set(id, group);
-      sizes[group]++;
+      if (!plannedGroups.has(id)) plannedGroups.set(id, { group: plannedGroups.size % GROUPS, system });
       constellations |= constellationBit(system);
     }
-    for (const mask of new Priors(settings, sizes, constellations).combinations(settings.integrityRisk)) {
+    const priors = new Priors(settings.priors, plannedGroups.values(), constellations);
+    this.lone = isConstellation(constellations) && priors.of(constellations) === 0;
+    for (const mask of priors.combinations(settings.integrityRisk)) {
       this.addHypothesis(undefined, mask);
     }
   }
 
-  /** Moves from one epoch to the next, and returns the track of each satellite. Undefined if there is no room. */
+  /** Moves from one epoch to the next, and returns the track of each satellite. Undefined if the bank must be planned again. */
   enrol(used: readonly LineOfSight[], previousS: number, nowS: number): Track[] | undefined {
     // Backwards, because a removal moves the last filter.
     for (let filter = this.hypotheses.length - 1; filter > 0; filter--) {
@@ -104,6 +106,7 @@ export class BankLayout {
     for (let i = 0; i < used.length; i++) {
       const known = this.tracks.get(used[i].id);
       if (!known && this.tracks.size === this.settings.maxSatellites + SPARE_SATELLITES) return undefined;
+      if (!known && this.lone && this.constellations & ~constellationBit(used[i].system)) return undefined;
       const track = known ?? this.admit(used[i]);
       if (track.state < 0) track.state = this.bank.addState(0, 1);
       track.setting = used[i].elevationRad < this.settings.maskDeg * DEGREE + SETTING_RAD;
@@ -120,16 +123,17 @@ export class BankLayout {
     const bit = constellationBit(system);
     if (!(this.constellations & bit)) {
       if (this.constellations) this.offsetStates[system] = bank.addState(0, DIFFUSE_CLOCK_M2);
-      if (settings.constellationFaultProbability > 0) this.addHypothesis(undefined, bit);
+      if (!this.lone) this.addHypothesis(undefined, bit);
       this.constellations |= bit;
     }
     const sizes = this.groupSizes();
-    const group = this.plannedGroups.get(id) ?? sizes.indexOf(Math.min(...sizes));
+    const group = this.plannedGroups.get(id)?.group ?? sizes.indexOf(Math.min(...sizes));
     this.plannedGroups.delete(id);
     const track: Track = {
       id,
       mask: bit | (1 << group),
       group,
+      system,
       range: new InnovationWindow(settings.windowEpochs),
       rate: new InnovationWindow(settings.windowEpochs),
       state: -1,
@@ -147,10 +151,12 @@ export class BankLayout {
 
   private updatePriors(): void {
     this.changed = false;
-    const priors = new Priors(this.settings, this.groupSizes(), this.constellations);
+    const priors = new Priors(this.settings.priors, this.tracks.values(), this.constellations);
     this.unmonitored = priors.several;
     for (const hypothesis of this.hypotheses.slice(1)) {
-      hypothesis.prior = hypothesis.track ? priors.satellite : priors.of(hypothesis.mask);
+      hypothesis.prior = hypothesis.track
+        ? this.settings.priors.satellite[hypothesis.track.system]
+        : priors.of(hypothesis.mask);
       if (!hypothesis.track && !isConstellation(hypothesis.mask)) this.unmonitored -= hypothesis.prior;
     }
     this.unmonitored = Math.max(0, this.unmonitored);

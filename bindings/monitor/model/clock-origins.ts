@@ -1,5 +1,5 @@
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
-import type { LineOfSight } from "./linearised-epoch.js";
+import type { LineOfSight } from "./line-of-sight.js";
 
 /** Hoare's selection. Reorders the first `count` values. */
 function median(values: Float64Array, count: number): number {

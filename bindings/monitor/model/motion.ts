@@ -14,6 +14,8 @@ export const DIFFUSE_CLOCK_M2 = 1e6;
 const DIFFUSE_DRIFT_M2_PER_S2 = 1e6;
 /** A static antenna's velocity is zero to within a millimetre a second. */
 const STATIC_VELOCITY_M2_PER_S2 = 1e-6;
+/** A rate's error may last, so many rates a second carry a position no better than one. This drift makes up for it. */
+const RATE_WANDER_M2_PER_S = 1;
 
 export interface MotionModel {
   /** Spectral density of white acceleration on each axis. Zero means that the antenna does not move. */
@@ -27,7 +29,7 @@ export type MotionName = "static" | "pedestrian" | "vehicle" | "aircraft";
 export const MOTION_MODELS: Readonly<Record<MotionName, MotionModel>> = {
   static: { accelerationM2PerS3: 0, wanderM2PerS: 1e-3 },
   pedestrian: { accelerationM2PerS3: 0.5, wanderM2PerS: 0 },
-  vehicle: { accelerationM2PerS3: 1, wanderM2PerS: 0 },
+  vehicle: { accelerationM2PerS3: 3, wanderM2PerS: 0 },
   aircraft: { accelerationM2PerS3: 100, wanderM2PerS: 0 },
 };
 
@@ -35,13 +37,14 @@ export const MOTION_MODELS: Readonly<Record<MotionName, MotionModel>> = {
 export function writeMotion({ transition, processNoise }: Bank, motion: MotionModel, dt: number): void {
   const q = motion.accelerationM2PerS3;
   const moving = q > 0;
+  const wanderM2PerS = Math.max(motion.wanderM2PerS, moving ? RATE_WANDER_M2_PER_S * (1 - dt) : 0);
   for (let axis = 0; axis < 3; axis++) {
     const p = POSITION + axis;
     const v = VELOCITY + axis;
     transition[p * CORE_STATES + p] = 1;
     transition[p * CORE_STATES + v] = moving ? dt : 0;
     transition[v * CORE_STATES + v] = moving ? 1 : 0;
-    processNoise[p * CORE_STATES + p] = (q * dt * dt * dt) / 3 + motion.wanderM2PerS * dt;
+    processNoise[p * CORE_STATES + p] = (q * dt * dt * dt) / 3 + wanderM2PerS * dt;
     processNoise[p * CORE_STATES + v] = processNoise[v * CORE_STATES + p] = (q * dt * dt) / 2;
     processNoise[v * CORE_STATES + v] = moving ? q * dt : STATIC_VELOCITY_M2_PER_S2;
   }

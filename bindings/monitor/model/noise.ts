@@ -30,15 +30,32 @@ export interface NoiseModel {
   readonly ionosphereBiasShare: number;
   /** Slow vertical ionospheric error when there are no coefficients. */
   readonly unknownIonosphereM: number;
+  /** The vertical delay that is assumed where the model's is not known: the two shares above are then taken of this. */
+  readonly assumedIonosphereM?: number;
   /** Slow tropospheric error at the zenith. */
   readonly troposphereM: number;
   /** Slow error from reflections. */
   readonly multipathM: number;
+  /** Further slow error from reflections, on the strongest signals in view. It grows as a signal falls below them. */
+  readonly multipathCn0M?: number;
+  /** The white noise that goes with that error, as a share of it. */
+  readonly multipathWhiteShare?: number;
+  /** The share of a receiver's own sigma that is a floor on the slow error. All of it is a floor on the white noise. */
+  readonly receiverSigmaShare?: number;
+  /** A bias that any range may have with no fault. Its worst effect on the position is added to the levels. */
+  readonly nominalBiasM?: number;
   /** Random walk of the clock offset between two constellations. */
   readonly offsetWalkM2PerS: number;
 }
 
-const GEODETIC: NoiseModel = {
+export type NoiseName = "geodetic" | "consumer" | "urban";
+
+/** A model with every value, and the preset on which it rests. */
+export interface Noise extends Required<NoiseModel> {
+  readonly name: NoiseName;
+}
+
+const GEODETIC: Required<NoiseModel> = {
   rangeM: 0.3,
   rangeElevationM: 0.3,
   rangeCn0M: 0,
@@ -54,17 +71,31 @@ const GEODETIC: NoiseModel = {
   ionosphereShare: 0.3,
   ionosphereBiasShare: 1,
   unknownIonosphereM: 6,
+  assumedIonosphereM: 10,
   troposphereM: 0.12,
   multipathM: 0,
+  multipathCn0M: 0,
+  multipathWhiteShare: 0,
+  receiverSigmaShare: 0.5,
+  nominalBiasM: 0,
   offsetWalkM2PerS: 1e-4,
 };
 
-export type NoiseName = "geodetic" | "consumer" | "urban";
-
-export const NOISE_MODELS: Readonly<Record<NoiseName, NoiseModel>> = {
+/** Tightest first. */
+export const NOISE_MODELS: Readonly<Record<NoiseName, Required<NoiseModel>>> = {
   geodetic: GEODETIC,
   consumer: { ...GEODETIC, rangeCn0M: 1.5, rateCn0Mps: 0.05 },
-  urban: { ...GEODETIC, rangeM: 5, rangeCn0M: 2, rateMps: 0.5, rateCn0Mps: 0.15, multipathM: 16, correlationTimeS: 60 },
+  urban: {
+    ...GEODETIC,
+    rangeM: 2,
+    rangeCn0M: 1.5,
+    rateMps: 0.5,
+    rateCn0Mps: 0.25,
+    multipathM: 3,
+    multipathCn0M: 4,
+    multipathWhiteShare: 1,
+    correlationTimeS: 60,
+  },
 };
 
 /** The factor by which thermal noise variance exceeds that at 45 dB-Hz. */
@@ -72,8 +103,24 @@ export function weakness(cn0DbHz: number): number {
   return Math.exp(((45 - cn0DbHz) * Math.LN10) / 10);
 }
 
+/** A direct signal is taken to be this far below the strongest in view, and within these limits. Antennas differ. */
+const DIRECT = { belowStrongestDb: 3, leastDbHz: 38, mostDbHz: 48 };
+/** Reflections grow tenfold for this loss of strength, up to a limit, since a path cannot be much longer than the street. */
+const REFLECTIONS = { tenfoldDb: 15, mostFactor: 12, leastSine: 0.25 };
+
+export function directCn0DbHz(strongestDbHz: number): number {
+  return Math.min(DIRECT.mostDbHz, Math.max(DIRECT.leastDbHz, strongestDbHz - DIRECT.belowStrongestDb));
+}
+
+/** How many times `multipathCn0M` a signal's reflections are, from its loss against a direct one and its elevation. */
+export function reflectionFactor(lossDb: number, sine: number): number {
+  const { tenfoldDb, mostFactor, leastSine } = REFLECTIONS;
+  const factor = Math.exp((Math.max(0, lossDb) * Math.LN10) / tenfoldDb);
+  return Math.min(mostFactor, factor) / Math.sqrt(Math.max(sine, leastSine));
+}
+
+/** A URA above the nominal one is a warning, and its excess variance counts in full. */
 export function orbitVarianceM2({ uraShare, uraNominalM }: NoiseModel, uraM = uraNominalM): number {
   const nominal = Math.min(uraM, uraNominalM);
-  const excess = uraM - nominal;
-  return uraShare * nominal * nominal + excess * excess;
+  return uraM * uraM - (1 - uraShare) * nominal * nominal;
 }

@@ -5,7 +5,8 @@ import { secondsBetween } from "../../gnss/time.js";
 import type { Settings } from "../settings.js";
 import { BankLayout, type Track } from "./bank-layout.js";
 import { ClockOrigins } from "./clock-origins.js";
-import type { LinearisedEpoch, LineOfSight } from "./linearised-epoch.js";
+import type { LineOfSight } from "./line-of-sight.js";
+import type { LinearisedEpoch } from "./linearised-epoch.js";
 import {
   CLOCK,
   CORE_STATES,
@@ -16,6 +17,9 @@ import {
   VELOCITY,
   writeMotion,
 } from "./motion.js";
+
+/** A tracking loop is about a second slow, so faster epochs bring no fresh noise to average away. */
+const FRESH_NOISE_S = 1;
 
 /** What a bank believes of the antenna. */
 export interface Role {
@@ -37,6 +41,9 @@ export class ReceiverBank {
   private readonly settings: Settings;
   readonly role: Role;
   private elapsedS = 0;
+  /** Between the last two epochs. Zero after the first. */
+  intervalS = 0;
+  private oversampling = 1;
 
   constructor(bank: Bank, settings: Settings, role: Role) {
     this.bank = bank;
@@ -66,8 +73,10 @@ export class ReceiverBank {
     const tracks = this.layout.enrol(used, this.elapsedS, this.elapsedS + dt);
     if (!tracks) return false;
     this.elapsedS += dt;
+    this.intervalS = dt;
+    this.oversampling = dt > 0 ? Math.max(1, FRESH_NOISE_S / dt) : 1;
     this.writeCore(epoch, dt);
-    this.writeErrorStates(dt);
+    this.writeErrorStates(epoch, dt);
     if (!this.role.computedResidual) this.clock.update(used);
     const usedRows = this.writeUsed(epoch, used, tracks);
     const rowCount = this.writeWatched(epoch, usedRows);
@@ -126,17 +135,17 @@ export class ReceiverBank {
       const p = POSITION + axis;
       bank.control[p] = from[axis] - to[axis];
       if (!survey) continue;
-      const decay = Math.exp(-dt / this.settings.noise.correlationTimeS);
+      const decay = Math.exp(-dt / epoch.noise.correlationTimeS);
       bank.transition[p * CORE_STATES + p] = decay;
       bank.processNoise[p * CORE_STATES + p] = (1 - decay * decay) * survey.sigmaM ** 2;
       bank.control[p] += (1 - decay) * (survey.ecefM[axis] - from[axis]);
     }
   }
 
-  private writeErrorStates(dt: number): void {
+  private writeErrorStates({ noise }: LinearisedEpoch, dt: number): void {
     const { decay, drive, stateCount } = this.bank;
     const { offsetStates } = this.layout;
-    const { correlationTimeS, offsetWalkM2PerS } = this.settings.noise;
+    const { correlationTimeS, offsetWalkM2PerS } = noise;
     decay.fill(Math.exp(-dt / correlationTimeS), CORE_STATES, stateCount);
     drive.fill(-Math.expm1((-2 * dt) / correlationTimeS), CORE_STATES, stateCount);
     for (let system = 0; system < offsetStates.length; system++) {
@@ -220,7 +229,7 @@ export class ReceiverBank {
     residuals[row] = computedResidual
       ? computedResidual(s, epoch)
       : s.rangeResidualM - clock.biasM - (clock.offsetsM[s.system] || 0);
-    variances[row] = s.rangeVarianceM2;
+    variances[row] = s.rangeVarianceM2 * this.oversampling;
     if (s.hasRate) {
       residuals[row + 1] = computedResidual ? 0 : s.rateResidualMps - clock.driftMps;
       variances[row + 1] = s.rateVarianceM2PerS2;

@@ -1,7 +1,9 @@
-// What one epoch says alone: its linearisation point, so that no prior position is needed, and how well its ranges agree.
+// What one epoch says alone: its linearisation point, so that no prior position is needed.
 import { displace, isNearEarth, norm } from "../../gnss/frames.js";
+import { fitOf, rangesOf } from "./agreement.js";
 import { type Fit, LeastSquares } from "./least-squares.js";
-import type { LinearisedEpoch, LineOfSight } from "./linearised-epoch.js";
+import type { LineOfSight } from "./line-of-sight.js";
+import type { LinearisedEpoch } from "./linearised-epoch.js";
 
 /** This far from the truth, linearisation errs by 5 mm/s on a rate and 4 cm on a low satellite's troposphere. */
 const NEAR_ENOUGH_M = 25;
@@ -11,8 +13,6 @@ const WEAK_PDOP = 50;
 const DEGENERATE_PDOP = 1000;
 const MAX_ITERATIONS = 12;
 const MAX_GROSS = 8;
-/** A position this uncertain is no position. */
-const USELESS_M = 1000;
 
 export function systemCount(sights: readonly LineOfSight[]): number {
   let seen = 0;
@@ -38,16 +38,6 @@ export function unweightedFit(sights: readonly LineOfSight[]): Fit | undefined {
   return solve(sights, false, WEAK_PDOP) ?? solve(sights, true, DEGENERATE_PDOP);
 }
 
-/** Weighted by the noise model, so that the misfit is χ² when there is no fault. */
-export function weightedFit(sights: readonly LineOfSight[]): Fit | undefined {
-  const problem = LeastSquares.begin();
-  for (let i = 0; i < sights.length; i++) {
-    const s = sights[i];
-    problem.add(s, s.rangeResidualM, 1 / (s.rangeVarianceM2 + s.declaredM2 + s.atmosphereM2), s.system);
-  }
-  return problem.solve(USELESS_M * USELESS_M);
-}
-
 /** Whether these satellites determine a position. */
 export function hasGeometry(sights: readonly LineOfSight[]): boolean {
   return unweightedFit(sights) !== undefined;
@@ -59,7 +49,7 @@ export function pairsByMisfit(sights: readonly LineOfSight[]): (readonly [string
     .flatMap((a, i) =>
       sights.slice(0, i).map((b) => ({
         ids: [a.id, b.id] as const,
-        misfit: weightedFit(sights.filter((s) => s !== a && s !== b))?.misfit ?? Number.MAX_VALUE,
+        misfit: fitOf(rangesOf(sights.filter((s) => s !== a && s !== b)))?.misfit ?? Number.MAX_VALUE,
       })),
     )
     .sort((a, b) => a.misfit - b.misfit)

@@ -1,4 +1,4 @@
-// What a column's heading means, and whether one that means nothing is a slip of the pen.
+// What a column's heading or a key means, and whether one that means nothing is a slip of the pen.
 
 /** Lower case, without spacing or punctuation: `Range (m)`, `range_m` and `rangeM` are one. */
 function plain(heading: string): string {
