@@ -103,14 +103,13 @@ export function sisaMetres(index: number): number {
 
 /** `rest` is the seven fields that differ between systems. */
 function keplerFields(v: KeplerValues, rest: readonly number[]): number[] {
-  return [
-    [v.af0, v.af1, v.af2],
+  return [v.af0, v.af1, v.af2].concat(
     [v.issue, v.crs, v.deltaN * SEMICIRCLE, v.m0 * SEMICIRCLE],
     [v.cuc, v.e, v.cus, v.sqrtA],
     [v.toe, v.cic, v.omega0 * SEMICIRCLE, v.cis],
     [v.i0 * SEMICIRCLE, v.crc, v.omega * SEMICIRCLE, v.omegaDot * SEMICIRCLE],
     [v.iDot * SEMICIRCLE, ...rest, v.transmittedS ?? Number.NaN],
-  ].flat();
+  );
 }
 
 export function gpsFields(v: GpsValues): number[] {

@@ -13,7 +13,9 @@ export class Parts {
     this.nowS = secondOfWeek;
     for (const [number, part] of this.parts) {
       if (Number.isNaN(part.heardS)) part.heardS = secondOfWeek;
-      if ((secondOfWeek - part.heardS + WEEK_S) % WEEK_S > LIFE_S) this.parts.delete(number);
+      // Two signals of one satellite may come out of turn, so time can step back.
+      const apartS = Math.abs(secondOfWeek - part.heardS);
+      if (Math.min(apartS, WEEK_S - apartS) > LIFE_S) this.parts.delete(number);
     }
   }
 

@@ -118,6 +118,12 @@ test("I/NAV is the same in eight words or nine, on E1 and E5b, and in any order"
   );
 });
 
+test("a word of E5b that comes a second late costs no word of E1", () => {
+  const values = valuesOf("E11");
+  const words = (parts, sigId, tow) => subframeFrames("E11", { ...values, tow }, { parts, sigId });
+  expect(records(words([6, 1, 2, 3, 4], 1, values.tow), words([5], 5, values.tow - 1))).toHaveLength(1);
+});
+
 test("Galileo's sources and health have the bits of RINEX 3.05, table A8", () => {
   const bitsWith = (changes, options = {}) => {
     const [{ fields }] = records(subframeFrames("E11", { ...valuesOf("E11"), ...changes }, options));
