@@ -1,9 +1,9 @@
 import * as v from "valibot";
-import { between, listOf, nameOr, record, validate } from "../schema.js";
+import { between, listOf, record, validate } from "../schema.js";
 import { quantileOf } from "../stats/quantiles.js";
 import type { Engine } from "./engine.js";
 import { type AnyWorkload, checkWorkload, stepperOf } from "./own-workloads.js";
-import { createEngine, ENGINE_NAMES, type EngineName } from "./select.js";
+import { type EngineName, engineOf, engineSchema } from "./select.js";
 import type { Workload } from "./workloads.js";
 
 const ROUNDS = 15;
@@ -127,15 +127,12 @@ function latencyOf(step: () => unknown, { medianUs }: Timing, durationMs: number
 }
 
 function checkArguments(engines: unknown, options: unknown): void {
-  const engine = v.custom((x) => typeof (x as Engine | null)?.createBank === "function", "an engine, with createBank");
   const entries = {
     workloads: listOf(v.unknown(), 0, 1000),
     durationMs: between(0, 3_600_000),
     onProgress: v.function("a function"),
   };
-  const schema = record({ engines: listOf(nameOr(ENGINE_NAMES, engine), 1, 100), options: record(entries) }, [
-    "engines",
-  ]);
+  const schema = record({ engines: listOf(engineSchema(), 1, 100), options: record(entries) }, ["engines"]);
   validate(schema, { engines, options }, "benchmarkEngines");
 }
 
@@ -147,9 +144,7 @@ export async function benchmarkEngines<W extends AnyWorkload = Workload>(
   checkArguments(engines, options);
   const { workloads = STANDARD_WORKLOADS as readonly W[], durationMs = 300, onProgress } = options;
   for (const [i, workload] of workloads.entries()) checkWorkload(workload, `workloads.${i}`);
-  const contenders = await Promise.all(
-    engines.map((engine) => (typeof engine === "string" ? createEngine(engine) : engine)),
-  );
+  const contenders = await Promise.all(engines.map((engine) => engineOf({ engine })));
   const rows: BenchmarkRow<W>[] = [];
   for (const workload of workloads) {
     const steppers = await Promise.all(contenders.map((engine) => stepperOf(engine, workload)));

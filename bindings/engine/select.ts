@@ -1,3 +1,4 @@
+import * as v from "valibot";
 import { IntegrityError, quote } from "../errors.js";
 import type { Engine } from "./engine.js";
 import { twinEngine } from "./twin/bank.js";
@@ -42,4 +43,20 @@ export async function createEngine(name: EngineName = "auto", wasmModule?: WebAs
   } catch (error) {
     return twinInstead(name, error);
   }
+}
+
+/** A name, which {@link createEngine} checks, or an engine. */
+export function engineSchema(): v.GenericSchema {
+  return v.custom<unknown>(
+    (x) => typeof x === "string" || typeof (x as Engine | null)?.createBank === "function",
+    '"auto", "wasm", "ts" or an Engine',
+  );
+}
+
+/** The engine that a user's options name, or give. */
+export async function engineOf(options: {
+  engine?: EngineName | Engine;
+  wasmModule?: WebAssembly.Module;
+}): Promise<Engine> {
+  return typeof options.engine === "object" ? options.engine : createEngine(options.engine, options.wasmModule);
 }

@@ -95,3 +95,11 @@ export function invert(a: Matrix): Matrix | undefined {
   }
   return multiply(transpose(inverse), inverse);
 }
+
+/** F P Fᵀ + Q, exactly symmetric. */
+export function propagate(F: Matrix, P: Matrix, Q: Matrix): Matrix {
+  const FP = multiply(F, P);
+  const out = Q.map((row) => row.slice());
+  for (let i = 0; i < out.length; i++) for (let j = 0; j <= i; j++) out[j][i] = out[i][j] += dot(FP[i], F[j]);
+  return out;
+}

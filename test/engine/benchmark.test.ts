@@ -46,8 +46,8 @@ test("it is the user's model that is stepped", async () => {
 });
 
 test.each([
-  [["gpu"], { states: 1, measurements: 1 }, /engines.0 must be one of auto, wasm, ts, not "gpu"/],
-  [[{}], { states: 1, measurements: 1 }, /engines.0 must be an engine/],
+  [["gpu"], { states: 1, measurements: 1 }, /must be "auto", "wasm" or "ts", not "gpu"/],
+  [[{}], { states: 1, measurements: 1 }, /engines.0 must be .* or an Engine/],
   ["wasm", { states: 1, measurements: 1 }, /engines must be a list/],
   [["ts"], { model: "mine", satellites: 6 }, /model must be one of paper, receiver, not "mine"/],
   [["ts"], { model: "paper" }, /satellites/],

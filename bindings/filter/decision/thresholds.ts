@@ -8,7 +8,7 @@ export function separationFactor(axisFalseAlarm: number, hypotheses: number): nu
 
 /** The thresholds for one number of hypotheses. The three tests get a third of the false-alarm probability each. */
 export class Thresholds {
-  /** K for east, north and up. Half of the separation test's share is horizontal. */
+  /** K for each axis. */
   readonly separation: readonly number[];
   /** The false-alarm probability of one λ test. */
   readonly lambdaProbability: number;
@@ -18,13 +18,21 @@ export class Thresholds {
   private readonly lambdas: number[] = [];
   private readonly windows: number[] = [];
 
-  constructor(falseAlarm: number, hypotheses: number) {
+  /**
+   * @param axisShares Each axis's part of the separation test's share.
+   * @param rows The measurements whose innovations are tested.
+   */
+  constructor(
+    falseAlarm: number,
+    hypotheses: number,
+    axisShares: readonly number[] = [0.25, 0.25, 0.5],
+    rows = 2 * hypotheses,
+  ) {
     const share = falseAlarm / 3;
-    const horizontal = separationFactor(share / 4, hypotheses);
-    this.separation = [horizontal, horizontal, separationFactor(share / 2, hypotheses)];
+    this.separation = axisShares.map((axisShare) => separationFactor(share * axisShare, hypotheses));
     this.lambdaProbability = share / hypotheses;
-    // A range and a rate, each alone and over the window.
-    this.innovationProbability = share / (4 * hypotheses);
+    // Each row is tested alone and over the window.
+    this.innovationProbability = share / (2 * rows);
     this.innovation = normalTailQuantile(this.innovationProbability / 2);
   }
 

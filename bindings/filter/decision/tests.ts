@@ -1,0 +1,123 @@
+// The three tests on a bank's last step, and the protection levels that rest on the second. It knows nothing of the model.
+import type { Bank } from "../../engine/engine.js";
+import { chiSquareLogTail } from "../../stats/chi-square.js";
+import type { TestName } from "./alarm.js";
+import type { InnovationWindow } from "./innovation-window.js";
+import { protectionLevel } from "./protection.js";
+import { Thresholds } from "./thresholds.js";
+
+/** Added to ΔP, as a share of P, so that rounding cannot trip a test whose true variance is zero. */
+const ROUNDING_SHARE = 1e-6;
+/** The share of the integrity risk that faults without a filter may take. */
+export const UNMONITORED_SHARE = 0.9;
+
+export interface Failure {
+  readonly filter: number;
+  readonly test: TestName;
+  readonly statistic: number;
+  readonly threshold: number;
+  /** −ln of the probability of so large a statistic. */
+  readonly significance: number;
+}
+
+export class BankTests {
+  /** Since {@link begin}. */
+  failures: Failure[] = [];
+  /** For each filter, the worst of its statistics over its threshold. */
+  readonly ratios: Float64Array;
+  /** For each axis, each filter's σ. */
+  readonly sigmas: readonly Float64Array[];
+  /** For each axis, each filter's separation threshold. */
+  private readonly offsets: readonly Float64Array[];
+  private readonly bank: Bank;
+  private readonly falseAlarm: number;
+  private readonly axisShares: readonly number[];
+  /** By the number of hypotheses, and then of rows. */
+  private readonly known: Thresholds[][] = [];
+  private limits: Thresholds;
+
+  /** @param axisShares Each axis's part of the separation test's false alarms. */
+  constructor(bank: Bank, falseAlarm: number, axisShares: readonly number[]) {
+    const perFilter = (): Float64Array => new Float64Array(bank.shape.maxFilters);
+    this.bank = bank;
+    this.falseAlarm = falseAlarm;
+    this.axisShares = axisShares;
+    this.sigmas = axisShares.map(perFilter);
+    this.offsets = axisShares.map(perFilter);
+    this.ratios = perFilter();
+    this.limits = this.thresholds(1);
+  }
+
+  /** For the bank's hypotheses as they are now, and this many tested rows. */
+  thresholds(rows: number): Thresholds {
+    const hypotheses = Math.max(1, this.bank.filterCount - 1);
+    this.known[hypotheses] ??= [];
+    this.known[hypotheses][rows] ??= new Thresholds(this.falseAlarm, hypotheses, this.axisShares, Math.max(1, rows));
+    return this.known[hypotheses][rows];
+  }
+
+  begin(rows: number): Thresholds {
+    this.failures = [];
+    this.ratios.fill(0, 0, this.bank.filterCount);
+    this.limits = this.thresholds(rows);
+    return this.limits;
+  }
+
+  /**
+   * |b| > K σ_ss, with σ_ss² = ΔP on the axis. Returns σ_ss. The main filter comes here too, to leave its σ.
+   * @param variance The filter's own, on the axis.
+   */
+  separation(axis: number, filter: number, separation: number, variance: number, mainVariance: number): number {
+    this.sigmas[axis][filter] = Math.sqrt(variance);
+    if (filter === 0) return 0;
+    const sigma = Math.sqrt(Math.max(variance - mainVariance, 0) + ROUNDING_SHARE * variance);
+    const threshold = this.limits.separation[axis] * sigma;
+    this.offsets[axis][filter] = threshold;
+    if (this.exceeds(filter, separation, threshold))
+      this.fail(filter, "separation", separation, threshold, (separation / sigma) ** 2, 1);
+    return sigma;
+  }
+
+  lambda(filter: number, test: "lambda" | "delta-lambda", statistic: number, threshold: number): void {
+    if (this.exceeds(filter, statistic, threshold))
+      this.fail(filter, test, statistic, threshold, statistic, this.bank.degreesOfFreedom[filter]);
+  }
+
+  /** One row that `filter` leaves out, alone and over its window. */
+  innovation(filter: number, row: number, window: InnovationWindow): void {
+    const { limits } = this;
+    const w = Math.abs(this.bank.innovations[row]);
+    if (this.exceeds(filter, w, limits.innovation)) this.fail(filter, "innovation", w, limits.innovation, w * w, 1);
+    const sum = window.sum();
+    const limit = limits.window(window.count);
+    if (this.exceeds(filter, sum, limit)) this.fail(filter, "innovation-window", sum, limit, sum, window.count);
+  }
+
+  /**
+   * The protection level on one axis. Valid once every test has passed.
+   * @param weights 2 for the main filter, and each other's prior.
+   * @param biasOf The size of a filter's error when its hypothesis holds, beyond its σ.
+   */
+  level(axis: number, weights: ArrayLike<number>, risk: number, biasOf?: (filter: number) => number): number {
+    const count = this.bank.filterCount;
+    const plain = this.offsets[axis];
+    const offsets = biasOf ? Array.from({ length: count }, (_, filter) => plain[filter] + biasOf(filter)) : plain;
+    return protectionLevel({ count, weights, offsetsM: offsets, sigmasM: this.sigmas[axis] }, risk);
+  }
+
+  private exceeds(filter: number, statistic: number, threshold: number): boolean {
+    if (statistic > this.ratios[filter] * threshold) this.ratios[filter] = statistic / threshold;
+    return !(statistic <= threshold);
+  }
+
+  private fail(
+    filter: number,
+    test: TestName,
+    statistic: number,
+    threshold: number,
+    chiSquare: number,
+    degrees: number,
+  ): void {
+    this.failures.push({ filter, test, statistic, threshold, significance: -chiSquareLogTail(chiSquare, degrees) });
+  }
+}

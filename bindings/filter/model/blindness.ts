@@ -1,0 +1,48 @@
+// A state that only one sensor measures is never corrected in that sensor's sub-filter, whose variance then grows for ever.
+import type { Anchor } from "./history.js";
+import type { SensorBank } from "./sensor-bank.js";
+
+/** A sub-filter's variance is held to this multiple of the main filter's, which leaves six digits of sixteen. */
+const WIDEST_RATIO = 1e10;
+/** An anchor narrows every state that shares this much of its variance with the anchored one. */
+const SHARED = 0.01;
+/** A variance that has fallen to this share of what an anchor left owes it next to nothing. */
+const RECOVERED = 1e-3;
+
+/** Anchors rest on the main filter, which is what the sub-filters are to check. So a state that leans on one has no bound. */
+export class Blindness {
+  /** For the next epoch. */
+  anchors: Anchor[] = [];
+  /** For each state, the variance above which it leans on an anchor. */
+  private readonly limits: number[];
+
+  constructor(states: number) {
+    this.limits = new Array(states).fill(Number.POSITIVE_INFINITY);
+  }
+
+  /** Looks at a solution that has passed, and returns each state's largest variance in any filter. */
+  review(bank: SensorBank): number[] {
+    const { limits } = this;
+    this.anchors = [];
+    return limits.map((_, s) => {
+      let widest = 0;
+      for (let f = 1; f < bank.bank.filterCount; f++)
+        if (bank.covariance(f, s) > bank.covariance(widest, s)) widest = f;
+      const variance = bank.covariance(widest, s);
+      const most = WIDEST_RATIO * bank.covariance(0, s);
+      if (!(most > 0 && variance > most)) return variance;
+      this.anchors.push({ state: s, variance: most });
+      for (let j = 0; j < limits.length; j++) {
+        const own = bank.covariance(widest, j);
+        const left = Math.min(own, WIDEST_RATIO * bank.covariance(0, j));
+        if (bank.covariance(widest, s, j) ** 2 > SHARED * variance * own)
+          limits[j] = Math.min(limits[j], RECOVERED * left);
+      }
+      return variance;
+    });
+  }
+
+  isBlind(state: number, widestVariance: number): boolean {
+    return widestVariance > this.limits[state];
+  }
+}
