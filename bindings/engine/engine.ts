@@ -22,7 +22,10 @@ export interface BankInputs {
   readonly drive: Float64Array;
   /** H. Row r starts at `r * maxStates`. */
   readonly rows: Float64Array;
-  /** y for each row: the measurement less its value at the linearisation point. */
+  /**
+   * y for each row, which the bank compares with H x. In a linear model it is the measurement z itself. With h linearised
+   * at a point p it is z − h(p) + H p. It is z − h(p) alone only if the states are offsets from p.
+   */
   readonly residuals: Float64Array;
   /** The diagonal of R. Each must be positive. */
   readonly variances: Float64Array;

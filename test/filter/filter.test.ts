@@ -166,7 +166,7 @@ test("after an exclusion, the estimate is that of a filter which never had the s
   const start = { state: [20], covariance: 100 };
   const filter = await createFilter(start);
   const dense = new DenseFilter(start);
-  let result;
+  const results = [];
   for (let step = 0; step < 40; step++) {
     const sensors = [20.1, 19.9, 20 + 0.05 * step, 20].map((value, i) => ({
       id: `t${i}`,
@@ -176,10 +176,10 @@ test("after an exclusion, the estimate is that of a filter which never had the s
     }));
     for (const each of [filter, dense]) each.predict({ transition: [[1]], processNoise: 0.001 });
     dense.update(sensors.toSpliced(2, 1));
-    result = filter.update(sensors);
+    results.push(filter.update(sensors));
   }
-  expect(result).toMatchObject({ status: "excluded", excluded: ["t2"] });
-  expectAgreement(result, dense);
+  expect(results[39]).toMatchObject({ status: "excluded", excluded: ["t2"] });
+  expectAgreement(results[39], dense);
 });
 
 describe("bad input throws by name, and changes nothing", () => {

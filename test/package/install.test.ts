@@ -1,23 +1,15 @@
 // The package as users get it: installed outside the checkout, from a tarball and from git.
 import { execFileSync } from "node:child_process";
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { NO_CHROMIUM, withPage } from "../support/browser.js";
+import { blocksOf, DOCUMENTS } from "../support/documents.js";
 import { dataPaths, testOnData, testUnless } from "../support/environment.js";
+import { ENTRIES } from "../support/project.js";
 import { compactText, navigationText } from "../support/rinex.js";
 import { sceneOf } from "../support/scene.js";
 
@@ -33,16 +25,6 @@ const ENV = Object.fromEntries(
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env: ENV, encoding: "utf8", stdio: "pipe" });
 const tool = (name) => resolve("node_modules/.bin", name);
-const blocksOf = (path, language) =>
-  [...readFileSync(path, "utf8").matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms"))].map(
-    ([, code]) => code,
-  );
-const DOCUMENTS = [
-  "README.md",
-  ...readdirSync("docs")
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => join("docs", name)),
-];
 
 beforeAll(() => {
   // A copy, because packing builds afresh, and the other tests are using this checkout's build.
@@ -100,37 +82,6 @@ describe.each([
 
   if (name === "git") return;
 
-  test("every example runs", () => {
-    const outputs = {
-      "check-files.js": [() => run(home, "node", "examples/check-files.js"), /G08 was found faulty/],
-      "config.json": [
-        () => command("check", "site.crx.gz", "brdc.rnx.gz", "--config", "examples/config.json"),
-        /25 m horizontal/,
-      ],
-      "late-ramp.json": [() => command("study", "run", "examples/late-ramp.json"), /Steps of fault/],
-      "model.json": [() => command("bench", "--model", "examples/model.json"), /yours +4 × 4 × 4 +wasm/],
-      "noisy-reference.json": [() => command("study", "run", "examples/noisy-reference.json"), /5 m of noise/],
-      "own-engine.js": [
-        () => run(home, "node", "examples/own-engine.js"),
-        /Conforms: true.*600 epochs took 6\d\d steps/s,
-      ],
-      "own-model.js": [() => run(home, "node", "examples/own-model.js"), /Sensor 3 .* 20.0 °C/],
-    };
-    expect(readdirSync("examples").sort()).toEqual(Object.keys(outputs));
-    for (const [example, pattern] of Object.values(outputs)) expect(example()).toMatch(pattern);
-  });
-
-  test("the JavaScript in the README and the docs runs, and prints what its comments say", () => {
-    const blocks = DOCUMENTS.flatMap((path) => blocksOf(path, "js"));
-    expect(blocks[0]).toContain("createMonitor");
-    for (const code of blocks) {
-      writeFileSync(join(home, "snippet.js"), code);
-      const printed = run(home, "node", "snippet.js");
-      expect(printed).not.toBe("");
-      for (const [, promised] of code.matchAll(/\/\/ → (.*)/g)) expect(printed).toContain(promised);
-    }
-  });
-
   test("the README's commands run", () => {
     const lines = blocksOf("README.md", "sh")
       .flatMap((block) => block.split("\n"))
@@ -141,7 +92,7 @@ describe.each([
 
   test("a strict TypeScript user needs no other package, and cannot take an unchecked epoch for a safe one", () => {
     const code = [
-      ...["files", "study", "report", "engine"].map((entry) => `export * as ${entry} from "gnss-integrity/${entry}";`),
+      ...ENTRIES.map((entry, i) => `export * as entry${i} from "${entry}";`),
       'import { createMonitor } from "gnss-integrity";',
       'const result = (await createMonitor()).step({ time: "2024-01-01T00:00:00", satellites: [] });',
       'if (result.status === "ok") result.hplM.toFixed(result.ecefM[0]);',

@@ -4,6 +4,7 @@ import { dirname, join, relative, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { transformSync } from "esbuild";
+import peer from "kalman-filter";
 import { expect, test } from "vitest";
 
 /** Released names stay. Adding one here is a promise to keep it. */
@@ -13,6 +14,13 @@ const EXPORTS = {
   study: ["measureCost", "mergeShards", "runShard", "runStudy"],
   report: ["createCheckReport", "csvHeader", "csvRow", "studyReport", "studyText", "summaryText"],
   engine: ["benchmarkEngines", "checkConformance", "createEngine"],
+  filter: ["createFilter"],
+  "kalman-filter": [
+    "KalmanFilter",
+    "State",
+    ...Object.keys(peer).filter((name) => /^[a-z]/.test(name)),
+    "default",
+  ].sort(),
 };
 const LAYERS = ["stats", "engine", "filter", "gnss", "monitor", "formats", "receiver", "check", "study", "report"];
 
@@ -36,7 +44,8 @@ test.each(Object.entries(EXPORTS))(
     expect(Object.keys(await import(pathToFileURL(path).href)).sort()).toEqual(names);
     // esbuild refuses top-level await for a target that lacks it.
     for (const file of loadedBy(path)) transformSync(readFileSync(file, "utf8"), { target: "es2020" });
-    for (const name of names) expect(readFileSync("docs/api.md", "utf8")).toContain(`\`${name}`);
+    const docs = readFileSync(entry === "kalman-filter" ? "docs/kalman-filter.md" : "docs/api.md", "utf8");
+    for (const name of names) expect(docs).toContain(`\`${name}`);
   },
 );
 

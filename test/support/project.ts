@@ -1,0 +1,18 @@
+// A user's project outside the checkout, with this checkout's build as its installed package.
+import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { folderWith } from "./environment.js";
+
+const { name, exports, files } = JSON.parse(readFileSync("package.json", "utf8"));
+
+/** The specifier of every entry that is code. */
+export const ENTRIES = Object.keys(exports)
+  .filter((path) => exports[path].types)
+  .map((path) => name + path.slice(1));
+
+export function projectWith(own = {}) {
+  const folder = folderWith({ "package.json": '{ "private": true, "type": "module" }', ...own });
+  for (const path of ["package.json", ...files])
+    cpSync(path, join(folder, "node_modules", name, path), { recursive: true });
+  return folder;
+}
