@@ -7,4 +7,5 @@ export type { IntegrityEvent } from "./check/events.js";
 export type { Fault } from "./check/fault.js";
 export type { Summary } from "./check/summary.js";
 export type { InputFile } from "./formats/container/bytes.js";
-export { openRecording, type Recording, type RecordingOptions } from "./receiver/recording.js";
+export type { RecordingOptions } from "./receiver/options.js";
+export { openRecording, type Recording } from "./receiver/recording.js";

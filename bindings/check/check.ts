@@ -3,16 +3,20 @@ import { IntegrityError, quote } from "../errors.js";
 import { bytesOf, type InputFile } from "../formats/container/bytes.js";
 import { badFile } from "../formats/limits.js";
 import { Warnings } from "../formats/warnings.js";
-import { displace, isNearEarth, siteAt, toLocal, type Vector3 } from "../gnss/frames.js";
-import { type GpsTime, secondsBetween } from "../gnss/time.js";
+import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import { createMonitor } from "../monitor/monitor.js";
 import type { MonitorOptions, StationOptions } from "../monitor/options.js";
-import type { EpochResult } from "../monitor/result.js";
+import type { UsableResult } from "../monitor/result.js";
 import { settingsOf } from "../monitor/settings.js";
-import { openRecording, type Recording, type RecordingOptions } from "../receiver/recording.js";
+import { withWaiting } from "../receiver/coverage.js";
+import { type RecordingOptions, withoutReading } from "../receiver/options.js";
+import { InputRecording, type Recording } from "../receiver/recording.js";
+import { stepperOf } from "../receiver/stepper.js";
+import { type CheckedEpoch, compare } from "./checked-epoch.js";
 import { type Fault, Injector } from "./fault.js";
 import { Summariser, type Summary } from "./summary.js";
 import { readTruth, type Truth } from "./truth.js";
+import { watched } from "./watchdog.js";
 
 export interface CheckOptions extends Omit<MonitorOptions, "station">, RecordingOptions {
   /** `ecefM: "header"` takes the antenna's position from the observation file. */
@@ -22,19 +26,7 @@ export interface CheckOptions extends Omit<MonitorOptions, "station">, Recording
   readonly inject?: readonly (Fault | string)[];
 }
 
-/** The position's error. These fields are present only when a truth is given, and null where there is none to compare. */
-export interface TruthFields {
-  /** Where the antenna really was. */
-  readonly truthEcefM?: Vector3 | null;
-  /** The distance from it on the ground. */
-  readonly horizontalErrorM?: number | null;
-  /** Positive when the position is too high. */
-  readonly verticalErrorM?: number | null;
-  /** Usable, yet with an error above a protection level. */
-  readonly misleading?: boolean | null;
-}
-
-export type CheckedEpoch = EpochResult & TruthFields;
+export type { CheckedEpoch };
 
 /** Iterate it, once, for each epoch's result. */
 export interface Check extends AsyncIterable<CheckedEpoch> {
@@ -44,9 +36,16 @@ export interface Check extends AsyncIterable<CheckedEpoch> {
   inject(fault: Fault | string): () => void;
 }
 
-function headerPosition({ name, headerEcefM }: Recording, option: string): Vector3 {
-  if (!headerEcefM) throw badFile(name, `has no header position to use as the ${option}; give X,Y,Z instead`);
-  return headerEcefM;
+function headerPosition(recording: Recording, option: string): Vector3 {
+  const { name, headerEcefM } = recording;
+  if (headerEcefM) return headerEcefM;
+  const movedAt = recording instanceof InputRecording ? recording.observations.movedAt : undefined;
+  if (movedAt)
+    throw badFile(
+      movedAt,
+      `the station's position moves, as a rover's does, so it cannot be the ${option}; give X,Y,Z instead`,
+    );
+  throw badFile(name, `has no header position to use as the ${option}; give X,Y,Z instead`);
 }
 
 function isFile(truth: CheckOptions["truth"]): truth is InputFile {
@@ -70,17 +69,28 @@ async function truthOf(
   return () => ecefM;
 }
 
-function compare(result: EpochResult, trueEcefM: Vector3 | undefined): TruthFields {
-  if (!trueEcefM || !result.ecefM)
-    return { truthEcefM: trueEcefM ?? null, horizontalErrorM: null, verticalErrorM: null, misleading: null };
-  const [east, north, verticalErrorM] = toLocal(siteAt(trueEcefM), displace(result.ecefM, trueEcefM, -1));
-  const horizontalErrorM = Math.sqrt(east * east + north * north);
-  const misleading = result.hplM !== null && (horizontalErrorM > result.hplM || Math.abs(verticalErrorM) > result.vplM);
-  return { truthEcefM: trueEcefM, horizontalErrorM, verticalErrorM, misleading };
+/** A header's position is no more than a claim. Beyond this from the first checked fix, it is named as wrong. */
+const DOUBTFUL_HEADER_M = 100;
+
+function compareHeader(
+  { observations }: InputRecording,
+  { ecefM, hplM, vplM }: UsableResult,
+  warnings: Warnings,
+): void {
+  const { position } = observations;
+  const offM = position ? norm(displace(ecefM, position.ecefM, -1)) : 0;
+  if (position && offM > DOUBTFUL_HEADER_M + hplM + vplM)
+    warnings.add(
+      position.place,
+      `the ranges put the antenna ${Math.round(offM)} m from this position; give X,Y,Z instead`,
+    );
 }
 
 export async function checkRecording(recording: Recording, options: CheckOptions): Promise<Check> {
-  const { systems: _systems, onWarning, station, truth: givenTruth, inject = [], ...rest } = options;
+  const { onWarning, carrier: _carrier, station, truth: givenTruth, inject = [], ...rest } = withoutReading(options);
+  const inputs = recording instanceof InputRecording ? recording : undefined;
+  const usesHeader = givenTruth === "header" || station?.ecefM === "header";
+  if (usesHeader) await inputs?.awaitPosition();
   const injector = new Injector(inject);
   const warnings = new Warnings(onWarning);
   const truth = await truthOf(givenTruth, recording, warnings);
@@ -102,17 +112,30 @@ export async function checkRecording(recording: Recording, options: CheckOptions
     injector,
     hasTruth: truth !== undefined,
   });
+  const step = stepperOf(monitor);
+  // A lapse is worded by a monitor of its own, so that it has a result's fields and leaves the real one as it was.
+  const idle = inputs?.live.length ? stepperOf(await createMonitor({ ...monitorOptions, engine: "ts" })) : undefined;
+  const epochs = idle && inputs ? watched(recording.epochs, (withinMs) => inputs.silence(withinMs)) : recording.epochs;
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<CheckedEpoch> {
-      let last: GpsTime | undefined;
-      for await (const epoch of recording.epochs) {
-        if (last && secondsBetween(last, epoch.time) <= 0) monitor.reset();
-        last = epoch.time;
-        const result: CheckedEpoch = monitor.step(injector.apply(epoch));
-        if (truth) Object.assign(result, compare(result, truth(epoch.time)));
-        summariser.add(result, epoch.time);
+      const isStream = idle !== undefined || inputs?.observations.isStream;
+      let headerInDoubt = usesHeader;
+      for await (const epoch of epochs) {
+        const { time } = epoch;
+        let result: CheckedEpoch;
+        if ("reason" in epoch)
+          result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
+        else result = isStream ? withWaiting(step(injector.apply(epoch)), epoch) : step(injector.apply(epoch));
+        if (truth) Object.assign(result, compare(result, truth(time)));
+        if (headerInDoubt && inputs && result.hplM !== null) {
+          compareHeader(inputs, result, warnings);
+          headerInDoubt = false;
+        }
+        summariser.add(result, time);
         yield result;
       }
+      const movedAt = usesHeader && inputs?.observations.movedAt;
+      if (movedAt) warnings.add(movedAt, "the station's position changes; the first was used throughout");
       for (const warning of summariser.closingWarnings()) warnings.add(...warning);
     },
     inject: (fault) => injector.add(fault),
@@ -123,9 +146,9 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   };
 }
 
-/** Checks observation and navigation files, or tables of measurements. They are read as the result is iterated. */
+/** Checks observation and navigation files, receivers' logs and streams, or tables. They are read as the result is iterated. */
 export async function checkFiles(files: readonly InputFile[], options: CheckOptions = {}): Promise<Check> {
   const { truth } = options;
   const held = isFile(truth) ? { name: truth.name, data: bytesOf(truth) } : truth;
-  return checkRecording(await openRecording(files, options), { ...options, truth: held });
+  return checkRecording(await InputRecording.open(files, options), { ...options, truth: held });
 }

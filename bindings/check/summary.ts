@@ -11,7 +11,7 @@ import type { EpochResult, SatelliteUse } from "../monitor/result.js";
 import type { Settings } from "../monitor/settings.js";
 import type { ReadingNotes } from "../receiver/recording.js";
 import { QuantileSketch } from "../stats/quantiles.js";
-import type { CheckedEpoch } from "./check.js";
+import type { CheckedEpoch } from "./checked-epoch.js";
 import { EventLog, type IntegrityEvent } from "./events.js";
 import type { Injector } from "./fault.js";
 import { type FaultOutcome, FaultWatch } from "./fault-watch.js";

@@ -28,6 +28,7 @@ export class FrameScanner {
   /** Where in the stream the frame begins that is being decoded or warned of. */
   offset = 0;
   private readonly sink: MessageSink;
+  private readonly between: ((bytes?: Uint8Array) => void) | undefined;
   private readonly readers: readonly Reader[];
   /** For each byte, one more than the index of the protocol whose frames begin with it. */
   private readonly syncs = new Uint8Array(256);
@@ -38,10 +39,14 @@ export class FrameScanner {
   private received = 0;
   private candidates: Candidate[] = [];
   private framedBytes = 0;
+  /** Everything before this place has been given out, as a frame or as other bytes. */
+  private given = 0;
   private lastEnd = 0;
   private damagedEnd = 0;
 
-  constructor(protocols: readonly FrameProtocol[], sink: MessageSink) {
+  /** @param between Gets the bytes outside frames, in order, and is called with nothing just before each frame. */
+  constructor(protocols: readonly FrameProtocol[], sink: MessageSink, between?: (bytes?: Uint8Array) => void) {
+    this.between = between;
     this.sink = sink;
     this.readers = protocols.map((protocol, index) => {
       this.syncs[protocol.syncByte] = index + 1;
@@ -121,6 +126,12 @@ export class FrameScanner {
       else this.accept(candidate);
     }
     if (next > 0) this.candidates = candidates.slice(next);
+    this.passOver(this.needed);
+  }
+
+  private passOver(end: number): void {
+    if (end > this.given) this.between?.(this.buffer.subarray(this.given - this.base, end - this.base));
+    this.given = end;
   }
 
   private isRefuted(index: number): boolean {
@@ -143,7 +154,9 @@ export class FrameScanner {
   }
 
   private accept(candidate: Candidate): void {
-    this.lastEnd = this.damagedEnd = candidate.end;
+    this.passOver(candidate.start);
+    this.between?.();
+    this.lastEnd = this.damagedEnd = this.given = candidate.end;
     this.scanned = Math.max(this.scanned, candidate.end);
     this.framedBytes += candidate.end - candidate.start;
     candidate.reader.frames++;

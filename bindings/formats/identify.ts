@@ -1,24 +1,36 @@
 // Tells files apart by their content, and says what a wrong file is.
 import { IntegrityError, quote } from "../errors.js";
+import { isAndroidLog } from "./android/android.js";
 import { unpack } from "./container/archive.js";
-import { bytesOf, type InputFile } from "./container/bytes.js";
+import { bytesOf, type Chunks, type InputFile } from "./container/bytes.js";
 import { isBlank } from "./fields.js";
+import { FrameSearch } from "./frame-search.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
-import { COMPACT_LABEL, hasLabel, VERSION_LABEL, versionOf } from "./rinex/rinex.js";
+import { COMPACT_LABEL, hasLabel, kindOfRinex, VERSION_LABEL } from "./rinex/rinex.js";
 import { isMeasurementHeading } from "./table/measurement-table.js";
 import { TextFile } from "./text.js";
 import type { Warnings } from "./warnings.js";
 import { isYumaLine } from "./yuma.js";
 
-export type FileKind = "observation" | "navigation" | "csv" | "ndjson" | "almanac";
+export type FileKind = "observation" | "navigation" | "android" | "csv" | "ndjson" | "almanac";
 
-export interface IdentifiedFile {
+export interface IdentifiedText {
   readonly kind: FileKind;
   readonly file: TextFile;
+  readonly pipe: boolean;
 }
 
+/** UBX or RTCM, perhaps among other things. */
+export interface IdentifiedFrames {
+  readonly kind: "frames";
+  readonly file: { readonly name: string; readonly chunks: Chunks; close(): Promise<void> };
+  readonly pipe: boolean;
+}
+
+export type IdentifiedFile = IdentifiedText | IdentifiedFrames;
+
 const LINES_EXAMINED = 40;
-const WANTED = "RINEX observation and navigation files, or a table of measurements in metres, are needed";
+const WANTED = "RINEX, UBX, RTCM 3, an Android log or a table of measurements in metres is needed";
 
 const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [
@@ -34,32 +46,28 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [/^version https:\/\/git-lfs/, "is a Git LFS pointer, not the file that it stands for"],
   [/^.{257}ustar/s, "is a tar archive; unpack it first"],
   [/^\s*(\[|\{\s*$)/, "is a JSON document; measurements must be NDJSON, with one whole object on each line"],
-  [/\0/, "is binary data; convert a receiver's own format to RINEX first"],
+  [/\0/, "is binary data with no UBX or RTCM 3 in it; convert another receiver's format to RINEX first"],
 ];
 
 function rinexKind(file: TextFile, text: string): FileKind {
-  const { version, type } = versionOf(text);
-  const other = { M: "a RINEX weather (meteorological) file", C: "a RINEX clock file" }[type];
-  if (other) throw badFile(file.name, `is ${other}; ${WANTED}`);
-  if (!(version >= 2 && version < 5))
-    throw badFile(file.name, `is RINEX version ${quote(text.slice(0, 12).trim())}; versions 2 to 4 are read`);
-  if (type === "O") return "observation";
-  if ("NGHELJ".includes(type)) return "navigation";
-  throw badFile(file.name, `is a RINEX file of type ${quote(type)}; ${WANTED}`);
+  const { kind, problem } = kindOfRinex(text);
+  if (!kind) throw badFile(file.name, `${problem}; ${WANTED}`);
+  return kind;
 }
 
-async function kindOf(file: TextFile): Promise<FileKind> {
+export async function kindOf(file: TextFile): Promise<FileKind> {
   let first: string | undefined;
   for (let index = 0; index < LINES_EXAMINED; index++) {
     const text = await file.peekLine(index);
     if (text === undefined) break;
     if (hasLabel(text, VERSION_LABEL)) return rinexKind(file, text);
+    if (isAndroidLog(text)) return "android";
     if (isBlank(text) || hasLabel(text, COMPACT_LABEL)) continue;
     if (first === undefined) {
       first = text;
       const foreign = FOREIGN.find(([pattern]) => pattern.test(text));
       if (foreign) throw badFile(file.name, foreign[1]);
-      if (text.trimStart()[0] === "{") return "ndjson";
+      if (text.trimStart()[0] === "{" && !text.includes("\ufffd")) return "ndjson";
     }
     if (isYumaLine(text)) return "almanac";
     if (isMeasurementHeading(text)) return "csv";
@@ -81,20 +89,46 @@ export async function openText(input: InputFile, warnings: Warnings): Promise<Te
   return new TextFile(members[0].name, members[0].chunks, warnings);
 }
 
-/** Opens every file, and every member of a zip archive, and reads just enough of each to tell what it is. */
-export async function identify(inputs: readonly InputFile[], warnings: Warnings): Promise<IdentifiedFile[]> {
-  const files: IdentifiedFile[] = [];
+/** Reads just enough to tell what a stream is. A live one that is no known text is taken for a receiver's frames. */
+export async function identifyStream(
+  { name, chunks }: { name: string; chunks: Chunks },
+  warnings: Warnings,
+  { live = false, pipe = false }: Pick<InputFile, "live" | "pipe">,
+): Promise<IdentifiedFile> {
+  const search = new FrameSearch(chunks);
+  const file = new TextFile(name, search.asText(), warnings);
+  try {
+    const kind = await kindOf(file);
+    if (!search.found) {
+      search.stop();
+      return { kind, file, pipe: pipe || live };
+    }
+  } catch (error) {
+    // A source that failed is no wrong file, and its own reason must be given.
+    if (!search.failed && !live) await search.readOn();
+    if (search.failed || !(live || search.found)) {
+      await search.close();
+      throw error;
+    }
+  }
+  return { kind: "frames", file: { name, chunks: search.asFrames(), close: () => search.close() }, pipe: pipe || live };
+}
+
+export function checkInputs(inputs: readonly InputFile[]): void {
   if (!Array.isArray(inputs))
     throw new IntegrityError("invalid-option", `the files must be a list, not ${quote(inputs)}`);
   if (inputs.length > LIMITS.files) throw overLimit("input", "files", LIMITS.files);
-  for (const member of inputs.map((input) => ({ chunks: bytesOf(input), name: input.name, optional: false }))) {
-    for (const { name, chunks, optional } of await unpack(member)) {
-      const file = new TextFile(name, chunks, warnings);
+}
+
+/** Opens every file, and every member of an archive, and tells what each is. */
+export async function identify(inputs: readonly InputFile[], warnings: Warnings): Promise<IdentifiedFile[]> {
+  const files: IdentifiedFile[] = [];
+  for (const { input, chunks } of inputs.map((given) => ({ input: given, chunks: bytesOf(given) }))) {
+    for (const member of await unpack({ name: input.name, chunks, optional: false })) {
       try {
-        files.push({ kind: await kindOf(file), file });
+        files.push(await identifyStream(member, warnings, { pipe: input.pipe }));
       } catch (error) {
-        await file.close();
-        if (!optional || !(error instanceof IntegrityError)) {
+        if (!member.optional || !(error instanceof IntegrityError)) {
           await Promise.all(files.map((opened) => opened.file.close()));
           throw error;
         }

@@ -1,7 +1,7 @@
 import { messageOf } from "../errors.js";
 import { bytesOf, type InputFile } from "./container/bytes.js";
+import { decode } from "./encoding.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
-import { decode } from "./text.js";
 
 function depthOf(text: string): number {
   let depth = 0;

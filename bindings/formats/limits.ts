@@ -8,6 +8,7 @@ export const LIMITS = {
   truthRows: 2_000_000,
   almanacEntries: 500,
   heldBytes: 256 << 20,
+  bytesBeforeFrame: 16 << 20,
   files: 2000,
   archiveDepth: 3,
   jsonCharacters: 16 << 20,

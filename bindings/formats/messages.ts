@@ -15,6 +15,18 @@ export interface CyclicTime {
   readonly scale: "gps" | "utc";
 }
 
+/** What a RINEX header says of the observations that follow it. */
+export interface StationHeader {
+  readonly markerName: string;
+  /** Undefined if the header has no position, or zeros. */
+  readonly antennaM: Vector3 | undefined;
+  readonly hasPhase: boolean;
+  /** GLONASS's frequency channels, by satellite. */
+  readonly channels: ReadonlyMap<string, number>;
+  /** The file and the line that say so. */
+  placeOf(what: "position" | "time" | "channels"): string;
+}
+
 /** An epoch's observations, or a part of them. */
 export interface ObservationMessage {
   readonly kind: "observations";
@@ -22,6 +34,9 @@ export interface ObservationMessage {
   readonly satellites: readonly Observation[];
   /** False if the sender says that more of this epoch follows. */
   readonly last: boolean;
+  /** Only from RINEX, as is the line on which the epoch began. */
+  readonly header?: StationHeader;
+  readonly lineNumber?: number;
 }
 
 /** One satellite's orbit and clock. */
@@ -32,6 +47,8 @@ export interface EphemerisMessage {
   readonly time: GpsTime | CyclicTime;
   /** In the order and units of a RINEX 3.05 record, from the clock bias onwards. NaN where the message has no value. */
   readonly fields: readonly number[];
+  /** From a navigation file, so that its place among the observations does not tell when it was sent. */
+  readonly filed?: boolean;
 }
 
 export interface IonosphereMessage {

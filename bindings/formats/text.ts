@@ -1,10 +1,10 @@
-// Bytes to lines: the one place that knows of encodings and line ends.
-import { type Chunks, DamagedArchive, inPieces, peek, startsWith } from "./container/bytes.js";
+// A file as lines, with any line ends.
+import { type Chunks, chunksOf, DamagedArchive } from "./container/bytes.js";
+import { Patient, TIMED_OUT } from "./container/patient.js";
+import { decode, PIECE_BYTES } from "./encoding.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
+import { TextPlace } from "./place.js";
 import type { Warnings } from "./warnings.js";
-
-/** Small enough that the text of a piece dies young. */
-const PIECE_BYTES = 1 << 16;
 
 /** Turns lines into records. */
 export interface LineParser<T> {
@@ -14,43 +14,12 @@ export interface LineParser<T> {
   end(): void;
 }
 
-/** UTF-16 shows by its byte-order mark or, without one, by a zero beside each of two letters. */
-function utf16Of(head: Uint8Array): string | undefined {
-  if (startsWith(head, 0xff, 0xfe) || (head[0] && head[2] && head[1] === 0 && head[3] === 0)) return "utf-16le";
-  if (startsWith(head, 0xfe, 0xff) || (head[1] && head[3] && head[0] === 0 && head[2] === 0)) return "utf-16be";
-  return undefined;
-}
-
-/** Bytes that are not UTF-8, such as Latin-1 letters, each become one replacement character, so columns hold. */
-export async function* decode(source: Chunks): AsyncGenerator<string> {
-  const { head, chunks } = await peek(source, 4);
-  const utf16 = utf16Of(head);
-  const streaming = new TextDecoder(utf16, { ignoreBOM: true });
-  const whole = new TextDecoder("utf-8", { ignoreBOM: true });
-  let midCharacter = false;
-  let first = true;
-  for await (const piece of inPieces(chunks, PIECE_BYTES)) {
-    // Decoding a whole piece is several times as fast, and is right unless a character straddles its ends.
-    const endsInside: boolean = piece[piece.length - 1] > 127;
-    const text = utf16 || midCharacter || endsInside ? streaming.decode(piece, { stream: true }) : whole.decode(piece);
-    midCharacter = endsInside;
-    yield first ? text.replace(/^\ufeff+/, "") : text;
-    first &&= text === "";
-  }
-}
-
-export class TextFile {
-  readonly name: string;
-  readonly warnings: Warnings;
-  /** The number of the line being parsed. */
-  lineNumber = 0;
-  /** Whether that line is the last and has no line end, so that it may have been cut. */
-  unterminated = false;
-  /** Whether that line is the last of all the input that has arrived. */
-  caughtUp = false;
-  /** Set if the archive around the text turned out to be damaged. */
-  damage: string | undefined;
-  private readonly pieces: AsyncGenerator<string>;
+export class TextFile extends TextPlace {
+  private readonly pieces: Patient<string>;
+  /** Text that has been read ahead, and then what ended the reading, if it was an error. */
+  private ahead: string[] = [];
+  private failure: { readonly error: unknown } | undefined;
+  private paused = false;
   private lines: string[] = [];
   private rest = "";
   private afterReturn = false;
@@ -58,21 +27,61 @@ export class TextFile {
   private lastIsOpen = false;
 
   constructor(name: string, chunks: Chunks, warnings: Warnings) {
-    this.name = name;
-    this.warnings = warnings;
-    this.pieces = decode(chunks);
+    super(name, warnings);
+    this.pieces = new Patient(decode(chunks));
   }
 
-  get place(): string {
-    return this.placeAt(this.lineNumber);
+  /** The lines that have been looked at and not yet parsed. */
+  get peeked(): readonly string[] {
+    return this.lines;
   }
 
-  placeAt(lineNumber: number): string {
-    return `${this.name}, line ${lineNumber}`;
+  /** Reads about so many more characters, unless the input ends or pauses first. Returns how many it read. */
+  async readAhead(characters: number, pauseMs: number): Promise<number> {
+    let count = 0;
+    try {
+      while (count < characters && !this.ended && !this.failure && !this.paused) {
+        const next = await this.pieces.next(pauseMs);
+        if (next === TIMED_OUT) this.paused = true;
+        else if (next.done) break;
+        else count += this.ahead[this.ahead.push(next.value) - 1].length;
+      }
+    } catch (error) {
+      this.failure = { error };
+    }
+    return count;
   }
 
-  warn(problem: string, kind?: string): void {
-    this.warnings.add(this.place, problem, kind);
+  /** How often a short text occurs in what has been read and not yet parsed. */
+  countAhead(wanted: string): number {
+    const countIn = (text: string): number => (text.includes(wanted) ? text.split(wanted).length - 1 : 0);
+    let count = this.lines.filter((line) => line.includes(wanted)).length;
+    let tail = this.rest;
+    for (const piece of this.ahead) {
+      count += countIn(tail + piece.slice(0, wanted.length - 1)) + countIn(piece);
+      tail = (tail + piece.slice(1 - wanted.length)).slice(1 - wanted.length);
+    }
+    return count;
+  }
+
+  /** Cuts what has been read ahead into files, before any of it is parsed. The last of them is this one. */
+  splitAt(startsIn: (text: string) => number[]): TextFile[] {
+    const open = this.ended && this.lastIsOpen ? "" : "\n";
+    const later = this.ahead.join("");
+    const whole = `${this.lines.join("\n")}${open}${this.ended ? "" : this.rest}${this.afterReturn ? later.replace(/^\n/, "") : later}`;
+    const starts = [0, ...startsIn(whole)];
+    let lineNumber = 0;
+    return starts.map((start, index) => {
+      const text = whole.slice(start, starts[index + 1]);
+      const file = index === starts.length - 1 ? this : new TextFile(this.name, chunksOf(""), this.warnings);
+      [file.lines, file.rest, file.afterReturn, file.ended, file.lastIsOpen] = [[], "", false, false, false];
+      file.ahead = Array.from({ length: Math.ceil(text.length / PIECE_BYTES) }, (_, i) =>
+        text.slice(i * PIECE_BYTES, (i + 1) * PIECE_BYTES),
+      );
+      [file.lineNumber, file.follows] = [lineNumber, index > 0];
+      for (const _ of text.matchAll(/\r{0,2}\n|\r/g)) lineNumber++;
+      return file;
+    });
   }
 
   /** A line that has not been parsed yet. It reads no further than it must, so a live pipe is not held up. */
@@ -105,7 +114,8 @@ export class TextFile {
   }
 
   async close(): Promise<void> {
-    await this.pieces.return(undefined);
+    this.ahead = [];
+    await this.pieces.close();
   }
 
   /** Parses lines until a record is ready, and returns the index of the next. */
@@ -114,7 +124,7 @@ export class TextFile {
     while (at < lines.length && parser.ready.length === 0) {
       this.lineNumber++;
       this.unterminated = this.lastIsOpen && at === lines.length - 1;
-      this.caughtUp = this.rest === "" && at === lines.length - 1;
+      this.caughtUp = at === lines.length - 1 && this.rest === "" && this.ahead.length === 0;
       parser.line(lines[at++]);
     }
     return at;
@@ -122,8 +132,10 @@ export class TextFile {
 
   private async fill(): Promise<void> {
     try {
+      if (this.ahead.length > 0) return this.split(this.ahead.shift() as string);
+      if (this.failure) throw this.failure.error;
       const next = await this.pieces.next();
-      if (!next.done) return this.split(next.value);
+      if (next !== TIMED_OUT && !next.done) return this.split(next.value);
     } catch (error) {
       if (!(error instanceof DamagedArchive)) throw error;
       this.damage = error.message;

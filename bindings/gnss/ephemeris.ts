@@ -6,7 +6,7 @@ import { glonassTrajectory } from "./glonass.js";
 import { type KeplerElements, keplerState } from "./kepler.js";
 import type { Orbit, SatelliteState } from "./orbit.js";
 import { B1I_HZ, glonassL1Hz, isBeidou3, L1_HZ } from "./systems.js";
-import { BEIDOU_LAG_S, WEEK_S } from "./time.js";
+import { BEIDOU_LAG_S, DAY_S, leapSecondsAt, WEEK_S } from "./time.js";
 
 /** A record as it is stored: only the few that are in use become an {@link Orbit}. */
 export interface Ephemeris {
@@ -15,6 +15,8 @@ export interface Ephemeris {
   readonly clockReferenceS: number;
   /** From the clock bias onwards. A blank field is NaN. */
   readonly fields: readonly number[];
+  /** When it came, if it came in a stream. Such a record is dropped once it is old. */
+  readonly receivedS?: number;
 }
 
 const KEPLER = {
@@ -22,13 +24,32 @@ const KEPLER = {
   sqrtA: 10,
   toe: 11,
   sources: 20,
+  week: 21,
   accuracy: 23,
   health: 24,
   groupDelay: 25,
   groupDelayE5b: 26,
   transmitted: 27,
 };
-const GLONASS = { transmitted: 2, health: 6, channel: 10 };
+const GLONASS = { transmitted: 2, health: 6, channel: 10, accuracy: 17, flags: 18 };
+export const ACCURACY_FIELD = KEPLER.accuracy;
+/** GLONASS's health flags: the almanac's Cn (1 is healthy), whether that is given, and the satellite's own ln. */
+const [ALMANAC_HEALTHY, ALMANAC_GIVEN, UNHEALTHY_NOW] = [1, 2, 4];
+/** For each F_T, the range accuracy (GLONASS ICD 5.1, table 4.4). 15 means unknown. */
+const GLONASS_ACCURACY_M = [1, 2, 2.5, 4, 5, 7, 10, 12, 14, 16, 32, 64, 128, 256, 512];
+/** The best accuracy that GPS, QZSS and BeiDou can state. */
+const LEAST_URA_M = 2;
+/**
+ * Galileo's orbits are fitted to three hours. Against precise orbits of 2020-06-25 the range error then grows from
+ * 0.5 m RMS to 2 m, and 5.2 m at worst, at four hours.
+ */
+const GALILEO_AGEING = { fromS: 3 * 3600, mps: 7 / 3600 };
+/** What the noise model allows every GLONASS satellite in any case. */
+const USUAL_GLONASS_ACCURACY_M = 4;
+/** No system refers its clock and its orbit to times further apart than this, or sends a record further from them. */
+const FURTHEST_S = 4 * 3600;
+/** What writers add to the GPS week: nothing, or the start of BeiDou's count. Some keep only ten bits. */
+const WEEK_ORIGINS = [0, 1356];
 /** In Galileo's data sources, the bits for I/NAV and for the clock that goes with it. */
 const INAV_MESSAGE = 0b101;
 const INAV_CLOCK = 1 << 9;
@@ -50,18 +71,51 @@ export function referenceOf({ id, clockReferenceS, fields }: Ephemeris): number 
   return toe + WEEK_S * Math.round((clockReferenceS - toe) / WEEK_S);
 }
 
-/** When the record was sent, relative to its reference time. An unknown time counts as earliest. */
-export function transmissionOf({ id, fields }: Ephemeris): number {
-  if (id[0] === "R") return fields[GLONASS.transmitted] || 0;
-  const lead = fields[KEPLER.transmitted] - fields[KEPLER.toe];
-  return Math.abs(lead) < 2 * WEEK_S ? lead - WEEK_S * Math.round(lead / WEEK_S) : -WEEK_S;
+/** When the record was sent, in seconds of GPS time. NaN if it does not say, for which some writers put a zero. */
+export function transmissionOf(record: Ephemeris): number {
+  const { id, fields } = record;
+  const given = fields[id[0] === "R" ? GLONASS.transmitted : KEPLER.transmitted];
+  if (given === 0 || !(Math.abs(given) < 2 * WEEK_S)) return Number.NaN;
+  const referenceS = referenceOf(record);
+  // GLONASS counts seconds of the UTC day in RINEX 2, and of the week later.
+  const [periodS, lagS] =
+    id[0] === "R" ? [DAY_S, leapSecondsAt(referenceS)] : [WEEK_S, id[0] === "C" ? BEIDOU_LAG_S : 0];
+  const sentS = given + lagS + periodS * Math.round((referenceS - given - lagS) / periodS);
+  return Math.abs(sentS - referenceS) <= (id[0] === "R" ? 3600 : DAY_S) ? sentS : Number.NaN;
+}
+
+/** Whether two records differ in nothing but when they were sent. */
+export function isSameRecord(a: Ephemeris, b: Ephemeris): boolean {
+  const transmitted = a.id[0] === "R" ? GLONASS.transmitted : KEPLER.transmitted;
+  return (
+    a.clockReferenceS === b.clockReferenceS &&
+    a.fields.every((value, i) => i === transmitted || (value || 0) === (b.fields[i] || 0))
+  );
 }
 
 export function isHealthy({ id, fields }: Ephemeris): boolean {
-  if (id[0] === "R") return fields[GLONASS.health] === 0;
+  if (id[0] === "R") {
+    // A blank has no bits set, and nor has the 999999999.999 that stands for one.
+    const flags = fields[GLONASS.flags] <= 7 ? fields[GLONASS.flags] : 0;
+    const condemned = (flags & (ALMANAC_GIVEN | ALMANAC_HEALTHY)) === ALMANAC_GIVEN;
+    return fields[GLONASS.health] === 0 && !(flags & UNHEALTHY_NOW) && !condemned;
+  }
   const health = fields[KEPLER.health];
-  // Galileo writes an accuracy of −1 for "no accuracy prediction available".
-  return (id[0] === "J" ? health & QZSS_HEALTH_MASK : health) === 0 && !(fields[KEPLER.accuracy] < 0);
+  const accuracyM = fields[KEPLER.accuracy];
+  // Galileo's "no accuracy prediction available" is written as −1, or as 0.
+  return (
+    (id[0] === "J" ? health & QZSS_HEALTH_MASK : health) === 0 && accuracyM >= 0 && (id[0] !== "E" || accuracyM > 0)
+  );
+}
+
+/** What a record says against itself. Its times cannot be put right; its week is not needed. */
+export function contradictionIn(record: Ephemeris): "times" | "week" | undefined {
+  if (record.id[0] === "R") return undefined;
+  const referenceS = referenceOf(record);
+  if (Math.abs(referenceS - record.clockReferenceS) > FURTHEST_S) return "times";
+  const week = record.fields[KEPLER.week];
+  const fits = (origin: number): boolean => (Math.floor(referenceS / WEEK_S) - origin - week + 1 + 16384) % 1024 <= 2;
+  return week > 0 && week < 16384 && !WEEK_ORIGINS.some(fits) ? "week" : undefined;
 }
 
 /** GLONASS gives kilometres, with position, velocity and acceleration of one axis on each line. */
@@ -114,8 +168,8 @@ function secondDelayOf(record: Ephemeris, band: string): number {
 class KeplerOrbit implements Orbit {
   readonly referenceS: number;
   readonly healthy: boolean;
-  readonly uraM: number | undefined;
   readonly frequencyHz: number;
+  private readonly uraM: number;
   private readonly record: Ephemeris;
   private readonly system: string;
   private readonly elements: KeplerElements;
@@ -123,20 +177,25 @@ class KeplerOrbit implements Orbit {
   private readonly clockLeadS: number;
   private readonly groupDelayS: number;
 
-  constructor(record: Ephemeris) {
+  constructor(record: Ephemeris, healthy: boolean) {
     const { fields } = record;
     const [, , , , crs, deltaN, m0, cuc, e, cus, sqrtA, toe, cic, omega0, cis, i0, crc, omega, omegaDot, iDot] = fields;
     this.record = record;
     this.system = record.id[0];
     this.referenceS = referenceOf(record);
-    this.healthy = isHealthy(record);
-    this.uraM = fields[KEPLER.accuracy] > 0 ? fields[KEPLER.accuracy] : undefined;
+    this.healthy = healthy;
+    this.uraM = Math.max(fields[KEPLER.accuracy], this.system === "E" ? 0 : LEAST_URA_M);
     this.frequencyHz = this.system === "C" ? B1I_HZ : L1_HZ;
     this.elements = { sqrtA, e, m0, deltaN, omega, omega0, omegaDot, i0, iDot, cuc, cus, crc, crs, cic, cis, toe };
     this.clock = fields;
     this.clockLeadS = this.referenceS - record.clockReferenceS;
     // The I/NAV clock is for E1 with E5b, and the F/NAV clock for E1 with E5a (Galileo OS SIS ICD 2.1, 5.1.5).
     this.groupDelayS = fields[this.system === "E" && !isFallback(record) ? KEPLER.groupDelayE5b : KEPLER.groupDelay];
+  }
+
+  uraAt(elapsedS: number): number {
+    if (this.system !== "E" || elapsedS <= GALILEO_AGEING.fromS) return this.uraM;
+    return Math.hypot(this.uraM, GALILEO_AGEING.mps * (elapsedS - GALILEO_AGEING.fromS));
   }
 
   clockAt(elapsedS: number): number {
@@ -160,7 +219,7 @@ class KeplerOrbit implements Orbit {
 }
 
 /** RINEX stores −τₙ, and relativity is already in the broadcast clock. */
-function glonassOrbit(record: Ephemeris): Orbit {
+function glonassOrbit(record: Ephemeris, healthy: boolean): Orbit {
   const { fields } = record;
   const trajectory = glonassTrajectory(
     [...glonassVector(fields, 0), ...glonassVector(fields, 1)],
@@ -169,10 +228,11 @@ function glonassOrbit(record: Ephemeris): Orbit {
   const clockAt = (elapsedS: number): number => fields[0] + fields[1] * elapsedS;
   // Some writers store a negative channel as an unsigned byte.
   const channel = (fields[GLONASS.channel] << 24) >> 24;
+  const accuracyM = GLONASS_ACCURACY_M[fields[GLONASS.accuracy]];
   return {
     referenceS: record.clockReferenceS,
-    healthy: isHealthy(record),
-    uraM: undefined,
+    healthy,
+    uraAt: () => (accuracyM > USUAL_GLONASS_ACCURACY_M ? accuracyM : undefined),
     frequencyHz: glonassL1Hz(channel),
     clockAt,
     // Few files give the delay between L1 and L2, and a receiver's own, which differs by channel, is as large.
@@ -189,6 +249,7 @@ function glonassOrbit(record: Ephemeris): Orbit {
   };
 }
 
-export function orbitOf(record: Ephemeris): Orbit {
-  return record.id[0] === "R" ? glonassOrbit(record) : new KeplerOrbit(record);
+/** @param healthy A later record may have changed the health that this one gives. */
+export function orbitOf(record: Ephemeris, healthy = isHealthy(record)): Orbit {
+  return record.id[0] === "R" ? glonassOrbit(record, healthy) : new KeplerOrbit(record, healthy);
 }

@@ -1,32 +1,71 @@
+// The one place where a satellite's signal and its orbit become a measurement.
+import { frequencyOf } from "./bands.js";
 import type { Measurement } from "./epoch.js";
 import { LIGHT_MPS } from "./frames.js";
+import type { Observation, Signal } from "./observation.js";
 import type { Orbit } from "./orbit.js";
+import { glonassL1Hz } from "./systems.js";
 import { type GpsTime, WEEK_S } from "./time.js";
 
-/** What the receiver measured on one signal. A missing value is NaN. */
-export interface RawSignal {
-  readonly id: string;
-  readonly pseudorangeM: number;
-  /** Positive when the satellite approaches. */
-  readonly dopplerHz: number;
-  readonly cn0DbHz: number;
+/** A measurement that is still being put together. */
+export type Draft = { -readonly [Key in keyof Measurement]: Measurement[Key] };
+
+/** A satellite that has both an orbit and a range. */
+export interface Tracked {
+  readonly observation: Observation;
+  readonly signal: Signal;
+  readonly orbit: Orbit;
+}
+
+/** Gives the rate to use for a satellite, from what its Doppler says. */
+export type RateRule = (id: string, rateMps: number, frequencyHz: number) => number | undefined;
+
+const MOST_SIGMA = 1e4;
+
+/** Whether a signal is on the band that its system's broadcast clock and group delay are given for. */
+export function isFirstBand(id: string, code: string): boolean {
+  return code[0] === (id[0] === "C" ? "2" : "1");
+}
+
+/** The signal's own value, or else that of another on its band. Zero stands for a missing value. */
+function ownOrBands({ observation, signal }: Tracked, key: "dopplerHz" | "cn0DbHz"): number | undefined {
+  return signal[key] || observation.signals.find((other) => other[key] && other.code[0] === signal.code[0])?.[key];
+}
+
+function sigmaOf(value: number | undefined): number | undefined {
+  return value !== undefined && value > 0 ? Math.min(value, MOST_SIGMA) : undefined;
 }
 
 /** Places the satellite at the time of transmission and removes its clock (IS-GPS-200N, 20.3.3.3.3.1). */
-export function measurementOf(signal: RawSignal, orbit: Orbit, received: GpsTime): Measurement {
+export function measurementOf(tracked: Tracked, received: GpsTime, rateOf: RateRule): Draft {
+  const { observation, signal, orbit } = tracked;
+  const { id, channel } = observation;
+  const rangeM = signal.pseudorangeM as number;
   // The receiver's clock error is in both the time tag and the pseudorange, and cancels here.
-  const sentS = received.week * WEEK_S - orbit.referenceS + received.secondOfWeek - signal.pseudorangeM / LIGHT_MPS;
+  const sentS = received.week * WEEK_S - orbit.referenceS + received.secondOfWeek - rangeM / LIGHT_MPS;
   const { positionM, velocityMps, clockS, clockRate } = orbit.stateAt(sentS - orbit.clockAt(sentS));
-  const rateMps = LIGHT_MPS * (clockRate - signal.dopplerHz / orbit.frequencyHz);
+  const isFirst = isFirstBand(id, signal.code);
+  const isGlonass = id[0] === "R";
+  const bandHz = isFirst ? orbit.frequencyHz : frequencyOf(id[0], signal.code);
+  const frequencyHz = isGlonass && !isFirst ? (orbit.frequencyHz * 7) / 9 : bandHz;
+  // A sender that does not know a GLONASS channel counts its cycles in another's.
+  const countedHz =
+    isGlonass && channel !== undefined ? (frequencyHz * glonassL1Hz(channel)) / orbit.frequencyHz : frequencyHz;
+  const dopplerHz = ownOrBands(tracked, "dopplerHz");
+  const rateMps = dopplerHz === undefined ? undefined : rateOf(id, (-LIGHT_MPS * dopplerHz) / countedHz, countedHz);
+  const cn0DbHz = ownOrBands(tracked, "cn0DbHz");
+  const rateSigmaHz = rateMps === undefined ? undefined : signal.dopplerSigmaHz;
   return {
-    id: signal.id,
+    id,
     positionM,
     velocityMps,
-    pseudorangeM: signal.pseudorangeM + LIGHT_MPS * clockS,
-    rangeRateMps: Number.isNaN(rateMps) ? undefined : rateMps,
-    cn0DbHz: Number.isNaN(signal.cn0DbHz) ? undefined : signal.cn0DbHz,
-    uraM: orbit.uraM,
-    frequencyHz: orbit.frequencyHz,
+    pseudorangeM: rangeM + LIGHT_MPS * (isFirst ? clockS : clockS - orbit.secondDelayS(signal.code[0])),
+    rangeRateMps: rateMps === undefined ? undefined : rateMps + LIGHT_MPS * clockRate,
+    cn0DbHz,
+    receiverSigmaM: sigmaOf(signal.pseudorangeSigmaM),
+    receiverSigmaMps: rateSigmaHz === undefined ? undefined : sigmaOf((LIGHT_MPS * rateSigmaHz) / countedHz),
+    uraM: orbit.uraAt(sentS),
+    frequencyHz,
     healthy: orbit.healthy,
   };
 }

@@ -13,8 +13,9 @@ export interface Orbit {
   /** Seconds since 1980-01-06, GPS time. */
   readonly referenceS: number;
   readonly healthy: boolean;
-  readonly uraM: number | undefined;
   readonly frequencyHz: number;
+  /** The broadcast range accuracy, widened where the record is old. */
+  uraAt(elapsedS: number): number | undefined;
   /** The clock polynomial alone, which is enough to find the time of transmission. */
   clockAt(elapsedS: number): number;
   /** The group delay of a second signal's band, less that of L1, E1 or B1I. NaN if the record does not serve that band. */

@@ -51,3 +51,11 @@ export function normaliseId(text: string): string {
   const match = /^([GECRJIS]?) ?(\d{1,3})$/i.exec(text);
   return match ? satelliteId(match[1].toUpperCase() || "G", Number(match[2])) : text;
 }
+
+/** Such as "GPS and Galileo", from their letters. */
+export function nameOfSystems(letters: string): string {
+  return [...letters]
+    .map(systemName)
+    .join(", ")
+    .replace(/, (?=\w+$)/, " and ");
+}

@@ -64,14 +64,28 @@ const LEAP_MONTHS = [
   200901, 201207, 201507, 201701,
 ];
 
+/** The IERS has ruled out another leap second before this year. */
+const LEAPS_KNOWN_BEFORE = 2027;
+
 /**
- * The same for a UTC date. `announcedLeapS` comes from a file's header, and counts only where it tells of a leap second
- * later than the table: some headers count from BeiDou time, or from the day the file was merged.
+ * GPS time less UTC in a month. `announcedS` comes from a header or a receiver, and counts only where it tells of leap
+ * seconds later than the table can know, at two a year at most.
  */
+export function leapSecondsIn(year: number, month: number, announcedS = 0): number {
+  const known = LEAP_MONTHS.findLastIndex((leap) => leap <= year * 100 + month) + 1;
+  return announcedS > known && announcedS <= known + 2 * (year + 1 - LEAPS_KNOWN_BEFORE) ? announcedS : known;
+}
+
+/** The same at a time in seconds of UTC since 1980-01-06. */
+export function leapSecondsAt(utcS: number, announcedS = 0): number {
+  const date = new Date(GPS_ORIGIN_MS + 1000 * utcS);
+  return leapSecondsIn(date.getUTCFullYear(), date.getUTCMonth() + 1, announcedS);
+}
+
+/** Reads `[year, month, day, hour, minute, second]` as UTC. */
 export function fromUtcCalendar(fields: readonly number[], announcedLeapS = 0): GpsTime | undefined {
   const time = fromCalendar(fields);
-  const known = LEAP_MONTHS.findLastIndex((month) => month <= fields[0] * 100 + fields[1]) + 1;
-  return time && addSeconds(time, known === LEAP_MONTHS.length && announcedLeapS > known ? announcedLeapS : known);
+  return time && addSeconds(time, leapSecondsIn(fields[0], fields[1], announcedLeapS));
 }
 
 /** From milliseconds of UTC since 1970, as Unix and `Date` count them. Undefined before GPS time began, or far ahead. */

@@ -1,17 +1,39 @@
-import type { TextFile } from "../formats/text.js";
+// Several inputs' epochs as one run.
 import { type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
+import { type Placed, SAME_EPOCH_S, SAME_TAG_S } from "./source-epoch.js";
 
 /** How many recent epochs a repeat is looked for among. Spliced files overlap by a few. */
 const REMEMBERED = 4096;
 
-interface Timed {
-  readonly time: GpsTime;
-  readonly lineNumber: number;
+/** Lets each epoch through once. A step back in time is passed on, with a warning. */
+export class Sequence {
+  private readonly timesS = new Float64Array(REMEMBERED).fill(Number.NaN);
+  private readonly rounded = new Uint8Array(REMEMBERED);
+  private count = 0;
+  private last: GpsTime | undefined;
+  private latestS = Number.NEGATIVE_INFINITY;
+
+  admits({ time, input, at, rounded = false }: Placed): boolean {
+    const timeS = totalSeconds(time);
+    for (let i = 0; timeS <= this.latestS + SAME_EPOCH_S && i < Math.min(this.count, REMEMBERED); i++) {
+      const gapS = Math.abs(this.timesS[i] - timeS);
+      const isTwin = this.rounded[i] !== Number(rounded);
+      if (gapS > (isTwin ? SAME_EPOCH_S : 0)) continue;
+      if (!isTwin) input.warnAt(at, "an epoch appears twice; the first is kept");
+      return false;
+    }
+    if (this.last && secondsBetween(this.last, time) < 0)
+      input.warnAt(at, "time steps back, so the filters start again");
+    this.rounded[this.count % REMEMBERED] = Number(rounded);
+    this.timesS[this.count++ % REMEMBERED] = timeS;
+    this.latestS = Math.max(this.latestS, timeS);
+    this.last = time;
+    return true;
+  }
 }
 
-/** One file's epochs, with the next already read. */
-export interface Source<T extends Timed> {
-  readonly file: TextFile;
+/** One input's epochs, with the next already read. */
+export interface Source<T> {
   readonly epochs: AsyncGenerator<T>;
   next: T | undefined;
 }
@@ -21,42 +43,72 @@ async function nextOf<T>(epochs: AsyncGenerator<T>): Promise<T | undefined> {
   return next.done ? undefined : next.value;
 }
 
-export async function openSource<T extends Timed>(file: TextFile, epochs: AsyncGenerator<T>): Promise<Source<T>> {
-  return { file, epochs, next: await nextOf(epochs) };
+export async function openSource<T>(epochs: AsyncGenerator<T>): Promise<Source<T>> {
+  return { epochs, next: await nextOf(epochs) };
 }
 
-/** All the files' epochs in time order, each time once. A step back within one file is passed on, with a warning. */
-export async function* merge<T extends Timed>(sources: readonly Source<T>[]): AsyncGenerator<T> {
-  const recent = new Float64Array(REMEMBERED).fill(Number.NaN);
-  let count = 0;
-  let last: GpsTime | undefined;
-  let latestS = Number.NEGATIVE_INFINITY;
+/**
+ * The files' epochs in time order.
+ * @param join Makes one epoch of two files' versions of it. Undefined if the second adds nothing.
+ */
+export async function* merge<T extends Placed>(
+  sources: readonly Source<T>[],
+  join: (first: T, second: T) => T | undefined,
+): AsyncGenerator<T> {
+  const sequence = new Sequence();
   try {
     for (;;) {
-      let earliest: Source<T> | undefined;
-      for (const source of sources) {
-        if (source.next && (!earliest?.next || secondsBetween(earliest.next.time, source.next.time) < 0))
-          earliest = source;
+      let earliest: T | undefined;
+      for (const { next } of sources)
+        if (next && (!earliest || secondsBetween(earliest.time, next.time) < 0)) earliest = next;
+      if (!earliest) return;
+      const { time } = earliest;
+      const due = sources.filter(({ next }) => next && secondsBetween(time, next.time) <= SAME_TAG_S);
+      let epoch = due[0].next as T;
+      for (let i = 1; i < due.length; i++) {
+        const other = due[i].next as T;
+        const joined = join(epoch, other);
+        if (joined) epoch = joined;
+        else if (other.rounded === epoch.rounded)
+          other.input.warnAt(other.at, "an epoch appears twice; the first is kept");
       }
-      const epoch = earliest?.next;
-      if (!earliest || !epoch) return;
-      const { file } = earliest;
-      const timeS = totalSeconds(epoch.time);
-      if (timeS <= latestS && recent.includes(timeS)) {
-        file.warnings.add(file.placeAt(epoch.lineNumber), "an epoch appears twice; the first is kept");
-      } else {
-        if (last && secondsBetween(last, epoch.time) < 0) {
-          file.warnings.add(file.placeAt(epoch.lineNumber), "time steps back, so the filters start again");
-        }
-        recent[count++ % REMEMBERED] = timeS;
-        latestS = Math.max(latestS, timeS);
-        last = epoch.time;
-        yield epoch;
-      }
+      if (sequence.admits(epoch)) yield epoch;
       // Read only now, so that a live pipe gets each result before it has to supply the next epoch.
-      earliest.next = await nextOf(earliest.epochs);
+      for (const source of due) source.next = await nextOf(source.epochs);
     }
   } finally {
     await Promise.all(sources.map((source) => source.epochs.return(undefined)));
+  }
+}
+
+/** Live inputs' epochs as they come. No input waits for another, since one may carry only ephemerides. */
+export async function* interleave<T extends Placed>(inputs: readonly AsyncGenerator<T>[]): AsyncGenerator<T> {
+  const sequence = new Sequence();
+  const arrived: { input: AsyncGenerator<T>; next: Promise<T | undefined> }[] = [];
+  let wake = (): void => undefined;
+  const read = (input: AsyncGenerator<T>): void => {
+    const next = nextOf(input);
+    const arrive = (): void => {
+      arrived.push({ input, next });
+      wake();
+    };
+    next.then(arrive, arrive);
+  };
+  inputs.forEach(read);
+  try {
+    for (let open = inputs.length; open > 0; ) {
+      if (arrived.length === 0)
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+      const { input, next } = arrived.splice(0, 1)[0];
+      const epoch = await next;
+      if (epoch && sequence.admits(epoch)) yield epoch;
+      if (epoch) read(input);
+      else open--;
+    }
+  } finally {
+    // A silent input would never answer.
+    for (const input of inputs) input.return(undefined).catch(() => undefined);
   }
 }

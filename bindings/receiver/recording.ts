@@ -1,24 +1,16 @@
-import { IntegrityError, quote } from "../errors.js";
 import type { InputFile } from "../formats/container/bytes.js";
-import { type IdentifiedFile, identify } from "../formats/identify.js";
+import { checkInputs, type IdentifiedFile, identify, identifyStream } from "../formats/identify.js";
+import { separate } from "../formats/joined.js";
 import { badFile } from "../formats/limits.js";
-import { readNavigation, type SkippedRecords } from "../formats/rinex/navigation.js";
-import { readMeasurementTable, type TableEpoch } from "../formats/table/measurement-table.js";
 import { type Warning, Warnings } from "../formats/warnings.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
-import { Navigation } from "../gnss/navigation.js";
-import { isSystemList, SUPPORTED_SYSTEMS, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
-import { type Tally, withOrbits } from "./broadcast.js";
-import { merge, openSource, type Source } from "./merge.js";
-import { type RawEpoch, rawEpochs } from "./raw-epochs.js";
-
-export interface RecordingOptions {
-  /** Letters from G (GPS), E (Galileo), C (BeiDou), R (GLONASS) and J (QZSS). Default: all that the input has. */
-  readonly systems?: string;
-  /** Called once for each kind of warning, when it first occurs. */
-  readonly onWarning?: (message: string) => void;
-}
+import { LiveInput } from "./live-input.js";
+import { Observations } from "./observations.js";
+import { choicesOf, type RecordingOptions } from "./options.js";
+import { Orbits } from "./orbits.js";
+import type { Shared } from "./sources.js";
+import { type Table, Tables } from "./tables.js";
 
 /** What the reading has passed over so far. */
 export interface ReadingNotes {
@@ -27,12 +19,14 @@ export interface ReadingNotes {
   readonly otherSystems: number;
   /** Navigation records that were not used, by kind. */
   readonly skippedRecords: Readonly<Record<string, number>>;
+  /** Only for RTCM, which carries no week: where that was taken from, such as `"the ephemerides"`. */
+  readonly weekFrom?: string;
 }
 
 export interface Recording {
   /** The marker's name, or else the first file's. */
   readonly name: string;
-  /** The antenna's position according to the first header. */
+  /** The antenna's position according to the first header, or to RTCM's station messages if they do not move. */
   readonly headerEcefM: Vector3 | undefined;
   /** Read as it is iterated, and only once. Time may step back, where a monitor must be reset. */
   readonly epochs: AsyncIterable<TimedEpoch>;
@@ -47,113 +41,172 @@ export function recordingOf(name: string, source: Iterable<TimedEpoch>, headerEc
   return { name, headerEcefM, epochs: epochs(), notes: () => ({ warnings: [], otherSystems: 0, skippedRecords: {} }) };
 }
 
-function checkSystems(systems: string): string {
-  if (!isSystemList(systems)) {
-    throw new IntegrityError(
-      "invalid-option",
-      `systems must be letters from ${SUPPORTED_SYSTEMS}, not ${quote(systems)}`,
-    );
-  }
-  return systems.toUpperCase();
-}
-
-/** A station is the same whatever its letter case, and whether it has its four-character name or its nine-character one. */
-function stationOf(markerName: string): string {
-  const name = markerName.toUpperCase().replace(/[^ -~]+/g, "?");
-  return /^\w{4}\d\d[A-Z]{3}$/.test(name) ? name.slice(0, 4) : name;
-}
-
-function checkMarkers(sources: readonly Source<RawEpoch>[]): void {
-  const named = sources.flatMap(({ file, next }) =>
-    next?.header.markerName ? [{ file, marker: next.header.markerName }] : [],
-  );
-  const other = named.find(({ marker }) => stationOf(marker) !== stationOf(named[0].marker));
-  if (other) {
-    throw badFile(
-      other.file.name,
-      `is from marker ${quote(other.marker)}, but ${named[0].file.name} is from ${quote(named[0].marker)}; check one marker at a time`,
-    );
-  }
-}
-
-async function* ofSystems(
-  name: string,
-  epochs: AsyncIterable<TableEpoch>,
-  systems: string | undefined,
-  tally: Tally,
-): AsyncGenerator<TimedEpoch> {
-  let empty = true;
-  for await (const { time, satellites, corrections } of epochs) {
-    const kept = systems
-      ? satellites.filter(({ id }) => systems.includes(SYSTEM_LETTERS[systemIndex(id)]))
-      : satellites;
-    tally.otherSystems += satellites.length - kept.length;
-    empty = false;
-    yield { time, satellites: kept, corrections };
-  }
-  if (empty) throw badFile(name, "holds no whole epoch");
-}
-
-async function join(
-  files: readonly IdentifiedFile[],
-  systems: string | undefined,
-  warnings: Warnings,
-): Promise<Recording> {
+function tablesAmong(files: readonly IdentifiedFile[]): Table[] {
   const almanac = files.find(({ kind }) => kind === "almanac");
   if (almanac)
     throw badFile(
       almanac.file.name,
       "is a YUMA almanac, too coarse to check ranges with; supply a RINEX navigation file",
     );
-  const observed = files.filter(({ kind }) => kind === "observation");
-  const tables = files.flatMap(({ kind, file }) => (kind === "csv" || kind === "ndjson" ? [{ kind, file }] : []));
-  if (observed.length > 0 && tables.length > 0)
-    throw badFile(tables[0].file.name, "a table of measurements cannot be mixed with RINEX observations");
-  const first = observed[0] ?? tables[0];
-  if (!first)
-    throw badFile(files[0]?.file.name ?? "input", "there are no observations; supply a RINEX observation file too");
-
-  const navigation = new Navigation();
-  const skipped: SkippedRecords = new Map();
-  for (const { kind, file } of files) if (kind === "navigation") await readNavigation(file, navigation, skipped);
-  const tally = { otherSystems: 0 };
-  const notes = (): ReadingNotes => ({
-    warnings: warnings.list(),
-    ...tally,
-    skippedRecords: Object.fromEntries(skipped),
-  });
-  const { name } = first.file;
-  const shortName = name.replace(/^.*[/\\](?=.)/, "");
-  if (tables.length > 0) {
-    const sources: Source<TableEpoch>[] = [];
-    for (const { kind, file } of tables) sources.push(await openSource(file, readMeasurementTable(file, kind)));
-    return { name: shortName, headerEcefM: undefined, epochs: ofSystems(name, merge(sources), systems, tally), notes };
-  }
-  const chosen = systems ?? SUPPORTED_SYSTEMS;
-  if (chosen.includes("E") && navigation.lacksGalileoHealth) {
-    warnings.add("navigation", "Galileo's records are all F/NAV, which does not say whether the E1 signal is healthy");
-  }
-  const sources: Source<RawEpoch>[] = [];
-  for (const { file } of observed) sources.push(await openSource(file, rawEpochs(file, chosen)));
-  checkMarkers(sources);
-  const headers = sources.flatMap(({ next }) => (next ? [next.header] : []));
-  return {
-    name: headers.find((header) => header.markerName)?.markerName ?? shortName,
-    headerEcefM: headers.find((header) => header.antennaM)?.antennaM,
-    epochs: withOrbits(name, merge(sources), navigation, { systems: chosen, warnings, tally }),
-    notes,
-  };
+  const tables = files.flatMap((f) =>
+    f.kind === "csv" || f.kind === "ndjson" ? [{ kind: f.kind, file: f.file }] : [],
+  );
+  if (tables.length > 0 && files.some(({ kind }) => kind === "observation" || kind === "android" || kind === "frames"))
+    throw badFile(
+      tables[0].file.name,
+      "a table of measurements cannot be mixed with RINEX observations or a receiver's log",
+    );
+  return tables;
 }
 
-/** Opens observation and navigation files, or tables of measurements, in any order, as one stream of epochs. */
-export async function openRecording(inputs: readonly InputFile[], options: RecordingOptions = {}): Promise<Recording> {
-  const systems = options.systems === undefined ? undefined : checkSystems(options.systems);
-  const warnings = new Warnings(options.onWarning);
-  const files = await identify(inputs, warnings);
-  try {
-    return await join(files, systems, warnings);
-  } catch (error) {
-    await Promise.all(files.map(({ file }) => file.close()));
-    throw error;
+/** A recording that is read from inputs, with what a check needs to know of them. */
+export class InputRecording implements Recording {
+  readonly live: readonly LiveInput[];
+  readonly observations: Observations;
+  private run: AsyncGenerator<TimedEpoch> | undefined;
+  private readonly shared: Shared;
+  private readonly givenSystems: string | undefined;
+  private tables: Tables | undefined;
+  private firstName = "input";
+  private listening: Promise<void> | undefined;
+
+  private constructor(live: readonly LiveInput[], shared: Shared, givenSystems: string | undefined) {
+    this.live = live;
+    this.shared = shared;
+    this.givenSystems = givenSystems;
+    this.observations = new Observations(shared);
   }
+
+  /** A live input is not waited for: it is first read when its epochs, or its position, are asked for. */
+  static async open(inputs: readonly InputFile[], options: RecordingOptions): Promise<InputRecording> {
+    const choices = choicesOf(options);
+    checkInputs(inputs);
+    const shared = { choices, orbits: new Orbits(), warnings: new Warnings(options.onWarning) };
+    const live = inputs.filter((input) => input?.live).map((input) => new LiveInput(input));
+    const recording = new InputRecording(live, shared, options.systems === undefined ? undefined : choices.systems);
+    const files = await identify(
+      inputs.filter((input) => !input?.live),
+      shared.warnings,
+    );
+    try {
+      await recording.openFiles(await separate(files));
+    } catch (error) {
+      await Promise.all(files.map(({ file }) => file.close()));
+      throw error;
+    }
+    return recording;
+  }
+
+  get epochs(): AsyncIterable<TimedEpoch> {
+    this.run ??= this.live.length > 0 ? this.liveEpochs() : this.read();
+    return this.run;
+  }
+
+  get name(): string {
+    const shortName = this.live.length > 0 ? this.firstName : this.firstName.replace(/^.*[/\\](?=.)/, "");
+    return this.observations.markerName ?? shortName;
+  }
+
+  get headerEcefM(): Vector3 | undefined {
+    return this.observations.position?.ecefM;
+  }
+
+  /** Whether the epochs so far could have given carrier phases. */
+  get hasPhase(): boolean {
+    return (this.tables ?? this.observations.measurer).hasPhase;
+  }
+
+  notes(): ReadingNotes {
+    const { warnings, orbits } = this.shared;
+    const { inputs, measurer } = this.observations;
+    const weekFrom = inputs.find(({ stream }) => stream.has.rounded)?.stream.calendar.anchor?.source;
+    return {
+      warnings: warnings.list(),
+      otherSystems: (this.tables ?? measurer).otherSystems,
+      skippedRecords: Object.fromEntries(orbits.skipped),
+      ...(weekFrom && { weekFrom }),
+    };
+  }
+
+  /** Waits until a live stream has said where its antenna is, or has had time to. */
+  async awaitPosition(): Promise<void> {
+    if (this.live.length === 0) return;
+    await this.listen();
+    await this.observations.awaitPosition();
+  }
+
+  /** Why a live run has had no epoch for the last `withinMs`. */
+  silence(withinMs: number): string {
+    const reasons = this.live.map((input) => input.silence(withinMs));
+    if (this.observations.inputs.some(({ stream }) => stream.calendar.isWaiting) && reasons.includes(undefined))
+      return "waiting for ephemerides; they must first tell the week, which the observations lack";
+    return reasons.find(Boolean) ?? "the stream gives no new epochs; bytes arrive, but no observations of a new time";
+  }
+
+  private async openFiles(files: readonly IdentifiedFile[]): Promise<void> {
+    const tables = tablesAmong(files);
+    const first = files.find(({ kind }) => kind !== "navigation");
+    this.firstName = this.live[0]?.name ?? (first ?? files[0])?.file.name ?? this.firstName;
+    if (tables.length > 0 && this.live.length > 0)
+      throw badFile(tables[0].file.name, "a table of measurements cannot be mixed with a live input");
+    await this.observations.open(files.filter(({ kind }) => kind !== "csv" && kind !== "ndjson"));
+    if (tables.length > 0) await this.openTables(tables);
+    else if (!first && this.live.length === 0 && !this.observations.inputs.some(({ stream }) => stream.has.rinex))
+      throw badFile(
+        this.firstName,
+        "there are no observations; supply a RINEX observation file or a receiver's log too",
+      );
+  }
+
+  private async openTables(tables: readonly Table[]): Promise<void> {
+    this.tables = new Tables();
+    await this.tables.open(tables);
+  }
+
+  /** Of several live inputs none may wait for another, so all are taken for a receiver's. */
+  private listen(): Promise<void> {
+    const { live, shared } = this;
+    const start = async (): Promise<void> => {
+      const files: IdentifiedFile[] =
+        live.length === 1
+          ? [await identifyStream(live[0], shared.warnings, { live: true })]
+          : live.map(({ name, chunks }) => ({
+              kind: "frames",
+              file: { name, chunks, close: async () => undefined },
+              pipe: true,
+            }));
+      const tables = tablesAmong(files);
+      if (tables.length > 0) await this.openTables(tables);
+      else this.observations.listen(files);
+    };
+    this.listening ??= start();
+    return this.listening;
+  }
+
+  private read(): AsyncGenerator<TimedEpoch> {
+    const { choices, warnings } = this.shared;
+    return (
+      this.tables?.epochs(this.firstName, this.givenSystems, choices, warnings) ??
+      this.observations.epochs(this.firstName)
+    );
+  }
+
+  private async *liveEpochs(): AsyncGenerator<TimedEpoch> {
+    await this.listen();
+    yield* this.read();
+  }
+}
+
+/** Opens observation and navigation files, receivers' logs and streams, or tables, in any order, as one stream of epochs. */
+export async function openRecording(inputs: readonly InputFile[], options: RecordingOptions = {}): Promise<Recording> {
+  const recording = await InputRecording.open(inputs, options);
+  const { name, epochs } = recording;
+  return {
+    name,
+    epochs,
+    get headerEcefM() {
+      return recording.headerEcefM;
+    },
+    notes: () => recording.notes(),
+  };
 }

@@ -2,7 +2,6 @@
 import type { InputFile } from "../formats/container/bytes.js";
 import { identify } from "../formats/identify.js";
 import { badFile } from "../formats/limits.js";
-import { readNavigation } from "../formats/rinex/navigation.js";
 import { Warnings } from "../formats/warnings.js";
 import { readYuma } from "../formats/yuma.js";
 import {
@@ -15,9 +14,9 @@ import {
   type SatelliteMotion,
 } from "../gnss/constellation.js";
 import { DEGREE, displace, dot, norm, type Site, toLocal, type Vector3 } from "../gnss/frames.js";
-import { Navigation } from "../gnss/navigation.js";
 import { satelliteId } from "../gnss/systems.js";
 import { DAY_S, WEEK_S } from "../gnss/time.js";
+import { readNavigation } from "../receiver/orbits.js";
 import type { SkyDirection } from "./scenario.js";
 
 const EARTH_RADIUS_M = 6371e3;
@@ -126,10 +125,9 @@ export async function readOrbits(input: InputFile, onWarning?: (message: string)
       spanS: [referenceS - 43200, referenceS + 43200],
     };
   }
-  const navigation = new Navigation();
-  if (kind === "navigation") await readNavigation(file, navigation, new Map());
-  else await file.close();
-  if (navigation.recordCount === 0)
+  const navigation = kind === "navigation" ? await readNavigation(file) : undefined;
+  await file.close();
+  if (!navigation?.recordCount)
     throw badFile(file.name, "holds no orbits; a YUMA almanac or a RINEX navigation file is needed");
   return { constellation: broadcastConstellation(navigation), spanS: navigation.spanS() };
 }

@@ -1,8 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { openText } from "../../bindings/formats/identify.js";
-import { readObservations } from "../../bindings/formats/rinex/observations.js";
+import { everySignal } from "../../bench/recordings.js";
 import { Warnings } from "../../bindings/formats/warnings.js";
-import { formatTime } from "../../bindings/gnss/time.js";
 import { dataFiles, testOnData } from "../support/environment.js";
 import {
   changed,
@@ -14,7 +12,7 @@ import {
   textOf,
   typeLines,
 } from "../support/rinex.js";
-import { check, collect, distance, hasOnlyFiniteNumbers, usedIds } from "../support/run.js";
+import { check, distance, hasOnlyFiniteNumbers, usedIds } from "../support/run.js";
 import { MARKER, sceneOf } from "../support/scene.js";
 
 const SCENE = sceneOf();
@@ -39,17 +37,8 @@ function expectAtMarker(epochs, count = 6) {
 /** Every observation of a file, and the warnings. */
 async function everything(input) {
   const warnings = new Warnings();
-  const epochs = await collect(
-    readObservations(
-      await openText(typeof input === "string" ? { name: "a", data: input } : input, warnings),
-      () => true,
-    ),
-  );
-  const plain = epochs.map(({ time, satellites }) => [
-    formatTime(time),
-    satellites.map(({ id, columns, values }) => [id, columns.types, values.map((value) => value + 0)]),
-  ]);
-  return { epochs: plain, warnings: warnings.list() };
+  const epochs = await everySignal(typeof input === "string" ? { name: "a", data: input } : input, warnings);
+  return { epochs, warnings: warnings.list() };
 }
 
 test.each([2.1, 2.11, 3, 3.01, 3.02, 3.03, 3.05, 4, 4.02])(

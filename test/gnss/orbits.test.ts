@@ -2,20 +2,17 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { unzipped } from "../../bench/recordings.js";
 import { openText } from "../../bindings/formats/identify.js";
-import { readNavigation } from "../../bindings/formats/rinex/navigation.js";
 import { Warnings } from "../../bindings/formats/warnings.js";
 import { ionosphereM, zenithTroposphereM } from "../../bindings/gnss/atmosphere.js";
 import { DEGREE, ecefOf, siteAt } from "../../bindings/gnss/frames.js";
-import { Navigation } from "../../bindings/gnss/navigation.js";
+import { readNavigation } from "../../bindings/receiver/orbits.js";
 import { quantileOf } from "../../bindings/stats/quantiles.js";
 import { dataFiles, dataPaths, testOnData } from "../support/environment.js";
 import { distance } from "../support/run.js";
 import { C, GPS_ORIGIN_MS, MARKER } from "../support/scene.js";
 
 async function esbjergNavigation() {
-  const navigation = new Navigation();
-  await readNavigation(await openText(dataFiles("esbjerg", /MN/)[0], new Warnings()), navigation, new Map());
-  return navigation;
+  return readNavigation(await openText(dataFiles("esbjerg", /MN/)[0], new Warnings()));
 }
 
 function* preciseOrbits() {

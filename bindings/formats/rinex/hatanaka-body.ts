@@ -3,21 +3,21 @@
 // An epoch is a line of text differences, a line for the receiver clock, and a line for each satellite. A value is
 // `order&number` where an arc begins and a difference of that order afterwards, in thousandths.
 import { isBlank } from "../fields.js";
-import { type EpochLine, ObservationBody } from "./observation-body.js";
-import type { Columns } from "./observation-header.js";
+import { type EpochLine, ObservationBody, type Row } from "./observation-body.js";
 import { satelliteAt } from "./rinex.js";
 
 const MAX_ORDER = 9;
-/** For each type: the arc's order (−1 for none), the order reached so far, the value, and its differences. */
-const ARC = 3 + MAX_ORDER;
+/** For each type: the arc's order (−1 for none), the order reached so far, the value, its differences, and loss of lock. */
+const ARC = 4 + MAX_ORDER;
+const LOCK = ARC - 1;
+const SPACE = 32;
 const AMPERSAND = 38;
 const MINUS = 45;
 const CLOCK_LINE = /^(\d&)?(-?\d+)? *$/;
 /** For RINEX 4.02, the clock line also carries the picoseconds of the time tag. */
 const CLOCK_AND_PICOSECONDS = /^(\d&)?(-?\d+)?( [\d &]{0,5})? *$/;
 
-interface Arcs {
-  readonly columns: Columns;
+interface Arcs extends Row {
   readonly state: Float64Array;
 }
 
@@ -65,7 +65,7 @@ function advance(state: Float64Array, at: number, text: string, start: number, e
   return state[at + 2];
 }
 
-export class HatanakaBody extends ObservationBody {
+export class HatanakaBody extends ObservationBody<Arcs> {
   /** The last epoch line in full. Undefined while the differences cannot be followed. */
   private epochText: string | undefined;
   private epoch: EpochLine | undefined;
@@ -98,6 +98,14 @@ export class HatanakaBody extends ObservationBody {
 
   end(): void {
     if (this.epoch && !this.blank) this.warnCut();
+  }
+
+  protected storedOf({ state }: Arcs, slot: number): number {
+    return state[ARC * slot] >= 0 ? state[ARC * slot + 2] / 1000 : Number.NaN;
+  }
+
+  protected lockDigitOf({ state }: Arcs, slot: number): number {
+    return Math.max(0, state[ARC * slot + LOCK]);
   }
 
   private lose(): void {
@@ -149,21 +157,24 @@ export class HatanakaBody extends ObservationBody {
       this.file.warn("a row names no satellite of a system in the header, and is skipped");
       return;
     }
-    const { indices, scales } = columns;
+    const { indices } = columns;
     let arcs = this.previousArcs.get(id);
     // A satellite listed twice must not take both rows into one arc.
     const repeated = this.arcs.has(id);
-    if (arcs?.columns !== columns) arcs = { columns, state: new Float64Array(ARC * indices.length).fill(-1) };
-    else if (repeated) arcs = { columns, state: arcs.state.slice() };
+    if (arcs?.columns !== columns) arcs = { id, columns, state: new Float64Array(ARC * indices.length).fill(-1) };
+    else if (repeated) arcs = { id, columns, state: arcs.state.slice() };
     if (!repeated) this.arcs.set(id, arcs);
-    const values: number[] = [];
-    for (let field = 0, start = 0; values.length < indices.length; field++) {
-      const space = start < text.length ? text.indexOf(" ", start) : -1;
-      const end = space < 0 ? text.length : space;
-      if (field === indices[values.length]) {
+    this.rows.push(arcs);
+    const { state } = arcs;
+    const fields = columns.hasPhase ? columns.total : (indices[indices.length - 1] ?? -1) + 1;
+    let start = 0;
+    for (let field = 0, slot = 0; field < fields; field++) {
+      let end = start;
+      while (end < text.length && text.charCodeAt(end) !== SPACE) end++;
+      if (field === indices[slot]) {
         // Nothing shows whether the last number of a file without a final line end is whole.
-        const doubtful = space < 0 && this.file.unterminated;
-        const value = advance(arcs.state, ARC * values.length, text, start, doubtful ? start : end);
+        const doubtful = end >= text.length && this.file.unterminated;
+        const value = advance(state, ARC * slot++, text, start, doubtful ? start : end);
         if (Number.isNaN(value) && start < end) {
           this.file.warn(
             doubtful
@@ -171,10 +182,20 @@ export class HatanakaBody extends ObservationBody {
               : "a damaged observation is taken as missing",
           );
         }
-        values.push(value / 1000 / scales[values.length]);
       }
       start = end + 1;
     }
-    this.satellites.push({ id, columns, values });
+    if (columns.hasPhase) this.readLockDigits(arcs, text, start);
+  }
+
+  /** After the numbers come two digits for each type, as text differences. Version 1 blanks those of a missing value. */
+  private readLockDigits({ columns, state }: Arcs, text: string, start: number): void {
+    for (let i = 0; i < columns.signals.length; i++) {
+      const slot = columns.signals[i].phase;
+      if (slot < 0) continue;
+      const code = text.charCodeAt(start + 2 * columns.indices[slot]);
+      if (code === AMPERSAND || (this.header.version < 3 && state[ARC * slot] < 0)) state[ARC * slot + LOCK] = 0;
+      else if (code >= 48 && code <= 57) state[ARC * slot + LOCK] = code - 48;
+    }
   }
 }

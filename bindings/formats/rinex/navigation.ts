@@ -1,21 +1,23 @@
 // RINEX navigation files: 2.11 (tables A3, A4, A10, A11), 3.05 (tables A5 to A14) and 4.00.
-import { isPlausible } from "../../gnss/ephemeris.js";
+import { contradictionIn, type Ephemeris, isPlausible } from "../../gnss/ephemeris.js";
 import type { Klobuchar } from "../../gnss/epoch.js";
-import type { Navigation } from "../../gnss/navigation.js";
 import { SUPPORTED_SYSTEMS } from "../../gnss/systems.js";
-import { BEIDOU_LAG_S, fromCalendar, fromUtcCalendar, totalSeconds } from "../../gnss/time.js";
+import { BEIDOU_LAG_S, fromCalendar, fromTotalSeconds, totalSeconds } from "../../gnss/time.js";
 import { quantileOf } from "../../stats/quantiles.js";
 import { DAMAGED, isBlank, looseNumberAt, numberAt } from "../fields.js";
 import { badFile, LIMITS, overLimit } from "../limits.js";
-import type { TextFile } from "../text.js";
+import type { LineDecoder, MessageSink } from "../messages.js";
+import type { TextPlace } from "../place.js";
+import { AccuracyUnits } from "./accuracy.js";
+import { LeapSecondsLine } from "./leap-seconds.js";
 import { calendarAt, END_LABEL, hasLabel, satelliteAt, VERSION_LABEL, versionOf } from "./rinex.js";
 
 const FIELD_WIDTH = 19;
 const KEPLER_LINES = 8;
 const GLONASS_LINES = 4;
-/** The fields up to the time of transmission, and GLONASS's up to its last acceleration. The rest are not needed. */
+/** The fields up to the time of transmission, and GLONASS's up to its health flags. The rest are not needed. */
 const KEPLER_FIELDS = 28;
-const GLONASS_FIELDS = 14;
+const GLONASS_FIELDS = 19;
 /** The RINEX 4 messages that go with the signals in use. */
 const LEGACY_MESSAGES = /^(?:[GJ].. LNAV|E.. [IF]NAV|C.. D[12]|R.. FDMA)/;
 /** In RINEX 2 the file's type letter tells the system. */
@@ -35,38 +37,35 @@ function klobucharOf(
   return valid && alpha && beta ? { alpha, beta, variant } : undefined;
 }
 
-class NavigationParser {
-  private readonly file: TextFile;
-  private readonly navigation: Navigation;
+/** One navigation file, from its line of version and type onwards. */
+export class NavigationDecoder implements LineDecoder {
+  private readonly file: TextPlace;
+  private readonly sink: MessageSink;
   private readonly skipped: SkippedRecords;
-  private inHeader = true;
-  private headerEnded = false;
+  private readonly accuracies = new AccuracyUnits((record) => this.send(record));
+  /** Counts the header's lines, and is −1 after them. */
+  private headerLines = 0;
   private version = 3;
   private system = "G";
-  private leapS = 0;
-  private coefficients = new Map<string, number[]>();
-  private times: number[] = [];
+  private readonly leap: LeapSecondsLine;
+  private readonly coefficients = new Map<string, number[]>();
+  private readonly times: number[] = [];
   /** The `>` line of a RINEX 4 record. */
   private heading = "";
   private lines: string[] = [];
   private firstLineNumber = 0;
-  private ionospheres = 0;
 
-  constructor(file: TextFile, navigation: Navigation, skipped: SkippedRecords) {
+  constructor(file: TextPlace, sink: MessageSink, skipped: SkippedRecords) {
     this.file = file;
-    this.navigation = navigation;
+    this.sink = sink;
     this.skipped = skipped;
+    this.leap = new LeapSecondsLine(file);
   }
 
   line(text: string): void {
-    if (!this.inHeader && text[64] === "X" && hasLabel(text, VERSION_LABEL)) {
-      // Files joined end to end.
-      this.end();
-      this.inHeader = true;
-    }
-    // RINEX 2.12 gives systems other than GPS the layout of RINEX 3, which shows by a letter in the first column.
-    if (!this.inHeader && this.version < 3 && satelliteAt(text, 0)) this.version = 3;
-    if (this.inHeader) {
+    // RINEX 2.12 gives systems other than GPS a letter and the indent of RINEX 3, with a date of either kind.
+    if (this.headerLines < 0 && this.version < 3 && satelliteAt(text, 0)) this.version = 3;
+    if (this.headerLines >= 0) {
       this.readHeader(text);
     } else if (this.version >= 4 ? text[0] === ">" : (text[this.version < 3 ? 1 : 0] ?? " ") !== " ") {
       this.finishRecord();
@@ -79,17 +78,18 @@ class NavigationParser {
   }
 
   end(): void {
-    if (!this.headerEnded) throw badFile(this.file.place, `the file ends before ${END_LABEL}`);
+    if (this.headerLines >= 0 && !this.file.follows)
+      throw badFile(this.file.place, `the file ends before ${END_LABEL}`);
     this.finishRecord();
+    this.accuracies.end();
     const { coefficients: c, times } = this;
     for (const model of [
       klobucharOf(c.get("GPSA"), c.get("GPSB"), "gps"),
       klobucharOf(c.get("BDSA"), c.get("BDSB"), "beidou"),
     ]) {
-      if (model && times.length > 0) this.navigation.addIonosphere(quantileOf(times, 0.5), model);
+      if (model && times.length > 0)
+        this.sink.message({ kind: "ionosphere", model, time: fromTotalSeconds(quantileOf(times, 0.5)) });
     }
-    this.coefficients = new Map();
-    this.times = [];
   }
 
   private readHeader(text: string): void {
@@ -100,7 +100,7 @@ class NavigationParser {
           [0, 1, 2, 3].map((i) => looseNumberAt(text, start + 12 * i, 12)),
         );
     };
-    if (!this.headerEnded && this.file.lineNumber > LIMITS.headerLines) {
+    if (++this.headerLines > LIMITS.headerLines) {
       throw overLimit(this.file.place, `lines without ${END_LABEL}`, LIMITS.headerLines);
     }
     if (hasLabel(text, VERSION_LABEL)) {
@@ -110,8 +110,8 @@ class NavigationParser {
     } else if (hasLabel(text, "ION ALPHA")) keep("GPSA", 2);
     else if (hasLabel(text, "ION BETA")) keep("GPSB", 2);
     else if (hasLabel(text, "IONOSPHERIC CORR") && /^(GPS|BDS)[AB]/.test(text)) keep(text.slice(0, 4), 5);
-    else if (hasLabel(text, "LEAP SECONDS")) this.leapS = looseNumberAt(text, 0, 6) || 0;
-    else if (hasLabel(text, END_LABEL)) [this.inHeader, this.headerEnded] = [false, true];
+    else if (hasLabel(text, "LEAP SECONDS")) this.leap.read(text);
+    else if (hasLabel(text, END_LABEL)) this.headerLines = -1;
   }
 
   private finishRecord(): void {
@@ -134,9 +134,9 @@ class NavigationParser {
     this.skipped.set(kind, (this.skipped.get(kind) ?? 0) + 1);
   }
 
-  private broken(): void {
+  private broken(problem = "a broken navigation record is skipped"): void {
     this.skip("broken");
-    this.file.warnings.add(this.file.placeAt(this.firstLineNumber), "a broken navigation record is skipped");
+    this.file.warnAt(this.firstLineNumber, problem);
   }
 
   /** The first line has a date in place of its first field. Undefined if a field is damaged. */
@@ -145,10 +145,16 @@ class NavigationParser {
     const fields: number[] = new Array(count).fill(Number.NaN);
     for (let i = 1; i <= count; i++) {
       const value = numberAt(lines[i >> 2] ?? "", indent + FIELD_WIDTH * (i & 3), FIELD_WIDTH);
-      if (value === DAMAGED) return undefined;
-      fields[i - 1] = value;
+      // GLONASS's fifth line is optional, so damage there costs only itself.
+      if (value !== DAMAGED) fields[i - 1] = value;
+      else if (count !== GLONASS_FIELDS || i < 4 * GLONASS_LINES - 1) return undefined;
     }
     return fields;
+  }
+
+  private calendarOf(first: string): number[] {
+    if (this.version < 3) return calendarAt(first, 3, 2, 5);
+    return first[6] === " " ? calendarAt(first, 4, 2, 5) : calendarAt(first, 4, 4, 3);
   }
 
   private readEphemeris(lines: string[]): void {
@@ -164,8 +170,8 @@ class NavigationParser {
     const whole = glonass
       ? lines.length === GLONASS_LINES || lines.length === GLONASS_LINES + 1
       : lines.length === KEPLER_LINES;
-    const calendar = this.version < 3 ? calendarAt(first, 3, 2, 5) : calendarAt(first, 4, 4, 3);
-    const time = glonass ? fromUtcCalendar(calendar, this.leapS) : fromCalendar(calendar);
+    const calendar = this.calendarOf(first);
+    const time = glonass ? this.leap.timeOf(calendar) : fromCalendar(calendar);
     const fields = whole && this.fieldsOf(lines, glonass ? GLONASS_FIELDS : KEPLER_FIELDS);
     const record = id &&
       time &&
@@ -174,24 +180,25 @@ class NavigationParser {
       this.broken();
       return;
     }
-    if (this.navigation.recordCount >= LIMITS.navigationRecords)
-      throw overLimit(this.file.place, "navigation records", LIMITS.navigationRecords);
-    this.navigation.add(record);
+    const contradiction = contradictionIn(record);
+    if (contradiction === "times") {
+      this.broken("a navigation record whose clock and orbit are of different times is skipped");
+      return;
+    }
+    if (contradiction) this.file.warnAt(this.firstLineNumber, "a record's week is not that of its date, which is used");
+    this.accuracies.add(record);
     this.times.push(record.clockReferenceS);
+  }
+
+  private send({ id, clockReferenceS, fields }: Ephemeris): void {
+    this.sink.message({ kind: "ephemeris", id, time: fromTotalSeconds(clockReferenceS), fields, filed: true });
   }
 
   private readIonosphere(lines: readonly string[], variant: Klobuchar["variant"]): void {
     const time = fromCalendar(calendarAt(lines[0] ?? "", 4, 4, 3));
     const fields = this.fieldsOf(lines, 8);
     const model = klobucharOf(fields?.slice(0, 4), fields?.slice(4), variant);
-    if (++this.ionospheres > LIMITS.navigationRecords)
-      throw overLimit(this.file.place, "navigation records", LIMITS.navigationRecords);
-    if (time && model) this.navigation.addIonosphere(totalSeconds(time), model);
+    if (time && model) this.sink.message({ kind: "ionosphere", model, time });
     else this.broken();
   }
-}
-
-/** Adds a file's records to `navigation`, and counts those that it passes over. */
-export function readNavigation(file: TextFile, navigation: Navigation, skipped: SkippedRecords): Promise<void> {
-  return file.readInto(new NavigationParser(file, navigation, skipped));
 }

@@ -1,15 +1,23 @@
-// What the three layouts of observation records share: epoch lines, events, and handing over an epoch.
+// What the three layouts of observation records share: epoch lines, events, and making an epoch's message.
+import type { Observation, Signal } from "../../gnss/observation.js";
 import type { GpsTime } from "../../gnss/time.js";
 import { DAMAGED, looseNumberAt, numberAt } from "../fields.js";
-import { badFile } from "../limits.js";
-import type { TextFile } from "../text.js";
-import type { ObservationEpoch, ObservationHeader, SatelliteObservations } from "./observation-header.js";
+import type { MessageSink } from "../messages.js";
+import type { TextPlace } from "../place.js";
+import type { Columns } from "./columns.js";
+import type { ObservationHeader } from "./observation-header.js";
 import { calendarAt } from "./rinex.js";
 
+const POWER_FAILURE_FLAG = 1;
 const CYCLE_SLIP_FLAG = 6;
 /** An observation is F14.3, then a loss-of-lock digit and a strength digit. */
 export const FIELD_WIDTH = 16;
 const VALUE_WIDTH = 14;
+/** The bits of the loss-of-lock digit. */
+const LOST_LOCK = 1;
+const HALF_CYCLE = 2;
+/** A stored range below this cannot have been multiplied by ten. */
+const UNSCALED_RANGE_M = 5e7;
 
 export interface EpochLine {
   /** Undefined for an event, whose date is optional. */
@@ -19,23 +27,37 @@ export interface EpochLine {
   readonly count: number;
 }
 
-export abstract class ObservationBody {
-  protected readonly file: TextFile;
+/** One satellite's record, whose fields are decoded only when they are asked for. */
+export interface Row {
+  readonly id: string;
+  readonly columns: Columns;
+}
+
+export function lockDigitAt(text: string, start: number): number {
+  const digit = text.charCodeAt(start + VALUE_WIDTH) - 48;
+  return digit >= 0 && digit <= 9 ? digit : 0;
+}
+
+export abstract class ObservationBody<R extends Row> {
+  protected readonly file: TextPlace;
   protected readonly header: ObservationHeader;
-  protected satellites: SatelliteObservations[] = [];
+  protected rows: R[] = [];
   /** Header lines of an event that are still to come. */
   protected eventLines = 0;
-  private epochLineNumber = 0;
-  private readonly ready: ObservationEpoch[];
+  protected epochLineNumber = 0;
+  private readonly sink: MessageSink;
 
-  constructor(file: TextFile, header: ObservationHeader, ready: ObservationEpoch[]) {
+  constructor(file: TextPlace, header: ObservationHeader, sink: MessageSink) {
     this.file = file;
     this.header = header;
-    this.ready = ready;
+    this.sink = sink;
   }
 
   abstract line(text: string): void;
   abstract end(): void;
+  /** The stored value of one of the row's wanted types. NaN if it is blank or damaged. */
+  protected abstract storedOf(row: R, slot: number): number;
+  protected abstract lockDigitOf(row: R, slot: number): number;
 
   /** Undefined unless the line has a flag, a count and, where the flag needs one, a real date. */
   protected epochLineOf(text: string): EpochLine | undefined {
@@ -49,20 +71,36 @@ export abstract class ObservationBody {
   }
 
   protected begin(): void {
-    this.satellites = [];
+    this.rows = [];
     this.epochLineNumber = this.file.lineNumber;
   }
 
   protected deliver({ time, flag }: EpochLine): void {
-    if (time && flag !== CYCLE_SLIP_FLAG) {
-      this.ready.push({ time, satellites: this.satellites, header: this.header, lineNumber: this.epochLineNumber });
+    if (!time || flag === CYCLE_SLIP_FLAG) return;
+    const { rows, header } = this;
+    const lost = flag === POWER_FAILURE_FLAG ? LOST_LOCK : 0;
+    const satellites: (Observation & { signals: Signal[] })[] = [];
+    // Other bands are read for a whole system, because its other satellites show the receiver's delay on them.
+    let lacking = "";
+    for (let i = 0; i < rows.length; i++) {
+      const { id, columns } = rows[i];
+      const signals: Signal[] = [];
+      if (!this.readSignals(rows[i], 0, columns.always, lost, signals) && columns.signals.length > columns.always)
+        lacking += id[0];
+      satellites.push({ id, signals });
     }
+    for (let i = 0; lacking !== "" && i < rows.length; i++) {
+      const { id, columns } = rows[i];
+      if (lacking.includes(id[0]))
+        this.readSignals(rows[i], columns.always, columns.signals.length, lost, satellites[i].signals);
+    }
+    header.compareWith(time);
+    this.sink.message({ kind: "observations", time, satellites, last: true, header, lineNumber: this.epochLineNumber });
   }
 
   protected readEventLine(text: string): void {
     this.header.read(text);
-    const problem = --this.eventLines === 0 && this.header.problem;
-    if (problem) throw badFile(this.file.place, problem);
+    if (--this.eventLines === 0) this.header.check();
   }
 
   protected warnCut(): void {
@@ -70,10 +108,10 @@ export abstract class ObservationBody {
   }
 
   /** A value in its columns. NaN if it is blank or damaged. */
-  protected valueAt(text: string, start: number): number {
+  protected valueAt(text: string, start: number, lineNumber: number): number {
     const value = numberAt(text, start, VALUE_WIDTH);
     if (value !== DAMAGED) return value;
-    this.file.warn("a damaged observation is taken as missing");
+    this.file.warnAt(lineNumber, "a damaged observation is taken as missing");
     return Number.NaN;
   }
 
@@ -82,5 +120,39 @@ export abstract class ObservationBody {
     if (!this.file.unterminated) return false;
     const inField = (text.trimEnd().length - firstColumn) % FIELD_WIDTH;
     return text.length < firstColumn || (inField > 0 && inField < VALUE_WIDTH);
+  }
+
+  /** RINEX writes a missing value as blank or as zero. */
+  private readValue(row: R, slot: number): number | undefined {
+    return slot < 0 ? undefined : this.storedOf(row, slot) / row.columns.scales[slot] || undefined;
+  }
+
+  /** Adds those of the row's signals `from` to `to` that have any value. Returns whether one has a range. */
+  private readSignals(row: R, from: number, to: number, lost: number, signals: Signal[]): boolean {
+    const { scales } = row.columns;
+    let hasRange = false;
+    for (let i = from; i < to; i++) {
+      const { code, range, phase, doppler, strength } = row.columns.signals[i];
+      if (range >= 0 && scales[range] >= 10) {
+        const stored = this.storedOf(row, range);
+        if (stored > UNSCALED_RANGE_M / 5 && stored < UNSCALED_RANGE_M) this.header.dropScales(row.id[0]);
+      }
+      const pseudorangeM = this.readValue(row, range);
+      const phaseCycles = this.readValue(row, phase);
+      const dopplerHz = this.readValue(row, doppler);
+      let cn0DbHz = this.readValue(row, strength);
+      // RINEX 2 leaves the unit to the receiver, and some give a class from 1 to 9.
+      if (this.header.version < 3 && cn0DbHz !== undefined && cn0DbHz <= 9) cn0DbHz = undefined;
+      if ((pseudorangeM ?? phaseCycles ?? dopplerHz ?? cn0DbHz) === undefined) continue;
+      hasRange ||= pseudorangeM !== undefined;
+      if (phaseCycles === undefined) {
+        signals.push({ code, pseudorangeM, dopplerHz, cn0DbHz });
+      } else {
+        const digit = this.lockDigitOf(row, phase) | lost;
+        const [lossOfLock, halfCycle] = [(digit & LOST_LOCK) !== 0, (digit & HALF_CYCLE) !== 0];
+        signals.push({ code, pseudorangeM, dopplerHz, cn0DbHz, phaseCycles, lossOfLock, halfCycle });
+      }
+    }
+    return hasRange;
   }
 }

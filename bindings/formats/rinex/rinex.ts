@@ -1,5 +1,6 @@
 // What RINEX observation and navigation files share: header labels, satellite numbers and dates.
 // Columns follow RINEX 2.11 (tables A1 to A4, A10, A11), 3.05 (tables A2, A3, A5) and 4.00.
+import { quote } from "../../errors.js";
 import { SYSTEM_LETTERS, satelliteId } from "../../gnss/systems.js";
 import { looseNumberAt } from "../fields.js";
 
@@ -21,6 +22,26 @@ export interface RinexVersion {
 
 export function versionOf(text: string): RinexVersion {
   return { version: looseNumberAt(text, 0, 12), type: text[20]?.toUpperCase(), system: text[40]?.toUpperCase() };
+}
+
+/** What a line of version and type announces: a kind of file that is read, or else what it is. */
+export function kindOfRinex(text: string): { kind?: "observation" | "navigation"; problem?: string } {
+  const { version, type } = versionOf(text);
+  const other = { M: "a RINEX weather (meteorological) file", C: "a RINEX clock file" }[type];
+  if (other) return { problem: `is ${other}` };
+  if (!(version >= 2 && version < 5))
+    return { problem: `is RINEX version ${quote(text.slice(0, 12).trim())}, where versions 2 to 4 are read` };
+  if (type === "O") return { kind: "observation" };
+  return "NGHELJ".includes(type) ? { kind: "navigation" } : { problem: `is a RINEX file of type ${quote(type)}` };
+}
+
+/** Where in a line a RINEX file begins: later than 0 if the file before it had no final line end. Otherwise −1. */
+export function openingAt(text: string): number {
+  const label = [VERSION_LABEL, COMPACT_LABEL].find((known) => hasLabel(text, known));
+  if (!label) return -1;
+  // Letters outside ASCII shift a label by a column or two, which leaves the version where it was.
+  const at = text.lastIndexOf(label) - 60;
+  return at > 0 && (at > 3 || text[0] === "\ufeff") ? at : 0;
 }
 
 const ids: (string | undefined)[] = [];

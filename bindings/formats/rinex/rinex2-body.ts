@@ -1,5 +1,5 @@
 import { isBlank } from "../fields.js";
-import { type EpochLine, FIELD_WIDTH, ObservationBody } from "./observation-body.js";
+import { type EpochLine, FIELD_WIDTH, lockDigitAt, ObservationBody, type Row } from "./observation-body.js";
 import { satelliteAt } from "./rinex.js";
 
 const IDS_PER_LINE = 12;
@@ -8,11 +8,16 @@ const VALUES_PER_LINE = 5;
 /** No line of observations can match: its decimal points stand in other columns. */
 const EPOCH_SHAPE = /^(?:(?: [ \d]\d){5} [ \d]{2}\.[\d ]{7}| {26}(?= {2}[2-5])) {2}(?:[ \d][ \d]{2}\d|[2-5] *$)/;
 
+interface LinesRow extends Row {
+  /** The place of its first line among the epoch's lines of observations. */
+  readonly first: number;
+}
+
 /** RINEX 2 (2.11, table A2): the epoch line lists the satellites, and rows carry no name. A blank row is data. */
-export class Rinex2Body extends ObservationBody {
+export class Rinex2Body extends ObservationBody<LinesRow> {
   private epoch: EpochLine | undefined;
   private ids: (string | undefined)[] = [];
-  private rows: string[] = [];
+  private lines: string[] = [];
 
   line(text: string): void {
     if (EPOCH_SHAPE.test(text)) this.open(text);
@@ -25,14 +30,29 @@ export class Rinex2Body extends ObservationBody {
   end(): void {
     if (!this.epoch) return;
     // An editor may trim a last line that is blank.
-    const missing = this.epoch.count * this.linesPerSatellite() - this.rows.length;
+    const missing = this.epoch.count * this.linesPerSatellite() - this.lines.length;
     if (missing === 1 && this.linesPerSatellite() > 1 && !this.file.damage) {
       this.file.warn("the last epoch lacks its last line, which is taken as blank");
-      this.rows.push("");
+      this.lines.push("");
       this.finish(this.epoch);
     } else {
       this.warnCut();
     }
+  }
+
+  protected storedOf(row: LinesRow, slot: number): number {
+    const [line, column] = this.placeOf(row, slot);
+    return this.valueAt(this.lines[line], column, this.file.lineNumber - this.lines.length + 1 + line);
+  }
+
+  protected lockDigitOf(row: LinesRow, slot: number): number {
+    const [line, column] = this.placeOf(row, slot);
+    return lockDigitAt(this.lines[line], column);
+  }
+
+  private placeOf({ first, columns }: LinesRow, slot: number): [line: number, column: number] {
+    const index = columns.indices[slot];
+    return [first + Math.floor(index / VALUES_PER_LINE), FIELD_WIDTH * (index % VALUES_PER_LINE)];
   }
 
   private linesPerSatellite(): number {
@@ -46,15 +66,26 @@ export class Rinex2Body extends ObservationBody {
     this.epoch = undefined;
     this.eventLines = 0;
     this.ids = [];
-    this.rows = [];
+    this.lines = [];
     this.begin();
     if (!epoch) this.file.warn("an epoch line cannot be read, so its epoch is skipped");
     else if (!epoch.time) this.eventLines = epoch.count;
     else if (epoch.count === 0) this.deliver(epoch);
     else {
-      this.epoch = epoch;
-      this.readIds(text, epoch);
+      this.epoch = this.recounted(text, epoch);
+      this.readIds(text, this.epoch);
     }
+  }
+
+  /** A list of satellites that ends on the epoch line shows their number. */
+  private recounted(text: string, epoch: EpochLine): EpochLine {
+    const list = text.slice(FIRST_ID_COLUMN, FIRST_ID_COLUMN + 3 * IDS_PER_LINE).trimEnd();
+    const count = list.length / 3;
+    if (count === epoch.count || (count === IDS_PER_LINE && epoch.count > count) || this.file.unterminated)
+      return epoch;
+    if (!/^([A-Z ][ \d]\d)+$/.test(list)) return epoch;
+    this.file.warn("the epoch lists another number of satellites than it announces; the list is used");
+    return { ...epoch, count };
   }
 
   private readIds(text: string, { count }: EpochLine): void {
@@ -67,7 +98,7 @@ export class Rinex2Body extends ObservationBody {
     if (this.isCut(text, 0)) {
       this.warnCut();
       this.epoch = undefined;
-    } else if (this.rows.push(text) === epoch.count * this.linesPerSatellite()) {
+    } else if (this.lines.push(text) === epoch.count * this.linesPerSatellite()) {
       this.finish(epoch);
     }
   }
@@ -76,17 +107,8 @@ export class Rinex2Body extends ObservationBody {
     const lines = this.linesPerSatellite();
     this.ids.forEach((id, satellite) => {
       const columns = id && this.header.columnsOf(id[0]);
-      if (!id || !columns) {
-        this.file.warn("a satellite's number cannot be read, so its rows are skipped");
-        return;
-      }
-      const values = columns.indices.map((index) =>
-        this.valueAt(
-          this.rows[satellite * lines + Math.floor(index / VALUES_PER_LINE)],
-          FIELD_WIDTH * (index % VALUES_PER_LINE),
-        ),
-      );
-      this.satellites.push({ id, columns, values });
+      if (id && columns) this.rows.push({ id, columns, first: satellite * lines });
+      else this.file.warn("a satellite's number cannot be read, so its rows are skipped");
     });
     this.deliver(epoch);
     this.epoch = undefined;

@@ -1,0 +1,91 @@
+// Text to messages. One stream may hold several files end to end, and each is told by its first lines.
+import { IntegrityError } from "../errors.js";
+import { androidDecoder, isAndroidLog } from "./android/android.js";
+import { badFile } from "./limits.js";
+import type { LineDecoder, MessageSink } from "./messages.js";
+import type { TextPlace } from "./place.js";
+import type { Wanted } from "./rinex/columns.js";
+import { NavigationDecoder, type SkippedRecords } from "./rinex/navigation.js";
+import { ObservationDecoder } from "./rinex/observations.js";
+import { COMPACT_LABEL, hasLabel, kindOfRinex, openingAt, VERSION_LABEL } from "./rinex/rinex.js";
+
+export interface Reading extends Wanted {
+  /** Counts the navigation records that are passed over. */
+  readonly skipped: SkippedRecords;
+}
+
+/** Gives an Android log's refusals their place. */
+function placed(decoder: LineDecoder, file: TextPlace): LineDecoder {
+  const attempt = (action: () => void, place: () => string): void => {
+    try {
+      action();
+    } catch (error) {
+      const isPlaced = !(error instanceof IntegrityError) || error.message.startsWith(file.name);
+      throw isPlaced ? error : badFile(place(), error.message);
+    }
+  };
+  const [line, whole] = [() => file.place, () => file.name];
+  return { line: (text) => attempt(() => decoder.line(text), line), end: () => attempt(() => decoder.end(), whole) };
+}
+
+/** Lines that belong to no RINEX file or Android log, such as NMEA, are passed over. */
+export class DocumentDecoder implements LineDecoder {
+  private readonly file: TextPlace;
+  private readonly sink: MessageSink;
+  private readonly reading: Reading;
+  private open: LineDecoder | undefined;
+  private inRinex = false;
+  private compact = false;
+
+  constructor(file: TextPlace, sink: MessageSink, reading: Reading) {
+    this.file = file;
+    this.sink = sink;
+    this.reading = reading;
+  }
+
+  line(text: string): void {
+    // An observation record has no X, and both labels do.
+    if (text.length >= 78 && text.includes("X", 60) && this.opens(text)) return;
+    if ((!this.open || (this.inRinex && text.charCodeAt(0) === 35)) && isAndroidLog(text)) {
+      this.end();
+      this.open = placed(androidDecoder(this.sink), this.file);
+    }
+    this.open?.line(text);
+  }
+
+  end(): void {
+    const { open } = this;
+    this.open = undefined;
+    this.inRinex = false;
+    open?.end();
+    this.file.follows ||= open !== undefined;
+  }
+
+  /** Binary frames end a RINEX file, which may have been put in front of them. */
+  interrupt(): void {
+    if (this.inRinex) this.end();
+  }
+
+  private opens(text: string): boolean {
+    const at = openingAt(text);
+    if (at < 0) return false;
+    // The file before had no final line end.
+    if (at > 1) this.open?.line(text.slice(0, at));
+    this.end();
+    const line = text.slice(at);
+    if (hasLabel(line, VERSION_LABEL)) this.open = this.rinexOf(line);
+    this.inRinex = this.open !== undefined;
+    this.compact = hasLabel(line, COMPACT_LABEL);
+    this.open?.line(line);
+    return true;
+  }
+
+  private rinexOf(line: string): LineDecoder | undefined {
+    const { file, sink, reading } = this;
+    const { kind, problem } = kindOfRinex(line);
+    if (kind === "observation") return new ObservationDecoder(file, sink, reading, this.compact);
+    if (kind === "navigation") return new NavigationDecoder(file, sink, reading.skipped);
+    file.warn(`what follows ${problem}, and is skipped`);
+    return undefined;
+  }
+}

@@ -1,0 +1,148 @@
+// The records of one satellite and one message type, and the choice among them.
+import { type Ephemeris, isHealthy, isSameRecord, orbitOf, referenceOf, transmissionOf } from "./ephemeris.js";
+import type { Orbit } from "./orbit.js";
+
+const HOUR_S = 3600;
+/** Lets a record serve the epoch that falls exactly on the end of its validity, whatever the receiver clock. */
+const SLACK_S = 1;
+/** What a record says of health stands for this long, unless another is sent. */
+const NOTICE_S = 4 * HOUR_S;
+
+interface Validity {
+  readonly beforeS: number;
+  readonly afterS: number;
+  /** How much more a second before the reference time counts than a second after it. */
+  readonly earlyCost: number;
+}
+
+/** Galileo's orbits are fitted from the reference time onwards; the others' are centred on it. */
+function validityOf(system: string): Validity {
+  if (system === "E") return { beforeS: HOUR_S, afterS: 4 * HOUR_S, earlyCost: 12 };
+  const reachS = system === "R" ? HOUR_S / 2 : system === "J" ? HOUR_S : 2 * HOUR_S;
+  return { beforeS: reachS, afterS: reachS, earlyCost: 1 };
+}
+
+/** Among records with one reference time: an unhealthy one, then the last sent, then by value. File order never counts. */
+function precedence(a: Ephemeris, b: Ephemeris): number {
+  const differing = a.fields.findIndex((value, i) => (value || 0) !== (b.fields[i] || 0));
+  return (
+    Number(isHealthy(a)) - Number(isHealthy(b)) ||
+    (transmissionOf(b) || 0) - (transmissionOf(a) || 0) ||
+    (differing < 0 ? 0 : (a.fields[differing] || 0) - (b.fields[differing] || 0))
+  );
+}
+
+/** How many of the ascending `times` are before `timeS`. */
+function countBefore(times: readonly number[], timeS: number): number {
+  let low = 0;
+  for (let high = times.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (times[middle] < timeS) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Records in order of a time, one for each. */
+class Timeline {
+  times: number[] = [];
+  records: Ephemeris[] = [];
+
+  add(timeS: number, record: Ephemeris): void {
+    const at = countBefore(this.times, timeS);
+    if (this.times[at] !== timeS) {
+      this.times.splice(at, 0, timeS);
+      this.records.splice(at, 0, record);
+    } else if (precedence(record, this.records[at]) < 0) {
+      this.records[at] = record;
+    }
+  }
+
+  drop(isOld: (record: Ephemeris) => boolean): void {
+    this.times = this.times.filter((_, i) => !isOld(this.records[i]));
+    this.records = this.records.filter((record) => !isOld(record));
+  }
+}
+
+/** A repeat is looked for among this many of the records that a stream sent last. */
+const MOST_RECEIVED = 16;
+
+export class Series {
+  private readonly byReference = new Timeline();
+  /** Only those that say when they were sent, or were seen to arrive. */
+  private readonly bySending = new Timeline();
+  private readonly validity: Validity;
+  private received: Ephemeris[] = [];
+  private wasEverUnhealthy = false;
+  private current: { readonly record: Ephemeris; readonly orbit: Orbit } | undefined;
+
+  constructor(system: string) {
+    this.validity = validityOf(system);
+  }
+
+  get references(): readonly number[] {
+    return this.byReference.times;
+  }
+
+  add(record: Ephemeris): void {
+    const referenceS = referenceOf(record);
+    const { times } = this.byReference;
+    const isRepeat = (known: Ephemeris): boolean => isSameRecord(known, record);
+    // A stream repeats its records, the old ones too, and a repeat is no news.
+    if (record.receivedS !== undefined && this.received.some(isRepeat)) return;
+    if (record.receivedS !== undefined && this.received.push(record) > MOST_RECEIVED) this.received.shift();
+    const healthy = isHealthy(record);
+    this.wasEverUnhealthy ||= !healthy;
+    this.byReference.add(referenceS, record);
+    // That a healthy record arrives does not show that it is the satellite's latest word.
+    const sentS = transmissionOf(record) || (healthy && times[times.length - 1] > referenceS ? 0 : record.receivedS);
+    if (sentS) this.bySending.add(sentS, record);
+  }
+
+  drop(isOld: (record: Ephemeris) => boolean): void {
+    this.byReference.drop(isOld);
+    this.bySending.drop(isOld);
+    this.received = this.received.filter((record) => !isOld(record));
+  }
+
+  /** The orbit is chosen by time. Its health is that of the last record sent, where that is known (IS-GPS-200N, 6.4.6). */
+  orbitAt(timeS: number): Orbit | undefined {
+    let record = this.nearest(timeS);
+    if (!record) return undefined;
+    let healthy = true;
+    if (this.wasEverUnhealthy) {
+      const last = this.lastSent(timeS);
+      const overrules = last && isHealthy(last) && !isHealthy(record) && transmissionOf(record) > 0;
+      if (overrules && this.serves(referenceOf(last), timeS)) record = last;
+      healthy = isHealthy(record) && (!last || isHealthy(last));
+    }
+    if (this.current?.record !== record || this.current.orbit.healthy !== healthy)
+      this.current = { record, orbit: orbitOf(record, healthy) };
+    return this.current.orbit;
+  }
+
+  wasUnhealthyBefore(timeS: number): boolean {
+    const last = countBefore(this.references, timeS) - 1;
+    return last >= 0 && !isHealthy(this.byReference.records[last]);
+  }
+
+  private serves(referenceS: number, timeS: number): boolean {
+    const { beforeS, afterS } = this.validity;
+    return referenceS - timeS <= beforeS + SLACK_S && timeS - referenceS <= afterS + SLACK_S;
+  }
+
+  private nearest(timeS: number): Ephemeris | undefined {
+    const { times, records } = this.byReference;
+    const next = countBefore(times, timeS);
+    const nextServes = next < times.length && this.serves(times[next], timeS);
+    if (next === 0 || !this.serves(times[next - 1], timeS)) return nextServes ? records[next] : undefined;
+    const isNearer = nextServes && (times[next] - timeS) * this.validity.earlyCost <= timeS - times[next - 1];
+    return records[isNearer ? next : next - 1];
+  }
+
+  private lastSent(timeS: number): Ephemeris | undefined {
+    const { times, records } = this.bySending;
+    const last = countBefore(times, timeS) - 1;
+    return last >= 0 && timeS - times[last] <= NOTICE_S ? records[last] : undefined;
+  }
+}

@@ -1,0 +1,37 @@
+// Which signals give a satellite's range, as band and tracking mode, best first (RINEX 3.05, tables 10 to 16).
+
+/** L1, E1 and B1I. */
+const FIRST: Readonly<Record<string, readonly string[]>> = {
+  G: ["1C", "1W", "1P", "1Y", "1L", "1X", "1S"],
+  E: ["1C", "1X", "1B", "1Z"],
+  C: ["2I", "2X", "2Q"],
+  R: ["1C", "1P"],
+  J: ["1C", "1X", "1L", "1S"],
+};
+
+/** For a satellite that lacks those. BeiDou's B1C, B2a and B2b have messages of their own, which are not read. */
+const OTHERS: Readonly<Record<string, readonly string[]>> = {
+  G: ["2W", "2P", "2Y", "2L", "2X", "2S", "5Q", "5X", "5I"],
+  E: ["7Q", "7X", "7I", "5Q", "5X", "5I"],
+  C: ["6I", "6X", "6Q", "7I", "7X", "7Q"],
+  R: ["2C", "2P"],
+  J: ["2L", "2X", "2S", "5Q", "5X", "5I"],
+};
+
+/** Ranks from here on are of signals other than L1, E1 and B1I. */
+export const OTHER_RANK = 100;
+
+const RANKS = new Map(
+  Object.keys(FIRST).map((system) => [
+    system,
+    new Map([
+      ...FIRST[system].map((code, i) => [code, i] as const),
+      ...OTHERS[system].map((code, i) => [code, OTHER_RANK + i] as const),
+    ]),
+  ]),
+);
+
+/** The lower, the better. Infinite for a signal whose range is never used. */
+export function rankOf(system: string, code: string): number {
+  return RANKS.get(system)?.get(code) ?? Number.POSITIVE_INFINITY;
+}

@@ -1,0 +1,123 @@
+// Raw epochs, with the orbits so far, to the monitor's epochs.
+import { overLimit } from "../formats/limits.js";
+import type { StationHeader } from "../formats/messages.js";
+import type { Warnings } from "../formats/warnings.js";
+import type { Corrections, TimedEpoch } from "../gnss/epoch.js";
+import { type Draft, isFirstBand, measurementOf, type RateRule, type Tracked } from "../gnss/measurement.js";
+import type { Observation } from "../gnss/observation.js";
+import { formatTime, type GpsTime, totalSeconds } from "../gnss/time.js";
+import { MAX_EPOCH_SATELLITES } from "../gnss/validate.js";
+import { CarrierSignals } from "./carrier.js";
+import type { Choices } from "./options.js";
+import type { Orbits } from "./orbits.js";
+import { OtherBands } from "./other-bands.js";
+import { RateWatch } from "./rates.js";
+import type { SourceEpoch } from "./source-epoch.js";
+import { StrengthWatch } from "./strengths.js";
+import { trackingOf } from "./tracking.js";
+
+/** The ionosphere's coefficients are looked up this often. */
+const IONOSPHERE_STEP_S = 600;
+const NO_RATE: RateRule = () => undefined;
+
+function measurementsOf(tracked: readonly Tracked[], time: GpsTime, rateOf: RateRule): Draft[] {
+  const measurements: Draft[] = [];
+  for (let i = 0; i < tracked.length; i++) measurements.push(measurementOf(tracked[i], time, rateOf));
+  return measurements;
+}
+
+/** With rates that are the Doppler's alone, so that a wrong scale is not also put on the satellite's clock. */
+function asGiven(tracked: readonly Tracked[], time: GpsTime): Draft[] {
+  return tracked.map((satellite) => {
+    let rangeRateMps: number | undefined;
+    const measurement = measurementOf(satellite, time, (_id, rateMps) => {
+      rangeRateMps = rateMps;
+      return undefined;
+    });
+    return { ...measurement, rangeRateMps };
+  });
+}
+
+export class Measurer {
+  /** How many observations were of systems that were not asked for. */
+  otherSystems = 0;
+  /** Whether any epoch so far could have given a carrier phase. */
+  hasPhase = false;
+  private readonly orbits: Orbits;
+  private readonly systems: string;
+  private readonly rates: RateWatch | undefined;
+  private readonly strengths: StrengthWatch;
+  private readonly otherBands = new OtherBands();
+  private readonly carrier: CarrierSignals | undefined;
+  private header: StationHeader | undefined;
+  private corrections: Corrections = {};
+  private correctionsKey = Number.NaN;
+  /** For each satellite, the number of the last epoch that had it. */
+  private readonly seen = new Map<string, number>();
+  private count = 0;
+
+  constructor(orbits: Orbits, { systems, doppler, carrier }: Choices, warnings: Warnings) {
+    this.orbits = orbits;
+    this.systems = systems;
+    this.rates = doppler ? new RateWatch(warnings, "Doppler") : undefined;
+    this.strengths = new StrengthWatch(warnings);
+    this.carrier = carrier ? new CarrierSignals() : undefined;
+  }
+
+  measure(epoch: SourceEpoch): TimedEpoch {
+    const { time, header } = epoch;
+    const timeS = totalSeconds(time);
+    const place = (): string => epoch.input.name;
+    if (header !== this.header) this.begin(header);
+    this.orbits.advanceTo(timeS);
+    const { tracked, skipped } = trackingOf(this.wanted(epoch), timeS, this.orbits.navigation);
+    if (tracked.length > MAX_EPOCH_SATELLITES)
+      throw overLimit(`the epoch at ${formatTime(time)}`, "satellites", MAX_EPOCH_SATELLITES);
+    const measure = (rateOf: RateRule): Draft[] => measurementsOf(tracked, time, rateOf);
+    const satellites = this.rates?.measure(timeS, place, measure, () => asGiven(tracked, time)) ?? measure(NO_RATE);
+    this.strengths.clean(satellites, place);
+    if (tracked.some(({ observation, signal }) => !isFirstBand(observation.id, signal.code)))
+      this.otherBands.align(tracked, satellites);
+    for (let i = 0; this.carrier && i < tracked.length; i++) {
+      const { observation, signal, orbit } = tracked[i];
+      satellites[i] = this.carrier.add(satellites[i], observation, signal, orbit, timeS);
+    }
+    if (!this.hasPhase && !header) this.hasPhase = tracked.some(({ signal }) => signal.phaseCycles !== undefined);
+    return { time, satellites, skipped, corrections: this.correctionsAt(timeS) };
+  }
+
+  private begin(header: StationHeader | undefined): void {
+    this.header = header;
+    this.hasPhase ||= header?.hasPhase === true;
+    this.rates?.doubt();
+    this.strengths.doubt();
+  }
+
+  private wanted({ satellites, input, at }: SourceEpoch): Observation[] {
+    const kept: Observation[] = [];
+    this.count++;
+    for (let i = 0; i < satellites.length; i++) {
+      const { id } = satellites[i];
+      if (!this.systems.includes(id[0])) this.otherSystems++;
+      else if (this.seen.get(id) === this.count)
+        input.warnAt(at, "a satellite appears twice in one epoch; the first is kept");
+      else {
+        this.seen.set(id, this.count);
+        kept.push(satellites[i]);
+      }
+    }
+    return kept;
+  }
+
+  private correctionsAt(timeS: number): Corrections {
+    const { navigation } = this.orbits;
+    const slotS = IONOSPHERE_STEP_S * Math.floor(timeS / IONOSPHERE_STEP_S);
+    const key = slotS + (navigation.ionosphereCount % IONOSPHERE_STEP_S);
+    if (key !== this.correctionsKey) {
+      const ionosphere = navigation.ionosphereAt(slotS) ?? "unknown";
+      this.corrections = { earthRotation: true, troposphere: true, ionosphere };
+      this.correctionsKey = key;
+    }
+    return this.corrections;
+  }
+}

@@ -1,0 +1,148 @@
+// The inputs of a run that bring raw ranges and orbits, as one run of the monitor's epochs.
+import { quote } from "../errors.js";
+import type { IdentifiedFile } from "../formats/identify.js";
+import { badFile } from "../formats/limits.js";
+import type { StationHeader } from "../formats/messages.js";
+import type { TimedEpoch } from "../gnss/epoch.js";
+import type { Vector3 } from "../gnss/frames.js";
+import { Coverage } from "./coverage.js";
+import { LookAhead } from "./look-ahead.js";
+import { Measurer } from "./measurer.js";
+import { interleave, merge, openSource, type Source } from "./merge.js";
+import { isSameReceiver, mergeSatellites, sorted } from "./satellites.js";
+import type { SourceEpoch } from "./source-epoch.js";
+import { type Input, inputOf, type Shared } from "./sources.js";
+
+/** A live stream that has not repeated its position by then has none to give. */
+const STATION_PATIENCE_S = 70;
+
+export interface StatedPosition {
+  readonly ecefM: Vector3;
+  readonly place: string;
+}
+
+/** A station is the same whatever its letter case, and whether it has its four-character name or its nine-character one. */
+function stationOf(markerName: string): string {
+  const name = markerName.toUpperCase().replace(/[^ -~]+/g, "?");
+  return /^\w{4}\d\d[A-Z]{3}$/.test(name) ? name.slice(0, 4) : name;
+}
+
+function checkMarkers(firsts: readonly SourceEpoch[]): void {
+  const named = firsts.flatMap(({ input, header }) =>
+    header?.markerName ? [{ input, marker: header.markerName }] : [],
+  );
+  const other = named.find(({ marker }) => stationOf(marker) !== stationOf(named[0].marker));
+  if (!other) return;
+  const problem = `is from marker ${quote(other.marker)}, but ${named[0].input.name} is from ${quote(named[0].marker)}; check one marker at a time`;
+  // Files in one stream have always been read through, with a warning.
+  if (other.input.name !== named[0].input.name) throw badFile(other.input.name, problem);
+  other.input.warnAt(other.input.lineNumber, `the marker changes to ${quote(other.marker)}`, "marker");
+}
+
+/** Files may be split by system or by signal. */
+function join(first: SourceEpoch, second: SourceEpoch): SourceEpoch | undefined {
+  if (isSameReceiver(first.satellites, second.satellites) === false) return undefined;
+  const satellites = mergeSatellites(first.satellites, second.satellites);
+  return satellites === first.satellites ? undefined : { ...first, satellites: sorted(satellites) };
+}
+
+export class Observations {
+  readonly measurer: Measurer;
+  readonly inputs: Input[] = [];
+  private readonly shared: Shared;
+  private readonly sources: Source<SourceEpoch>[] = [];
+  private headers: StationHeader[] = [];
+  private run: AsyncIterable<SourceEpoch> | undefined;
+  private ahead: LookAhead | undefined;
+  private live = false;
+
+  constructor(shared: Shared) {
+    this.shared = shared;
+    this.measurer = new Measurer(shared.orbits, shared.choices, shared.warnings);
+  }
+
+  get markerName(): string | undefined {
+    return this.headers.find(({ markerName }) => markerName)?.markerName;
+  }
+
+  /** From the first header that has one, or else from RTCM's station messages. */
+  get position(): StatedPosition | undefined {
+    const header = this.headers.find(({ antennaM }) => antennaM);
+    if (header?.antennaM) return { ecefM: header.antennaM, place: header.placeOf("position") };
+    const stations = this.inputs.flatMap(({ stream }) =>
+      stream.ownsStation && stream.station.count > 0 ? stream.station : [],
+    );
+    const ecefM = stations.some(({ hasMoved }) => hasMoved) ? undefined : stations[0]?.ecefM;
+    return ecefM && { ecefM, place: stations[0].place };
+  }
+
+  /** Where a stated position changed, if one did. */
+  get movedAt(): string | undefined {
+    return this.inputs.find(({ stream }) => stream.ownsStation && stream.station.hasMoved)?.stream.station.place;
+  }
+
+  /** Whether the orbits arrive among the observations. */
+  get isStream(): boolean {
+    return this.live || this.protocols().length > 0;
+  }
+
+  /** Reads the navigation files, and the others up to their first epochs. */
+  async open(files: readonly IdentifiedFile[]): Promise<void> {
+    const isNavigation = ({ kind }: IdentifiedFile): number => Number(kind === "navigation");
+    for (const file of files.toSorted((a, b) => isNavigation(b) - isNavigation(a))) {
+      const input = inputOf(file, this.shared, { live: false, eager: file.pipe });
+      this.inputs.push(input);
+      const source = await openSource(input.epochs);
+      if (source.next) this.sources.push(source);
+    }
+    const firsts = this.sources.map(({ next }) => next as SourceEpoch);
+    checkMarkers(firsts);
+    this.headers = firsts.flatMap(({ header }) => header ?? []);
+    this.run = merge(this.sources, join);
+    const logs = files.filter(({ kind }) => kind === "frames");
+    if (logs.length === 0) return;
+    this.ahead = new LookAhead(this.run, { eager: false, mayPause: logs.some(({ pipe }) => pipe) });
+    await this.ahead.fill();
+  }
+
+  /** Adds live inputs, after any files. */
+  listen(files: readonly IdentifiedFile[]): void {
+    const pace = { live: true, eager: true, shares: files.length > 1 };
+    const inputs = files.map((file) => inputOf(file, this.shared, pace));
+    if (this.sources.length > 0)
+      throw badFile(
+        files[0].file.name,
+        "a live input cannot be mixed with files of observations, only with navigation files",
+      );
+    this.live = true;
+    this.inputs.push(...inputs);
+    this.ahead = new LookAhead(interleave(inputs.map(({ epochs }) => epochs)), { eager: true, mayPause: false });
+  }
+
+  /** Holds a live stream's epochs back until it has stated its position twice. */
+  async awaitPosition(): Promise<void> {
+    const isStated = (): boolean => this.inputs.some(({ stream }) => stream.station.count > 1);
+    await this.ahead?.fill((spanS) => spanS >= STATION_PATIENCE_S || isStated());
+  }
+
+  async *epochs(name: string): AsyncGenerator<TimedEpoch> {
+    const { orbits, choices, warnings } = this.shared;
+    const protocols = (): string[] => this.protocols();
+    const coverage = new Coverage({
+      name,
+      systems: choices.systems,
+      navigation: orbits.navigation,
+      warnings,
+      protocols,
+    });
+    for await (const epoch of this.ahead ?? this.run ?? []) {
+      const due = coverage.pass(this.measurer.measure(epoch), this.ahead?.eager === true);
+      for (let i = 0; i < due.length; i++) yield due[i];
+    }
+    coverage.end(this.live);
+  }
+
+  private protocols(): string[] {
+    return [...new Set(this.inputs.flatMap((input) => input.protocols()))];
+  }
+}

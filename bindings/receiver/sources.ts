@@ -1,0 +1,89 @@
+// Feeds an identified input to a stream of messages, and gives its epochs as they are asked for.
+import { DamagedArchive, inPieces } from "../formats/container/bytes.js";
+import { DocumentDecoder, type Reading } from "../formats/documents.js";
+import type { IdentifiedFile, IdentifiedFrames } from "../formats/identify.js";
+import type { Message } from "../formats/messages.js";
+import { MixedDecoder } from "../formats/mixed.js";
+import { TextPlace } from "../formats/place.js";
+import type { TextFile } from "../formats/text.js";
+import type { Warnings } from "../formats/warnings.js";
+import type { Pace } from "./calendar.js";
+import type { Choices } from "./options.js";
+import type { Orbits } from "./orbits.js";
+import type { SourceEpoch } from "./source-epoch.js";
+import { MessageStream } from "./stream.js";
+
+/** Little is decoded at a time, because every file of a run is open at once. */
+const PIECE_BYTES = 1 << 12;
+
+/** What all the inputs of a run share. */
+export interface Shared {
+  readonly orbits: Orbits;
+  readonly choices: Choices;
+  readonly warnings: Warnings;
+}
+
+export interface Input {
+  readonly stream: MessageStream;
+  readonly epochs: AsyncGenerator<SourceEpoch>;
+  /** The binary protocols that it has been seen to carry. */
+  protocols(): string[];
+}
+
+export function readingOf({ orbits, choices }: Shared): Reading {
+  return { systems: choices.systems, allSignals: choices.carrier, skipped: orbits.skipped };
+}
+
+function textInput(file: TextFile, shared: Shared, pace: Pace): Input {
+  const ready: SourceEpoch[] = [];
+  const stream = new MessageStream(file, shared.orbits, pace, (epoch) => ready.push(epoch));
+  const sink = {
+    message: (message: Message): void => stream.take(message, file.lineNumber),
+    warn: (problem: string, kind?: string): void => file.warn(problem, kind),
+  };
+  const decoder = new DocumentDecoder(file, sink, readingOf(shared));
+  const end = (): void => {
+    decoder.end();
+    stream.end();
+  };
+  return { stream, epochs: file.parse({ ready, line: (text) => decoder.line(text), end }), protocols: () => [] };
+}
+
+function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, pace: Pace): Input {
+  const { orbits, choices, warnings } = shared;
+  const ready: SourceEpoch[] = [];
+  const stream = new MessageStream(new TextPlace(name, warnings), orbits, { ...pace, dateS: choices.dateS }, (epoch) =>
+    ready.push(epoch),
+  );
+  const decoded: [Message, number][] = [];
+  const decoder = new MixedDecoder(name, warnings, readingOf(shared), (message, at) => decoded.push([message, at]));
+  // A message is taken only once the epochs before it are gone, so the split of the bytes never decides what they know.
+  function* drain(): Generator<SourceEpoch> {
+    for (const [message, at] of decoded.splice(0)) {
+      stream.take(message, at);
+      if (ready.length > 0) yield* ready.splice(0);
+    }
+  }
+  async function* epochs(): AsyncGenerator<SourceEpoch> {
+    try {
+      for await (const piece of inPieces(chunks, PIECE_BYTES)) {
+        decoder.push(piece);
+        if (decoded.length > 0) yield* drain();
+      }
+    } catch (error) {
+      if (!(error instanceof DamagedArchive)) throw error;
+      warnings.add(name, `${error.message}; what was whole is kept`);
+    }
+    decoder.end();
+    yield* drain();
+    stream.end();
+    yield* ready;
+  }
+  return { stream, epochs: epochs(), protocols: () => decoder.protocols };
+}
+
+export function inputOf(identified: IdentifiedFile, shared: Shared, pace: Pace): Input {
+  return identified.kind === "frames"
+    ? frameInput(identified.file, shared, pace)
+    : textInput(identified.file, shared, pace);
+}

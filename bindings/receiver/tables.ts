@@ -1,0 +1,81 @@
+// Tables of measurements as a run of epochs. They bring their own orbits.
+import { badFile } from "../formats/limits.js";
+import { readMeasurementTable } from "../formats/table/measurement-table.js";
+import type { TextFile } from "../formats/text.js";
+import type { Warnings } from "../formats/warnings.js";
+import type { Measurement, TimedEpoch } from "../gnss/epoch.js";
+import type { Draft, RateRule } from "../gnss/measurement.js";
+import { L1_HZ, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
+import { totalSeconds } from "../gnss/time.js";
+import { merge, openSource, type Source } from "./merge.js";
+import type { Choices } from "./options.js";
+import { RateWatch } from "./rates.js";
+import { sorted } from "./satellites.js";
+import type { Placed } from "./source-epoch.js";
+import { StrengthWatch } from "./strengths.js";
+
+export interface Table {
+  readonly kind: "csv" | "ndjson";
+  readonly file: TextFile;
+}
+
+type PlacedEpoch = TimedEpoch & Placed;
+
+async function* placed({ kind, file }: Table): AsyncGenerator<PlacedEpoch> {
+  for await (const { lineNumber, ...epoch } of readMeasurementTable(file, kind))
+    yield { ...epoch, input: file, at: lineNumber };
+}
+
+/** Tables may be split by system, as RINEX may. */
+function join(first: PlacedEpoch, second: PlacedEpoch): PlacedEpoch | undefined {
+  const added = second.satellites.filter(({ id }) => !first.satellites.some((known) => known.id === id));
+  const isAlike = JSON.stringify(first.corrections) === JSON.stringify(second.corrections);
+  return added.length > 0 && isAlike ? { ...first, satellites: sorted([...first.satellites, ...added]) } : undefined;
+}
+
+function withRates(satellites: readonly Measurement[], rateOf: RateRule): Draft[] {
+  return satellites.map((measurement) => {
+    const { id, rangeRateMps, frequencyHz = L1_HZ } = measurement;
+    return {
+      ...measurement,
+      rangeRateMps: rangeRateMps === undefined ? undefined : rateOf(id, rangeRateMps, frequencyHz),
+    };
+  });
+}
+
+export class Tables {
+  /** How many measurements were of systems that were not asked for. */
+  otherSystems = 0;
+  hasPhase = false;
+  private readonly sources: Source<PlacedEpoch>[] = [];
+
+  async open(tables: readonly Table[]): Promise<void> {
+    for (const table of tables) this.sources.push(await openSource(placed(table)));
+  }
+
+  /** @param systems Undefined keeps all, those without broadcast orbits too. */
+  async *epochs(
+    name: string,
+    systems: string | undefined,
+    { doppler }: Choices,
+    warnings: Warnings,
+  ): AsyncGenerator<TimedEpoch> {
+    const rates = new RateWatch(warnings, "the rate");
+    const strengths = new StrengthWatch(warnings);
+    let empty = true;
+    for await (const { input, at: _at, ...epoch } of merge(this.sources, join)) {
+      const kept = epoch.satellites.filter(({ id }) => !systems || systems.includes(SYSTEM_LETTERS[systemIndex(id)]));
+      this.otherSystems += epoch.satellites.length - kept.length;
+      this.hasPhase ||= kept.some(({ carrierM }) => carrierM !== undefined);
+      const place = (): string => input.name;
+      const measure = (rateOf: RateRule): Draft[] => withRates(kept, rateOf);
+      const satellites = doppler
+        ? rates.measure(totalSeconds(epoch.time), place, measure, () => kept)
+        : measure(() => undefined);
+      strengths.clean(satellites, place);
+      empty = false;
+      yield { ...epoch, satellites };
+    }
+    if (empty) throw badFile(name, "holds no whole epoch");
+  }
+}
