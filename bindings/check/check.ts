@@ -87,7 +87,7 @@ function compareHeader(
 }
 
 export async function checkRecording(recording: Recording, options: CheckOptions): Promise<Check> {
-  const { onWarning, carrier: _carrier, station, truth: givenTruth, inject = [], ...rest } = withoutReading(options);
+  const { onWarning, station, truth: givenTruth, inject = [], ...rest } = withoutReading(options);
   const inputs = recording instanceof InputRecording ? recording : undefined;
   const usesHeader = givenTruth === "header" || station?.ecefM === "header";
   if (usesHeader) await inputs?.awaitPosition();

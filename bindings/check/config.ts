@@ -1,11 +1,12 @@
-// The configuration file, version 1: the monitor's options, and the systems to use.
+// The configuration file, version 1: the monitor's options, and how the input is read.
 import * as v from "valibot";
 import { ENGINE_NAMES } from "../engine/select.js";
 import type { InputFile } from "../formats/container/bytes.js";
 import { readJson } from "../formats/json.js";
 import { isSystemList, SUPPORTED_SYSTEMS } from "../gnss/systems.js";
 import { modelEntries } from "../monitor/settings.js";
-import { oneOf, record, validate } from "../schema.js";
+import { noonOf } from "../receiver/options.js";
+import { flag, oneOf, record, validate } from "../schema.js";
 import type { CheckOptions } from "./check.js";
 
 /** Reads and checks a JSON configuration file. */
@@ -14,6 +15,9 @@ export async function readConfig(input: InputFile): Promise<CheckOptions> {
   const entries = {
     version: v.literal(1, "1, the only version that this release knows"),
     systems: v.custom(isSystemList, `letters from ${SUPPORTED_SYSTEMS}`),
+    date: v.custom((date) => noonOf(date) !== undefined, "a day as YYYY-MM-DD"),
+    doppler: flag(),
+    corrections: v.unknown(),
     engine: oneOf(ENGINE_NAMES),
     ...modelEntries("header"),
   };

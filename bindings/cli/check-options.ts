@@ -15,6 +15,9 @@ import { Inputs } from "./inputs.js";
 
 export interface CheckFlags {
   readonly systems?: string;
+  readonly date?: string;
+  readonly doppler?: boolean;
+  readonly corrections?: string;
   readonly mask?: number;
   readonly motion?: MotionName;
   readonly noise?: NoiseName | "auto";
@@ -73,6 +76,10 @@ export async function checkOptionsOf(flags: CheckFlags): Promise<CheckOptions> {
   const config = flags.config === undefined ? {} : await readConfig(new Inputs().open(flags.config));
   return withDefaults<CheckOptions>(config, {
     systems: flags.systems,
+    date: flags.date,
+    // The flag can only turn it off.
+    doppler: flags.doppler === false ? false : undefined,
+    corrections: flags.corrections,
     maskDeg: flags.mask,
     motion: withPreset(flags.motion, config.motion),
     noise: withPreset(flags.noise, config.noise),
@@ -89,6 +96,12 @@ export async function checkOptionsOf(flags: CheckFlags): Promise<CheckOptions> {
 export function addCheckFlags(command: Command): Command {
   return command
     .option("--systems <letters>", "G GPS, E Galileo, C BeiDou, R GLONASS, J QZSS (default: GECRJ)")
+    .option("--date <YYYY-MM-DD>", "the day of an RTCM recording, where nothing else tells its week")
+    .option("--no-doppler", "use the ranges alone")
+    .option(
+      "--corrections <words>",
+      "what is still in a table's ranges: earth-rotation, troposphere, ionosphere or all; or ionosphere-free",
+    )
     .option("--mask <deg>", "lowest elevation used (default: 10)", numberArgument)
     .addOption(
       new Option("--motion <name>", "how the antenna may move (default: vehicle)").choices(Object.keys(MOTION_MODELS)),

@@ -2,7 +2,7 @@
 import { overLimit } from "../formats/limits.js";
 import type { StationHeader } from "../formats/messages.js";
 import type { Warnings } from "../formats/warnings.js";
-import type { Corrections, TimedEpoch } from "../gnss/epoch.js";
+import type { TimedEpoch } from "../gnss/epoch.js";
 import { type Draft, isFirstBand, measurementOf, type RateRule, type Tracked } from "../gnss/measurement.js";
 import type { Observation } from "../gnss/observation.js";
 import { formatTime, type GpsTime, totalSeconds } from "../gnss/time.js";
@@ -16,8 +16,6 @@ import type { SourceEpoch } from "./source-epoch.js";
 import { StrengthWatch } from "./strengths.js";
 import { trackingOf } from "./tracking.js";
 
-/** The ionosphere's coefficients are looked up this often. */
-const IONOSPHERE_STEP_S = 600;
 const NO_RATE: RateRule = () => undefined;
 
 function measurementsOf(tracked: readonly Tracked[], time: GpsTime, rateOf: RateRule): Draft[] {
@@ -50,8 +48,6 @@ export class Measurer {
   private readonly otherBands = new OtherBands();
   private readonly carrier: CarrierSignals | undefined;
   private header: StationHeader | undefined;
-  private corrections: Corrections = {};
-  private correctionsKey = Number.NaN;
   /** For each satellite, the number of the last epoch that had it. */
   private readonly seen = new Map<string, number>();
   private count = 0;
@@ -83,7 +79,7 @@ export class Measurer {
       satellites[i] = this.carrier.add(satellites[i], observation, signal, orbit, timeS);
     }
     if (!this.hasPhase && !header) this.hasPhase = tracked.some(({ signal }) => signal.phaseCycles !== undefined);
-    return { time, satellites, skipped, corrections: this.correctionsAt(timeS) };
+    return { time, satellites, skipped, corrections: this.orbits.correctionsAt(timeS) };
   }
 
   private begin(header: StationHeader | undefined): void {
@@ -107,17 +103,5 @@ export class Measurer {
       }
     }
     return kept;
-  }
-
-  private correctionsAt(timeS: number): Corrections {
-    const { navigation } = this.orbits;
-    const slotS = IONOSPHERE_STEP_S * Math.floor(timeS / IONOSPHERE_STEP_S);
-    const key = slotS + (navigation.ionosphereCount % IONOSPHERE_STEP_S);
-    if (key !== this.correctionsKey) {
-      const ionosphere = navigation.ionosphereAt(slotS) ?? "unknown";
-      this.corrections = { earthRotation: true, troposphere: true, ionosphere };
-      this.correctionsKey = key;
-    }
-    return this.corrections;
   }
 }

@@ -1,6 +1,9 @@
-import { IntegrityError, quote } from "../errors.js";
+import { IntegrityError, messageOf, quote } from "../errors.js";
+import { parseCorrections } from "../formats/table/corrections.js";
+import type { Corrections } from "../gnss/epoch.js";
 import { isSystemList, SUPPORTED_SYSTEMS } from "../gnss/systems.js";
 import { DAY_S, fromCalendar, totalSeconds } from "../gnss/time.js";
+import { correctionsOf } from "../gnss/validate.js";
 
 export interface RecordingOptions {
   /** Letters from G (GPS), E (Galileo), C (BeiDou), R (GLONASS) and J (QZSS). Default: all that the input has. */
@@ -11,6 +14,8 @@ export interface RecordingOptions {
   readonly doppler?: boolean;
   /** Read carrier phases and second signals too. Default: false. */
   readonly carrier?: boolean;
+  /** What is still in the ranges of a table's epochs that do not say, as an object or as words such as `"all"`. */
+  readonly corrections?: Corrections | string;
   /** Called once for each kind of warning, when it first occurs. */
   readonly onWarning?: (message: string) => void;
 }
@@ -22,6 +27,7 @@ export interface Choices {
   readonly dateS: number | undefined;
   readonly doppler: boolean;
   readonly carrier: boolean;
+  readonly corrections: Corrections | undefined;
 }
 
 function refuse(key: string, expected: string, value: unknown): never {
@@ -35,6 +41,15 @@ export function noonOf(date: unknown): number | undefined {
   return time && totalSeconds(time) + DAY_S / 2;
 }
 
+function correctionsIn(given: RecordingOptions["corrections"]): Corrections | undefined {
+  if (typeof given === "string") return parseCorrections(given);
+  try {
+    return given === undefined ? undefined : correctionsOf(given);
+  } catch (error) {
+    throw new IntegrityError("invalid-option", messageOf(error));
+  }
+}
+
 export function choicesOf(options: RecordingOptions): Choices {
   const { systems = SUPPORTED_SYSTEMS, date, doppler = true, carrier = false } = options;
   if (!isSystemList(systems)) refuse("systems", `letters from ${SUPPORTED_SYSTEMS}`, systems);
@@ -42,11 +57,22 @@ export function choicesOf(options: RecordingOptions): Choices {
     if (typeof value !== "boolean") refuse(key, "true or false", value);
   const dateS =
     date === undefined ? undefined : (noonOf(date) ?? refuse("date", "a day since 1980, as YYYY-MM-DD", date));
-  return { systems: systems.toUpperCase(), dateS, doppler, carrier };
+  return { systems: systems.toUpperCase(), dateS, doppler, carrier, corrections: correctionsIn(options.corrections) };
 }
 
 /** The options that are the monitor's concern. */
-export function withoutReading<T extends RecordingOptions>(options: T): Omit<T, "systems" | "date" | "doppler"> {
-  const { systems: _systems, date: _date, doppler: _doppler, ...rest } = options;
+export function withoutReading<T extends RecordingOptions>(options: T): Omit<T, ReadingKey> {
+  const { systems: _s, date: _d, doppler: _r, corrections: _c, carrier: _carrier, ...rest } = options;
   return rest;
+}
+
+type ReadingKey = "systems" | "date" | "doppler" | "corrections" | "carrier";
+
+/** Raw ranges have everything still in them, so there is nothing to say. */
+export function refuseCorrections({ corrections }: Choices): void {
+  if (corrections)
+    throw new IntegrityError(
+      "invalid-option",
+      "corrections are for tables of measurements; raw observations always get them all",
+    );
 }

@@ -6,7 +6,7 @@ import type { TextPlace } from "../formats/place.js";
 import type { SkippedRecords } from "../formats/rinex/navigation.js";
 import type { TextFile } from "../formats/text.js";
 import { contradictionIn, isPlausible } from "../gnss/ephemeris.js";
-import type { Klobuchar } from "../gnss/epoch.js";
+import type { Corrections, Klobuchar } from "../gnss/epoch.js";
 import { Navigation } from "../gnss/navigation.js";
 import { SUPPORTED_SYSTEMS } from "../gnss/systems.js";
 import { totalSeconds } from "../gnss/time.js";
@@ -24,6 +24,8 @@ export interface Received<T> {
 /** A stream's records are dropped at this age, which is looked at this often. */
 const KEPT_S = 12 * 3600;
 const SWEEP_S = 3600;
+/** The ionosphere's coefficients are looked up this often. */
+const IONOSPHERE_STEP_S = 600;
 
 export class Orbits {
   readonly navigation = new Navigation();
@@ -37,6 +39,8 @@ export class Orbits {
   private filed = 0;
   private hasReceived = false;
   private readonly ionospheres = new Map<Klobuchar["variant"], string>();
+  private corrections: Corrections = {};
+  private correctionsKey = Number.NaN;
   private measuredS = Number.NaN;
   private sweptS = Number.NaN;
 
@@ -68,6 +72,19 @@ export class Orbits {
     } else if (this.navigation.recordCount < LIMITS.navigationRecords) {
       this.navigation.add(record);
     }
+  }
+
+  /** For raw ranges. */
+  correctionsAt(timeS: number): Corrections {
+    const { navigation } = this;
+    const slotS = IONOSPHERE_STEP_S * Math.floor(timeS / IONOSPHERE_STEP_S);
+    const key = slotS + (navigation.ionosphereCount % IONOSPHERE_STEP_S);
+    if (key !== this.correctionsKey) {
+      const ionosphere = navigation.ionosphereAt(slotS) ?? "unknown";
+      this.corrections = { earthRotation: true, troposphere: true, ionosphere };
+      this.correctionsKey = key;
+    }
+    return this.corrections;
   }
 
   /** Some input has found the time. */

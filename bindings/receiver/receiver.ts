@@ -13,7 +13,7 @@ import type { EpochResult } from "../monitor/result.js";
 import { Coverage, withWaiting } from "./coverage.js";
 import { Measurer } from "./measurer.js";
 import { Sequence } from "./merge.js";
-import { choicesOf, type RecordingOptions, withoutReading } from "./options.js";
+import { choicesOf, type RecordingOptions, refuseCorrections, withoutReading } from "./options.js";
 import { Orbits } from "./orbits.js";
 import { rawEpochOf } from "./raw-epoch.js";
 import type { SourceEpoch } from "./source-epoch.js";
@@ -23,7 +23,7 @@ import { MessageStream } from "./stream.js";
 
 const NAME = "receiver";
 
-export interface ReceiverOptions extends MonitorOptions, RecordingOptions {}
+export interface ReceiverOptions extends MonitorOptions, Omit<RecordingOptions, "corrections"> {}
 
 export interface Receiver {
   /** Takes the next bytes of UBX, RTCM 3, an Android log or RINEX, split anywhere. Returns the epochs that they complete. */
@@ -59,7 +59,8 @@ async function addNavigation(given: InputFile, shared: Shared): Promise<void> {
 /** Creating is asynchronous, because it may compile WASM. Everything but `addNavigation` is then synchronous. */
 export async function createReceiver(options: ReceiverOptions = {}): Promise<Receiver> {
   const choices = choicesOf(options);
-  const step = stepperOf(await createMonitor(withoutReading(options)));
+  refuseCorrections(choices);
+  const step = stepperOf(await createMonitor({ ...withoutReading(options), noise: options.noise ?? "auto" }));
   const warnings = new Warnings(options.onWarning);
   const orbits = new Orbits();
   const shared = { choices, orbits, warnings };

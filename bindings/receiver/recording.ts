@@ -7,7 +7,7 @@ import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
 import { LiveInput } from "./live-input.js";
 import { Observations } from "./observations.js";
-import { choicesOf, type RecordingOptions } from "./options.js";
+import { choicesOf, type RecordingOptions, refuseCorrections } from "./options.js";
 import { Orbits } from "./orbits.js";
 import type { Shared } from "./sources.js";
 import { type Table, Tables } from "./tables.js";
@@ -149,6 +149,7 @@ export class InputRecording implements Recording {
     this.firstName = this.live[0]?.name ?? (first ?? files[0])?.file.name ?? this.firstName;
     if (tables.length > 0 && this.live.length > 0)
       throw badFile(tables[0].file.name, "a table of measurements cannot be mixed with a live input");
+    if (tables.length === 0 && this.live.length === 0) refuseCorrections(this.shared.choices);
     await this.observations.open(files.filter(({ kind }) => kind !== "csv" && kind !== "ndjson"));
     if (tables.length > 0) await this.openTables(tables);
     else if (!first && this.live.length === 0 && !this.observations.inputs.some(({ stream }) => stream.has.rinex))
@@ -176,18 +177,17 @@ export class InputRecording implements Recording {
               pipe: true,
             }));
       const tables = tablesAmong(files);
-      if (tables.length > 0) await this.openTables(tables);
-      else this.observations.listen(files);
+      if (tables.length > 0) return this.openTables(tables);
+      refuseCorrections(shared.choices);
+      this.observations.listen(files);
     };
     this.listening ??= start();
     return this.listening;
   }
 
   private read(): AsyncGenerator<TimedEpoch> {
-    const { choices, warnings } = this.shared;
     return (
-      this.tables?.epochs(this.firstName, this.givenSystems, choices, warnings) ??
-      this.observations.epochs(this.firstName)
+      this.tables?.epochs(this.firstName, this.givenSystems, this.shared) ?? this.observations.epochs(this.firstName)
     );
   }
 

@@ -2,16 +2,15 @@
 import { badFile } from "../formats/limits.js";
 import { readMeasurementTable } from "../formats/table/measurement-table.js";
 import type { TextFile } from "../formats/text.js";
-import type { Warnings } from "../formats/warnings.js";
 import type { Measurement, TimedEpoch } from "../gnss/epoch.js";
 import type { Draft, RateRule } from "../gnss/measurement.js";
 import { L1_HZ, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
 import { totalSeconds } from "../gnss/time.js";
 import { merge, openSource, type Source } from "./merge.js";
-import type { Choices } from "./options.js";
 import { RateWatch } from "./rates.js";
 import { sorted } from "./satellites.js";
 import type { Placed } from "./source-epoch.js";
+import type { Shared } from "./sources.js";
 import { StrengthWatch } from "./strengths.js";
 
 export interface Table {
@@ -57,24 +56,28 @@ export class Tables {
   async *epochs(
     name: string,
     systems: string | undefined,
-    { doppler }: Choices,
-    warnings: Warnings,
+    { choices, orbits, warnings }: Shared,
   ): AsyncGenerator<TimedEpoch> {
+    const { doppler } = choices;
     const rates = new RateWatch(warnings, "the rate");
     const strengths = new StrengthWatch(warnings);
     let empty = true;
-    for await (const { input, at: _at, ...epoch } of merge(this.sources, join)) {
+    for await (const epoch of merge(this.sources, join)) {
       const kept = epoch.satellites.filter(({ id }) => !systems || systems.includes(SYSTEM_LETTERS[systemIndex(id)]));
       this.otherSystems += epoch.satellites.length - kept.length;
       this.hasPhase ||= kept.some(({ carrierM }) => carrierM !== undefined);
-      const place = (): string => input.name;
+      const place = (): string => epoch.input.name;
       const measure = (rateOf: RateRule): Draft[] => withRates(kept, rateOf);
       const satellites = doppler
         ? rates.measure(totalSeconds(epoch.time), place, measure, () => kept)
         : measure(() => undefined);
       strengths.clean(satellites, place);
       empty = false;
-      yield { ...epoch, satellites };
+      let corrections = epoch.corrections ?? choices.corrections;
+      // A navigation file given with a table has the ionosphere's coefficients to offer.
+      if (corrections?.ionosphere === "unknown")
+        corrections = { ...corrections, ionosphere: orbits.correctionsAt(totalSeconds(epoch.time)).ionosphere };
+      yield { time: epoch.time, satellites, corrections };
     }
     if (empty) throw badFile(name, "holds no whole epoch");
   }
