@@ -50,11 +50,16 @@ function publish(from: usize, bytes: usize, buffer: usize, filter: usize, partne
   const half = bytes >> 1;
   const out0 = buffer + filter * half;
   const out1 = buffer + partner * half;
-  for (let at: usize = 0; at < half; at += 8, from += 16) {
-    const value = load<v128>(from);
-    v128.store64_lane(out1 + at, value, 1);
-    v128.store64_lane(out0 + at, value, 0);
+  let at: usize = 0;
+  for (; at + 8 < half; at += 16, from += 32) {
+    const a = load<v128>(from);
+    const b = load<v128>(from, 16);
+    store<v128>(out1 + at, v128.shuffle<f64>(a, b, 1, 3));
+    store<v128>(out0 + at, v128.shuffle<f64>(a, b, 0, 2));
   }
+  if (at === half) return;
+  store<f64>(out1 + at, load<f64>(from, 8));
+  store<f64>(out0 + at, load<f64>(from));
 }
 
 /**

@@ -2,7 +2,7 @@
 import { reserve } from "./heap";
 import { both } from "./lanes";
 import { maxRows, maxStates, residuals, variances } from "./layout";
-import { clearTerm, nameState, TERM } from "./projection";
+import { clearTerm, LEADING, nameState, TERM } from "./projection";
 import { ENTRY, SparseRow, stateOf } from "./sparse";
 
 /** A block holds its rows' variances and residuals (f64), their places in the caller's buffers, and its range of terms. */
@@ -50,6 +50,14 @@ export function addBlockRow(row: SparseRow): void {
   membersEnd += 4;
 }
 
+/** Returns the next free term. */
+function addTerm(term: usize, state: usize): usize {
+  for (let at: usize = 0; at < 64; at += 16) store<v128>(term + at, f64x2.splat(0));
+  nameState(term, 0, state);
+  store<usize>(termOf + (state << 2), term);
+  return term + TERM;
+}
+
 /** The last block is filled with rows of zeros, which change nothing. */
 export function planBlocks(n: usize): void {
   for (let s: usize = 0; s < n; s++) store<usize>(termOf + (s << 2), 0);
@@ -59,6 +67,7 @@ export function planBlocks(n: usize): void {
     const first = next;
     clearTerm(first);
     next += TERM;
+    for (let s: usize = 0; s < min(LEADING, n); s++) next = addTerm(next, s);
     for (let r: usize = 0; r < 4; r++, member += 4) {
       const real = member < membersEnd;
       const row = load<SparseRow>(real ? member : members);
@@ -71,12 +80,7 @@ export function planBlocks(n: usize): void {
       nameState(first, r, stateOf(own));
       for (let entry = row.first; entry < own; entry += ENTRY) {
         const slot = termOf + (stateOf(entry) << 2);
-        if (load<usize>(slot) < first) {
-          clearTerm(next);
-          nameState(next, 0, stateOf(entry));
-          store<usize>(slot, next);
-          next += TERM;
-        }
+        if (load<usize>(slot) < first) next = addTerm(next, stateOf(entry));
         store<v128>(load<usize>(slot) + (r << 4), both(entry));
       }
     }

@@ -1,6 +1,7 @@
 import { subProduct } from "./lanes";
 
-function subtractDot(at: usize, v0: v128, v1: v128, v2: v128, v3: v128, w: usize): void {
+/** The element at `at` −= v · w, for a row w of a panel. */
+export function subtractDot(at: usize, v0: v128, v1: v128, v2: v128, v3: v128, w: usize): void {
   const half = subProduct(subProduct(load<v128>(at), v0, load<v128>(w)), v1, load<v128>(w, 16));
   store<v128>(at, subProduct(subProduct(half, v2, load<v128>(w, 32)), v3, load<v128>(w, 48)));
 }

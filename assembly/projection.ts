@@ -9,6 +9,8 @@ import { columnOf } from "./layout";
 export const TERM: usize = 96;
 export const STATE: usize = 64;
 const COLUMN: usize = 80;
+/** The terms after the first are for the first states, position and clock, which lie side by side in a row of P. */
+export const LEADING: usize = 4;
 
 export function nameState(term: usize, slot: usize, state: usize): void {
   store<usize>(term + (slot << 2), state, STATE);
@@ -24,7 +26,7 @@ export function clearTerm(term: usize): void {
 
 /** Two states at a time, so an odd count writes a spare row from whatever follows the triangle. */
 export function project(terms: usize, termsEnd: usize, P: usize, n: usize, out: usize): void {
-  for (let i: usize = 0, last = n << 2; i <= last; i += 8, out += 128) {
+  for (let i: usize = 0, last = n << 2, line = P; i <= last; line += (i << 3) + 48, i += 8, out += 128) {
     let h = load<v128>(terms);
     let column = load<usize>(terms, COLUMN) + i;
     let a0 = mul(h, load<v128>(P + load<u32>(column)));
@@ -41,7 +43,30 @@ export function project(terms: usize, termsEnd: usize, P: usize, n: usize, out: 
     column = load<usize>(terms, COLUMN + 12) + i;
     let a3 = mul(h, load<v128>(P + load<u32>(column)));
     let b3 = mul(h, load<v128>(P + load<u32>(column, 4)));
-    for (let term = terms + TERM; term < termsEnd; term += TERM) {
+    let term = terms + TERM;
+    if (i >= LEADING << 2) {
+      let upper = line;
+      let lower = line + (i << 2) + 16;
+      const stop = term + LEADING * TERM;
+      do {
+      const a = load<v128>(upper);
+      const b = load<v128>(lower);
+      h = load<v128>(term);
+      a0 = addProduct(a0, h, a);
+      b0 = addProduct(b0, h, b);
+      h = load<v128>(term, 16);
+      a1 = addProduct(a1, h, a);
+      b1 = addProduct(b1, h, b);
+      h = load<v128>(term, 32);
+      a2 = addProduct(a2, h, a);
+      b2 = addProduct(b2, h, b);
+      h = load<v128>(term, 48);
+      a3 = addProduct(a3, h, a);
+      b3 = addProduct(b3, h, b);
+      term += TERM; upper += 16; lower += 16;
+      } while (term < stop);
+    }
+    for (; term < termsEnd; term += TERM) {
       column = load<usize>(term, COLUMN) + i;
       const a = load<v128>(P + load<u32>(column));
       const b = load<v128>(P + load<u32>(column, 4));

@@ -20,13 +20,16 @@ let movesEnd: usize = 0;
 let triangular = false;
 let table: usize = 0;
 let product: usize = 0;
-let scaledDrive: usize = 0;
+/** What is added: each element of Q or u that is not zero (f64), and its offset in a filter. */
+const ADDEND: usize = 16;
+let addends: usize = 0;
+let addendsEnd: usize = 0;
 
 export function reservePropagation(): void {
   moves = reserve((core * core + maxStates) * MOVE);
   table = reserveRows(core, core);
   product = reserve((core * (maxStates + 1)) << 4);
-  scaledDrive = reserve(maxStates << 3);
+  addends = reserve(triangle(core + 1) + maxStates * ADDEND);
 }
 
 function addMove(factor: f64, target: usize, source: usize): void {
@@ -36,9 +39,16 @@ function addMove(factor: f64, target: usize, source: usize): void {
   movesEnd += MOVE;
 }
 
+function addAddend(value: f64, i: usize, j: usize): void {
+  store<f64>(addendsEnd, value);
+  store<usize>(addendsEnd, triangle(i) + (j << 4), 8);
+  if (value !== 0) addendsEnd += ADDEND;
+}
+
 /** Also moves `scales` on by one step. */
 export function planPropagation(scales: usize, n: usize): void {
   movesEnd = moves;
+  addendsEnd = addends;
   triangular = true;
   for (let s: usize = 0; s < core; s++) {
     const dense = transition + ((s * core) << 3);
@@ -48,6 +58,8 @@ export function planPropagation(scales: usize, n: usize): void {
       if (stateOf(entry) < s) triangular = false;
       if (stateOf(entry) > s) addMove(load<f64>(entry), s, stateOf(entry));
     }
+    for (let t: usize = 0; t <= s; t++) addAddend(load<f64>(processNoise + ((s * core + t) << 3)), s, t);
+    addAddend(load<f64>(control + (s << 3)), n, s);
   }
   if (!triangular) movesEnd = moves;
   for (let s = core; s < n; s++) {
@@ -57,7 +69,7 @@ export function planPropagation(scales: usize, n: usize): void {
       scale = 1;
     }
     store<f64>(scales + (s << 3), scale);
-    store<f64>(scaledDrive + (s << 3), load<f64>(drive + (s << 3)) / (scale * scale));
+    addAddend(load<f64>(drive + (s << 3)) / (scale * scale), s, s);
   }
 }
 
@@ -125,17 +137,8 @@ export function propagate(P: usize, n: usize): void {
     if (source === target) rescale(P, n, target, both(move));
     else shear(P, n, target, source, both(move));
   }
-  const c = core;
-  const x = P + triangle(n);
-  let at = P;
-  for (let i: usize = 0; i < c; i++) {
-    store<v128>(x + (i << 4), add(load<v128>(x + (i << 4)), both(control + (i << 3))));
-    for (let q = processNoise + ((i * c) << 3), last = q + (i << 3); q <= last; q += 8, at += 16) {
-      store<v128>(at, add(load<v128>(at), both(q)));
-    }
-  }
-  for (let i = c, q = scaledDrive; i < n; i++, at += 16) {
-    at += i << 4;
-    store<v128>(at, add(load<v128>(at), both(q + (i << 3))));
+  for (let addend = addends, end = addendsEnd; addend < end; addend += ADDEND) {
+    const at = P + load<usize>(addend, 8);
+    store<v128>(at, add(load<v128>(at), both(addend)));
   }
 }

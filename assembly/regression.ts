@@ -3,7 +3,7 @@
 //     M = A − A P_KK⁺ A          P −= C M Cᵀ          x −= C A (x_K − x_K⁺)
 import { downdate } from "./downdate";
 import { reserve } from "./heap";
-import { addProduct, sub, triangle } from "./lanes";
+import { addProduct, mul, sub, triangle } from "./lanes";
 import { columnOf, core, panelBytes } from "./layout";
 
 let touched: usize = 0;
@@ -17,7 +17,8 @@ let product: usize = 0;
 let crossPanels: usize = 0;
 let gainPanel: usize = 0;
 
-export function reserveRegression(bytes: usize): void {
+export function reserveRegression(most: usize): void {
+  const bytes = most << 4;
   rowBytes = bytes;
   prior = reserve((core + 4) * bytes);
   middle = reserve((core + 4) * bytes);
@@ -32,12 +33,12 @@ export function planRegression(states: usize, count: usize): void {
   k = count;
 }
 
-/** to = −from, as a full symmetric matrix. */
-function unfold(from: usize, to: usize): void {
+/** to = sign × from, a packed triangle, as a full symmetric matrix. */
+function unfold(from: usize, to: usize, sign: f64): void {
   const stride = rowBytes;
   for (let a: usize = 0, size = k; a < size; a++) {
-    for (let b: usize = 0; b <= a; b++) {
-      const value = f64x2.neg(load<v128>(from + a * stride + (b << 4)));
+    for (let b: usize = 0; b <= a; b++, from += 16) {
+      const value = mul(f64x2.splat(sign), load<v128>(from));
       store<v128>(to + a * stride + (b << 4), value);
       store<v128>(to + b * stride + (a << 4), value);
     }
@@ -47,7 +48,7 @@ function unfold(from: usize, to: usize): void {
 
 /** `swept` holds −A. */
 export function keepPrior(swept: usize): void {
-  unfold(swept, prior);
+  unfold(swept, prior, -1);
 }
 
 /**
@@ -109,7 +110,7 @@ function gather(P: usize, n: usize, first: usize, out: usize): void {
   }
 }
 
-/** `swept` holds −P_KK⁺, and `mean` x_K⁺. */
+/** `swept` holds P_KK⁺, and `mean` x_K⁺. */
 export function regress(P: usize, n: usize, swept: usize, mean: usize): void {
   const size = k;
   const stride = rowBytes;
@@ -117,7 +118,7 @@ export function regress(P: usize, n: usize, swept: usize, mean: usize): void {
   const groups = (size + 3) >> 2;
   const x = P + triangle(n);
   // The last row takes x_K − x_K⁺ through the same product as P_KK⁺.
-  unfold(swept, middle);
+  unfold(swept, middle, 1);
   for (let a: usize = 0; a < size; a++) {
     const before = load<v128>(x + (load<u32>(touched + (a << 2)) << 4));
     store<v128>(middle + size * stride + (a << 4), sub(before, load<v128>(mean + (a << 4))));

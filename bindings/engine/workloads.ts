@@ -2,16 +2,21 @@
 import { Random } from "../stats/random.js";
 import type { Bank, Engine } from "./engine.js";
 
-/** `paper`: eight states and white noise. `receiver`: also two constellation offsets and an error state per satellite. */
+/**
+ * `paper`: eight states and white noise. `receiver`: also two constellation offsets and an error state per satellite.
+ * `carrier`: also the troposphere, and a second state for three satellites in ten, on ranges that are good to a centimetre.
+ */
 export interface Workload {
-  readonly model: "paper" | "receiver";
+  readonly model: "paper" | "receiver" | "carrier";
   readonly satellites: number;
 }
 
 /** A bank with a sub-filter for each satellite, and inputs that can be stepped for ever with `2 * satellites` rows. */
 export async function loadWorkload(engine: Engine, { model, satellites }: Workload): Promise<Bank> {
   const paper = model === "paper";
-  const states = paper ? 8 : 10 + satellites;
+  const carrier = model === "carrier";
+  const troposphere = 10 + satellites;
+  const states = paper ? 8 : troposphere + (carrier ? 1 + Math.floor(0.3 * satellites) : 0);
   const maxRows = 2 * satellites;
   const bank = await engine.createBank({ coreStates: 8, maxStates: states, maxFilters: satellites + 1, maxRows });
   const random = new Random(satellites);
@@ -52,7 +57,11 @@ export async function loadWorkload(engine: Engine, { model, satellites }: Worklo
       bank.rows[range * states + 10 + i] = 2;
       bank.ownState[filter] = 10 + i;
     }
-    bank.variances.set(paper ? [49, 0.01] : [0.3, 0.003], range);
+    if (carrier) {
+      bank.rows[range * states + troposphere] = 0.12 / Math.sin(elevation);
+      if (troposphere + 1 + i < states) bank.rows[range * states + troposphere + 1 + i] = 0.5;
+    }
+    bank.variances.set(paper ? [49, 0.01] : [carrier ? 1e-4 : 0.3, 0.003], range);
     for (const r of [range, rate]) bank.residuals[r] = Math.sqrt(bank.variances[r]) * random.normal();
   }
   return bank;

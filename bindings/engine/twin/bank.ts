@@ -41,7 +41,7 @@ class Stages {
     let positive = true;
     for (let f = 0; f < filters.length; f++) {
       const P = filters[f];
-      this.propagation.apply(buffers, P, n);
+      this.propagation.apply(P, n);
       if (!this.information.apply(P, n, leftOut, f * maxRows)) positive = false;
       if (!this.blocks.apply(P, n, leftOut, f * maxRows)) positive = false;
       if (f > 0) this.separation.apply(buffers, P, filters[0], n, f);
@@ -64,7 +64,7 @@ class Stages {
       if (row.states[row.count - 1] < coreStates) information.add(row);
       else blockPlan.add(row);
     }
-    information.plan(buffers);
+    information.plan(buffers, n);
     blockPlan.plan(buffers, n);
   }
 }

@@ -8,30 +8,28 @@ export class BlockUpdate {
   private readonly space: Workspace;
   private readonly plan: BlockPlan;
   private readonly W: Float64Array;
-  private readonly V: Float64Array;
 
   constructor(space: Workspace, plan: BlockPlan) {
     this.space = space;
     this.plan = plan;
     this.W = createPanel(space);
-    this.V = createPanel(space);
   }
 
   /** `skip` is where the filter's row of `leftOut` begins. */
   apply(P: Float64Array, n: number, leftOut: Uint8Array, skip: number): boolean {
-    const { space, plan, W, V } = this;
+    const { space, plan, W } = this;
     let positive = true;
     for (let block = 0; block < plan.count; block++) {
       project(space, plan, plan.bounds[block], plan.bounds[block + 1], P, n, W);
       if (!this.whiten(block, n, leftOut, skip)) positive = false;
-      // P −= W D⁻¹ Wᵀ,  and in row n,  x −= W D⁻¹ L⁻¹ (H x − y)
-      downdate(P, V, W, n + 1);
+      // P −= W Wᵀ,  and in row n,  x −= W D^−½ L⁻¹ (H x − y)
+      downdate(P, W, W, n + 1);
     }
     return positive;
   }
 
   private whiten(block: number, n: number, leftOut: Uint8Array, skip: number): boolean {
-    const { W, V } = this;
+    const { W } = this;
     const { bounds, coefficients: h, states, variances, residuals, indices } = this.plan;
     const member = block << 2;
     const first = bounds[block] << 2;
@@ -85,22 +83,25 @@ export class BlockUpdate {
     d3 = d3 - l30 * s30 - l31 * s31 - l32 * s32;
     const i3 = leftOut[skip + indices[member | 3]] ? 0 : 1 / d3;
 
-    // Row n of the panel becomes H x − y. Then W = P Hᵀ L⁻ᵀ and V = W D⁻¹.
+    // Row n of the panel becomes H x − y. Then W = P Hᵀ L⁻ᵀ D^−½.
     const last = n << 2;
     for (let r = 0; r < 4; r++) W[last | r] -= residuals[member | r];
-    for (let at = 0; at <= last; at = (at + 4) | 0) {
+    const r0 = Math.sqrt(i0);
+    const r1 = Math.sqrt(i1);
+    const r2 = Math.sqrt(i2);
+    const r3 = Math.sqrt(i3);
+    let at = 0;
+    do {
       const w0 = W[at];
       const w1 = W[at | 1] - l10 * w0;
       const w2 = W[at | 2] - l20 * w0 - l21 * w1;
       const w3 = W[at | 3] - l30 * w0 - l31 * w1 - l32 * w2;
-      W[at | 1] = w1;
-      W[at | 2] = w2;
-      W[at | 3] = w3;
-      V[at] = w0 * i0;
-      V[at | 1] = w1 * i1;
-      V[at | 2] = w2 * i2;
-      V[at | 3] = w3 * i3;
-    }
+      W[at] = w0 * r0;
+      W[at | 1] = w1 * r1;
+      W[at | 2] = w2 * r2;
+      W[at | 3] = w3 * r3;
+      at = (at + 4) | 0;
+    } while (at <= last);
     return d0 > 0 && d1 > 0 && d2 > 0 && d3 > 0;
   }
 }

@@ -1,38 +1,42 @@
 import type { Buffers } from "../buffers.js";
+import { packedIndex } from "../engine.js";
 import { Regression } from "./regression.js";
 import type { SparseRow } from "./sparse.js";
-import { eliminate, sweep } from "./sweep.js";
+import { sweep } from "./sweep.js";
 import type { Workspace } from "./workspace.js";
 
-/** The information-form update, for the rows that touch only core states. K is the states that they touch. */
+/** The information-form update, for the rows that touch only core states. K is the k states that they touch. */
 export class InformationUpdate {
   private readonly members: SparseRow[] = [];
   private readonly indices: Int32Array;
   private memberCount = 0;
-  private size = 0;
-  private evenSize = 0;
+  private k = 0;
   private readonly touched: Int32Array;
   private readonly place: Int32Array;
-  /** Work matrices have `evenSize + 1` rows of this many elements. The last row carries the vector. */
-  private readonly stride: number;
+  /** Work matrices are packed triangles of this many rows, a multiple of four, and one more that carries the vector. */
+  private size = 0;
   private readonly shared: Float64Array;
   private readonly work: Float64Array;
-  private readonly lines: Float64Array;
+  /** For each element of P_KK and x_K, its places in the filter and in a work matrix. None if the two are alike. */
+  private readonly elements: Int32Array;
+  private elementsEnd = 0;
+  private readonly panel: Float64Array;
   /** A row of zeros, and then each member, dense over K. A row is 1 / r, h and y. */
   private readonly dense: Float64Array;
   private readonly regression: Regression;
 
   constructor(space: Workspace) {
     const { coreStates, maxRows } = space;
-    this.stride = (coreStates + 3) & ~3;
+    const most = (coreStates + 3) & ~3;
     this.indices = new Int32Array(maxRows);
     this.touched = new Int32Array(coreStates);
     this.place = new Int32Array(coreStates);
-    this.shared = new Float64Array((coreStates + 2) * this.stride);
+    this.shared = new Float64Array(packedIndex(most + 1, 0));
     this.work = new Float64Array(this.shared.length);
-    this.lines = new Float64Array(4 * (coreStates + 2));
-    this.dense = new Float64Array((maxRows + 1) * (coreStates + 3));
-    this.regression = new Regression(space, this.stride, this.touched);
+    this.elements = new Int32Array(2 * this.shared.length);
+    this.panel = new Float64Array(4 * (most + 1));
+    this.dense = new Float64Array((maxRows + 1) * (most + 2));
+    this.regression = new Regression(space, most, this.touched);
   }
 
   clear(): void {
@@ -46,17 +50,18 @@ export class InformationUpdate {
     for (let e = 0; e < row.count; e++) this.place[row.states[e]] = 1;
   }
 
-  plan({ variances, residuals }: Buffers): void {
+  plan({ variances, residuals }: Buffers, n: number): void {
     const { place, touched, shared, dense, memberCount } = this;
-    let size = 0;
+    let k = 0;
     for (let s = 0; s < place.length; s++) {
       if (!place[s]) continue;
-      place[s] = size;
-      touched[size++] = s;
+      place[s] = k;
+      touched[k++] = s;
     }
+    const size = (k + 3) & ~3;
+    const length = size + 2;
+    this.k = k;
     this.size = size;
-    this.evenSize = (size + 1) & ~1;
-    const length = this.evenSize + 2;
     dense.fill(0, 0, (memberCount + 1) * length);
     for (let m = 0, row = length; m < memberCount; m++, row += length) {
       const { index, count, values, states } = this.members[m];
@@ -64,70 +69,64 @@ export class InformationUpdate {
       for (let e = 0; e < count; e++) dense[row + 1 + place[states[e]]] = values[e];
       dense[row + length - 1] = residuals[index];
     }
-    // shared = −Hᵀ R⁻¹ [H y]
+    // shared = −[H y]ᵀ R⁻¹ [H y]
     shared.fill(0);
     for (let m = 1; m <= memberCount; m += 2)
-      this.subtractRows(shared, m * length, m < memberCount ? (m + 1) * length : 0);
+      this.subtractRows(shared, m * length, m < memberCount ? (m + 1) * length : 0, 1);
+    this.elementsEnd = 0;
+    if (k === n && k === size) return;
+    for (let a = 0; a < k; a++) {
+      for (let b = 0; b <= a; b++) this.addElement(packedIndex(touched[a], touched[b]), packedIndex(a, b));
+      this.addElement(packedIndex(n, touched[a]), packedIndex(size, a));
+    }
   }
 
   /** `skip` is where the filter's row of `leftOut` begins. */
   apply(P: Float64Array, n: number, leftOut: Uint8Array, skip: number): boolean {
-    const { size, evenSize, stride, work, shared, touched, indices } = this;
-    if (size === 0) return true;
-    const x = (n * (n + 1)) >> 1;
-    const vector = evenSize * stride;
-    for (let a = 0, line = 0; a < size; a++, line += stride) {
-      const state = touched[a];
-      const row = (state * (state + 1)) >> 1;
-      work[vector + a] = P[x + state];
-      for (let b = 0; b <= a; b++) work[(line + b) | 0] = P[(row + touched[b]) | 0];
+    const { k, size, shared, indices, elements, elementsEnd } = this;
+    if (k === 0) return true;
+    const M = elementsEnd > 0 ? this.work : P;
+    const vector = packedIndex(size, 0);
+    if (k < size) {
+      M.fill(0, packedIndex(k, 0), vector + size);
+      for (let a = k; a < size; a++) M[packedIndex(a, a)] = 1;
     }
-    if (size < evenSize) {
-      for (let b = 0; b <= size; b++) work[size * stride + b] = b < size ? 0 : 1;
-      work[vector + size] = 0;
-    }
-    // A = P_KK⁻¹
-    let positive = sweep(work, evenSize, stride, this.lines);
-    if (size < n) this.regression.keepPrior(work, size);
-    // Y = A + Hᵀ R⁻¹ H,  v = A x_K + Hᵀ R⁻¹ y,  less the rows that are left out
-    for (let a = 0, line = 0; a < evenSize; a++, line += stride) {
-      for (let at = line, last = line + a; at <= last; at++) work[at] = -shared[at] - work[at];
-      work[vector + a] -= shared[vector + a];
-    }
+    for (let e = 0; e < elementsEnd; e += 2) M[elements[e | 1]] = P[elements[e]];
+    // −A = −P_KK⁻¹
+    let positive = sweep(M, size, 1, this.panel);
+    if (k < n) this.regression.keepPrior(M, k);
+    // −Y = −A − Hᵀ R⁻¹ H,  −v = −A x_K − Hᵀ R⁻¹ y,  but for the rows that are left out
+    for (let at = 0; at < vector; at++) M[at] += shared[at];
+    for (let at = vector; at < vector + size; at++) M[at] = shared[at] - M[at];
     let waiting = 0;
     for (let m = 0; m < this.memberCount; m++) {
       if (!leftOut[(skip + indices[m]) | 0]) continue;
-      const row = (m + 1) * (evenSize + 2);
-      if (waiting) this.subtractRows(work, waiting, row);
+      const row = (m + 1) * (size + 2);
+      if (waiting) this.subtractRows(M, waiting, row, -1);
       waiting = waiting ? 0 : row;
     }
-    if (waiting) this.subtractRows(work, waiting, 0);
+    if (waiting) this.subtractRows(M, waiting, 0, -1);
     // P_KK⁺ = Y⁻¹,  x_K⁺ = Y⁻¹ v
-    if (!sweep(work, evenSize, stride, this.lines)) positive = false;
-    if (size < n) this.regression.apply(P, n, work, vector);
-    for (let a = 0, line = 0; a < size; a++, line += stride) {
-      const state = touched[a];
-      const row = (state * (state + 1)) >> 1;
-      P[x + state] = work[vector + a];
-      for (let b = 0; b <= a; b++) P[(row + touched[b]) | 0] = -work[(line + b) | 0];
-    }
+    if (!sweep(M, size, -1, this.panel)) positive = false;
+    if (k < n) this.regression.apply(P, n, M, vector);
+    for (let e = 0; e < elementsEnd; e += 2) P[elements[e]] = M[elements[e | 1]];
     return positive;
   }
 
-  /** [Y v] −= hᵀ [h y] / r, for the two dense rows that begin at `a` and `b`. */
-  private subtractRows(matrix: Float64Array, a: number, b: number): void {
-    const { dense, lines, evenSize } = this;
-    const weightA = dense[a];
-    const weightB = dense[b];
-    for (let i = 0; i <= evenSize; i++) {
-      const line = i << 2;
-      const valueA = dense[(a + i + 1) | 0];
-      const valueB = dense[(b + i + 1) | 0];
-      lines[line] = valueA;
-      lines[line | 1] = valueB;
-      lines[line | 2] = valueA * weightA;
-      lines[line | 3] = valueB * weightB;
+  private addElement(inFilter: number, inWork: number): void {
+    this.elements[this.elementsEnd++] = inFilter;
+    this.elements[this.elementsEnd++] = inWork;
+  }
+
+  /** M −= sign [h y]ᵀ [h y] / r, for the two dense rows that begin at `a` and `b`. */
+  private subtractRows(M: Float64Array, a: number, b: number, sign: number): void {
+    const { dense, size } = this;
+    const weightA = sign * dense[a];
+    const weightB = sign * dense[b];
+    for (let i = 1, at = 0; i <= size + 1; i++) {
+      const f = weightA * dense[(a + i) | 0];
+      const g = weightB * dense[(b + i) | 0];
+      for (let j = 1; j <= i; j++, at = (at + 1) | 0) M[at] -= f * dense[(a + j) | 0] + g * dense[(b + j) | 0];
     }
-    eliminate(matrix, evenSize, this.stride, evenSize, lines);
   }
 }

@@ -1,4 +1,5 @@
 import type { Buffers } from "../buffers.js";
+import { packedIndex } from "../engine.js";
 import { type SparseRow, sparseRows } from "./sparse.js";
 import type { Workspace } from "./workspace.js";
 
@@ -35,7 +36,10 @@ export class Propagation {
   private moves = 0;
   private triangular = true;
   private readonly product: Float64Array;
-  private readonly scaledDrive: Float64Array;
+  /** What is added: each element of Q or u that is not zero, and its place in a filter. */
+  private readonly addends: Float64Array;
+  private readonly places: Int32Array;
+  private addendCount = 0;
 
   constructor(space: Workspace) {
     const { coreStates, maxStates } = space;
@@ -45,13 +49,15 @@ export class Propagation {
     this.targets = new Int32Array(this.factors.length);
     this.sources = new Int32Array(this.factors.length);
     this.product = new Float64Array(coreStates * (maxStates + 1));
-    this.scaledDrive = new Float64Array(maxStates);
+    this.addends = new Float64Array(packedIndex(coreStates + 1, 0) + maxStates);
+    this.places = new Int32Array(this.addends.length);
   }
 
   /** Also moves `scales` on by one step. */
-  plan({ transition, decay, drive }: Buffers, scales: Float64Array, n: number): void {
+  plan({ transition, processNoise, control, decay, drive }: Buffers, scales: Float64Array, n: number): void {
     const { coreStates } = this.space;
     this.moves = 0;
+    this.addendCount = 0;
     this.triangular = true;
     for (let s = 0; s < coreStates; s++) {
       const row = this.table[s];
@@ -61,6 +67,8 @@ export class Propagation {
         if (row.states[e] < s) this.triangular = false;
         if (row.states[e] > s) this.addMove(row.values[e], s, row.states[e]);
       }
+      for (let t = 0; t <= s; t++) this.addAddend(processNoise[s * coreStates + t], s, t);
+      this.addAddend(control[s], n, s);
     }
     if (!this.triangular) this.moves = 0;
     for (let s = coreStates; s < n; s++) {
@@ -71,13 +79,12 @@ export class Propagation {
         scale = 1;
       }
       scales[s] = scale;
-      this.scaledDrive[s] = drive[s] / (scale * scale);
+      this.addAddend(drive[s] / (scale * scale), s, s);
     }
   }
 
-  apply({ control, processNoise }: Buffers, P: Float64Array, n: number): void {
-    const { coreStates } = this.space;
-    const { factors, targets, sources, scaledDrive } = this;
+  apply(P: Float64Array, n: number): void {
+    const { factors, targets, sources, addends, places } = this;
     // x = F x,  P = F P Fᵀ
     if (!this.triangular) this.multiply(P, n);
     for (let move = 0; move < this.moves; move++) {
@@ -85,16 +92,13 @@ export class Propagation {
       else shear(P, n, targets[move], sources[move], factors[move]);
     }
     // x += u,  P += Q
-    const x = (n * (n + 1)) >> 1;
-    let at = 0;
-    for (let i = 0; i < coreStates; i++) {
-      P[x + i] += control[i];
-      for (let q = i * coreStates, last = q + i; q <= last; q++) P[at++] += processNoise[q];
-    }
-    for (let i = coreStates; i < n; i++) {
-      at += i;
-      P[at++] += scaledDrive[i];
-    }
+    for (let a = 0; a < this.addendCount; a++) P[places[a]] += addends[a];
+  }
+
+  private addAddend(value: number, i: number, j: number): void {
+    if (value === 0) return;
+    this.addends[this.addendCount] = value;
+    this.places[this.addendCount++] = packedIndex(i, j);
   }
 
   private addMove(factor: number, target: number, source: number): void {

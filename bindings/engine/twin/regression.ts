@@ -29,16 +29,16 @@ export class Regression {
   keepPrior(swept: Float64Array, size: number): void {
     this.size = size;
     if (size & 3) this.prior.fill(0);
-    this.unfold(swept, this.prior);
+    this.unfold(swept, this.prior, -1);
   }
 
-  /** `swept` holds −P_KK⁺, and x_K⁺ from element `mean`. */
+  /** `swept` holds P_KK⁺, and x_K⁺ from element `mean`. */
   apply(P: Float64Array, n: number, swept: Float64Array, mean: number): void {
     const { size, stride, prior, middle, product, touched, crossPanels, gainPanel } = this;
     const x = (n * (n + 1)) >> 1;
     const vector = size * stride;
     // product = [P_KK⁺; (x_K − x_K⁺)ᵀ] A
-    this.unfold(swept, middle);
+    this.unfold(swept, middle, 1);
     for (let a = 0; a < size; a++) middle[vector + a] = P[x + touched[a]] - swept[mean + a];
     this.multiply(middle, prior, product, size + 1);
     // M = A − A P_KK⁺ A
@@ -54,11 +54,11 @@ export class Regression {
     }
   }
 
-  /** to = −from, as a full symmetric matrix. */
-  private unfold(from: Float64Array, to: Float64Array): void {
+  /** to = sign × from, a packed triangle, as a full symmetric matrix. */
+  private unfold(from: Float64Array, to: Float64Array, sign: number): void {
     const { size, stride } = this;
-    for (let a = 0; a < size; a++) {
-      for (let b = 0; b <= a; b++) to[a * stride + b] = to[b * stride + a] = -from[a * stride + b];
+    for (let a = 0, at = 0; a < size; a++) {
+      for (let b = 0; b <= a; b++) to[a * stride + b] = to[b * stride + a] = sign * from[at++];
     }
   }
 
