@@ -132,7 +132,8 @@ export function planInformation(n: usize): void {
   if (inPlace(n)) return;
   for (let a: usize = 0; a < k; a++) {
     const state = load<usize>(touched + (a << 2));
-    for (let b: usize = 0; b <= a; b++) addElement(elementAt(state, load<usize>(touched + (b << 2))), triangle(a) + (b << 4));
+    for (let b: usize = 0; b <= a; b++)
+      addElement(elementAt(state, load<usize>(touched + (b << 2))), triangle(a) + (b << 4));
     addElement(elementAt(n, state), triangle(size) + (a << 4));
   }
   planRegression(touched, k);

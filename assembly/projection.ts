@@ -49,21 +49,23 @@ export function project(terms: usize, termsEnd: usize, P: usize, n: usize, out: 
       let lower = line + (i << 2) + 16;
       const stop = term + LEADING * TERM;
       do {
-      const a = load<v128>(upper);
-      const b = load<v128>(lower);
-      h = load<v128>(term);
-      a0 = addProduct(a0, h, a);
-      b0 = addProduct(b0, h, b);
-      h = load<v128>(term, 16);
-      a1 = addProduct(a1, h, a);
-      b1 = addProduct(b1, h, b);
-      h = load<v128>(term, 32);
-      a2 = addProduct(a2, h, a);
-      b2 = addProduct(b2, h, b);
-      h = load<v128>(term, 48);
-      a3 = addProduct(a3, h, a);
-      b3 = addProduct(b3, h, b);
-      term += TERM; upper += 16; lower += 16;
+        const a = load<v128>(upper);
+        const b = load<v128>(lower);
+        h = load<v128>(term);
+        a0 = addProduct(a0, h, a);
+        b0 = addProduct(b0, h, b);
+        h = load<v128>(term, 16);
+        a1 = addProduct(a1, h, a);
+        b1 = addProduct(b1, h, b);
+        h = load<v128>(term, 32);
+        a2 = addProduct(a2, h, a);
+        b2 = addProduct(b2, h, b);
+        h = load<v128>(term, 48);
+        a3 = addProduct(a3, h, a);
+        b3 = addProduct(b3, h, b);
+        term += TERM;
+        upper += 16;
+        lower += 16;
       } while (term < stop);
     }
     for (; term < termsEnd; term += TERM) {

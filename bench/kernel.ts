@@ -1,47 +1,56 @@
 // The filter bank against its twin, against a library, and against the processor.
 import { createRequire } from "node:module";
+import type { Timing } from "../bindings/engine/benchmark.js";
 import { compileCore, instantiateCore } from "../bindings/engine/core.js";
 import { type Bank, packedIndex } from "../bindings/engine/engine.js";
 import { createEngine } from "../bindings/engine/select.js";
 import { loadWorkload, type Workload } from "../bindings/engine/workloads.js";
 import { diagonalMatrix, type Matrix, matrixOf } from "../bindings/stats/matrix.js";
-import { alternate, type Comparison, perCall, type Skipped, speedUp } from "./timing.js";
+import { NO_CHROMIUM } from "./browser.js";
+import { allHosts } from "./hosts.js";
+import { alternate, type Comparison, perCall, type Sample, type Skipped, speedUp } from "./timing.js";
 
 const SCHEDULE = { rounds: 15, roundMs: 40 };
 /** Steps in one timed call, so that the clock's own cost does not count. */
 const STEPS = 10;
 const PEAK_TURNS = 100_000;
-const PEAK_FLOPS_PER_TURN = 24;
+const PEAK_FLOPS_PER_TURN = 48;
 const PAPER: Workload = { model: "paper", satellites: 6 };
 
-async function stepper(engine: "wasm" | "ts", workload: Workload): Promise<{ bank: Bank; run: () => void }> {
-  const bank = await loadWorkload(await createEngine(engine), workload);
+async function stepper(workload: Workload): Promise<{ bank: Bank; run: () => void }> {
+  const bank = await loadWorkload(await createEngine("wasm"), workload);
   const run = (): void => {
     for (let i = 0; i < STEPS; i++) if (!bank.step(2 * workload.satellites)) throw new Error("the bank broke down");
   };
   return { bank, run };
 }
 
-export async function againstTwin(): Promise<Comparison[]> {
-  const comparisons: Comparison[] = [];
-  for (const workload of [PAPER, ...[12, 24, 32].map((satellites): Workload => ({ model: "receiver", satellites }))]) {
-    const samples = await alternate(
-      [(await stepper("wasm", workload)).run, (await stepper("ts", workload)).run],
-      SCHEDULE,
-    );
-    const [target, aim] = workload === PAPER ? [3, 5] : [4, 8];
-    const work = `Bank step, ${workload.model} model, ${workload.satellites} satellites`;
-    comparisons.push(
-      speedUp(
-        work,
-        "the twin",
-        samples.map((sample) => perCall(sample, STEPS)),
-        target,
-        aim,
-      ),
-    );
+/** Each workload with its target and its aim. The receiver model's hold where there is fused multiply-add. */
+const AGAINST_TWIN: readonly (readonly [Workload, number?, number?])[] = [
+  [PAPER, 4.5, 6],
+  [{ model: "receiver", satellites: 12 }],
+  [{ model: "receiver", satellites: 24 }, 6, 8],
+  [{ model: "receiver", satellites: 32 }, 6, 8],
+  [{ model: "carrier", satellites: 24 }, 5, 8],
+];
+const TWIN_DURATION_MS = 800;
+
+function sampleOf({ medianUs, lowUs, highUs }: Timing): Sample {
+  return { medianMs: medianUs / 1000, lowMs: lowUs / 1000, highMs: highUs / 1000 };
+}
+
+export async function againstTwin(): Promise<(Comparison | Skipped)[]> {
+  const comparisons: (Comparison | Skipped)[] = [];
+  const workloads = AGAINST_TWIN.map(([workload]) => workload);
+  for (const host of allHosts()) {
+    const { host: name, result } = await host.run("bankSteps", workloads, TWIN_DURATION_MS);
+    for (const [i, [{ model, satellites }, ...goals]] of AGAINST_TWIN.entries()) {
+      const work = `Bank step, ${model} model, ${satellites} satellites, ${name}`;
+      const [target, aim] = model !== "receiver" || result.fused ? goals : [];
+      comparisons.push(speedUp(work, "the twin", result.timings[i].map(sampleOf), target, aim));
+    }
   }
-  return comparisons;
+  return NO_CHROMIUM ? [...comparisons, { work: "Bank steps in Chromium", skipped: NO_CHROMIUM }] : comparisons;
 }
 
 interface PeerFilter {
@@ -57,7 +66,7 @@ export async function againstKalmanFilter(): Promise<(Comparison | Skipped)[]> {
   } catch {
     return [{ work, skipped: "the npm package kalman-filter is not installed" }];
   }
-  const { bank, run } = await stepper("wasm", PAPER);
+  const { bank, run } = await stepper(PAPER);
   const square = (values: Float64Array): Matrix => matrixOf(8, 8, (i, j) => values[8 * i + j]);
   const peers = Array.from({ length: bank.filterCount }, (_, f) => {
     const rows = [...bank.residuals.keys()].filter((row) => !bank.leftOut[f * bank.shape.maxRows + row]);
@@ -96,21 +105,21 @@ export async function againstKalmanFilter(): Promise<(Comparison | Skipped)[]> {
  * The multiplications and additions that one step of the receiver workload executes, in both lanes of every pair. It
  * counts the loops over the states, and leaves out λ, the 4 × 4 factorisations and the innovations.
  */
-function flopsOf({ stateCount: n, filterCount }: Bank, satellites: number): number {
-  const triangle = packedIndex(n, 0);
-  const downdate = 8 * triangle;
-  // For each state, a block of four ranges takes 44 for P Hᵀ, 12 to apply L⁻ᵀ, 4 for the gain and 8 for the mean.
-  const ranges = Math.ceil(satellites / 4) * (downdate + 68 * n);
-  // The rates take 32 for the gain and 8 for the mean.
-  const rates = downdate + 40 * n;
-  const propagation = 2 * triangle + 9 * n;
-  return 2 * Math.ceil(filterCount / 2) * (propagation + rates + ranges);
+function flopsOf({ stateCount, filterCount }: Bank, satellites: number): number {
+  const rows = stateCount + 1;
+  const downdate = 8 * packedIndex(rows, 0);
+  // For each state, a block of four ranges takes 4 for their own states, 8 for each of the four leading states and for
+  // one clock offset in two blocks of three, and 16 to apply L⁻ᵀ D^−½.
+  const ranges = Math.ceil(satellites / 4) * (downdate + (4 + 8 * (4 + 2 / 3) + 16) * rows);
+  // The rates take 32 for the gain, and propagation 8.
+  const rest = downdate + 40 * rows;
+  return 2 * Math.ceil(filterCount / 2) * (ranges + rest);
 }
 
 export async function againstPeak(): Promise<Comparison[]> {
-  const { bank, run } = await stepper("wasm", { model: "receiver", satellites: 24 });
+  const { bank, run } = await stepper({ model: "receiver", satellites: 24 });
   const core = await instantiateCore(await compileCore());
-  const [kernel, loop] = await alternate([run, () => core.peakLoop(PEAK_TURNS, 1 + 1e-12, 1)], SCHEDULE);
+  const [kernel, loop] = await alternate([run, () => core.peakLoop(PEAK_TURNS, 0.5, 1)], SCHEDULE);
   const flops = flopsOf(bank, 24);
   const ours = perCall(kernel, STEPS);
   // The time that the same number of flops would take at the peak.

@@ -8,6 +8,7 @@ import { accuracy } from "./accuracy.js";
 import { choices } from "./choices.js";
 import { dropIn } from "./drop-in.js";
 import { faults } from "./faults.js";
+import { manyMonitors } from "./fleet.js";
 import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
 import { growth, latency } from "./latency.js";
 import { memory } from "./memory.js";
@@ -24,6 +25,7 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped)[] | Ta
   latency,
   growth,
   memory,
+  monitors: manyMonitors,
 };
 /** Measurements of results rather than of speed. They run only when named. */
 const EXTRAS: typeof PARTS = { accuracy, faults, choices };

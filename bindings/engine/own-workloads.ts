@@ -100,7 +100,10 @@ function schemaOf(workload: Partial<OwnWorkload & SizeWorkload> | undefined): v.
   }
   // Loose, because the keys of a workload come back in its row, and callers may label rows with them.
   if (workload?.model !== undefined)
-    return v.looseObject({ model: oneOf(["paper", "receiver"]), satellites: wholeBetween(1, MOST_ROWS / 2) }, "given");
+    return v.looseObject(
+      { model: oneOf(["paper", "receiver", "carrier"]), satellites: wholeBetween(1, MOST_ROWS / 2) },
+      "given",
+    );
   const sensors = wholeBetween(0, Math.min(workload?.measurements ?? MOST_ROWS, MOST_FILTERS - 1));
   const entries = { states: wholeBetween(1, MOST_STATES), measurements: wholeBetween(1, MOST_ROWS), sensors };
   return record(entries, ["states", "measurements"]);

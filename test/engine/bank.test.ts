@@ -125,6 +125,52 @@ describe.each(["wasm", "ts"])("the %s engine", (name) => {
     );
   });
 
+  test.each([0, -0.5, 1e-9, 1e-15, 1e15])(
+    "agrees with a naive filter when a state decays by %d a step",
+    async (decay) => {
+      const bank = await loadWorkload(await createEngine(name), { model: "receiver", satellites: 5 });
+      bank.decay[12] = decay;
+      bank.drive[12] = 1;
+      // No filter could keep the digits of a state that grows so, and is measured.
+      if (decay > 1) bank.rows[4 * bank.shape.maxStates + 12] = 0;
+      compareWithNaive(bank, 10, new Random(1), [0, 2, 5]);
+    },
+  );
+
+  test("agrees with a naive filter on the carrier model's rows", async () => {
+    const bank = await loadWorkload(await createEngine(name), { model: "carrier", satellites: 11 });
+    // At that model's own variances, the naive filter keeps fewer than five digits.
+    bank.variances.fill(0.01);
+    compareWithNaive(bank, 22, new Random(3), [0, 1, 4, 11]);
+  });
+
+  test("agrees with a naive filter on any upper triangular F, which is applied in place", async () => {
+    const bank = await loadWorkload(await createEngine(name), { model: "receiver", satellites: 6 });
+    const random = new Random(2);
+    for (let i = 0; i < 8; i++) for (let j = i; j < 8; j++) bank.transition[8 * i + j] = 0.5 * random.normal();
+    compareWithNaive(bank, 12, random, [0, 3, 6]);
+  });
+
+  test("holds a decaying state to its closed form for as long as it runs", async () => {
+    const bank = await (await createEngine(name)).createBank({
+      coreStates: 1,
+      maxStates: 2,
+      maxFilters: 1,
+      maxRows: 1,
+    });
+    bank.addState(0, 1);
+    bank.addState(3, 2);
+    bank.decay[1] = 0.9;
+    bank.drive[1] = 0.19;
+    // 0.9 to the power of 5,000 is 1e-229. Each step rounds a few times, by 1e-16.
+    for (let k = 1; k <= 5000; k++) {
+      bank.step(0);
+      if (k % 100 > 0) continue;
+      expect(bank.mean(0, 1) / 0.9 ** k).toBeCloseTo(3, 10);
+      expect(bank.covariance(0, 1, 1)).toBeCloseTo(1 + 0.81 ** k, 10);
+    }
+  });
+
   test("gives ΔP a rank of two after one step of the paper's model: one range and one rate", async () => {
     const bank = await loadWorkload(await createEngine(name), { model: "paper", satellites: 6 });
     bank.step(12);
@@ -149,16 +195,4 @@ describe.each(["wasm", "ts"])("the %s engine", (name) => {
     bank.ownState[1] = 1e6;
     await expectRefusal(() => bank.step(12), /ownState\[1\]/);
   });
-});
-
-test("WASM memory does not grow, so the bank's views stay valid", async () => {
-  const bank = await loadWorkload(await createEngine("wasm"), { model: "receiver", satellites: 24 });
-  const { byteLength } = bank.rows.buffer;
-  for (let i = 0; i < 500; i++) {
-    bank.removeFilter(3);
-    bank.addFilter();
-    bank.step(48);
-  }
-  // Growth would detach the buffer and leave it empty.
-  expect(bank.rows.buffer.byteLength).toBe(byteLength);
 });

@@ -49,7 +49,7 @@ test.each([
   [["gpu"], { states: 1, measurements: 1 }, /must be "auto", "wasm" or "ts", not "gpu"/],
   [[{}], { states: 1, measurements: 1 }, /engines.0 must be .* or an Engine/],
   ["wasm", { states: 1, measurements: 1 }, /engines must be a list/],
-  [["ts"], { model: "mine", satellites: 6 }, /model must be one of paper, receiver, not "mine"/],
+  [["ts"], { model: "mine", satellites: 6 }, /model must be one of paper, receiver, carrier, not "mine"/],
   [["ts"], { model: "paper" }, /satellites/],
   [["ts"], null, /must be an object/],
   [["ts"], { states: 65, measurements: 1 }, /states must be a whole number from 1 to 64/],

@@ -2,14 +2,11 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { onTestFinished, test } from "vitest";
 import { DATA, inputOf } from "../../bench/recordings.js";
 
-export function findProgram(...names) {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-}
+export { findProgram } from "../../bench/browser.js";
 
 export const NO_DATA = existsSync(DATA) ? undefined : `the recordings are not in ${DATA}`;
 
