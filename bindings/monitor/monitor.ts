@@ -1,5 +1,5 @@
 // One epoch's decisions, in order: select, locate, test, exclude, bound.
-import { createEngine } from "../engine/select.js";
+import { engineOf } from "../engine/select.js";
 import type { Corrections, Epoch, Measurement } from "../gnss/epoch.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import { formatTime, type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
@@ -279,8 +279,7 @@ class MonitorState {
 /** Creating is asynchronous, because it may compile WASM. Stepping is synchronous. Monitors share nothing. */
 export async function createMonitor(options: MonitorOptions = {}): Promise<Monitor> {
   const settings = settingsOf(options);
-  const engine =
-    typeof options.engine === "object" ? options.engine : await createEngine(options.engine, options.wasmModule);
+  const engine = await engineOf(options);
   const solution = await Solution.create(engine, settings);
   const inputs = new InputWatch(options.onWarning ?? ((message) => console.warn(`gnss-integrity: ${message}`)));
   let state = new MonitorState(settings, solution, inputs);

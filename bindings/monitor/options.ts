@@ -1,5 +1,6 @@
 import type { Engine } from "../engine/engine.js";
 import type { EngineName } from "../engine/select.js";
+import type { DecisionTuning } from "../filter/decision/tuning.js";
 import type { Vector3 } from "../gnss/frames.js";
 import type { MotionModel, MotionName } from "./model/motion.js";
 import type { NoiseModel, NoiseName } from "./model/noise.js";
@@ -39,26 +40,17 @@ export interface StationOptions {
 }
 
 /** The options that are plain numbers and flags. docs/api.md lists their defaults. */
-export interface Tuning {
+export interface Tuning extends DecisionTuning {
   readonly maskDeg: number;
   readonly maskCn0DbHz: number;
   /** The most satellites used at once, up to 64. The highest are taken. */
   readonly maxSatellites: number;
   readonly ignoreHealth: boolean;
-  /** For each epoch, shared among all tests. */
-  readonly falseAlarmProbability: number;
-  /** For each epoch, the accepted chance of an error above a protection level with no alert. */
-  readonly integrityRisk: number;
   readonly horizontalRiskShare: number;
   /** The length of the innovation window, and of the history from which the bank is rebuilt. */
   readonly windowEpochs: number;
-  /** The most satellites excluded in one epoch. Zero turns exclusion off. */
-  readonly maxExclusions: number;
-  /** An excluded satellite returns once it has been consistent for this many epochs in a row, and for this long. */
-  readonly readmissionEpochs: number;
+  /** An excluded satellite returns once it has been consistent for `readmissionEpochs` in a row, and for this long. */
   readonly readmissionS: number;
-  /** Consecutive consistent epochs that stay `unavailable` after an alert. */
-  readonly recoveryEpochs: number;
   /** A longer gap between epochs restarts the bank. */
   readonly maxGapS: number;
 }

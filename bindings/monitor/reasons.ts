@@ -1,15 +1,12 @@
 // The monitor's conclusions, in words. What follows a semicolon is particular to the epoch.
+import { describeAlarm } from "../filter/decision/alarm.js";
 import { letterOf, SYSTEM_LETTERS, systemName } from "../gnss/systems.js";
 import type { Finding } from "./decision/detection.js";
 import type { Alarm } from "./result.js";
 
 export const CONSTELLATIONS_DISAGREE = "the constellations disagree, and the data cannot tell which is wrong";
 
-export function describeAlarm({ test, statistic, threshold }: Alarm): string {
-  const figure = (value: number): string =>
-    value < 1e7 ? value.toFixed(threshold < 10 ? 2 : 1) : value.toExponential(1);
-  return `${test} test, ${figure(statistic)} against ${figure(threshold)}`;
-}
+export { describeAlarm };
 
 export function consistentWithout(excluded: readonly string[], constellations: readonly string[]): string {
   const singles = excluded.filter((id) => !constellations.includes(letterOf(id)));

@@ -1,3 +1,4 @@
+import type { Alarm, TestName } from "../filter/decision/alarm.js";
 import type { Vector3 } from "../gnss/frames.js";
 import type { NoiseName } from "./model/noise.js";
 
@@ -35,16 +36,7 @@ export interface SatelliteResult {
   readonly deltaLambda?: number;
 }
 
-export type TestName = "lambda" | "delta-lambda" | "separation" | "innovation" | "innovation-window";
-
-/** A test that failed. */
-export interface Alarm {
-  /** A satellite's id, a constellation's letter, or `"several"`. */
-  readonly suspect: string;
-  readonly test: TestName;
-  readonly statistic: number;
-  readonly threshold: number;
-}
+export type { Alarm, TestName };
 
 export interface Fix {
   readonly ecefM: Vector3;

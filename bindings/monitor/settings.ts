@@ -1,6 +1,7 @@
 // Checks the options and fills in their defaults.
 import * as v from "valibot";
-import type { Engine } from "../engine/engine.js";
+import { engineSchema } from "../engine/select.js";
+import { DECISION_DEFAULTS, decisionEntries } from "../filter/decision/tuning.js";
 import { isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../gnss/systems.js";
 import { between, flag, nameOr, oneOf, record, validate, wholeBetween, withDefaults } from "../schema.js";
@@ -20,18 +21,13 @@ export interface Settings extends Tuning {
 }
 
 const DEFAULTS: Tuning = {
+  ...DECISION_DEFAULTS,
   maskDeg: 10,
   maskCn0DbHz: 25,
   maxSatellites: 32,
   ignoreHealth: false,
-  falseAlarmProbability: 1e-5,
-  integrityRisk: 1e-7,
   horizontalRiskShare: 0.5,
-  windowEpochs: 10,
-  maxExclusions: 8,
-  readmissionEpochs: 10,
   readmissionS: 30,
-  recoveryEpochs: 5,
   maxGapS: 120,
 };
 
@@ -56,17 +52,12 @@ export function modelEntries(stationWord?: string): v.ObjectEntries {
     maskCn0DbHz: between(0, 60),
     maxSatellites: wholeBetween(5, 64),
     ignoreHealth: flag(),
-    falseAlarmProbability: between(1e-15, 0.5),
-    integrityRisk: between(1e-12, 0.1),
+    ...decisionEntries(),
     horizontalRiskShare: between(0.001, 0.999),
     threats: oneOf(Object.keys(THREATS)),
     satelliteFaultProbability: bySystem(between(1e-12, 0.01)),
     constellationFaultProbability: bySystem(between(0, 0.01)),
-    windowEpochs: wholeBetween(1, 120),
-    maxExclusions: wholeBetween(0, 16),
-    readmissionEpochs: wholeBetween(1, 1e6),
     readmissionS: between(0, 1e6),
-    recoveryEpochs: wholeBetween(0, 1e6),
     maxGapS: between(0, 600),
     motion: nameOr(
       motions,
@@ -105,10 +96,7 @@ function noisesOf(given: MonitorOptions["noise"], threats: ThreatsName): Noise[]
 }
 
 export function settingsOf(options: MonitorOptions): Settings {
-  const engine = v.custom<unknown>(
-    (x) => typeof x === "string" || typeof (x as Engine | null)?.createBank === "function",
-    '"auto", "wasm", "ts" or an Engine',
-  );
+  const engine = engineSchema();
   const onWarning = v.function("a function");
   validate(record({ ...modelEntries(), engine, wasmModule: v.unknown(), onWarning }), options, "options");
   const { operation, station, threats = "satellites" } = options;

@@ -35,6 +35,8 @@ export class BankTests {
   /** By the number of hypotheses, and then of rows. */
   private readonly known: Thresholds[][] = [];
   private limits: Thresholds;
+  private separationFactor = 1;
+  private alike = 1;
 
   /** @param axisShares Each axis's part of the separation test's false alarms. */
   constructor(bank: Bank, falseAlarm: number, axisShares: readonly number[]) {
@@ -56,7 +58,14 @@ export class BankTests {
     return this.known[hypotheses][rows];
   }
 
-  begin(rows: number): Thresholds {
+  /**
+   * The last two allow for noise that lasts longer than an epoch.
+   * @param separationFactor Widens the separation thresholds, and with them the levels.
+   * @param alike How many innovations in a row may share their noise.
+   */
+  begin(rows: number, separationFactor = 1, alike = 1): Thresholds {
+    this.separationFactor = separationFactor;
+    this.alike = alike;
     this.failures = [];
     this.ratios.fill(0, 0, this.bank.filterCount);
     this.limits = this.thresholds(rows);
@@ -71,7 +80,7 @@ export class BankTests {
     this.sigmas[axis][filter] = Math.sqrt(variance);
     if (filter === 0) return 0;
     const sigma = Math.sqrt(Math.max(variance - mainVariance, 0) + ROUNDING_SHARE * variance);
-    const threshold = this.limits.separation[axis] * sigma;
+    const threshold = this.separationFactor * this.limits.separation[axis] * sigma;
     this.offsets[axis][filter] = threshold;
     if (this.exceeds(filter, separation, threshold))
       this.fail(filter, "separation", separation, threshold, (separation / sigma) ** 2, 1);
@@ -88,7 +97,7 @@ export class BankTests {
     const { limits } = this;
     const w = Math.abs(this.bank.innovations[row]);
     if (this.exceeds(filter, w, limits.innovation)) this.fail(filter, "innovation", w, limits.innovation, w * w, 1);
-    const sum = window.sum();
+    const sum = window.sum(this.alike);
     const limit = limits.window(window.count);
     if (this.exceeds(filter, sum, limit)) this.fail(filter, "innovation-window", sum, limit, sum, window.count);
   }

@@ -22,12 +22,7 @@ export class Thresholds {
    * @param axisShares Each axis's part of the separation test's share.
    * @param rows The measurements whose innovations are tested.
    */
-  constructor(
-    falseAlarm: number,
-    hypotheses: number,
-    axisShares: readonly number[] = [0.25, 0.25, 0.5],
-    rows = 2 * hypotheses,
-  ) {
+  constructor(falseAlarm: number, hypotheses: number, axisShares: readonly number[], rows: number) {
     const share = falseAlarm / 3;
     this.separation = axisShares.map((axisShare) => separationFactor(share * axisShare, hypotheses));
     this.lambdaProbability = share / hypotheses;

@@ -1,24 +1,21 @@
-// The three tests, and the protection levels that rest on the second.
+// The bank's tests and levels on the receiver model: in east, north and up, and with constellations among the suspects.
 import { packedIndex } from "../../engine/engine.js";
-import type { InnovationWindow } from "../../filter/decision/innovation-window.js";
-import { protectionLevel } from "../../filter/decision/protection.js";
-import { Thresholds } from "../../filter/decision/thresholds.js";
+import { BankTests, UNMONITORED_SHARE } from "../../filter/decision/tests.js";
 import type { Site } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
-import { chiSquareLogTail } from "../../stats/chi-square.js";
 import type { Hypothesis } from "../model/bank-layout.js";
-import { isConstellation, systemOf, UNMONITORED_SHARE } from "../model/hypotheses.js";
+import { isConstellation, systemOf } from "../model/hypotheses.js";
 import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import { CORE_STATES } from "../model/motion.js";
 import type { ReceiverBank } from "../model/receiver-bank.js";
 import type { Tuning } from "../options.js";
-import type { Alarm, TestName } from "../result.js";
+import type { Alarm } from "../result.js";
 import type { DeltaLambda } from "./delta-lambda.js";
 
 /** A position this uncertain leans on the diffuse priors, which are centred on unchecked data. It bounds nothing. */
 const UNBOUNDED_SIGMA_M = 200;
-/** Added to ΔP, as a share of P, so that rounding cannot trip a test whose true variance is zero. */
-const ROUNDING_SHARE = 1e-6;
+/** East, north and up. Half of the separation test's false alarms are horizontal. */
+const AXIS_SHARES = [0.25, 0.25, 0.5];
 /** The level that covers a constellation reaches this many standard deviations beyond the solution without it. */
 const DOUBT_SIGMAS = 3;
 /** Receivers smooth their measurements, so "white" noise may last. Epochs this far apart are taken as independent. */
@@ -49,81 +46,60 @@ function suspectOf(hypothesis: Hypothesis): string {
 
 export class Detector {
   private readonly source: ReceiverBank;
-  private readonly falseAlarm: number;
   private readonly deltaLambda: DeltaLambda | undefined;
-  private readonly byCount: Thresholds[] = [];
-  /** How many epochs in a row may share their noise, and what that does to the limit on λ. */
-  private alike = 1;
+  private readonly tests: BankTests;
+  /** What noise that lasts does to the limit on λ. */
   private lambdaFactor = 1;
-  private findings: Finding[] = [];
-  /** For east, north and up: each filter's σ, and its separation threshold. */
-  private readonly sigmasM: Float64Array[];
-  private readonly offsetsM: Float64Array[];
   /** For each axis, the level that covers the constellations in doubt. */
   private readonly doubtM = [0, 0, 0];
   private readonly weights: Float64Array;
-  /** For each filter, the worst of its statistics over its threshold. */
-  private readonly ratios: Float64Array;
 
   constructor(source: ReceiverBank, falseAlarm: number, deltaLambda?: DeltaLambda) {
-    const perFilter = (): Float64Array => new Float64Array(source.bank.shape.maxFilters);
     this.source = source;
-    this.falseAlarm = falseAlarm;
     this.deltaLambda = deltaLambda;
-    this.sigmasM = [perFilter(), perFilter(), perFilter()];
-    this.offsetsM = [perFilter(), perFilter(), perFilter()];
-    this.weights = perFilter();
-    this.ratios = perFilter();
+    this.tests = new BankTests(source.bank, falseAlarm, AXIS_SHARES);
+    this.weights = new Float64Array(source.bank.shape.maxFilters);
   }
 
   /** The worst of a satellite's statistics in the last test, over its threshold. */
   testRatio(id: string): number {
     const track = this.source.layout.tracks.get(id);
-    return track ? this.ratios[track.filter] : 0;
+    return track ? this.tests.ratios[track.filter] : 0;
   }
 
   /** The limit on a filter's λ, or on its |Δλ|. */
   lambdaThreshold(filter: number): number {
     const degrees = this.source.bank.degreesOfFreedom[filter];
-    const thresholds = this.thresholds();
+    const thresholds = this.tests.thresholds(this.rows());
     if (!this.deltaLambda) return this.lambdaFactor * thresholds.lambda(degrees);
     return this.deltaLambda.threshold(thresholds.lambdaProbability, degrees, this.lambdaFactor);
   }
 
   /** Every test that the last step failed. */
   test(site: Site): Finding[] {
-    const { bank, layout } = this.source;
-    const thresholds = this.thresholds();
-    const { intervalS } = this.source;
-    this.alike = intervalS > 0 ? Math.max(1, INDEPENDENT_S / intervalS) : 1;
-    const shared = 1 - 1 / this.alike;
+    const { tests, deltaLambda } = this;
+    const { bank, layout, intervalS, role } = this.source;
+    // How many epochs in a row may share their noise.
+    const alike = intervalS > 0 ? Math.max(1, INDEPENDENT_S / intervalS) : 1;
+    const shared = 1 - 1 / alike;
     this.lambdaFactor = 1 + CORRELATED_EXCESS.lambda * shared;
-    const separationFactor = 1 + CORRELATED_EXCESS.separation * shared;
-    this.findings = [];
-    this.ratios.fill(0, 0, bank.filterCount);
-    for (let axis = 0; axis < 3; axis++)
-      this.testSeparation(site, axis, separationFactor * thresholds.separation[axis]);
+    tests.begin(this.rows(), 1 + CORRELATED_EXCESS.separation * shared, alike);
+    for (let axis = 0; axis < 3; axis++) this.testSeparation(site, axis);
     for (let filter = 1; filter < bank.filterCount; filter++) {
       const hypothesis = layout.hypotheses[filter];
       const { track } = hypothesis;
       const lambda = bank.lambda[filter];
-      const statistic = this.deltaLambda ? Math.abs(this.deltaLambda.of(lambda, hypothesis)) : lambda;
-      const threshold = this.lambdaThreshold(filter);
-      if (this.exceeds(filter, statistic, threshold)) {
-        this.fail(
-          hypothesis,
-          this.deltaLambda ? "delta-lambda" : "lambda",
-          statistic,
-          threshold,
-          statistic,
-          bank.degreesOfFreedom[filter],
-        );
-      }
+      const statistic = deltaLambda ? Math.abs(deltaLambda.of(lambda, hypothesis)) : lambda;
+      tests.lambda(filter, deltaLambda ? "delta-lambda" : "lambda", statistic, this.lambdaThreshold(filter));
       if (!track || track.row < 0) continue;
-      this.testInnovation(filter, track.row, track.range, thresholds);
-      if (track.hasRate) this.testInnovation(filter, track.row + 1, track.rate, thresholds);
+      tests.innovation(filter, track.row, track.range);
+      if (track.hasRate) tests.innovation(filter, track.row + 1, track.rate);
     }
-    return this.findings;
+    return tests.failures.map(({ filter, test, statistic, threshold, significance }) => {
+      const hypothesis = layout.hypotheses[filter];
+      const alarm = { suspect: suspectOf(hypothesis), test, statistic, threshold };
+      return { alarm, hypothesis, significance, surveyed: role.survey !== undefined };
+    });
   }
 
   /**
@@ -136,7 +112,8 @@ export class Detector {
     epoch: LinearisedEpoch,
   ): ProtectionLevels | undefined {
     const { hypotheses, unmonitored } = this.source.layout;
-    const { weights, sigmasM, offsetsM } = this;
+    const { weights, tests } = this;
+    const sigmasM = tests.sigmas;
     const count = hypotheses.length;
     let unbounded = unmonitored;
     for (let filter = 0; filter < count; filter++) {
@@ -148,52 +125,25 @@ export class Detector {
     const risk = share * (integrityRisk - unbounded);
     const biasSigmas = epoch.nominalBiasSigmas();
     const level = (axis: number, axisShare: number): number => {
-      const sigmas = sigmasM[axis];
-      const offsets =
-        biasSigmas > 0 ? offsetsM[axis].map((offsetM, k) => offsetM + biasSigmas * sigmas[k]) : offsetsM[axis];
-      const levelM = protectionLevel({ count, weights, offsetsM: offsets, sigmasM: sigmas }, risk * axisShare);
-      return Math.max(levelM, this.doubtM[axis]);
+      const biasOf = biasSigmas > 0 ? (filter: number) => biasSigmas * sigmasM[axis][filter] : undefined;
+      return Math.max(tests.level(axis, weights, risk * axisShare, biasOf), this.doubtM[axis]);
     };
     const hplM = Math.sqrt(level(0, horizontalRiskShare / 2) ** 2 + level(1, horizontalRiskShare / 2) ** 2);
     const vplM = level(2, 1 - horizontalRiskShare) + epoch.verticalBiasM();
     return Number.isFinite(hplM + vplM) ? { hplM, vplM } : undefined;
   }
 
-  private thresholds(): Thresholds {
-    const count = Math.max(1, this.source.bank.filterCount - 1);
-    this.byCount[count] ??= new Thresholds(this.falseAlarm, count);
-    return this.byCount[count];
+  /** A range and a rate for each hypothesis. */
+  private rows(): number {
+    return 2 * Math.max(1, this.source.bank.filterCount - 1);
   }
 
-  private exceeds(filter: number, statistic: number, threshold: number): boolean {
-    if (statistic > this.ratios[filter] * threshold) this.ratios[filter] = statistic / threshold;
-    return !(statistic <= threshold);
-  }
-
-  private fail(
-    hypothesis: Hypothesis,
-    test: TestName,
-    statistic: number,
-    threshold: number,
-    chiSquare: number,
-    degrees: number,
-  ): void {
-    this.findings.push({
-      alarm: { suspect: suspectOf(hypothesis), test, statistic, threshold },
-      hypothesis,
-      significance: -chiSquareLogTail(chiSquare, degrees),
-      surveyed: this.source.role.survey !== undefined,
-    });
-  }
-
-  /** |b| > K σ_ss, with σ_ss² = ΔP on the axis. */
-  private testSeparation(site: Site, axis: number, factor: number): void {
+  private testSeparation(site: Site, axis: number): void {
     const { estimates: x, covariances: P, filterCount } = this.source.bank;
     const a = site.axes[axis][0];
     const b = site.axes[axis][1];
     const c = site.axes[axis][2];
-    const sigmas = this.sigmasM[axis];
-    const offsets = this.offsetsM[axis];
+    const sigmas = this.tests.sigmas[axis];
     const { hypotheses } = this.source.layout;
     let mainVariance = 0;
     this.doubtM[axis] = 0;
@@ -203,15 +153,10 @@ export class Detector {
         b * b * P[p + 2] +
         c * c * P[p + 5] +
         2 * (a * b * P[p + 1] + a * c * P[p + 3] + b * c * P[p + 4]);
-      sigmas[filter] = Math.sqrt(variance);
-      if (filter === 0) {
-        mainVariance = variance;
-        continue;
-      }
-      const sigma = Math.sqrt(Math.max(variance - mainVariance, 0) + ROUNDING_SHARE * variance);
+      if (filter === 0) mainVariance = variance;
       const separation = Math.abs(a * (x[s] - x[0]) + b * (x[s + 1] - x[1]) + c * (x[s + 2] - x[2]));
-      offsets[filter] = factor * sigma;
-      if (isConstellation(hypotheses[filter].mask)) {
+      const sigma = this.tests.separation(axis, filter, separation, variance, mainVariance);
+      if (filter > 0 && isConstellation(hypotheses[filter].mask)) {
         // A constellation may be wrong by too little to fail its test. Whatever its prior, the level grows with the doubt.
         const doubtM = Math.min(
           separation + DOUBT_SIGMAS * sigmas[filter],
@@ -219,19 +164,6 @@ export class Detector {
         );
         this.doubtM[axis] = Math.max(this.doubtM[axis], doubtM);
       }
-      if (this.exceeds(filter, separation, offsets[filter])) {
-        this.fail(hypotheses[filter], "separation", separation, offsets[filter], (separation / sigma) ** 2, 1);
-      }
     }
-  }
-
-  private testInnovation(filter: number, row: number, window: InnovationWindow, thresholds: Thresholds): void {
-    const hypothesis = this.source.layout.hypotheses[filter];
-    const w = Math.abs(this.source.bank.innovations[row]);
-    if (this.exceeds(filter, w, thresholds.innovation))
-      this.fail(hypothesis, "innovation", w, thresholds.innovation, w * w, 1);
-    const sum = window.sum(this.alike);
-    const limit = thresholds.window(window.count);
-    if (this.exceeds(filter, sum, limit)) this.fail(hypothesis, "innovation-window", sum, limit, sum, window.count);
   }
 }

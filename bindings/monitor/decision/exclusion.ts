@@ -1,5 +1,6 @@
 // The search for the satellites without which the solution passes its own tests.
 
+import { type Named, namedIn, SuspectSearch } from "../../filter/decision/search.js";
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
 import { systemOf } from "../model/hypotheses.js";
@@ -14,8 +15,6 @@ import type { Finding } from "./detection.js";
 import type { WatchTest } from "./quarantine.js";
 import type { Findings, Solution } from "./solution.js";
 
-/** Suspects tried alone when following the most significant one leads nowhere. */
-const ALTERNATIVES = 2;
 /** The more that are excluded, the more the rest may agree by chance, so the more of them must be left to agree. */
 const MOST_REDUNDANCY_ASKED = 3;
 /** With more than this share of a constellation blamed, it is the constellation that has failed. */
@@ -35,11 +34,8 @@ function found(suspects: readonly Suspect[] | undefined): Outcome {
 }
 
 /** The satellites that failed a test, each with its most significant one. */
-function satellitesOf(findings: readonly Finding[]): Suspect[] {
-  const suspects = new Map<string, Suspect>();
-  for (const { hypothesis, alarm } of findings)
-    if (hypothesis.track && !suspects.has(alarm.suspect)) suspects.set(alarm.suspect, { key: alarm.suspect, alarm });
-  return [...suspects.values()];
+function satellitesOf(findings: readonly Finding[]): Named[] {
+  return namedIn(findings.filter(({ hypothesis }) => hypothesis.track).map(({ alarm }) => alarm));
 }
 
 /** The constellation that three or more suspects all belong to, if they are most of it. */
@@ -115,61 +111,18 @@ export class ExclusionSearch {
     return next && this.attempt([whole, next])?.length === 0 ? [whole, next] : undefined;
   }
 
-  private search(ranked: readonly Suspect[], most: number, wary: boolean): readonly Suspect[] | undefined {
-    if (ranked.length === 0) return undefined;
+  private search(ranked: readonly Named[], most: number, wary: boolean): readonly Named[] | undefined {
     const inView = this.current.used();
-    const chosen = [ranked[0]];
-    let remaining = this.attempt(chosen);
-    if (remaining?.length === 0) return wary && this.hasRivalPair(chosen[0], inView) ? undefined : chosen;
-    const pair = most >= 2 ? this.searchPairs(pairsByMisfit(inView), ranked) : undefined;
-    if (pair) return pair === "ambiguous" ? undefined : this.withoutInnocents(pair);
-    while (remaining && chosen.length < most) {
-      const [next] = satellitesOf(remaining);
-      if (!next) break;
-      chosen.push(next);
-      remaining = this.attempt(chosen);
-      if (remaining?.length === 0) return this.withoutInnocents(chosen);
-    }
-    const other = ranked.slice(1, 1 + ALTERNATIVES).find((suspect) => this.attempt([suspect])?.length === 0);
-    return other && [other];
-  }
-
-  /**
-   * With two faults and few satellites, the most significant satellite is often a healthy one, and following it can end
-   * by removing healthy ones until the rest agree. So pairs are ranked as pairs. If the runner-up also passes, and puts
-   * the receiver somewhere else, the data cannot tell them apart.
-   */
-  private searchPairs(
-    pairs: readonly (readonly [string, string])[],
-    ranked: readonly Suspect[],
-  ): readonly Suspect[] | "ambiguous" | undefined {
-    const rival = this.positionWithout(pairs[1]);
-    if (!this.positionWithout(pairs[0])) return undefined;
-    if (rival && this.isElsewhere(rival)) return "ambiguous";
-    return pairs[0].map((id) => {
-      // A fault that the other one masked has no failed test of its own, but it shows against the solution without both.
-      const { lambda: statistic = 0, threshold = 0 } = this.watch(id) ?? {};
-      return (
-        ranked.find(({ alarm }) => alarm.suspect === id) ?? {
-          key: id,
-          alarm: { suspect: id, test: "lambda", statistic, threshold },
-        }
-      );
-    });
-  }
-
-  /** Whether two other satellites explain the data as well, at another place. Leaves the solution without the suspect. */
-  private hasRivalPair({ key }: Suspect, inView: readonly LineOfSight[]): boolean {
-    const rival = this.positionWithout(pairsByMisfit(inView).find((pair) => !pair.some((id) => id === key)));
-    this.attempt([{ key }]);
-    return rival !== undefined && this.isElsewhere(rival);
-  }
-
-  /** Undefined unless the solution without the pair passes. */
-  private positionWithout(pair: readonly string[] | undefined): Vector3 | undefined {
-    return pair && this.attempt(pair.map((id) => ({ key: id })))?.length === 0
-      ? this.solution.main.position()
-      : undefined;
+    return new SuspectSearch<Vector3>({
+      attempt: (keys) => {
+        const findings = this.attempt(keys.map((key) => ({ key })));
+        return findings && { passed: findings.length === 0, blamed: satellitesOf(findings) };
+      },
+      pairs: () => pairsByMisfit(inView),
+      place: () => this.solution.main.position(),
+      isElsewhere: (rival) => this.isElsewhere(rival),
+      watch: this.watch,
+    }).run(ranked, most, wary);
   }
 
   private isElsewhere(rival: Vector3): boolean {
@@ -178,19 +131,6 @@ export class ExclusionSearch {
       solution.variance(POSITION) + solution.variance(POSITION + 1) + solution.variance(POSITION + 2),
     );
     return norm(displace(rival, solution.main.position(), -1)) > SAME_PLACE_SIGMAS * spreadM;
-  }
-
-  /** Lets back the suspects that agree with the solution without them, if the rest still pass. */
-  private withoutInnocents(chosen: readonly Suspect[]): readonly Suspect[] {
-    const isConsistent = ({ key }: Suspect): boolean => {
-      const test = this.watch(String(key));
-      return test !== undefined && test.lambda <= test.threshold;
-    };
-    const guilty = chosen.filter((suspect) => !isConsistent(suspect));
-    if (guilty.length === chosen.length || guilty.length === 0) return chosen;
-    if (this.attempt(guilty)?.length === 0) return guilty;
-    this.attempt(chosen);
-    return chosen;
   }
 
   private mark(suspects: readonly Pick<Suspect, "key">[]): void {

@@ -1,7 +1,7 @@
 // The banks that run on one set of satellites, stepped and tested together.
 import { type Engine, packedIndex } from "../../engine/engine.js";
+import { UNMONITORED_SHARE } from "../../filter/decision/tests.js";
 import { bankShape } from "../model/bank-layout.js";
-import { UNMONITORED_SHARE } from "../model/hypotheses.js";
 import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import { MOTION_MODELS } from "../model/motion.js";
 import { ReceiverBank } from "../model/receiver-bank.js";

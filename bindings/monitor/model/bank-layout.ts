@@ -1,6 +1,7 @@
 // Keeps a bank's states and filters in step with the satellites as they rise and set.
 import type { Bank, BankShape } from "../../engine/engine.js";
 import { InnovationWindow } from "../../filter/decision/innovation-window.js";
+import { isNegligible } from "../../filter/decision/negligible.js";
 import { DEGREE } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { Settings } from "../settings.js";
@@ -14,11 +15,6 @@ const SPARE_SATELLITES = 24;
 const DROPOUT_S = 60;
 /** A satellite lost this near the mask has set. One lost higher up is hidden, and keeps its state as long as its filter. */
 const SETTING_RAD = 0.5 * DEGREE;
-/**
- * A set satellite's filter is dropped once it differs from the main filter by this share of every variance. A shift of
- * σ / 5 is far inside the margin between a faulted hypothesis (about 3σ) and the fault-free term (over 5σ) that then covers it.
- */
-const NEGLIGIBLE_SHARE = 0.04;
 
 /** A satellite that the bank has seen. */
 export interface Track {
@@ -99,7 +95,8 @@ export class BankLayout {
       if (!track) continue;
       track.row = -1;
       if (previousS - track.lastSeenS <= DROPOUT_S) continue;
-      if (this.isForgotten(track)) this.remove(track);
+      // A set satellite's fault lives on in the main filter, so its filter stays until the two have become the same.
+      if (isNegligible(this.bank, track.filter, track.state)) this.remove(track);
       else if (track.setting) this.dropState(track);
     }
     const tracks: Track[] = [];
@@ -172,19 +169,6 @@ export class BankLayout {
     this.bank.addFilter();
     this.hypotheses.push({ track, mask, prior: 0 });
     this.changed = true;
-  }
-
-  /** A set satellite's fault lives on in the main filter, so its filter stays until the two have become the same. */
-  private isForgotten({ filter, state: own }: Track): boolean {
-    const { bank } = this;
-    for (let state = 0; state < bank.stateCount; state++) {
-      if (state === own) continue;
-      const variance = bank.covariance(0, state, state);
-      const shift = bank.mean(filter, state) - bank.mean(0, state);
-      if (Math.max(bank.covariance(filter, state, state) - variance, shift * shift) > NEGLIGIBLE_SHARE * variance)
-        return false;
-    }
-    return true;
   }
 
   /** Marginalising a state loses nothing unless the satellite returns. */

@@ -3,13 +3,12 @@
 // Each satellite has a filter, and so has each constellation. For several faults at once,
 // satellites are dealt into eight groups, and one filter leaves out whole groups: it covers every combination within
 // them. That takes tens of filters where one for each pair would take hundreds.
+import { UNMONITORED_SHARE } from "../../filter/decision/tests.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { FaultPriors } from "./threats.js";
 
 export const GROUPS = 8;
 export const MAX_COMBINATIONS = 128;
-/** The share of the integrity risk that faults without a filter may take. */
-export const UNMONITORED_SHARE = 0.9;
 
 /** A set of groups (the low bits) and constellations (the bits above them). */
 export type FaultMask = number;
