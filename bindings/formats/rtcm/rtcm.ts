@@ -1,6 +1,6 @@
 // RTCM 3: a sync byte, six zero bits, a length of ten bits, the message, and CRC-24Q (RTCM 10403.3, section 4).
 import { crc24 } from "../crc24.js";
-import type { FrameProtocol, Message, MessageSink } from "../messages.js";
+import type { EphemerisMessage, FrameProtocol, Message, MessageSink } from "../messages.js";
 import { EPHEMERIS_LAYOUTS, readEphemeris } from "./ephemerides.js";
 import type { EpochPart } from "./epoch-time.js";
 import { LegacyDecoder } from "./legacy.js";
@@ -41,6 +41,8 @@ class RtcmDecoder {
   private readonly msm = new MsmDecoder(this.channels);
   private readonly legacy = new LegacyDecoder(this.channels);
   private readonly weekEnd = new WeekEnd();
+  /** Each satellite's last ephemeris from before the first observations, by message number and id. */
+  private readonly early = new Map<string, { frame: Uint8Array; time: EphemerisMessage["time"] }>();
   private station: number | undefined;
   private stationChanges = 0;
 
@@ -49,13 +51,32 @@ class RtcmDecoder {
   }
 
   frame(frame: Uint8Array): void {
-    this.payload.load(frame.subarray(HEADER_BYTES, -CRC_BYTES));
-    // Casters send empty frames to keep a connection open.
-    if (!this.payload.has(12)) return;
-    const type = this.payload.unsigned(12);
+    const type = this.open(frame);
     const found = this.read(type);
     if (typeof found === "string") this.sink.warn(`RTCM message ${type} ${found}, and is skipped`, `RTCM ${found}`);
-    else if (found) this.sink.message(found);
+    if (typeof found !== "object") return;
+    if (Number.isNaN(this.weekEnd.nowS)) {
+      if (found.kind === "ephemeris")
+        this.early.set(type + found.id, { frame: Uint8Array.from(frame), time: found.time });
+    } else if (this.early.size > 0) this.reviewEarly();
+    this.sink.message(found);
+  }
+
+  /** Returns the message number. It is 0 for the empty frames with which casters keep a connection open. */
+  private open(frame: Uint8Array): number {
+    this.payload.load(frame.subarray(HEADER_BYTES, -CRC_BYTES));
+    return this.payload.has(12) ? this.payload.unsigned(12) : 0;
+  }
+
+  /** Early records were taken at their word. Now that the second of the week is known, those that it moves are sent again. */
+  private reviewEarly(): void {
+    // The first round lets the records whose week is beyond doubt speak.
+    for (const { frame } of this.early.values()) this.read(this.open(frame));
+    for (const { frame, time } of this.early.values()) {
+      const again = this.read(this.open(frame)) as EphemerisMessage;
+      if (JSON.stringify(again.time) !== JSON.stringify(time)) this.sink.message(again);
+    }
+    this.early.clear();
   }
 
   private read(type: number): Message | Problem | undefined {
