@@ -7,9 +7,11 @@ import { DocumentDecoder } from "../bindings/formats/documents.js";
 import { openText } from "../bindings/formats/identify.js";
 import type { Message } from "../bindings/formats/messages.js";
 import { Warnings } from "../bindings/formats/warnings.js";
+import type { Navigation } from "../bindings/gnss/navigation.js";
 import type { Observation } from "../bindings/gnss/observation.js";
 import { SYSTEM_LETTERS } from "../bindings/gnss/systems.js";
 import { formatTime, type GpsTime } from "../bindings/gnss/time.js";
+import { readNavigation } from "../bindings/receiver/orbits.js";
 import { openRecording } from "../bindings/receiver/recording.js";
 import type { Day } from "./campaign.js";
 
@@ -31,11 +33,15 @@ export function unzipped(path: string): string {
   return (path.endsWith(".gz") ? gunzipSync(bytes) : bytes).toString("latin1");
 }
 
-export async function loadEsbjerg(systems: string): Promise<Day> {
-  const recording = await openRecording(Object.values(ESBJERG).map(inputOf), { systems });
+export async function loadEsbjerg(systems: string, carrier = false): Promise<Day> {
+  const recording = await openRecording(Object.values(ESBJERG).map(inputOf), { systems, carrier });
   const epochs = [];
   for await (const epoch of recording.epochs) epochs.push(epoch);
   return { epochs, headerEcefM: recording.headerEcefM };
+}
+
+export async function esbjergNavigation(): Promise<Navigation> {
+  return readNavigation(await openText(inputOf(ESBJERG.navigation), new Warnings()));
 }
 
 interface ObservationEpoch {

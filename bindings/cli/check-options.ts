@@ -23,6 +23,7 @@ export interface CheckFlags {
   readonly noise?: NoiseName | "auto";
   readonly threats?: ThreatsName;
   readonly ignoreHealth?: boolean;
+  readonly carrier?: boolean;
   readonly engine?: EngineName;
   readonly station?: Vector3 | "header";
   readonly deltaLambda?: "calibrated" | number;
@@ -85,6 +86,7 @@ export async function checkOptionsOf(flags: CheckFlags): Promise<CheckOptions> {
     noise: withPreset(flags.noise, config.noise),
     threats: flags.threats,
     ignoreHealth: flags.ignoreHealth,
+    carrier: flags.carrier,
     engine: flags.engine,
     station: stationOf(flags, config),
     truth: flags.truth === undefined ? undefined : (positionOf(flags.truth) ?? new Inputs().open(flags.truth)),
@@ -97,6 +99,7 @@ export function addCheckFlags(command: Command): Command {
   return command
     .option("--systems <letters>", "G GPS, E Galileo, C BeiDou, R GLONASS, J QZSS (default: GECRJ)")
     .option("--date <YYYY-MM-DD>", "the day of an RTCM recording, where nothing else tells its week")
+    .option("--carrier", "also use carrier phase and a second frequency: tighter levels, and smaller faults found")
     .option("--no-doppler", "use the ranges alone")
     .option(
       "--corrections <words>",

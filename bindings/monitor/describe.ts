@@ -94,7 +94,7 @@ function addTests(result: Draft, sight: LineOfSight, { solution, quarantine }: C
     result.lambda = lambda;
     result.degreesOfFreedom = bank.degreesOfFreedom[track.filter];
     if (result.degreesOfFreedom > 0) result.threshold = solution.detector.lambdaThreshold(track.filter);
-    result.testRatio = solution.testRatio(sight.id);
+    result.testRatio = solution.testRatio(sight);
     if (solution.deltaLambda) result.deltaLambda = solution.deltaLambda.of(lambda, layout.hypotheses[track.filter]);
   } else if (sight.use === "excluded") {
     const watch = quarantine.test(solution.main, sight);
@@ -108,7 +108,7 @@ function satellitesOf({ sights }: LinearisedEpoch, reached: Decision["reached"],
   const satellites: SatelliteResult[] = [];
   for (let i = 0; i < sights.length; i++) {
     const sight = sights[i];
-    const { id, use, system } = sight;
+    const { id, use, clock } = sight;
     const result = untested(id, use === "used" && !clocksM ? "no-fix" : use, sight.cn0DbHz ?? null);
     satellites.push(result);
     if (reached === "nothing") continue;
@@ -117,9 +117,9 @@ function satellitesOf({ sights }: LinearisedEpoch, reached: Decision["reached"],
     result.azimuthDeg = bearingDeg < 0 ? bearingDeg + 360 : bearingDeg;
     if (!clocksM) continue;
     // A constellation that is out of use has no clock, so its satellites can only be compared with each other.
-    if (Number.isNaN(clocksM[system])) {
-      const fellows = sights.filter((s) => s.system === system);
-      clocksM[system] =
+    if (Number.isNaN(clocksM[clock])) {
+      const fellows = sights.filter((s) => s.clock === clock);
+      clocksM[clock] =
         fellows.length > 2
           ? quantileOf(
               fellows.map((s) => main.misclosureM(s)),
@@ -127,7 +127,7 @@ function satellitesOf({ sights }: LinearisedEpoch, reached: Decision["reached"],
             )
           : main.clock.biasM;
     }
-    result.residualM = main.misclosureM(sight) - clocksM[system];
+    result.residualM = main.misclosureM(sight) - clocksM[clock];
     addTests(result, sight, context);
   }
   return satellites;

@@ -3,6 +3,7 @@ import { quote } from "../errors.js";
 import type { Epoch, Measurement } from "../gnss/epoch.js";
 import { displace, norm } from "../gnss/frames.js";
 import { ColumnNames } from "../spelling.js";
+import { CarrierSigns } from "./carrier/sign.js";
 import type { LineOfSight } from "./model/line-of-sight.js";
 
 /** Each key, with other words that people use for it. A change of case or of a letter needs no entry. */
@@ -38,6 +39,7 @@ const SAME_SATELLITE_M = 1000;
 const MOST_KEYS = 1000;
 
 export class InputWatch {
+  readonly signs: CarrierSigns;
   private readonly warn: (message: string) => void;
   private readonly epochKeys = new Set(Object.keys(EPOCH_KEYS));
   private readonly measurementKeys = new Set(Object.keys(MEASUREMENT_KEYS));
@@ -45,6 +47,7 @@ export class InputWatch {
 
   constructor(warn: (message: string) => void) {
     this.warn = warn;
+    this.signs = new CarrierSigns(warn);
   }
 
   /** Warns of misspelt keys, and takes second signals of one satellite out of use. */

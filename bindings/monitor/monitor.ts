@@ -4,6 +4,7 @@ import type { Corrections, Epoch, Measurement } from "../gnss/epoch.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import { formatTime, type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
 import { checkEpoch, correctionsOf } from "../gnss/validate.js";
+import { Arcs } from "./carrier/arcs.js";
 import type { Finding } from "./decision/detection.js";
 import { ExclusionSearch } from "./decision/exclusion.js";
 import { Prediction } from "./decision/jump.js";
@@ -59,6 +60,7 @@ class MonitorState {
   private readonly quarantine: Quarantine;
   private readonly noise: NoiseChoice;
   private readonly inputs: InputWatch;
+  private readonly arcs: Arcs | undefined;
   private lastJump: Context["lastJump"] = null;
   private readonly prediction: Prediction;
   /** The last epochs that the solution has seen, from which it can be rebuilt. Empty if it must start afresh. */
@@ -69,6 +71,7 @@ class MonitorState {
   private distrust = 0;
 
   constructor(settings: Settings, solution: Solution, inputs: InputWatch) {
+    this.arcs = settings.carrier ? new Arcs(settings, inputs.signs) : undefined;
     this.settings = settings;
     this.solution = solution;
     this.quarantine = new Quarantine(settings);
@@ -102,13 +105,14 @@ class MonitorState {
       this.noise.model,
       predicted && isNearEarth(predicted) ? predicted : this.lastPosition,
     );
-    const decision = this.place(epoch) ?? this.check(epoch, expected);
+    const ended = this.place(epoch);
+    const decision = ended ?? this.check(epoch, expected);
 
-    quarantine.observe(
-      epoch,
-      decision.status !== "alert" && decision.reached === "solution" ? solution.main : undefined,
-      nowS,
-    );
+    const solved = decision.status !== "alert" && decision.reached === "solution";
+    quarantine.observe(epoch, solved ? solution.main : undefined, nowS);
+    if (ended) this.arcs?.interrupt();
+    else if (solved) this.arcs?.settle(epoch, solution.main.position(), solution.positionVarianceM2());
+    else this.arcs?.settle(epoch);
     const result = describe(epoch, given.skipped ?? [], decision, {
       solution,
       quarantine,
@@ -125,7 +129,7 @@ class MonitorState {
 
   private sight(measurement: Measurement): LineOfSight {
     const { settings } = this;
-    const sight = new LineOfSight(measurement);
+    const sight = this.arcs ? this.arcs.sight(measurement) : new LineOfSight(measurement);
     if (measurement.healthy === false && !settings.ignoreHealth) sight.use = "unhealthy";
     else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz) sight.use = "weak-signal";
     else if (this.quarantine.has(sight)) sight.use = "excluded";
@@ -163,6 +167,7 @@ class MonitorState {
     this.history.push(epoch);
     if (this.history.length > settings.windowEpochs) this.history.shift();
     epoch.weigh(noise.model);
+    this.arcs?.follow(epoch);
     if (noise.model !== before) return this.remodel(epoch, before);
     return this.decide(epoch, (expected && solution.advance(epoch)) ?? solution.rebuild(this.history), expected);
   }

@@ -46,6 +46,8 @@ export interface Tuning extends DecisionTuning {
   /** The most satellites used at once, up to 64. The highest are taken. */
   readonly maxSatellites: number;
   readonly ignoreHealth: boolean;
+  /** Use carrier phase, and a second frequency, wherever a satellite has them. */
+  readonly carrier: boolean;
   readonly horizontalRiskShare: number;
   /** The length of the innovation window, and of the history from which the bank is rebuilt. */
   readonly windowEpochs: number;

@@ -60,7 +60,7 @@ function mayHaveSlipped(before: Signal | undefined, now: Signal | undefined, ela
 }
 
 /** The most that a change of ephemeris moves the range, for any receiver on the Earth. */
-function orbitStepM(before: Orbit, now: Orbit, timeS: number): number {
+export function orbitStepM(before: Orbit, now: Orbit, timeS: number): number {
   const old = before.stateAt(timeS - before.referenceS);
   const { positionM, clockS } = now.stateAt(timeS - now.referenceS);
   const moveM = displace(positionM, old.positionM, -1);

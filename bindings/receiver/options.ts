@@ -12,7 +12,7 @@ export interface RecordingOptions {
   readonly date?: string;
   /** False leaves out every Doppler and rate. Default: true. */
   readonly doppler?: boolean;
-  /** Read carrier phases and second signals too. Default: false. */
+  /** Read and use carrier phases and second signals too. Default: false. */
   readonly carrier?: boolean;
   /** What is still in the ranges of a table's epochs that do not say, as an object or as words such as `"all"`. */
   readonly corrections?: Corrections | string;
@@ -62,11 +62,11 @@ export function choicesOf(options: RecordingOptions): Choices {
 
 /** The options that are the monitor's concern. */
 export function withoutReading<T extends RecordingOptions>(options: T): Omit<T, ReadingKey> {
-  const { systems: _s, date: _d, doppler: _r, corrections: _c, carrier: _carrier, ...rest } = options;
+  const { systems: _s, date: _d, doppler: _r, corrections: _c, ...rest } = options;
   return rest;
 }
 
-type ReadingKey = "systems" | "date" | "doppler" | "corrections" | "carrier";
+type ReadingKey = "systems" | "date" | "doppler" | "corrections";
 
 /** Raw ranges have everything still in them, so there is nothing to say. */
 export function refuseCorrections({ corrections }: Choices): void {

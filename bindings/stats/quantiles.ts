@@ -30,3 +30,24 @@ export class QuantileSketch {
 export function quantileOf(sample: ArrayLike<number>, share: number): number {
   return Float64Array.from(sample).sort()[Math.max(0, Math.ceil(share * sample.length) - 1)];
 }
+
+/** Hoare's selection. Reorders the first `count` values. */
+export function median(values: Float64Array, count: number): number {
+  const middle = count >> 1;
+  for (let low = 0, high = count - 1; low < high; ) {
+    const pivot = values[middle];
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const held = values[i];
+      values[i++] = values[j];
+      values[j--] = held;
+    }
+    if (j < middle) low = i;
+    if (middle < i) high = j;
+  }
+  return count > 0 ? values[middle] : 0;
+}

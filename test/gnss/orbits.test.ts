@@ -1,30 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { unzipped } from "../../bench/recordings.js";
-import { openText } from "../../bindings/formats/identify.js";
-import { Warnings } from "../../bindings/formats/warnings.js";
+import { preciseOrbits } from "../../bench/orbit-errors.js";
+import { esbjergNavigation } from "../../bench/recordings.js";
 import { ionosphereM, zenithTroposphereM } from "../../bindings/gnss/atmosphere.js";
 import { DEGREE, ecefOf, siteAt } from "../../bindings/gnss/frames.js";
-import { readNavigation } from "../../bindings/receiver/orbits.js";
 import { quantileOf } from "../../bindings/stats/quantiles.js";
-import { dataFiles, dataPaths, testOnData } from "../support/environment.js";
+import { testOnData } from "../support/environment.js";
 import { distance } from "../support/run.js";
 import { C, GPS_ORIGIN_MS, MARKER } from "../support/scene.js";
-
-async function esbjergNavigation() {
-  return readNavigation(await openText(dataFiles("esbjerg", /MN/)[0], new Warnings()));
-}
-
-function* preciseOrbits() {
-  let timeS = 0;
-  for (const line of unzipped(dataPaths("esbjerg", /SP3/)[0]).split("\n")) {
-    const [name, ...numbers] = line.trim().split(/\s+/);
-    const [a, b, c, d, e] = numbers.map(Number);
-    if (name === "*") timeS = (Date.UTC(a, b - 1, c, d, e) - GPS_ORIGIN_MS) / 1000;
-    if (name[0] === "P" && a !== 0)
-      yield { id: name.slice(1), timeS, positionM: [a * 1e3, b * 1e3, c * 1e3], clockS: d / 1e6 };
-  }
-}
 
 // Precise orbits are of the centre of mass and broadcast ones of the antenna, 1 to 2.5 m away. Only the records near
 // their reference time are those that a receiver in view would use.

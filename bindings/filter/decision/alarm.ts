@@ -1,4 +1,13 @@
-export type TestName = "lambda" | "delta-lambda" | "separation" | "innovation" | "innovation-window";
+/** The last three belong to the monitor's carrier mode. */
+export type TestName =
+  | "lambda"
+  | "delta-lambda"
+  | "separation"
+  | "innovation"
+  | "innovation-window"
+  | "carrier-step"
+  | "carrier-drift"
+  | "code-carrier";
 
 /** A test that failed. */
 export interface Alarm {

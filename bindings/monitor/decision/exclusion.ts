@@ -6,8 +6,7 @@ import { SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
 import { systemOf } from "../model/hypotheses.js";
 import type { LineOfSight } from "../model/line-of-sight.js";
 import type { LinearisedEpoch } from "../model/linearised-epoch.js";
-import { POSITION } from "../model/motion.js";
-import { hasGeometry, locate, pairsByMisfit, systemCount } from "../model/snapshot.js";
+import { clockCount, hasGeometry, locate, pairsByMisfit } from "../model/snapshot.js";
 import type { Alarm } from "../result.js";
 import type { Settings } from "../settings.js";
 import { ConstellationSuspects, oddOneOut, SAME_PLACE_SIGMAS } from "./constellations.js";
@@ -127,9 +126,7 @@ export class ExclusionSearch {
 
   private isElsewhere(rival: Vector3): boolean {
     const { solution } = this;
-    const spreadM = Math.sqrt(
-      solution.variance(POSITION) + solution.variance(POSITION + 1) + solution.variance(POSITION + 2),
-    );
+    const spreadM = Math.sqrt(solution.positionVarianceM2());
     return norm(displace(rival, solution.main.position(), -1)) > SAME_PLACE_SIGMAS * spreadM;
   }
 
@@ -141,7 +138,7 @@ export class ExclusionSearch {
   private attempt(suspects: readonly Pick<Suspect, "key">[]): Findings {
     this.mark(suspects);
     const rest = this.current.used();
-    const redundancy = rest.length - 3 - systemCount(rest);
+    const redundancy = rest.length - 3 - clockCount(rest);
     if (redundancy < Math.min(suspects.length, MOST_REDUNDANCY_ASKED) || !hasGeometry(rest)) return undefined;
     // The faulty satellite helped to place each linearisation point.
     for (const epoch of this.epochs) {

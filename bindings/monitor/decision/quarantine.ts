@@ -1,5 +1,6 @@
 import { Quarantine as AnyQuarantine, isConsistent, type WatchTest } from "../../filter/decision/quarantine.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
+import { CarrierSight } from "../carrier/carrier-sight.js";
 import type { LineOfSight } from "../model/line-of-sight.js";
 import type { LinearisedEpoch } from "../model/linearised-epoch.js";
 import type { ReceiverBank } from "../model/receiver-bank.js";
@@ -30,6 +31,7 @@ export class Quarantine extends AnyQuarantine<string | number> {
         ({ id, system, use }) => use === "excluded" && (id === key || system === key),
       );
       if (members.length === 0) return undefined;
+      if (members.some((sight) => sight instanceof CarrierSight && sight.alarm)) return false;
       return solution !== undefined && members.every((sight) => isConsistent(this.test(solution, sight)));
     });
   }

@@ -1,9 +1,13 @@
 // The banks that run on one set of satellites, stepped and tested together.
 import { type Engine, packedIndex } from "../../engine/engine.js";
 import { UNMONITORED_SHARE } from "../../filter/decision/tests.js";
+import { chiSquareLogTail } from "../../stats/chi-square.js";
+import { FALSE_ALARM_SHARE } from "../carrier/arcs.js";
+import { CarrierSight } from "../carrier/carrier-sight.js";
 import { bankShape } from "../model/bank-layout.js";
+import type { LineOfSight } from "../model/line-of-sight.js";
 import type { LinearisedEpoch } from "../model/linearised-epoch.js";
-import { MOTION_MODELS } from "../model/motion.js";
+import { MOTION_MODELS, POSITION } from "../model/motion.js";
 import { ReceiverBank } from "../model/receiver-bank.js";
 import type { Settings } from "../settings.js";
 import { DeltaLambda } from "./delta-lambda.js";
@@ -22,7 +26,8 @@ export class Solution {
   private readonly settings: Settings;
 
   private constructor(settings: Settings, main: ReceiverBank, surveyed?: ReceiverBank, deltaLambda?: DeltaLambda) {
-    const falseAlarm = settings.falseAlarmProbability / (surveyed ? 2 : 1);
+    const falseAlarm =
+      (settings.falseAlarmProbability * (settings.carrier ? 1 - FALSE_ALARM_SHARE : 1)) / (surveyed ? 2 : 1);
     this.settings = settings;
     this.main = main;
     this.deltaLambda = deltaLambda;
@@ -73,15 +78,33 @@ export class Solution {
     return this.main.bank.covariances[packedIndex(state, state)];
   }
 
+  /** The sum of its position's three variances. */
+  positionVarianceM2(): number {
+    return this.variance(POSITION) + this.variance(POSITION + 1) + this.variance(POSITION + 2);
+  }
+
   /** The worst of a satellite's statistics in any bank, over its threshold. */
-  testRatio(id: string): number {
-    let ratio = 0;
-    for (let i = 0; i < this.detectors.length; i++) ratio = Math.max(ratio, this.detectors[i].testRatio(id));
+  testRatio(sight: LineOfSight): number {
+    let ratio = sight instanceof CarrierSight ? sight.testRatio : 0;
+    for (let i = 0; i < this.detectors.length; i++) ratio = Math.max(ratio, this.detectors[i].testRatio(sight.id));
     return ratio;
+  }
+
+  /** The tests of each satellite's own signals were made before the banks ran, and hold whatever is excluded. */
+  private addSignalFindings(sights: readonly CarrierSight[], findings: Finding[]): void {
+    const { tracks, hypotheses } = this.main.layout;
+    for (let i = 0; i < sights.length; i++) {
+      const { alarm, use, id } = sights[i];
+      const track = alarm && use === "used" ? tracks.get(id) : undefined;
+      if (!alarm || !track) continue;
+      const significance = -chiSquareLogTail(alarm.statistic ** 2, 1);
+      findings.push({ alarm, hypothesis: hypotheses[track.filter], significance, surveyed: false });
+    }
   }
 
   private test(epoch: LinearisedEpoch): Findings {
     const findings = this.detectors.flatMap((detector) => detector.test(epoch.site));
+    if (this.settings.carrier) this.addSignalFindings(epoch.sights as readonly CarrierSight[], findings);
     if (findings.some((finding) => !Number.isFinite(finding.alarm.statistic))) return undefined;
     return findings.sort((a, b) => b.significance - a.significance);
   }

@@ -53,7 +53,7 @@ export function changesOf(sights: readonly LineOfSight[], earlier: readonly Line
       at = at + 1 < earlier.length ? at + 1 : 0;
       if (before.id !== s.id) continue;
       sample.sights.push(s);
-      sample.values.push(s.rangeResidualM - before.rangeResidualM);
+      sample.values.push(s.codeResidualM - before.codeResidualM);
       sample.weights.push(1 / (2 * s.rangeVarianceM2 + drive * (s.declaredM2 + s.atmosphereM2)));
       break;
     }
@@ -71,7 +71,7 @@ export function partOf(sample: Sample, keeps: (sight: LineOfSight, index: number
 export function fitOf({ sights, values, weights, ownClocks }: Sample): Fit | undefined {
   const problem = LeastSquares.begin();
   for (let i = 0; i < sights.length; i++)
-    problem.add(sights[i], values[i], weights[i], ownClocks ? sights[i].system : 0);
+    problem.add(sights[i], values[i], weights[i], ownClocks ? sights[i].clock : 0);
   return problem.solve(USELESS * USELESS);
 }
 

@@ -5,9 +5,11 @@ import { isNegligible } from "../../filter/decision/negligible.js";
 import { DEGREE } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { Settings } from "../settings.js";
+import { clocksOf } from "./clocks.js";
 import { constellationBit, type FaultMask, GROUPS, isConstellation, MAX_COMBINATIONS, Priors } from "./hypotheses.js";
 import type { LineOfSight } from "./line-of-sight.js";
 import { CORE_STATES, DIFFUSE_CLOCK_M2 } from "./motion.js";
+import type { SlowError } from "./slow-error.js";
 
 /** Room for satellites that have set but still matter, and for excluded ones that are still tested. */
 const SPARE_SATELLITES = 24;
@@ -16,18 +18,23 @@ const DROPOUT_S = 60;
 /** A satellite lost this near the mask has set. One lost higher up is hidden, and keeps its state as long as its filter. */
 const SETTING_RAD = 0.5 * DEGREE;
 
-/** A satellite that the bank has seen. */
-export interface Track {
+/** A further state, which a satellite has only in carrier mode, and only at times. */
+interface PassingError extends SlowError {
+  /** When the satellite last had that error. */
+  neededS: number;
+}
+
+/** A satellite that the bank has seen, and its slow error. */
+export interface Track extends SlowError {
   readonly id: string;
   readonly mask: FaultMask;
   readonly group: number;
   readonly system: number;
   readonly range: InnovationWindow;
   readonly rate: InnovationWindow;
-  /** Its slow error's state, or −1 once that has been dropped. */
-  state: number;
-  /** The declared part of that error's variance, as the bank holds it. NaN before the state's first step. */
-  declaredM2: number;
+  readonly local: PassingError;
+  /** `followed` if the bank has seen the same ambiguity in the step before; `folded` if it had no state even then. */
+  readonly ambiguity: PassingError & { followed: boolean; folded: boolean };
   /** Whether it was last seen about to set, and so will not be back. */
   setting: boolean;
   filter: number;
@@ -44,11 +51,17 @@ export interface Hypothesis {
   prior: number;
 }
 
-export function bankShape({ maxSatellites }: Settings): BankShape {
-  const tracks = maxSatellites + SPARE_SATELLITES;
+function errorsOf(track: Track): SlowError[] {
+  return [track, track.local, track.ambiguity];
+}
+
+export function bankShape(settings: Settings): BankShape {
+  const tracks = settings.maxSatellites + SPARE_SATELLITES;
+  // The troposphere, and two more states for each satellite in use.
+  const carrierStates = settings.carrier ? 1 + 2 * settings.maxSatellites : 0;
   return {
     coreStates: CORE_STATES,
-    maxStates: CORE_STATES + SYSTEM_LETTERS.length + tracks,
+    maxStates: CORE_STATES + clocksOf(settings) + tracks + carrierStates,
     maxFilters: 1 + tracks + SYSTEM_LETTERS.length + MAX_COMBINATIONS,
     maxRows: 2 * tracks,
   };
@@ -58,8 +71,8 @@ export class BankLayout {
   readonly tracks = new Map<string, Track>();
   /** By filter. The main filter's entry leaves nothing out. */
   readonly hypotheses: Hypothesis[] = [{ track: undefined, mask: 0, prior: 1 }];
-  /** For each system, the state of its clock offset, or −1. The first system seen has none. */
-  readonly offsetStates = new Int32Array(SYSTEM_LETTERS.length).fill(-1);
+  /** For each clock, the state of its offset, or −1. The first clock seen has none. */
+  readonly offsetStates: Int32Array;
   /** The probability of a fault that no filter covers. */
   unmonitored = 0;
   private readonly bank: Bank;
@@ -68,12 +81,14 @@ export class BankLayout {
   /** A lone constellation has nothing to be tested against, so it has a filter only if it may fail. */
   private readonly lone: boolean;
   private constellations: FaultMask = 0;
+  private firstClock = -1;
   private changed = true;
 
   /** @param expected Every satellite that the bank is about to see. A combination's filter cannot be added later. */
   constructor(bank: Bank, settings: Settings, expected: readonly LineOfSight[]) {
     this.bank = bank;
     this.settings = settings;
+    this.offsetStates = new Int32Array(clocksOf(settings)).fill(-1);
     const { plannedGroups } = this;
     let constellations = 0;
     for (const { id, system } of expected) {
@@ -97,7 +112,7 @@ export class BankLayout {
       if (previousS - track.lastSeenS <= DROPOUT_S) continue;
       // A set satellite's fault lives on in the main filter, so its filter stays until the two have become the same.
       if (isNegligible(this.bank, track.filter, track.state)) this.remove(track);
-      else if (track.setting) this.dropState(track);
+      else if (track.setting) this.dropStates(track);
     }
     const tracks: Track[] = [];
     for (let i = 0; i < used.length; i++) {
@@ -105,7 +120,7 @@ export class BankLayout {
       if (!known && this.tracks.size === this.settings.maxSatellites + SPARE_SATELLITES) return undefined;
       if (!known && this.lone && this.constellations & ~constellationBit(used[i].system)) return undefined;
       const track = known ?? this.admit(used[i]);
-      if (track.state < 0) track.state = this.bank.addState(0, 1);
+      if (!this.keepClock(used[i].clock) || !this.keep(track)) return undefined;
       track.setting = used[i].elevationRad < this.settings.maskDeg * DEGREE + SETTING_RAD;
       track.lastSeenS = nowS;
       tracks.push(track);
@@ -114,12 +129,43 @@ export class BankLayout {
     return tracks;
   }
 
+  /** Gives an error a state, if it has none. False if there is no room. */
+  keep(error: SlowError): boolean {
+    if (error.state < 0) error.state = this.addState(1);
+    return error.state >= 0;
+  }
+
+  /** Marginalises an error's state, if it has one. That loses nothing unless the error returns. */
+  drop(error: SlowError): void {
+    const { bank, offsetStates } = this;
+    const { state } = error;
+    if (state < 0) return;
+    bank.removeState(state);
+    error.state = -1;
+    error.declaredM2 = Number.NaN;
+    for (const track of this.tracks.values())
+      for (const other of errorsOf(track)) if (other.state === bank.stateCount) other.state = state;
+    const moved = offsetStates.indexOf(bank.stateCount);
+    if (moved >= 0) offsetStates[moved] = state;
+  }
+
+  private keepClock(clock: number): boolean {
+    if (this.firstClock < 0) this.firstClock = clock;
+    if (clock === this.firstClock || this.offsetStates[clock] >= 0) return true;
+    this.offsetStates[clock] = this.addState(DIFFUSE_CLOCK_M2);
+    return this.offsetStates[clock] >= 0;
+  }
+
+  private addState(variance: number): number {
+    const { bank } = this;
+    return bank.stateCount < bank.shape.maxStates ? bank.addState(0, variance) : -1;
+  }
+
   /** A rising satellite's filter is a copy of the main filter before that satellite's first update. */
   private admit({ id, system }: LineOfSight): Track {
     const { bank, settings } = this;
     const bit = constellationBit(system);
     if (!(this.constellations & bit)) {
-      if (this.constellations) this.offsetStates[system] = bank.addState(0, DIFFUSE_CLOCK_M2);
       if (!this.lone) this.addHypothesis(undefined, bit);
       this.constellations |= bit;
     }
@@ -135,6 +181,8 @@ export class BankLayout {
       rate: new InnovationWindow(settings.windowEpochs),
       state: -1,
       declaredM2: Number.NaN,
+      local: { state: -1, declaredM2: Number.NaN, neededS: Number.NaN },
+      ambiguity: { state: -1, declaredM2: Number.NaN, neededS: Number.NaN, followed: false, folded: false },
       setting: false,
       filter: bank.filterCount,
       lastSeenS: 0,
@@ -171,22 +219,13 @@ export class BankLayout {
     this.changed = true;
   }
 
-  /** Marginalising a state loses nothing unless the satellite returns. */
-  private dropState(track: Track): void {
-    const { bank, offsetStates } = this;
-    const { state } = track;
-    if (state < 0) return;
-    bank.removeState(state);
-    track.state = -1;
-    track.declaredM2 = Number.NaN;
-    for (const other of this.tracks.values()) if (other.state === bank.stateCount) other.state = state;
-    const moved = offsetStates.indexOf(bank.stateCount);
-    if (moved >= 0) offsetStates[moved] = state;
+  private dropStates(track: Track): void {
+    if (track.state >= 0) for (const error of errorsOf(track)) this.drop(error);
   }
 
   private remove(track: Track): void {
     const { hypotheses } = this;
-    this.dropState(track);
+    this.dropStates(track);
     this.bank.removeFilter(track.filter);
     const last = hypotheses[hypotheses.length - 1];
     hypotheses[track.filter] = last;

@@ -1,7 +1,7 @@
 // Weighted least squares for three coordinates and some clocks, on one epoch's lines of sight.
 import type { Vector3 } from "../../gnss/frames.js";
-import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
+import { MOST_CLOCKS } from "./clocks.js";
 
 /** A unit vector to a satellite. */
 export interface UnitVector {
@@ -32,7 +32,7 @@ export class LeastSquares {
   private static shared: LeastSquares | undefined;
   private readonly rows = new Float64Array(ROW * MAX_EPOCH_SATELLITES);
   /** For each clock, the weighted sums of its rows. */
-  private readonly sums = new Float64Array(ROW * SYSTEM_LETTERS.length);
+  private readonly sums = new Float64Array(ROW * MOST_CLOCKS);
   private end = 0;
   private clocks = 0;
 
@@ -63,6 +63,19 @@ export class LeastSquares {
     sums[at + Y] += weight * y;
     sums[at + WEIGHT] += weight;
     this.end = end + ROW;
+  }
+
+  /** After `solve`: what its fit gives for any row of one of its clocks, and the variance of that. */
+  predict({ step, covariance: P }: Fit, u: UnitVector, clock: number, out: { value: number; variance: number }): void {
+    const { sums } = this;
+    const at = ROW * clock;
+    const share = 1 / sums[at + WEIGHT];
+    const x = -u.ux - share * sums[at];
+    const y = -u.uy - share * sums[at + 1];
+    const z = -u.uz - share * sums[at + 2];
+    out.value = share * sums[at + Y] + x * step[0] + y * step[1] + z * step[2];
+    out.variance =
+      share + P[0] * x * x + P[2] * y * y + P[5] * z * z + 2 * (P[1] * x * y + P[3] * x * z + P[4] * y * z);
   }
 
   /** Call once. Undefined if the trace of the covariance would exceed `mostVariance`. */

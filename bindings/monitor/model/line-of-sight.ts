@@ -18,7 +18,7 @@ const SAGNAC = EARTH_ROTATION_RAD_PER_S / LIGHT_MPS;
 const LEAST_SINE = 0.05;
 const GLONASS = SYSTEM_LETTERS.indexOf("R");
 
-// The elements of the state: the measurement, with zero for a sigma that was not given, then the slant ionosphere.
+// The elements of the state: the measurement, with zero for a sigma that was not given, then what is derived from it.
 const X = 0;
 const Y = 1;
 const Z = 2;
@@ -33,11 +33,12 @@ const GIVEN_SIGMA = 10;
 const RECEIVER_RANGE_SIGMA = 11;
 const RECEIVER_RATE_SIGMA = 12;
 const IONOSPHERE = 13;
+const REFLECTIONS = 14;
 /**
  * The state is one array of doubles, so that copying a measurement boxes no number. It is cloned, not a literal: V8 can
  * decide early in a run that a literal's arrays are long-lived, and they then pile up until a full collection.
  */
-const BLANK_STATE: readonly number[] = Array.from({ length: IONOSPHERE + 1 }, () => Number.NaN);
+const BLANK_STATE: readonly number[] = Array.from({ length: REFLECTIONS + 1 }, () => Number.NaN);
 
 /** What all the satellites of an epoch share. */
 export interface Surroundings {
@@ -55,6 +56,8 @@ export class LineOfSight implements Direction {
   readonly hasRate: boolean;
   readonly cn0DbHz: number | undefined;
   use: SatelliteUse = "used";
+  /** Which of the receiver's clocks its range holds. */
+  clock: number;
 
   /** The unit vector to the satellite, Earth-fixed and local. */
   ux = Number.NaN;
@@ -81,6 +84,7 @@ export class LineOfSight implements Direction {
     const ratio = L1_HZ / (m.frequencyHz ?? L1_HZ);
     this.id = m.id;
     this.system = systemIndex(m.id);
+    this.clock = this.system;
     this.hasRate = m.rangeRateMps !== undefined;
     this.cn0DbHz = m.cn0DbHz;
     const state = BLANK_STATE.slice();
@@ -98,6 +102,28 @@ export class LineOfSight implements Direction {
     state[RECEIVER_RANGE_SIGMA] = m.receiverSigmaM ?? 0;
     state[RECEIVER_RATE_SIGMA] = m.receiverSigmaMps ?? 0;
     this.state = state;
+  }
+
+  /** The residual of the code, whatever else the range has become. */
+  get codeResidualM(): number {
+    return this.rangeResidualM;
+  }
+
+  /** The modelled delay, the variance that the caller gave, and the slow variance of reflections. */
+  protected get ionosphereDelayM(): number {
+    return this.state[IONOSPHERE];
+  }
+
+  protected get givenM2(): number {
+    return this.state[GIVEN_SIGMA] ** 2;
+  }
+
+  protected get reflectionsM2(): number {
+    return this.state[REFLECTIONS];
+  }
+
+  protected troposphereMapping(): number {
+    return troposphereMapping(Math.max(this.up, LEAST_SINE));
   }
 
   look(epoch: Surroundings, zenithM: number): void {
@@ -126,7 +152,7 @@ export class LineOfSight implements Direction {
     else if (ionosphere === "unknown") delayM = nightIonosphereM(this.elevationRad);
     s[IONOSPHERE] = s[IONOSPHERE_SCALE] * delayM;
     const turn = corrections.earthRotation ? SAGNAC : 0;
-    const delaysM = zenithM * troposphereMapping(Math.max(up, LEAST_SINE)) + s[IONOSPHERE];
+    const delaysM = zenithM * this.troposphereMapping() + s[IONOSPHERE];
     this.rangeResidualM = s[RANGE] - distance - turn * (s[X] * r[1] - s[Y] * r[0]) - delaysM;
     this.rateResidualMps = s[RATE] - (ux * s[VX] + uy * s[VY] + uz * s[VZ]) - turn * (s[VX] * r[1] - s[VY] * r[0]);
     this.weigh(epoch);
@@ -142,7 +168,8 @@ export class LineOfSight implements Direction {
     const reflectedM = noise.multipathCn0M && noise.multipathCn0M * reflectionFactor(directCn0DbHz - cn0DbHz, sine);
     const localM = Math.max(reflectedM, noise.receiverSigmaShare * s[RECEIVER_RANGE_SIGMA]);
     const orbitM2 = orbitVarianceM2(noise, Number.isNaN(s[URA]) ? noise.uraNominalM : s[URA]);
-    const slowM2 = orbitM2 + glonass * noise.glonassM ** 2 + noise.multipathM ** 2 + localM ** 2;
+    s[REFLECTIONS] = noise.multipathM ** 2 + localM ** 2;
+    const slowM2 = orbitM2 + glonass * noise.glonassM ** 2 + s[REFLECTIONS];
     this.declaredM2 = Math.max(slowM2, s[GIVEN_SIGMA] ** 2);
     this.atmosphereM2 =
       this.ionosphereSigmaM(noise, corrections) ** 2 + (noise.troposphereM * troposphereMapping(sine)) ** 2;
@@ -158,7 +185,7 @@ export class LineOfSight implements Direction {
     this.rateVarianceM2PerS2 = Math.max(whiteM2PerS2, s[RECEIVER_RATE_SIGMA] ** 2);
   }
 
-  private ionosphereSigmaM(noise: Noise, { ionosphere }: Corrections): number {
+  protected ionosphereSigmaM(noise: Noise, { ionosphere }: Corrections): number {
     const s = this.state;
     if (typeof ionosphere === "object") return noise.ionosphereShare * s[IONOSPHERE];
     if (ionosphere === "free") return 0;

@@ -3,6 +3,7 @@ import { peakIonosphereM, zenithTroposphereM } from "../../gnss/atmosphere.js";
 import type { Corrections } from "../../gnss/epoch.js";
 import { type Site, siteAt, type Vector3 } from "../../gnss/frames.js";
 import type { GpsTime } from "../../gnss/time.js";
+import { isOfPair } from "./clocks.js";
 import type { LineOfSight, Surroundings } from "./line-of-sight.js";
 import { directCn0DbHz, type Noise } from "./noise.js";
 
@@ -42,6 +43,7 @@ export class LinearisedEpoch implements Surroundings {
     if (ionosphere === "free") return 0;
     return (
       ionosphereBiasShare *
+      this.oneFrequencyShare() *
       (typeof ionosphere === "object" ? peakIonosphereM(ionosphere, this.site) : assumedIonosphereM)
     );
   }
@@ -71,6 +73,19 @@ export class LinearisedEpoch implements Surroundings {
     if (noise === this.noise) return;
     this.noise = noise;
     for (let i = 0; i < this.sights.length; i++) this.sights[i].weigh(this);
+  }
+
+  /** Only ranges on one frequency hold the ionosphere. Their pull is taken as twice their share of the weight. */
+  private oneFrequencyShare(): number {
+    let all = 0;
+    let single = 0;
+    for (let i = 0; i < this.sights.length; i++) {
+      const { use, clock, declaredM2, atmosphereM2, rangeVarianceM2 } = this.sights[i];
+      if (use !== "used") continue;
+      all += 1 / (declaredM2 + atmosphereM2 + rangeVarianceM2);
+      if (!isOfPair(clock)) single += 1 / (declaredM2 + atmosphereM2 + rangeVarianceM2);
+    }
+    return Math.min(1, (2 * single) / all);
   }
 
   private look(): void {

@@ -2,9 +2,12 @@
 import type { Bank } from "../../engine/engine.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import { secondsBetween } from "../../gnss/time.js";
+import type { CarrierSight } from "../carrier/carrier-sight.js";
+import { ErrorStates } from "../carrier/error-states.js";
 import type { Settings } from "../settings.js";
 import { BankLayout, type Track } from "./bank-layout.js";
 import { ClockOrigins } from "./clock-origins.js";
+import { clocksOf } from "./clocks.js";
 import type { LineOfSight } from "./line-of-sight.js";
 import type { LinearisedEpoch } from "./linearised-epoch.js";
 import {
@@ -17,6 +20,7 @@ import {
   VELOCITY,
   writeMotion,
 } from "./motion.js";
+import { scaleSlowError } from "./slow-error.js";
 
 /** A tracking loop is about a second slow, so faster epochs bring no fresh noise to average away. */
 const FRESH_NOISE_S = 1;
@@ -40,6 +44,8 @@ export class ReceiverBank {
   private epoch: LinearisedEpoch | undefined;
   private readonly settings: Settings;
   readonly role: Role;
+  /** In carrier mode, in which every sight is a `CarrierSight`. */
+  private carrier: ErrorStates | undefined;
   private elapsedS = 0;
   /** Between the last two epochs. Zero after the first. */
   intervalS = 0;
@@ -49,7 +55,7 @@ export class ReceiverBank {
     this.bank = bank;
     this.settings = settings;
     this.role = role;
-    this.clock = new ClockOrigins(bank.shape.maxRows);
+    this.clock = new ClockOrigins(clocksOf(settings), bank.shape.maxRows);
     this.layout = new BankLayout(bank, settings, []);
   }
 
@@ -63,6 +69,7 @@ export class ReceiverBank {
     this.clock.reset();
     this.elapsedS = 0;
     this.layout = new BankLayout(bank, this.settings, expected);
+    if (this.settings.carrier) this.carrier = new ErrorStates(bank, this.layout);
   }
 
   /** False if the bank has no room for the epoch's satellites, or broke down. It must then be restarted. */
@@ -71,12 +78,13 @@ export class ReceiverBank {
     const dt = this.epoch ? secondsBetween(this.epoch.time, epoch.time) : 0;
     const used = epoch.used();
     const tracks = this.layout.enrol(used, this.elapsedS, this.elapsedS + dt);
-    if (!tracks) return false;
+    if (!tracks || this.carrier?.plan(used as CarrierSight[], tracks, dt) === false) return false;
     this.elapsedS += dt;
     this.intervalS = dt;
     this.oversampling = dt > 0 ? Math.max(1, FRESH_NOISE_S / dt) : 1;
     this.writeCore(epoch, dt);
     this.writeErrorStates(epoch, dt);
+    this.carrier?.propagate();
     if (!this.role.computedResidual) this.clock.update(used);
     const usedRows = this.writeUsed(epoch, used, tracks);
     const rowCount = this.writeWatched(epoch, usedRows);
@@ -107,13 +115,13 @@ export class ReceiverBank {
     return [x[VELOCITY], x[VELOCITY + 1], x[VELOCITY + 2]];
   }
 
-  /** For each system, the main filter's clock as its ranges see it. NaN for a system that the bank has not used. */
+  /** Each of the main filter's clocks, as its ranges see it. NaN for one that the bank has not used. */
   clocksM(): number[] {
     const { bank, clock } = this;
     const { offsetStates } = this.layout;
     const clocksM: number[] = [];
-    for (let system = 0; system < offsetStates.length; system++) {
-      const offsetM = clock.offsetsM[system] + (offsetStates[system] < 0 ? 0 : bank.mean(0, offsetStates[system]));
+    for (let i = 0; i < offsetStates.length; i++) {
+      const offsetM = clock.offsetsM[i] + (offsetStates[i] < 0 ? 0 : bank.mean(0, offsetStates[i]));
       clocksM.push(clock.biasM + bank.estimates[CLOCK] + offsetM);
     }
     return clocksM;
@@ -148,43 +156,39 @@ export class ReceiverBank {
     const { correlationTimeS, offsetWalkM2PerS } = noise;
     decay.fill(Math.exp(-dt / correlationTimeS), CORE_STATES, stateCount);
     drive.fill(-Math.expm1((-2 * dt) / correlationTimeS), CORE_STATES, stateCount);
-    for (let system = 0; system < offsetStates.length; system++) {
-      if (offsetStates[system] < 0) continue;
-      decay[offsetStates[system]] = 1;
-      drive[offsetStates[system]] = offsetWalkM2PerS * dt;
+    for (let i = 0; i < offsetStates.length; i++) {
+      if (offsetStates[i] < 0) continue;
+      decay[offsetStates[i]] = 1;
+      drive[offsetStates[i]] = offsetWalkM2PerS * dt;
     }
   }
 
   /** Returns the next free row. */
   private writeUsed(epoch: LinearisedEpoch, used: readonly LineOfSight[], tracks: readonly Track[]): number {
-    const { rows, shape } = this.bank;
+    const { bank } = this;
+    const { rows, shape } = bank;
     rows.fill(0, 0, 2 * epoch.sights.length * shape.maxStates);
     let row = 0;
     for (let i = 0; i < used.length; i++) {
-      tracks[i].row = row;
-      tracks[i].hasRate = used[i].hasRate;
-      rows[row * shape.maxStates + tracks[i].state] = this.scaleSlowError(tracks[i], used[i]);
-      row = this.writeSatellite(epoch, used[i], row);
+      const track = tracks[i];
+      const sight = used[i];
+      track.row = row;
+      track.hasRate = sight.hasRate;
+      row = this.writeSatellite(epoch, sight, row);
+      if (this.carrier) {
+        const whiteM2 = this.carrier.write(track, sight as CarrierSight, epoch.noise);
+        // Computed ranges have the noise that they are given, which a carrier's white variance would not hold.
+        if (whiteM2 && !this.role.computedResidual) bank.variances[track.row] = whiteM2;
+      } else {
+        rows[track.row * shape.maxStates + track.state] = scaleSlowError(
+          bank,
+          track,
+          sight.declaredM2,
+          sight.atmosphereM2,
+        );
+      }
     }
     return row;
-  }
-
-  /**
-   * The standard deviation that multiplies a satellite's unit error state. When the declared accuracy changes, the error
-   * does not change with it, and a filter that thought so would believe it had measured the error. So the error keeps
-   * its value in metres: a wider accuracy adds fresh variance, and a narrower one takes hold only as the error decays.
-   */
-  private scaleSlowError(track: Track, { declaredM2, atmosphereM2 }: LineOfSight): number {
-    const { decay, drive } = this.bank;
-    const { state, declaredM2: heldM2 } = track;
-    if (Number.isNaN(heldM2) || heldM2 === declaredM2) {
-      track.declaredM2 = declaredM2;
-    } else {
-      track.declaredM2 = Math.max(declaredM2, heldM2 + drive[state] * (declaredM2 - heldM2));
-      decay[state] *= Math.sqrt((heldM2 + atmosphereM2) / (track.declaredM2 + atmosphereM2));
-      drive[state] = Math.max(0, 1 - decay[state] ** 2);
-    }
-    return Math.sqrt(track.declaredM2 + atmosphereM2);
   }
 
   private writeWatched(epoch: LinearisedEpoch, firstRow: number): number {
@@ -200,9 +204,9 @@ export class ReceiverBank {
       const next = this.writeSatellite(epoch, sight, row);
       const slowM2 = sight.declaredM2 + sight.atmosphereM2;
       variances[row] += slowM2;
-      if (Number.isNaN(this.clock.offsetsM[sight.system]) && !this.role.computedResidual) {
-        // With its constellation out of use, its clock offset is unknown, so it can only be compared with its fellows.
-        residuals[row] -= this.clock.offsetOf(sight.system, "excluded", sights);
+      if (Number.isNaN(this.clock.offsetsM[sight.clock]) && !this.role.computedResidual) {
+        // With no satellite of its clock in use, that offset is unknown, so it can only be compared with its fellows.
+        residuals[row] -= this.clock.offsetOf(sight.clock, "excluded", sights);
         variances[row] += slowM2;
       }
       row = next;
@@ -224,11 +228,11 @@ export class ReceiverBank {
       rows[at + POSITION + 2] = -s.uz;
       rows[at + CLOCK] = 1;
     }
-    const offsetState = this.layout.offsetStates[s.system];
+    const offsetState = this.layout.offsetStates[s.clock];
     if (offsetState >= 0) rows[row * shape.maxStates + offsetState] = 1;
     residuals[row] = computedResidual
       ? computedResidual(s, epoch)
-      : s.rangeResidualM - clock.biasM - (clock.offsetsM[s.system] || 0);
+      : s.rangeResidualM - clock.biasM - (clock.offsetsM[s.clock] || 0);
     variances[row] = s.rangeVarianceM2 * this.oversampling;
     if (s.hasRate) {
       residuals[row + 1] = computedResidual ? 0 : s.rateResidualMps - clock.driftMps;

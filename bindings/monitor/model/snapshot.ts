@@ -14,11 +14,11 @@ const DEGENERATE_PDOP = 1000;
 const MAX_ITERATIONS = 12;
 const MAX_GROSS = 8;
 
-export function systemCount(sights: readonly LineOfSight[]): number {
+export function clockCount(sights: readonly LineOfSight[]): number {
   let seen = 0;
   let count = 0;
   for (let i = 0; i < sights.length; i++) {
-    const bit = 1 << sights[i].system;
+    const bit = 1 << sights[i].clock;
     if (!(seen & bit)) count++;
     seen |= bit;
   }
@@ -29,7 +29,7 @@ export function systemCount(sights: readonly LineOfSight[]): number {
 function solve(sights: readonly LineOfSight[], oneClock: boolean, worstPdop: number): Fit | undefined {
   const problem = LeastSquares.begin();
   for (let i = 0; i < sights.length; i++)
-    problem.add(sights[i], sights[i].rangeResidualM, 1, oneClock ? 0 : sights[i].system);
+    problem.add(sights[i], sights[i].rangeResidualM, 1, oneClock ? 0 : sights[i].clock);
   return problem.solve(worstPdop * worstPdop);
 }
 
