@@ -1,9 +1,10 @@
 // Carrier mode's model of orbit and clock errors, against the precise orbits of the Esbjerg day.
 import { join } from "node:path";
+import { frequencyOf } from "../bindings/gnss/bands.js";
 import { DEGREE, displace, dot, LIGHT_MPS, norm, siteAt, type Vector3 } from "../bindings/gnss/frames.js";
 import type { Navigation } from "../bindings/gnss/navigation.js";
 import type { Orbit } from "../bindings/gnss/orbit.js";
-import { systemIndex } from "../bindings/gnss/systems.js";
+import { L1_HZ, systemIndex } from "../bindings/gnss/systems.js";
 import { fromCalendar, type GpsTime, totalSeconds } from "../bindings/gnss/time.js";
 import { ORBIT_ERRORS, stepVarianceM2 } from "../bindings/monitor/carrier/error-model.js";
 import { orbitStepM } from "../bindings/receiver/carrier.js";
@@ -36,6 +37,12 @@ interface Sample {
   readonly errorM: number;
 }
 
+/** The precise clocks of Galileo are those of E1 with E5a, and the I/NAV clock is that of E1 with E5b. */
+function clockOf(id: string, orbit: Orbit, elapsedS: number): number {
+  const delayS = (band: string): number => orbit.secondDelayS(band) / ((L1_HZ / frequencyOf("E", band)) ** 2 - 1);
+  return orbit.clockAt(elapsedS) + ((id[0] === "E" && delayS("5") - delayS("7")) || 0);
+}
+
 /** The range error of each healthy satellite above the mask. */
 function samplesOf(navigation: Navigation, system: string): Sample[] {
   const zenith = siteAt(ESBJERG_M).axes[2];
@@ -45,7 +52,9 @@ function samplesOf(navigation: Navigation, system: string): Sample[] {
     if (!orbit?.healthy || dot(sight, zenith) < MASK_SINE * norm(sight)) return [];
     const elapsedS = timeS - orbit.referenceS;
     const broadcastM = norm(displace(orbit.stateAt(elapsedS).positionM, ESBJERG_M, -1));
-    return [{ id, timeS, orbit, errorM: norm(sight) - broadcastM + LIGHT_MPS * (orbit.clockAt(elapsedS) - clockS) }];
+    return [
+      { id, timeS, orbit, errorM: norm(sight) - broadcastM + LIGHT_MPS * (clockOf(id, orbit, elapsedS) - clockS) },
+    ];
   });
 }
 

@@ -13,7 +13,7 @@ const LEAST_REDUNDANCY = 1e-3;
 const RATES = { longestS: 5, least: 3 };
 
 /** Sets every arc's step beside those that are fitted. Returns the fitted arc that stands out most, if any does. */
-function fit(arcs: readonly Arc[]): Arc | undefined {
+function fitMotion(arcs: readonly Arc[]): Arc | undefined {
   const problem = LeastSquares.begin();
   for (let i = 0; i < arcs.length; i++) {
     const { fitted, sight, changeM, changeM2, stepScatter } = arcs[i];
@@ -48,7 +48,7 @@ export function measureSteps(arcs: readonly Arc[]): boolean {
     arcs[i].fitted = arcs[i].sight.use === "used";
     if (arcs[i].fitted) count++;
   }
-  for (let worst = fit(arcs); worst; worst = fit(arcs)) {
+  for (let worst = fitMotion(arcs); worst; worst = fitMotion(arcs)) {
     if (count-- < LEAST_TO_NAME) return false;
     worst.fitted = false;
   }
