@@ -14,6 +14,9 @@ export interface Reading extends Wanted {
   readonly skipped: SkippedRecords;
 }
 
+/** An Android log begins with `#` or `MessageType`, and no RINEX record does. */
+const ANDROID_INITIALS = [35, 77];
+
 /** Gives an Android log's refusals their place. */
 function placed(decoder: LineDecoder, file: TextPlace): LineDecoder {
   const attempt = (action: () => void, place: () => string): void => {
@@ -46,7 +49,7 @@ export class DocumentDecoder implements LineDecoder {
   line(text: string): void {
     // An observation record has no X, and both labels do.
     if (text.length >= 78 && text.includes("X", 60) && this.opens(text)) return;
-    if ((!this.open || (this.inRinex && text.charCodeAt(0) === 35)) && isAndroidLog(text)) {
+    if ((!this.open || (this.inRinex && ANDROID_INITIALS.includes(text.charCodeAt(0)))) && isAndroidLog(text)) {
       this.end();
       this.open = placed(androidDecoder(this.sink), this.file);
     }

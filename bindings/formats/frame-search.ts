@@ -15,6 +15,8 @@ export class FrameSearch {
   /** Both are dropped once the stream is known to be text. */
   private scanner: FrameScanner | undefined = new FrameScanner(UNDECODED, SILENT);
   private seen: Uint8Array[] = [];
+  /** What was searched beyond the text that has been asked for. */
+  private readonly unread: Uint8Array[] = [];
   private length = 0;
   private ended = false;
   private damage: DamagedArchive | undefined;
@@ -30,16 +32,22 @@ export class FrameSearch {
   /** The stream, up to the first piece that has a frame. */
   async *asText(): Chunks {
     try {
-      for (let piece = await this.next(); piece && !this.found; piece = await this.next()) yield piece;
+      for (;;) {
+        if (this.unread.length === 0 && this.damage) throw this.damage;
+        const piece = this.unread.shift() ?? (await this.next());
+        if (!piece || this.found) return;
+        yield piece;
+      }
     } finally {
       if (!this.found) await this.source.return?.();
     }
   }
 
-  /** Looks further than the text was read, since a log may begin with a long run of NMEA. */
+  /** Looks further than the text was read, since a log may begin with a long run of NMEA, or with a navigation file. */
   async readOn(): Promise<void> {
     try {
-      while (!this.found && !this.ended && this.length < LIMITS.bytesBeforeFrame) await this.next();
+      while (!this.found && !this.ended && this.length < LIMITS.bytesBeforeFrame)
+        if (await this.next()) this.unread.push(this.seen[this.seen.length - 1]);
     } catch (error) {
       if (!(error instanceof DamagedArchive)) throw error;
     }
@@ -53,6 +61,7 @@ export class FrameSearch {
   /** The whole stream again. */
   async *asFrames(): Chunks {
     const { seen } = this;
+    this.unread.length = 0;
     this.stop();
     try {
       while (seen.length > 0) yield seen.shift() as Uint8Array;

@@ -93,12 +93,14 @@ export async function openText(input: InputFile, warnings: Warnings): Promise<Te
 export async function identifyStream(
   { name, chunks }: { name: string; chunks: Chunks },
   warnings: Warnings,
-  { live = false, pipe = false }: Pick<InputFile, "live" | "pipe">,
+  { live = false, pipe = false, alone = false }: { live?: boolean; pipe?: boolean; alone?: boolean },
 ): Promise<IdentifiedFile> {
   const search = new FrameSearch(chunks);
   const file = new TextFile(name, search.asText(), warnings);
   try {
     const kind = await kindOf(file);
+    // Navigation is of no use alone, so a receiver's log may follow it.
+    if (kind === "navigation" && alone) await search.readOn();
     if (!search.found) {
       search.stop();
       return { kind, file, pipe: pipe || live };
@@ -120,13 +122,20 @@ export function checkInputs(inputs: readonly InputFile[]): void {
   if (inputs.length > LIMITS.files) throw overLimit("input", "files", LIMITS.files);
 }
 
-/** Opens every file, and every member of an archive, and tells what each is. */
-export async function identify(inputs: readonly InputFile[], warnings: Warnings): Promise<IdentifiedFile[]> {
+/**
+ * Opens every file, and every member of an archive, and tells what each is.
+ * @param alone The one input is all that a run has.
+ */
+export async function identify(
+  inputs: readonly InputFile[],
+  warnings: Warnings,
+  alone = false,
+): Promise<IdentifiedFile[]> {
   const files: IdentifiedFile[] = [];
   for (const { input, chunks } of inputs.map((given) => ({ input: given, chunks: bytesOf(given) }))) {
     for (const member of await unpack({ name: input.name, chunks, optional: false })) {
       try {
-        files.push(await identifyStream(member, warnings, { pipe: input.pipe }));
+        files.push(await identifyStream(member, warnings, { pipe: input.pipe, alone: alone && !member.optional }));
       } catch (error) {
         if (!member.optional || !(error instanceof IntegrityError)) {
           await Promise.all(files.map((opened) => opened.file.close()));

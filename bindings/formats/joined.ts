@@ -21,7 +21,7 @@ function startsIn(text: string): number[] {
     if (!isSecondLabel && (label === COMPACT_LABEL || kindOfRinex(line.slice(openingAt(line))).kind))
       starts.push(start);
   }
-  return starts.slice(1);
+  return starts.filter((start) => start > text.search(/\S/));
 }
 
 function listsOneSystem(file: TextFile): boolean {
@@ -31,14 +31,14 @@ function listsOneSystem(file: TextFile): boolean {
 
 /** The same files, with those that hold several RINEX files taken apart as far as they can be read ahead. */
 export async function separate(files: readonly IdentifiedFile[]): Promise<IdentifiedFile[]> {
-  const lacksOrbits = files.every(({ kind }) => kind === "observation");
+  const lacksOrbits = files.every(({ kind }) => kind === "observation" || kind === "android");
   const separated: IdentifiedFile[] = [];
   let spent = 0;
   // Observations first, which have the most to gain from what may be read.
   for (const identified of files.toSorted(
     (a, b) => Number(a.kind === "navigation") - Number(b.kind === "navigation"),
   )) {
-    if (identified.kind !== "observation" && identified.kind !== "navigation") {
+    if (identified.kind !== "observation" && identified.kind !== "navigation" && identified.kind !== "android") {
       separated.push(identified);
       continue;
     }
@@ -46,7 +46,7 @@ export async function separate(files: readonly IdentifiedFile[]): Promise<Identi
     const readAhead = async (budget: number): Promise<void> => {
       spent += await file.readAhead(budget - spent, PAUSE_MS[pipe ? "pipe" : "other"]);
     };
-    const isJoined = (): boolean => file.countAhead(VERSION_LABEL) > 1;
+    const isJoined = (): boolean => file.countAhead(VERSION_LABEL) > Number(identified.kind !== "android");
     await readAhead(AHEAD_CHARACTERS.usual);
     if (lacksOrbits || listsOneSystem(file) || isJoined()) await readAhead(AHEAD_CHARACTERS.expecting);
     const parts: IdentifiedText[] = [];

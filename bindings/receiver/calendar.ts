@@ -26,6 +26,8 @@ export interface Pace {
   readonly eager: boolean;
   /** It is read side by side with other inputs. */
   readonly shares?: boolean;
+  /** Lets the other files be opened, which may tell the week, and resolves when they have been. */
+  giveWay?(): Promise<void>;
 }
 
 export class Calendar {
@@ -54,6 +56,11 @@ export class Calendar {
 
   get isWaiting(): boolean {
     return this.held.length > 0;
+  }
+
+  /** Whether it will soon have to drop observations. */
+  get isFilling(): boolean {
+    return this.isWaiting && 2 * this.heldSatellites > MOST_SATELLITES;
   }
 
   /** Observations with a whole time need no week, and give it to those that do. */

@@ -47,6 +47,8 @@ export class Coverage {
   private hasRanges = false;
   private wasEager = false;
   private overdue = false;
+  /** What the orbits were when they first missed an epoch. Old ones are dropped later. */
+  private given: string | undefined;
   private lack: string | undefined;
 
   constructor(subject: CoverageSubject) {
@@ -63,6 +65,7 @@ export class Coverage {
     }
     this.wasEager ||= eager;
     this.hasRanges ||= lacksOrbits;
+    if (lacksOrbits) this.given ??= this.orbitsHeld();
     this.spanS[0] = Math.min(this.spanS[0], totalSeconds(time));
     this.spanS[1] = Math.max(this.spanS[1], totalSeconds(time));
     if (satellites.length > 0) this.begin(epoch);
@@ -110,6 +113,13 @@ export class Coverage {
     warnings.add(formatTime(time), this.lack);
   }
 
+  private orbitsHeld(): string | undefined {
+    const { navigation } = this.subject;
+    if (navigation.recordCount === 0) return undefined;
+    const systems = [...new Set(navigation.ids.map((id) => id[0]))].join("");
+    return `the navigation records (systems ${systems}) run from ${describeSpan(navigation.spanS())}`;
+  }
+
   private problem(): string {
     const { spanS } = this;
     const { navigation, systems } = this.subject;
@@ -125,12 +135,8 @@ export class Coverage {
     if (!this.hasRanges)
       return `holds no L1, E1 or B1I range of the systems ${systems}, nor another that their orbits serve`;
     const advice = adviceFor(protocols);
-    const held = [...new Set(navigation.ids.map((id) => id[0]))].join("");
-    const none = advice ? "there are no ephemerides" : "there is no navigation record";
     const given =
-      navigation.recordCount > 0
-        ? `the navigation records (systems ${held}) run from ${describeSpan(navigation.spanS())}`
-        : none;
+      this.orbitsHeld() ?? this.given ?? (advice ? "there are no ephemerides" : "there is no navigation record");
     const day = formatTime(fromTotalSeconds(spanS[0])).slice(0, 10);
     const supply = `supply a RINEX navigation file for ${day} with the systems observed, such as that day's BRDC file from the IGS`;
     return `the observations run from ${describeSpan(spanS)}, but ${given}; ${advice ? `${advice}, or ` : ""}${supply}`;

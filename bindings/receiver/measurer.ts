@@ -8,6 +8,7 @@ import type { Observation } from "../gnss/observation.js";
 import { formatTime, type GpsTime, totalSeconds } from "../gnss/time.js";
 import { MAX_EPOCH_SATELLITES } from "../gnss/validate.js";
 import { CarrierSignals } from "./carrier.js";
+import { ChannelCheck } from "./channels.js";
 import type { Choices } from "./options.js";
 import type { Orbits } from "./orbits.js";
 import { OtherBands } from "./other-bands.js";
@@ -45,6 +46,7 @@ export class Measurer {
   private readonly systems: string;
   private readonly rates: RateWatch | undefined;
   private readonly strengths: StrengthWatch;
+  private readonly channels: ChannelCheck;
   private readonly otherBands = new OtherBands();
   private readonly carrier: CarrierSignals | undefined;
   private header: StationHeader | undefined;
@@ -57,6 +59,7 @@ export class Measurer {
     this.systems = systems;
     this.rates = doppler ? new RateWatch(warnings, "Doppler") : undefined;
     this.strengths = new StrengthWatch(warnings);
+    this.channels = new ChannelCheck(warnings);
     this.carrier = carrier ? new CarrierSignals() : undefined;
   }
 
@@ -66,7 +69,8 @@ export class Measurer {
     const place = (): string => epoch.input.name;
     if (header !== this.header) this.begin(header);
     this.orbits.advanceTo(timeS);
-    const { tracked, skipped } = trackingOf(this.wanted(epoch), timeS, this.orbits.navigation);
+    const { tracked: found, skipped } = trackingOf(this.wanted(epoch), timeS, this.orbits.navigation);
+    const tracked = header?.channels.size ? this.channels.apply(found, header, (each) => asGiven(each, time)) : found;
     if (tracked.length > MAX_EPOCH_SATELLITES)
       throw overLimit(`the epoch at ${formatTime(time)}`, "satellites", MAX_EPOCH_SATELLITES);
     const measure = (rateOf: RateRule): Draft[] => measurementsOf(tracked, time, rateOf);

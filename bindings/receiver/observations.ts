@@ -81,6 +81,10 @@ export class Observations {
     return this.inputs.find(({ stream }) => stream.ownsStation && stream.station.hasMoved)?.stream.station.place;
   }
 
+  get hasEpochs(): boolean {
+    return this.sources.length > 0;
+  }
+
   /** Whether the orbits arrive among the observations. */
   get isStream(): boolean {
     return this.live || this.protocols().length > 0;
@@ -89,12 +93,24 @@ export class Observations {
   /** Reads the navigation files, and the others up to their first epochs. */
   async open(files: readonly IdentifiedFile[]): Promise<void> {
     const isNavigation = ({ kind }: IdentifiedFile): number => Number(kind === "navigation");
+    const openings: Promise<Source<SourceEpoch>>[] = [];
+    let resume = (): void => undefined;
+    const allOpened = new Promise<void>((resolve) => {
+      resume = resolve;
+    });
     for (const file of files.toSorted((a, b) => isNavigation(b) - isNavigation(a))) {
-      const input = inputOf(file, this.shared, { live: false, eager: file.pipe });
-      this.inputs.push(input);
-      const source = await openSource(input.epochs);
-      if (source.next) this.sources.push(source);
+      await new Promise((goOn, fail) => {
+        const giveWay = (): Promise<void> => {
+          goOn(undefined);
+          return allOpened;
+        };
+        const input = inputOf(file, this.shared, { live: false, eager: file.pipe, giveWay });
+        this.inputs.push(input);
+        openings[openings.push(openSource(input.epochs)) - 1].then(goOn, fail);
+      });
     }
+    resume();
+    this.sources.push(...(await Promise.all(openings)).filter(({ next }) => next));
     const firsts = this.sources.map(({ next }) => next as SourceEpoch);
     checkMarkers(firsts);
     this.headers = firsts.flatMap(({ header }) => header ?? []);

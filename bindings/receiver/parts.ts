@@ -56,7 +56,9 @@ export class Parts {
     const system = systemOf(part.satellites);
     const isSame = ({ epoch }: Group): boolean => Math.abs(secondsBetween(epoch.time, part.time)) < SAME_TIME_S;
     let group = this.groups.find(isSame);
-    const movesOn = !group && (system === "" || this.groups.some(({ systems }) => systems.includes(system)));
+    const movesOn = this.groups.some(
+      (other) => other !== group && other.systems.includes(system) && (system || !group),
+    );
     if (movesOn || (!group && this.closed && !last) || this.count >= MOST_PARTS) {
       this.end();
       group = undefined;
@@ -72,6 +74,11 @@ export class Parts {
     }
     this.closed = last;
     if (last && this.eager && !this.sent && this.count >= this.expected) this.sendMain();
+  }
+
+  /** Something else has come, so a burst that has called itself whole is so. */
+  endIfClosed(): void {
+    if (this.closed) this.end();
   }
 
   /** Ends the burst. */

@@ -5,7 +5,7 @@
 import type { Measurement } from "../gnss/epoch.js";
 import { displace, dot, LIGHT_MPS, norm, type Vector3 } from "../gnss/frames.js";
 import { L1_HZ, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
-import { type Equation, fitMost, roughFix } from "./rough-fit.js";
+import { type Equation, fitMost, residualOf, roughFix } from "./rough-fit.js";
 
 /** How a system's rates are put right: times `factor`, and times the wavelength to the power `wavelengths`. */
 export interface Remedy {
@@ -77,9 +77,7 @@ function free(sights: readonly Sight[], systems: readonly string[]): Equation[] 
 
 /** The middle size of a system's errors, given the receiver's motion. */
 function errorMps(sights: readonly Sight[], remedy: Remedy, motion: readonly number[]): number {
-  const errors = fixed(sights, remedy).map(({ coefficients, value }) =>
-    Math.abs(coefficients.reduce((rest, coefficient, i) => rest - coefficient * motion[i], value)),
-  );
+  const errors = fixed(sights, remedy).map((equation) => Math.abs(residualOf(equation, motion)));
   return errors.sort((a, b) => a - b)[(errors.length - 1) >> 1];
 }
 
@@ -132,13 +130,25 @@ function* motionsOf(
     for (const remedy of REMEDIES) yield fitMost(fixed(sights, remedy), toleranceMps);
 }
 
-/** @param measurements With their rates as given. Undefined if the epoch cannot tell. */
-export function judgeRates(measurements: readonly Measurement[]): RateVerdict | undefined {
+/** None if the ranges give no position, or the rates have none to spare. */
+function sightsOf(measurements: readonly Measurement[]): Sight[] {
   const healthy = measurements.filter((m) => m.healthy !== false && !isWeak(m.cn0DbHz));
   const rated = healthy.filter(({ rangeRateMps }) => rangeRateMps !== undefined);
   const ecefM = rated.length > 4 ? roughFix(healthy) : undefined;
-  if (!ecefM || ecefM === "too few") return undefined;
-  const sights = rated.map((measurement) => sightOf(measurement, ecefM));
+  return ecefM && ecefM !== "too few" ? rated.map((measurement) => sightOf(measurement, ecefM)) : [];
+}
+
+/** How badly the rates as given fit one motion. NaN if the epoch cannot tell. */
+export function misfitMps(measurements: readonly Measurement[]): number {
+  const equations = fixed(sightsOf(measurements), AS_GIVEN);
+  const motion = fitMost(equations, Number.POSITIVE_INFINITY);
+  return motion ? Math.hypot(...equations.map((equation) => residualOf(equation, motion))) : Number.NaN;
+}
+
+/** @param measurements With their rates as given. Undefined if the epoch cannot tell. */
+export function judgeRates(measurements: readonly Measurement[]): RateVerdict | undefined {
+  const sights = sightsOf(measurements);
+  if (sights.length === 0) return undefined;
   const systems = [...new Set(sights.map(({ system }) => system))];
   const bySystem = new Map(systems.map((system) => [system, sights.filter((s) => s.system === system)]));
   for (const toleranceMps of TOLERANCES_MPS) {

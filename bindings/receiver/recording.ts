@@ -87,6 +87,7 @@ export class InputRecording implements Recording {
     const files = await identify(
       inputs.filter((input) => !input?.live),
       shared.warnings,
+      inputs.length === 1,
     );
     try {
       await recording.openFiles(await separate(files));
@@ -152,7 +153,7 @@ export class InputRecording implements Recording {
     if (tables.length === 0 && this.live.length === 0) refuseCorrections(this.shared.choices);
     await this.observations.open(files.filter(({ kind }) => kind !== "csv" && kind !== "ndjson"));
     if (tables.length > 0) await this.openTables(tables);
-    else if (!first && this.live.length === 0 && !this.observations.inputs.some(({ stream }) => stream.has.rinex))
+    else if (!first && this.live.length === 0 && !this.observations.hasEpochs)
       throw badFile(
         this.firstName,
         "there are no observations; supply a RINEX observation file or a receiver's log too",

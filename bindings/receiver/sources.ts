@@ -69,6 +69,7 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
       for await (const piece of inPieces(chunks, PIECE_BYTES)) {
         decoder.push(piece);
         if (decoded.length > 0) yield* drain();
+        if (stream.calendar.isFilling) await pace.giveWay?.();
       }
     } catch (error) {
       if (!(error instanceof DamagedArchive)) throw error;
@@ -76,6 +77,7 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     }
     decoder.end();
     yield* drain();
+    if (stream.calendar.isWaiting) await pace.giveWay?.();
     stream.end();
     yield* ready;
   }

@@ -20,7 +20,7 @@ export class MessageStream {
   readonly calendar: Calendar;
   readonly station = new StationPosition();
   /** What kinds of observations have come. */
-  readonly has = { rounded: false, own: false, rinex: false };
+  readonly has = { rounded: false, own: false };
   private readonly orbits: Orbits;
   private readonly pace: Pace;
   private readonly send: (epoch: SourceEpoch) => void;
@@ -103,8 +103,9 @@ export class MessageStream {
     }
     const epoch = { time, satellites, header, input, at: message.lineNumber ?? at };
     this.tell(time);
-    has[header ? "rinex" : "own"] = true;
     if (!header) {
+      has.own = true;
+      this.parts.endIfClosed();
       this.twins.add(epoch);
       return;
     }

@@ -1,4 +1,5 @@
 // A RINEX header names the time system of its tags. The ranges show whether it is right.
+import { MOSCOW_LEAD_S } from "../formats/ephemeris-fields.js";
 import type { StationHeader } from "../formats/messages.js";
 import type { Navigation } from "../gnss/navigation.js";
 import { addSeconds, BEIDOU_LAG_S, leapSecondsAt, totalSeconds } from "../gnss/time.js";
@@ -7,7 +8,6 @@ import { fitsAt } from "./tracking.js";
 
 /** Of epochs whose ranges fit no time at all, this many are tried. */
 const MOST_TRIES = 5;
-const MOSCOW_LEAD_S = 3 * 3600;
 
 export class TimeSystemCheck {
   private readonly navigation: Navigation;
