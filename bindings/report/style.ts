@@ -87,5 +87,7 @@ main:has(.workspace){max-width:1400px}
 .fixes{stroke:var(--c);stroke-width:5;stroke-linecap:round}.fixes.alert,.fixes.misleading{stroke-width:7}
 .bound{fill:var(--c);fill-opacity:.04;stroke:var(--c);stroke-opacity:.7}.now{stroke:var(--ink);stroke-opacity:1;fill-opacity:.08}
 .truth,.scale{fill:none;stroke:var(--ink);stroke-width:1;stroke-linejoin:round}.scale-text{font-size:12px}
-@media(max-width:480px){.plot{padding-left:54px}.plot text{font-size:11px}.words{font-size:12px}.words div{height:3em;white-space:normal}.time-plot .legend{margin:0;width:100%}}
+.time-bar{margin-top:14px}
+@media print{.scroll,.events .scroll{max-height:none}.buttons{display:none}}
+@media(max-width:480px){h1{font-size:20px}.plot{padding-left:54px}.plot text{font-size:11px}.words{font-size:12px}.words div{height:3em;white-space:normal}.time-plot .legend{margin:0;width:100%}}
 `;
