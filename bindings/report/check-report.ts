@@ -12,8 +12,9 @@ import { timePlotHtml, timePlots } from "./plots/time-plots.js";
 import { eventsOf, factsOf, TOO_TIGHT, verdictOf } from "./summary.js";
 import { tableHtml } from "./table.js";
 import { count, escapeHtml } from "./text.js";
+import { secondsOf } from "./trace/encoder.js";
 import { pack } from "./trace/packing.js";
-import { secondsOf, Trace } from "./trace/trace.js";
+import { Trace } from "./trace/trace.js";
 import { type PlotData, viewOf, wholeSpan } from "./trace/view.js";
 
 /** viewer/main.ts with uPlot. The bundler puts it here; see scripts/embed.js. */
@@ -72,7 +73,7 @@ export function checkBody(trace: Trace, summary: Summary): string {
   return [
     `<p class="verdict ${level}"><b>${BADGES[level]}</b> ${escapeHtml(text)}</p>`,
     summary.noiseLooksTooTight ? `<p>${escapeHtml(TOO_TIGHT)}</p>` : "",
-    tilesHtml(keyFigures(summary, trace.encoder.noises)),
+    tilesHtml(keyFigures(summary)),
     summary.eventCount > 0 ? eventsHtml(summary) : "",
     plotsOf(trace, summary),
     tableHtml({ ...factsOf(summary), title: "The run in full" }),

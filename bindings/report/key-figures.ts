@@ -17,11 +17,10 @@ function levelTile(label: string, { medianM, maxM }: Spread): Tile {
   return [label, `${figure(medianM)} m`, `median; worst ${figure(maxM)} m`];
 }
 
-/** @param noises The epochs under each noise model. */
-export function keyFigures(summary: Summary, noises: ReadonlyMap<string, number>): Tile[] {
-  const { epochs, statuses, hpl, vpl, truth, operation } = summary;
+export function keyFigures(summary: Summary): Tile[] {
+  const { epochs, statuses, hpl, vpl, truth, operation, noise, threats } = summary;
   const usable = statuses.ok + statuses.excluded;
-  const [commonest, ...rarer] = [...noises].sort((a, b) => b[1] - a[1]);
+  const [commonest, ...rarer] = Object.entries(noise.epochs).sort((a, b) => b[1] - a[1]);
   const tiles: (Tile | null | undefined)[] = [
     ["Usable", percent(usable, epochs), `${count(usable)} of ${count(epochs, "epoch")}`],
     hpl && levelTile("Horizontal bound, HPL", hpl),
@@ -32,11 +31,16 @@ export function keyFigures(summary: Summary, noises: ReadonlyMap<string, number>
       `at 95 %; worst ${figure(truth.horizontal.maxM)} m`,
     ],
     truth && ["Above the bound", count(truth.misleading), `of ${count(truth.usable, "epoch")} with truth`],
-    operation && ["Within alert limits", percent(operation.epochsMet, epochs), count(operation.epochsMet, "epoch")],
+    operation && [
+      "Within alert limits",
+      percent(operation.epochsMet, epochs),
+      count(operation.epochsMet, "epoch") + (operation.icao && threats !== "araim" ? "; not ARAIM's verdict" : ""),
+    ],
     commonest && [
       "Noise model",
       commonest[0],
-      rarer.map(([name, share]) => `${name} for ${percent(share, epochs)}`).join(", ") || "throughout",
+      rarer.map(([name, share]) => `${name} for ${percent(share, epochs)}`).join(", ") ||
+        (noise.auto ? "chosen automatically" : "as set"),
     ],
   ];
   return tiles.filter((tile): tile is Tile => Boolean(tile));

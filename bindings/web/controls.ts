@@ -26,12 +26,13 @@ export function settings(): CheckOptions {
     operation: value<"npa">("operation"),
     threats: value<"araim">("threats"),
     date: value("date"),
+    corrections: value("corrections"),
     carrier: ticked("carrier", true),
     doppler: ticked("no-doppler", false),
     ignoreHealth: ticked("ignore-health", true),
     truth: ticked("truth", "header" as const),
     station: ticked("station", { ecefM: "header" as const }),
-  } as CheckOptions;
+  };
 }
 
 /** Undefined if the control is off. It also puts the kind's unit beside the size. */

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CODES, laneBit, quantityOf } from "../../bindings/report/trace/column.js";
+import { secondsOf } from "../../bindings/report/trace/encoder.js";
 import { pack, unpack } from "../../bindings/report/trace/packing.js";
-import { secondsOf, Trace } from "../../bindings/report/trace/trace.js";
+import { Trace } from "../../bindings/report/trace/trace.js";
 import { slotAt, viewOf, wholeSpan } from "../../bindings/report/trace/view.js";
 import { demo, inAlert, timeAt } from "../support/report.js";
 
@@ -49,6 +50,18 @@ test("the two minutes on each side of an alert keep single epochs, and a gap sta
   const near = data.columns.filter(({ fromS }) => Math.abs(fromS - START_S - 9000) <= 120);
   expect(near.map((column) => column.epochs)).toEqual(Array(241).fill(1));
   expect(slotAt(viewOf(data, wholeSpan(data), 400), START_S + 22_500)).toBeUndefined();
+});
+
+test("a live run's wait for its first data, dated by the computer, does not stretch the plots", () => {
+  const trace = new Trace();
+  const silent = { ...inAlert(QUIET), status: "unavailable", satellites: [] };
+  for (const epoch of [
+    { ...silent, time: timeAt(1e8) },
+    { ...QUIET, time: timeAt(0) },
+    { ...silent, time: timeAt(3) },
+  ])
+    trace.add(epoch);
+  expect(trace.data(null).columns.map(({ fromS }) => fromS - START_S)).toEqual([0, 3]);
 });
 
 test("a stored ratio is on the right side of its threshold, and a residual is good to 1 cm or 0.25 %", () => {

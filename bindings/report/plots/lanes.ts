@@ -1,5 +1,5 @@
 // The plots that are rows of bars: the status, and a strip for each satellite. Their SVG fits any width.
-import { SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
+import { SYSTEM_LETTERS, systemIndex, systemName } from "../../gnss/systems.js";
 import type { Axis } from "../axes.js";
 import { percentage, UNITS } from "../chart.js";
 import { count, escapeHtml, shortened } from "../text.js";
@@ -14,7 +14,6 @@ const THRESHOLD_HEIGHT = 0.6;
 const MOST_HEIGHT = 0.86;
 /** With more satellites than this, each system's strips fold away. */
 const MOST_OPEN_STRIPS = 56;
-const SYSTEM_NAMES = ["GPS", "Galileo", "BeiDou", "GLONASS", "QZSS", "NavIC", "SBAS"];
 
 export interface LanePlot {
   readonly kind: "lanes";
@@ -170,9 +169,9 @@ export function stripPlots(data: PlotData, { mayFold = true, leader = -1 } = {})
     ],
     note: "The bars are each satellite's worst test, and the dotted line is its threshold. While a satellite is excluded, they are the stricter test that it must pass to return.",
   };
-  const folded = [...SYSTEM_LETTERS].flatMap((_, system) => {
+  const folded = [...SYSTEM_LETTERS].flatMap((letter, system) => {
     const members = shown.filter((i) => !isOpen(i) && systemOf(i) === system);
-    const title = `${SYSTEM_NAMES[system]}: ${count(members.length, "satellite")}, never blamed`;
+    const title = `${systemName(letter)}: ${count(members.length, "satellite")}, never blamed`;
     return members.length > 0 ? [{ ...strips(data, title, members), folded: true }] : [];
   });
   return [open, ...folded];

@@ -1,14 +1,13 @@
 // Turns each epoch's result into a column.
 import type { CheckedEpoch } from "../../check/check.js";
 import { displace, type Site, siteAt, toLocal, type Vector3 } from "../../gnss/frames.js";
+import { parseTime, totalSeconds } from "../../gnss/time.js";
 import type { SatelliteUse } from "../../monitor/result.js";
 import { QuantileSketch } from "../../stats/quantiles.js";
 import { CELL, CELL_SIZE, CODES, type Column, laneBit, NO_CODE, type Place, STATE } from "./column.js";
 import type { PlotData } from "./view.js";
 
 export const MOST_SATELLITES = 300;
-/** A column has one bit for each. */
-const MOST_NOISES = 16;
 
 const STATES: Readonly<Partial<Record<SatelliteUse, number>>> = {
   used: STATE.used,
@@ -22,21 +21,32 @@ function rounded(value: number | null | undefined): number | undefined {
   return typeof value === "number" && Number.isFinite(value) ? Number(Math.abs(value).toPrecision(4)) : undefined;
 }
 
+/** A result's time as the plots count it. NaN if it is no time. */
+export function secondsOf(iso: string): number {
+  const time = parseTime(iso);
+  return time ? totalSeconds(time) : Number.NaN;
+}
+
 export class Encoder {
   /** The first position. */
   origin: Site | undefined;
-  /** The epochs under each noise model. */
-  readonly noises = new Map<string, number>();
+  private readonly noises: string[] = [];
   private readonly satellites = new Map<string, { readonly index: number; suspectedEpochs: number }>();
   private readonly intervals = new QuantileSketch();
   private lastS = Number.POSITIVE_INFINITY;
 
-  columnOf(epoch: CheckedEpoch, timeS: number): Column {
+  /**
+   * Undefined until a satellite has been seen. Before that, a live run's results are dated by the computer's clock, which
+   * can be years from the time of the data.
+   */
+  columnOf(epoch: CheckedEpoch): Column | undefined {
+    const timeS = secondsOf(epoch.time);
+    if (Number.isNaN(timeS) || epoch.satellites.length + this.satellites.size === 0) return undefined;
     const { status, ecefM, truthEcefM, satellites, noise } = epoch;
     if (timeS > this.lastS) this.intervals.add(timeS - this.lastS);
     this.lastS = timeS;
-    if (noise && (this.noises.has(noise) || this.noises.size < MOST_NOISES))
-      this.noises.set(noise, (this.noises.get(noise) ?? 0) + 1);
+    const hasNoise = noise && satellites.length > 0;
+    if (hasNoise && !this.noises.includes(noise)) this.noises.push(noise);
     const usable = epoch.hplM !== null;
     const hplM = rounded(epoch.hplM);
     const alarmed = epoch.alarms.length > 0 || status === "alert";
@@ -45,7 +55,7 @@ export class Encoder {
       toS: timeS,
       epochs: 1,
       lanes: laneBit(status) | (alarmed ? laneBit("alarm") : 0) | (epoch.misleading ? laneBit("misleading") : 0),
-      noises: this.noises.has(noise) ? 1 << [...this.noises.keys()].indexOf(noise) : 0,
+      noises: hasNoise ? 1 << this.noises.indexOf(noise) : 0,
       reason: usable ? undefined : epoch.reason,
       measures: {
         hplM,
@@ -76,7 +86,7 @@ export class Encoder {
       columns,
       intervalS: this.intervals.count > 0 ? this.intervals.quantile(0.5) : 1,
       satellites: [...this.satellites].map(([id, { suspectedEpochs }]) => ({ id, suspectedEpochs })),
-      noises: [...this.noises.keys()],
+      noises: [...this.noises],
       limits: { horizontalM: limits?.horizontalM, verticalM: limits?.verticalM },
     };
   }

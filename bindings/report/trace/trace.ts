@@ -1,6 +1,5 @@
 // What the plots need of a run, in bounded memory.
 import type { CheckedEpoch } from "../../check/check.js";
-import { parseTime, totalSeconds } from "../../gnss/time.js";
 import { laneBit } from "./column.js";
 import { ColumnStore } from "./column-store.js";
 import { Encoder } from "./encoder.js";
@@ -21,12 +20,6 @@ function addToStanford(cells: Stanford, errorM: number, levelM: number): void {
   cells.set(`${error} ${level}`, cell);
 }
 
-/** A result's time as the plots count it. NaN if it is no time. */
-export function secondsOf(iso: string): number {
-  const time = parseTime(iso);
-  return time ? totalSeconds(time) : Number.NaN;
-}
-
 export class Trace {
   readonly encoder = new Encoder();
   readonly sky: Sky = new Map();
@@ -36,9 +29,8 @@ export class Trace {
   private lastSituation: string | undefined;
 
   add(epoch: CheckedEpoch): void {
-    const timeS = secondsOf(epoch.time);
-    if (Number.isNaN(timeS)) return;
-    const column = this.encoder.columnOf(epoch, timeS);
+    const column = this.encoder.columnOf(epoch);
+    if (!column) return;
     const situation = `${column.lanes} ${epoch.excluded}`;
     this.store.add(column, situation !== (this.lastSituation ?? `${laneBit("ok")} `));
     this.lastSituation = situation;

@@ -3,7 +3,7 @@ import type { Check, CheckedEpoch } from "../../check/check.js";
 import type { Fault } from "../../check/fault.js";
 import type { InputFile } from "../../formats/container/bytes.js";
 import { outcomeText } from "../../report/summary.js";
-import { secondsOf } from "../../report/trace/trace.js";
+import { secondsOf } from "../../report/trace/encoder.js";
 import type { Order, Outcome, Task } from "../protocol.js";
 import { openJob } from "./job.js";
 import { liveTiles, Recent } from "./recent.js";
@@ -97,10 +97,12 @@ export class LiveRun {
     }
   }
 
-  private goodForMs({ time }: CheckedEpoch): number | undefined {
+  private goodForMs({ time, satellites }: CheckedEpoch): number | undefined {
     const { intervalsS } = this;
     const timeS = secondsOf(time);
-    if (timeS > this.lastS && intervalsS.push(timeS - this.lastS) > INTERVALS_KEPT) intervalsS.shift();
+    // A result without satellites tells of a silence, and nothing of the rate.
+    if (satellites.length > 0 && timeS > this.lastS && intervalsS.push(timeS - this.lastS) > INTERVALS_KEPT)
+      intervalsS.shift();
     this.lastS = timeS;
     const usualS = intervalsS.toSorted((a, b) => b - a)[intervalsS.length > 2 ? 1 : 0];
     return usualS && Math.max(LEAST_GOOD_MS, (1000 * MISSED_EPOCHS * usualS) / (this.task.speed ?? 1));

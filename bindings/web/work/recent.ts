@@ -9,7 +9,6 @@ import { figure } from "../../report/text.js";
 import type { Column } from "../../report/trace/column.js";
 import { Encoder } from "../../report/trace/encoder.js";
 import { addToSky } from "../../report/trace/sky.js";
-import { secondsOf } from "../../report/trace/trace.js";
 import { type PlotData, viewOf } from "../../report/trace/view.js";
 
 const WINDOW_S = 300;
@@ -41,13 +40,14 @@ export class Recent {
   private latest: CheckedEpoch | undefined;
 
   add(epoch: CheckedEpoch): void {
-    const timeS = secondsOf(epoch.time);
-    if (Number.isNaN(timeS)) return;
+    const column = this.encoder.columnOf(epoch);
+    if (!column) return;
+    const timeS = column.fromS;
     this.latest = epoch;
     const { columns } = this;
     // Where time steps back, what now lies ahead is forgotten.
     while (columns.length > 0 && columns[columns.length - 1].fromS > timeS) columns.pop();
-    columns.push(this.encoder.columnOf(epoch, timeS));
+    columns.push(column);
     while (columns.length > MOST_EPOCHS || (columns.length > FEWEST_EPOCHS && columns[0].toS < timeS - WINDOW_S))
       columns.shift();
   }
