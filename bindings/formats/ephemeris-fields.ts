@@ -139,10 +139,14 @@ export function beidouFields(v: BeidouValues): number[] {
   return [...keplerFields(v, [0, v.week, 0, uraMetres(v.accuracyIndex), v.health, v.tgd1, v.tgd2]), v.aodc];
 }
 
+/** From a second of Moscow's day to one of UTC's. */
+export function utcSecondOf(moscowS: number): number {
+  return (moscowS - MOSCOW_LEAD_S + DAY_S) % DAY_S;
+}
+
 export function glonassFields(v: GlonassValues): number[] {
   const [x, y, z] = v.axes;
-  const frameTimeS = (v.frameS - MOSCOW_LEAD_S + DAY_S) % DAY_S;
-  return [0 - v.tau, v.gamma, frameTimeS, ...x, v.health, ...y, v.channel, ...z, v.ageDays];
+  return [0 - v.tau, v.gamma, utcSecondOf(v.frameS), ...x, v.health, ...y, v.channel, ...z, v.ageDays];
 }
 
 /**

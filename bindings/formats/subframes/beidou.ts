@@ -105,7 +105,7 @@ export function d1Decoder(news: News): SubframeDecoder {
       if (all && sendD1(all, news)) parts.clear();
     }
     if (number === 1) {
-      news.unhealthy(unsignedAt(subframe, 38, 1));
+      news.unhealthy(unsignedAt(subframe, 38, 1), timeOf(subframe));
       news.ionosphere(new SpanReader([subframe, 98, 162]), "beidou", timeOf(subframe));
     }
     if (number === 5) sendLeapSeconds(subframe, 10, news);
@@ -160,7 +160,7 @@ export function d2Decoder(news: News): SubframeDecoder {
       sendD2(all, news);
       parts.clear();
     }
-    if (page === 1) news.unhealthy(unsignedAt(subframe, 42, 1));
+    if (page === 1) news.unhealthy(unsignedAt(subframe, 42, 1), timeOf(subframe));
     if (page === 2) news.ionosphere(new SpanReader([subframe, 42, 106]), "beidou", timeOf(subframe));
     return true;
   };

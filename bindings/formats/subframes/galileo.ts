@@ -101,11 +101,11 @@ export function inavDecoder(news: News): SubframeDecoder {
       const all = parts.all([1, 2, 3, 4, 5]);
       if (all) sendInav(all, source, news);
     }
-    if (type === 5) news.unhealthy(galileoHealth(inavStatus(word)));
+    if (type === 5) news.unhealthy(galileoHealth(inavStatus(word)), parts.nowS);
     if (type === 6) sendLeapSeconds(new SpanReader([word, 62, 105]), news);
     if (type === DUMMY) {
       parts.clear();
-      news.unhealthy(galileoHealth({ [signal[0] === "1" ? "e1Status" : "e5bStatus"]: OUT_OF_SERVICE }));
+      news.unhealthy(galileoHealth({ [signal[0] === "1" ? "e1Status" : "e5bStatus"]: OUT_OF_SERVICE }), Number.NaN);
     }
     return true;
   };
@@ -158,11 +158,11 @@ export function fnavDecoder(news: News): SubframeDecoder {
       const all = parts.all([1, 2, 3, 4]);
       if (all) sendFnav(all, news);
     }
-    if (type === 1) news.unhealthy(galileoHealth(fnavStatus(page)));
+    if (type === 1) news.unhealthy(galileoHealth(fnavStatus(page)), parts.nowS);
     if (type === 4) sendLeapSeconds(new SpanReader([page, 104, 147]), news);
     if (type === DUMMY) {
       parts.clear();
-      news.unhealthy(galileoHealth({ e5aStatus: OUT_OF_SERVICE }));
+      news.unhealthy(galileoHealth({ e5aStatus: OUT_OF_SERVICE }), Number.NaN);
     }
     return true;
   };

@@ -1,6 +1,6 @@
 // Strings 1 to 4 of the open signals: GLONASS ICD 5.1, tables 4.5 and 4.6. Places count from a string's first bit.
 import { signMagnitudeAt, unsignedAt } from "../bits.js";
-import { glonassFields, glonassTime } from "../ephemeris-fields.js";
+import { glonassFields, glonassTime, utcSecondOf } from "../ephemeris-fields.js";
 import type { News, SubframeDecoder } from "./news.js";
 import { holdsGlonassParity } from "./parity.js";
 import { bytesOfWords } from "./spans.js";
@@ -20,14 +20,17 @@ function healthOf(string: Uint8Array): number {
   return number === 2 || number === 3 ? unsignedAt(string, number === 2 ? 5 : 20, 1) : 0;
 }
 
+function frameStartOf(first: Uint8Array): number {
+  return 3600 * unsignedAt(first, 9, 5) + 60 * unsignedAt(first, 14, 6) + 30 * unsignedAt(first, 20, 1);
+}
+
 function sendEphemeris([first, second, third, fourth]: Uint8Array[], channel: number, news: News): void {
-  const frameS = 3600 * unsignedAt(first, 9, 5) + 60 * unsignedAt(first, 14, 6) + 30 * unsignedAt(first, 20, 1);
   const time = glonassTime(900 * unsignedAt(second, 9, 7), unsignedAt(fourth, 59, 11));
   if (!time || unsignedAt(fourth, 70, 5) !== Number(news.id.slice(1))) return;
   const fields = glonassFields({
     tau: signMagnitudeAt(fourth, 5, 22) * 2 ** -30,
     gamma: signMagnitudeAt(third, 6, 11) * 2 ** -40,
-    frameS,
+    frameS: frameStartOf(first),
     axes: [first, second, third].map(axisOf),
     health: healthOf(second) | healthOf(third),
     channel,
@@ -55,7 +58,8 @@ export function glonassDecoder(news: News): SubframeDecoder {
       runs.delete(signal);
       sendEphemeris(run.strings, channel, news);
     }
-    news.unhealthy(healthOf(string));
+    const first = runs.get(signal)?.strings[0];
+    news.unhealthy(healthOf(string), first ? utcSecondOf(frameStartOf(first)) : Number.NaN);
     return true;
   };
 }

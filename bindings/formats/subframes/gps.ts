@@ -84,7 +84,7 @@ export function lnavDecoder(news: News): SubframeDecoder {
     } else if ((number === 4 || (number === 5 && news.id[0] === "J")) && (subframe[6] & 63) === UTC_PAGE) {
       sendUtcPage(subframe, news);
     }
-    news.unhealthy(alert | (number === 1 ? unsignedAt(subframe, 64, 6) : 0));
+    news.unhealthy(alert | (number === 1 ? unsignedAt(subframe, 64, 6) : 0), timeOf(subframe));
     return true;
   };
 }

@@ -5,8 +5,6 @@ import { placesOf } from "../ephemeris-fields.js";
 import type { CyclicTime, EphemerisMessage, MessageSink } from "../messages.js";
 import type { SpanReader } from "./spans.js";
 
-/** So many records of a satellite can be valid at once. */
-const RECENT = 3;
 /** The scales of α₀ to α₃ and of β₀ to β₃, which GPS and BeiDou share. */
 const KLOBUCHAR_SCALES = [-30, -27, -24, -24, 11, 14, 16, 16];
 
@@ -30,7 +28,7 @@ export class News {
   readonly id: string;
   private readonly sink: MessageSink;
   private readonly places: ReturnType<typeof placesOf>;
-  private recent: SentRecord[] = [];
+  private last: SentRecord | undefined;
   private lastIonosphere = "";
   /** By topic, what was last heard. */
   private readonly heard = new Map<string, string>();
@@ -42,28 +40,25 @@ export class News {
   }
 
   ephemeris(time: CyclicTime, fields: readonly number[]): void {
-    const { health, transmitted } = this.places;
-    const known = this.recent.find((record) => record.time.seconds === time.seconds);
+    const { last } = this;
+    const { transmitted } = this.places;
     const content = fields.filter((_, i) => i !== transmitted);
     const heardOnce = this.needsRepeat("ephemeris", content);
-    if (known && (heardOnce || known.fields.every((value, i) => i === transmitted || value === fields[i]))) return;
-    const record: SentRecord = { kind: "ephemeris", id: this.id, time, fields };
-    this.recent = [...this.recent.filter((other) => other !== known), record].slice(-RECENT);
-    this.sink.message(record);
-    this.unhealthy(fields[health]);
+    const isSame = last?.fields.every((value, i) => i === transmitted || value === fields[i]);
+    if (last?.time.seconds !== time.seconds || !(isSame || heardOnce)) this.send(time, fields);
   }
 
   /**
-   * Sends the recent records again with these bits set in their health. A warning must not wait for the rest of a new
-   * ephemeris, nor be hidden by an older record that is nearer in time.
+   * Sends the last record again with these bits set in its health: a warning must not wait for the rest of an ephemeris.
+   * @param sentS The record's new time of transmission, or NaN if the part has none.
    */
-  unhealthy(bits: number): void {
-    const { health } = this.places;
-    for (const [i, record] of this.recent.entries()) {
-      if ((record.fields[health] & bits) === bits) continue;
-      this.recent[i] = { ...record, fields: record.fields.map((value, at) => (at === health ? value | bits : value)) };
-      this.sink.message(this.recent[i]);
-    }
+  unhealthy(bits: number, sentS: number): void {
+    const { health, transmitted } = this.places;
+    if (!this.last || (this.last.fields[health] & bits) === bits) return;
+    const fields = [...this.last.fields];
+    fields[health] |= bits;
+    fields[transmitted] = sentS;
+    this.send(this.last.time, fields);
   }
 
   /** Reads the eight coefficients. An unchanged set is sent once an hour, since it has no time of its own. */
@@ -81,6 +76,11 @@ export class News {
   leapSeconds(currentS: number, futureS: number): void {
     if (currentS === futureS && currentS > 0 && !this.needsRepeat("leap seconds", [currentS]))
       this.sink.message({ kind: "leap-seconds", seconds: currentS });
+  }
+
+  private send(time: CyclicTime, fields: readonly number[]): void {
+    this.last = { kind: "ephemeris", id: this.id, time, fields };
+    this.sink.message(this.last);
   }
 
   /**

@@ -5,8 +5,9 @@ const LIFE_S = 600;
 
 /** The latest of each numbered part of one satellite's message. Old parts are forgotten. */
 export class Parts {
+  /** The second of the week that the satellite told last. */
+  nowS = Number.NaN;
   private readonly parts = new Map<number, { readonly bytes: Uint8Array; heardS: number }>();
-  private nowS = Number.NaN;
 
   /** The satellite has told the second of the week. */
   setTime(secondOfWeek: number): void {
