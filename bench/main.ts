@@ -11,6 +11,7 @@ import { faults } from "./faults.js";
 import { manyMonitors } from "./fleet.js";
 import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
 import { growth, latency } from "./latency.js";
+import { live } from "./live.js";
 import { memory } from "./memory.js";
 import { againstRtklib, studies } from "./processes.js";
 import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
@@ -23,6 +24,7 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped)[] | Ta
   rtklib: againstRtklib,
   studies,
   latency,
+  live,
   growth,
   memory,
   monitors: manyMonitors,

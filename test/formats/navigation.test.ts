@@ -280,8 +280,10 @@ test("a ten-bit YUMA week is taken in the era nearest the date asked for, with e
 
 testOnData("both real almanacs are read whole", async () => {
   const counts = [];
-  for (const file of dataFiles("almanac"))
-    counts.push((await readOrbits(file, expect.unreachable)).constellation(1.26e9).length);
+  for (const file of dataFiles("almanac")) {
+    const { constellation, spanS } = await readOrbits(file, expect.unreachable);
+    counts.push(constellation(spanS[0]).length);
+  }
   expect(counts).toEqual([24, 30]);
 });
 
