@@ -2,9 +2,12 @@
 import { type CheckOptions, checkRecording } from "../bindings/check/check.js";
 import type { Summary } from "../bindings/check/summary.js";
 import type { TimedEpoch } from "../bindings/gnss/epoch.js";
-import type { Vector3 } from "../bindings/gnss/frames.js";
+import { displace, norm, type Vector3 } from "../bindings/gnss/frames.js";
 import { secondsBetween } from "../bindings/gnss/time.js";
+import { LineOfSight } from "../bindings/monitor/model/line-of-sight.js";
+import { LinearisedEpoch } from "../bindings/monitor/model/linearised-epoch.js";
 import type { EpochResult } from "../bindings/monitor/result.js";
+import { settingsOf } from "../bindings/monitor/settings.js";
 import { recordingOf } from "../bindings/receiver/recording.js";
 
 /** Esbjerg's distance from the Earth's axis. */
@@ -50,4 +53,17 @@ export async function runSessions(
   const results: EpochResult[] = [];
   for await (const result of check) results.push(result);
   return { summary: check.summary(), results };
+}
+
+/** The epoch as a user with orbit code of their own would give it: with the Earth's turn and the atmosphere removed. */
+export function corrected({ time, satellites, corrections = {} }: TimedEpoch, ecefM: Vector3): TimedEpoch {
+  const sights = satellites.map((m) => new LineOfSight(m));
+  new LinearisedEpoch(time, corrections, sights, settingsOf({}).noises[0], ecefM);
+  return {
+    time,
+    satellites: satellites.map(({ id, positionM, cn0DbHz, uraM, healthy }, i) => {
+      const pseudorangeM = norm(displace(positionM, ecefM, -1)) + sights[i].rangeResidualM;
+      return { id, positionM, pseudorangeM, cn0DbHz, uraM, healthy };
+    }),
+  };
 }

@@ -165,16 +165,16 @@ export function eventsOf({ events, eventCount, from: first, to: last }: Summary,
   const shown = events.slice(0, most);
   return {
     title: "Events",
-    head: ["Satellite", "Event", "From", "To", "Epochs", "Range error", "Statistic against threshold", "Readmitted"],
+    head: ["Satellite", "Event", "From", "To", "Epochs", "Statistic against threshold", "Readmitted", "Range error"],
     rows: shown.map(({ satellite, kind, from, to, epochs, errorM, alarm, readmitted }, i) => [
       satellite,
       kind === "alert" ? "alert" : ["excluded", constellationOf(shown[i])].filter(Boolean).join(" with all "),
       time(from),
       time(to),
       count(epochs),
-      errorM === null ? "" : `${errorM < 0 ? "−" : "+"}${figure(Math.abs(errorM))} m`,
       alarm ? describeAlarm(alarm) : "no position fits",
       readmitted ? time(readmitted) : "",
+      errorM === null ? "" : `${errorM < 0 ? "−" : "+"}${figure(Math.abs(errorM))} m`,
     ]),
     note:
       eventCount > shown.length

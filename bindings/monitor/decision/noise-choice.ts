@@ -202,13 +202,15 @@ export class NoiseChoice {
     const dt = fresh ? 0 : sinceS;
     const earlier = (dt <= this.maxGapS && !fresh && this.previous?.used()) || [];
     const faults = plausibleFaults(used.length);
+    const inForce = models.indexOf(this.model);
     for (let i = 0; i < this.evidence.length; i++) {
       epoch.weigh(models[i]);
       const ranges = misfitOf(rangesOf(used, this.evidence[i].whiteShare), faults);
       const changes = misfitOf(changesOf(used, earlier, -2 * Math.expm1(-dt / models[i].correlationTimeS)), faults);
       const rates = misfitOf(ratesOf(used), faults);
       const trial = { ranges, changes, rates, faults, nowS, dt };
-      if (!this.evidence[i].add(trial, i)) {
+      // When a tighter model has just failed, outliers under this one too are more of the same, and no faults.
+      if (!this.evidence[i].add(trial, i) || (i > inForce && this.evidence[i].outliers.size > 0)) {
         this.evidence[i] = new Evidence(nowS + MEMORY_S);
         continue;
       }

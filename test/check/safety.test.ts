@@ -1,0 +1,68 @@
+// With no flags, on real recordings: cities, a phone, a wrong constellation, and ranges that arrive corrected.
+import { expect } from "vitest";
+import { loadRecording, truthFile } from "../../bench/folders.js";
+import { coldStarts, corrected, halfHours, runSessions, shifted } from "../../bench/sessions.js";
+import { dataFiles, testOnData } from "../support/environment.js";
+import { check } from "../support/run.js";
+import { ndjsonOf } from "../support/table.js";
+
+for (const [folder, pattern, usable, errorM] of [
+  ["berlin", /ndjson/, 608, 45],
+  ["hongkong", /obs|hksc/, 400, 22],
+]) {
+  testOnData(`${folder} is usable and never misleads, whole or from cold starts`, async () => {
+    const { epochs } = await loadRecording(folder, pattern);
+    for (const noise of [undefined, "urban"]) {
+      const options = { noise, truth: truthFile(folder) };
+      const { truth } = (await runSessions([epochs], options)).summary;
+      expect(truth.misleading).toBe(0);
+      expect(truth.usable).toBeGreaterThanOrEqual(usable);
+      expect(truth.horizontal.p95M).toBeLessThanOrEqual(errorM);
+      const cold = (await runSessions(coldStarts(epochs), options)).summary.truth;
+      expect(cold.misleading).toBe(0);
+      expect(cold.usable).toBeGreaterThan(0.9 * cold.epochs);
+    }
+  });
+}
+
+testOnData("the phone gets the consumer model, and no satellite is blamed", async () => {
+  const { summary } = await check(dataFiles("phone"), { truth: "header" });
+  expect(summary.truth.usable).toBeGreaterThanOrEqual(590);
+  expect(summary.hpl.medianM).toBeLessThanOrEqual(20);
+  expect(summary).toMatchObject({ eventCount: 0, truth: { misleading: 0 } });
+  expect(summary.noise.epochs.consumer).toBeGreaterThan(500);
+});
+
+// The benchmark runs every system at every size. These are the ones that come closest to misleading.
+for (const [systems, system, shiftM] of [
+  ["GE", "G", 10],
+  ["GE", "E", 20],
+  ["EC", "C", 10],
+  ["EC", "C", 20],
+  ["GC", "C", 50],
+  ["EC", "C", 100],
+  ["GECRJ", "G", 10],
+  ["GECRJ", "G", 50],
+  ["GECRJ", "E", 50],
+]) {
+  testOnData(`Esbjerg with ${systems}, and ${system} shifted by ${shiftM} m, never misleads`, async () => {
+    const { epochs, headerEcefM } = await loadRecording("esbjerg", /M[ON]/);
+    const sessions = halfHours(epochs).map((session) => session.map((e) => shifted(e, systems, system, shiftM)));
+    const { summary, results } = await runSessions(sessions, { truth: headerEcefM });
+    expect(summary.truth.misleading).toBe(0);
+    expect(results.flatMap(({ excluded }) => excluded).filter((id) => id[0] !== system)).toEqual([]);
+    if (systems.length > 2) expect(summary.truth.usable).toBeGreaterThanOrEqual(0.9 * 960);
+  });
+}
+
+for (const motion of ["vehicle", "static"]) {
+  testOnData(`Belém never misleads, as RINEX or as a corrected table (${motion})`, async () => {
+    const { epochs, headerEcefM } = await loadRecording("belem", /./);
+    const table = ndjsonOf(epochs.map((epoch) => corrected(epoch, headerEcefM)));
+    const options = { motion, truth: headerEcefM };
+    for (const { summary } of [await runSessions([epochs], options), await check({ table }, options)]) {
+      expect(summary.truth.misleading).toBe(0);
+      expect(summary.truth.usable).toBeGreaterThan(2850);
+    }
+  });
+}

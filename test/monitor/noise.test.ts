@@ -1,0 +1,144 @@
+// The choice of noise model, and errors that the simplest model leaves out.
+import { expect, test } from "vitest";
+import { displace, fromLocal, siteAt } from "../../bindings/gnss/frames.js";
+import { createMonitor } from "../../bindings/index.js";
+import { Random } from "../../bindings/stats/random.js";
+import { distance, isUsable } from "../support/run.js";
+import { epochsOf, HOME, highestFirst, isMisleading, monitored, withErrors, withoutRates } from "../support/sky.js";
+
+const AUTO = { noise: "auto" };
+const EPOCHS = epochsOf({ systems: "GEC", epochs: 240 });
+const withFields = (epochs, fields) =>
+  epochs.map((epoch, i) => ({ ...epoch, satellites: epoch.satellites.map((s) => ({ ...s, ...fields(s, i) })) }));
+
+/** A third of the satellites at a time arrive 20 to 100 m late and 15 dB weak, each for some seconds. */
+function inCity(epochs, seed, from = 0, to = Number.POSITIVE_INFINITY) {
+  const random = new Random(seed);
+  const lateM = new Map();
+  return withFields(epochs, ({ id, pseudorangeM }, i) => {
+    if (!lateM.has(id) || random.uniform() < 0.1)
+      lateM.set(id, random.uniform() < 1 / 3 ? 20 + 80 * random.uniform() : 0);
+    const errorM = i >= from && i < to ? lateM.get(id) : 0;
+    return { pseudorangeM: pseudorangeM + errorM, cn0DbHz: errorM > 0 ? 31 : 46 };
+  });
+}
+
+test("createMonitor keeps the geodetic model, and on clean data auto gives the very same results", async () => {
+  const fixed = await monitored(EPOCHS);
+  expect(fixed[0].noise).toBe("geodetic");
+  expect(await monitored(EPOCHS, AUTO)).toEqual(fixed);
+});
+
+test("it widens in the epoch that enters a city, and tightens only a minute after the last", async () => {
+  const results = await monitored(inCity(EPOCHS, 1, 40, 100), AUTO);
+  const models = results.map(({ noise }) => noise);
+  expect(new Set(models.slice(0, 40))).toEqual(new Set(["geodetic"]));
+  expect(new Set(models.slice(40, 155))).toEqual(new Set(["urban"]));
+  expect(models.at(-1)).toBe("geodetic");
+  expect(results.filter(isUsable).length).toBeGreaterThan(0.95 * results.length);
+  expect(results.filter((result) => isMisleading(result))).toEqual([]);
+});
+
+test("no cold start in a simulated city misleads", async () => {
+  for (let seed = 0; seed < 40; seed++) {
+    const epochs = withoutRates(epochsOf({ epochs: 15, seed, startS: 2000 * seed }));
+    expect((await monitored(inCity(epochs, seed), AUTO)).filter((result) => isMisleading(result))).toEqual([]);
+  }
+});
+
+test("white noise of 4 m settles on consumer, and blames no one", async () => {
+  const random = new Random(3);
+  const results = await monitored(
+    withErrors(EPOCHS, () => 4 * random.normal()),
+    AUTO,
+  );
+  expect(new Set(results.slice(60).map(({ noise }) => noise))).toEqual(new Set(["consumer"]));
+  expect(results.flatMap(({ excluded }) => excluded)).toEqual([]);
+});
+
+test("two faults are excluded under the tight model, and do not widen it", async () => {
+  const [a, b] = await highestFirst(EPOCHS);
+  const errorM = (id, i) => (i >= 10 ? ({ [a]: 15, [b]: -40 }[id] ?? 0) : 0);
+  for (const result of (await monitored(withErrors(EPOCHS.slice(0, 90), errorM), AUTO)).slice(10))
+    expect(result).toMatchObject({ noise: "geodetic", excluded: [a, b].sort() });
+});
+
+test("urban leans on the strong signals", async () => {
+  const city = inCity(EPOCHS.slice(0, 60), 5);
+  const errorM = async (epochs) =>
+    (await monitored(epochs, { noise: "urban", maxExclusions: 0, falseAlarmProbability: 1e-15 }))
+      .map(({ ecefM }) => distance(ecefM, HOME))
+      .reduce((sum, value) => sum + value);
+  expect(await errorM(city)).toBeLessThan(0.3 * (await errorM(withFields(city, () => ({ cn0DbHz: 40 })))));
+});
+
+test("a receiver's own sigma widens the model, and never narrows it", async () => {
+  const level = async (receiverSigmaM) =>
+    (await monitored(withFields(EPOCHS.slice(0, 5), () => ({ receiverSigmaM }))))[4].hplM;
+  expect(await level(0.001)).toBeCloseTo(await level(undefined), 4);
+  expect(await level(8)).toBeGreaterThan(2 * (await level(undefined)));
+});
+
+test("a raised URA counts in full: 4 m adds 4² − 2.4² to the nominal variance", async () => {
+  const [raised] = await monitored(withFields(EPOCHS.slice(0, 1), () => ({ uraM: 4 })));
+  const [added] = await monitored(EPOCHS.slice(0, 1), { noise: { multipathM: Math.sqrt(4 ** 2 - 2.4 ** 2) } });
+  expect(raised.hplM).toBeCloseTo(added.hplM, 6);
+});
+
+test("corrected ranges keep an allowance for the ionosphere, unless they are said to be free of it", async () => {
+  // What a model leaves behind near the equator: 8 m at the zenith, on a shell 350 km up.
+  const up = siteAt(HOME).axes[2];
+  const delayed = withFields(EPOCHS.slice(0, 20), ({ positionM, pseudorangeM }) => {
+    const sine = displace(positionM, HOME, -1).reduce((sum, x, i) => sum + x * up[i], 0) / distance(positionM, HOME);
+    return { pseudorangeM: pseudorangeM + 8 / Math.sqrt(1 - 0.9 * (1 - sine * sine)) };
+  });
+  const misleading = async (corrections) =>
+    (
+      await monitored(
+        delayed.map((epoch) => ({ ...epoch, corrections })),
+        { maxExclusions: 0 },
+      )
+    ).filter((r) => isMisleading(r) || !isUsable(r));
+  expect(await misleading(undefined)).toEqual([]);
+  expect((await misleading({ ionosphere: "free" })).length).toBeGreaterThan(0);
+});
+
+test.each([0.1, 1])(
+  "range noise correlated over 25 s alarms no more than twice the setting, at %d s",
+  async (intervalS) => {
+    const monitor = await createMonitor({ falseAlarmProbability: 1e-3 });
+    const up = siteAt(HOME).axes[2];
+    const kept = Math.exp(-intervalS / 25);
+    let alarms = 0;
+    for (let seed = 0; seed < 20; seed++) {
+      const random = new Random(seed);
+      const errors = new Map();
+      const epochs = withFields(epochsOf({ systems: "G", intervalS, epochs: 800, seed, startS: 4000 * seed }), (s) => {
+        const rangeM = distance(s.positionM, HOME);
+        const sine = displace(s.positionM, HOME, -1).reduce((sum, x, i) => sum + x * up[i], 0) / rangeM;
+        const [slow, fast] = errors.get(s.id) ?? [random.normal(), random.normal()];
+        errors.set(s.id, [slow, kept * fast + Math.sqrt(1 - kept * kept) * random.normal()]);
+        return { pseudorangeM: rangeM + 1.7 * slow + Math.hypot(0.3, 0.3 / sine) * fast };
+      });
+      monitor.reset();
+      for (const epoch of epochs) alarms += Number(monitor.step(epoch).alarms.length > 0);
+    }
+    expect(alarms).toBeLessThanOrEqual(2 * 1e-3 * 16_000);
+  },
+);
+
+test.each([0.2, 1])("a car that turns at 5 m/s² with no Doppler raises no alarm, at %d s", async (intervalS) => {
+  for (const [seed, speedMps] of [8, 15, 30].entries()) {
+    const radiusM = speedMps ** 2 / 5;
+    const path = (t) => {
+      const angle = (Math.max(0, t - 10) * speedMps) / radiusM;
+      const local = [Math.min(t, 10) * speedMps + radiusM * Math.sin(angle), radiusM * (1 - Math.cos(angle)), 0];
+      return { ecefM: displace(HOME, fromLocal(siteAt(HOME), local)), velocityMps: [0, 0, 0] };
+    };
+    const results = await monitored(
+      withoutRates(epochsOf({ systems: "G", intervalS, epochs: 40 / intervalS, seed, path })),
+    );
+    expect(results.filter(({ status }) => status !== "ok")).toEqual([]);
+    expect(results.filter((result, i) => isMisleading(result, path(i * intervalS).ecefM))).toEqual([]);
+  }
+});
