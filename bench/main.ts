@@ -16,7 +16,7 @@ import { memory } from "./memory.js";
 import { againstRtklib, studies } from "./processes.js";
 import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
 
-const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped)[] | Table>>> = {
+const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table)[] | Table>>> = {
   twin: againstTwin,
   library: againstKalmanFilter,
   "drop-in": dropIn,
@@ -65,9 +65,10 @@ const ratios: (Comparison | Skipped)[] = [];
 const tables: Table[] = [];
 for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
   console.error(`Measuring: ${name}`);
-  const result = await ALL[name]();
-  if (Array.isArray(result)) ratios.push(...result);
-  else tables.push(result);
+  for (const result of [await ALL[name]()].flat()) {
+    if ("rows" in result) tables.push(result);
+    else ratios.push(result);
+  }
 }
 const main: Table = {
   title: "Ratios within this run: medians, with quartiles",
