@@ -122,7 +122,7 @@ export class Coverage {
 
   private problem(): string {
     const { spanS } = this;
-    const { navigation, systems } = this.subject;
+    const { systems } = this.subject;
     const protocols = this.subject.protocols();
     if (spanS[0] > spanS[1]) {
       const wanted = protocols.includes("UBX")
