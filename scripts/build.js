@@ -50,8 +50,6 @@ writeNotices(
       entryPoints: LIBRARY_ENTRIES.map((name) => `bindings/${name}.ts`),
       outdir: "dist",
       splitting: true,
-      // Vite 6 cannot put import() in a Worker. Such a module is then bundled in, and still runs only when it is needed.
-      supported: { "dynamic-import": false },
       chunkNames: "shared/[name]-[hash]",
     }),
     build({
