@@ -50,14 +50,12 @@ function ggaArgument(text: string): Vector3 {
 /**
  * Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor
  * than running them. Optimising less saves a tenth of the whole run. The twin's loops are better off as they are.
- * It also has the core's fused multiply-add, a fifth off each step, but only behind a flag. That is tested on x64.
  */
 function spareTheCompiler(engine: CheckOptions["engine"]): void {
   if (engine === "ts" || !process.versions.v8.startsWith("11.")) return;
   setFlagsFromString("--max-inlined-bytecode-size=100");
   setFlagsFromString("--no-turbo-loop-peeling");
   setFlagsFromString("--interrupt-budget=250000");
-  if (process.arch === "x64") setFlagsFromString("--experimental-wasm-relaxed-simd");
 }
 
 async function check(paths: string[], flags: Flags): Promise<void> {
