@@ -4,7 +4,7 @@ import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { build } from "esbuild";
 import { embedded } from "./embed.js";
 
-const LIBRARY_ENTRIES = ["index", "files", "study", "report", "engine", "filter", "kalman-filter"];
+const LIBRARY_ENTRIES = ["index", "files", "receiver", "study", "report", "engine", "filter", "kalman-filter"];
 
 function runTool(path, ...args) {
   execFileSync(process.execPath, [`node_modules/${path}`, ...args], { stdio: ["ignore", 2, 2] });

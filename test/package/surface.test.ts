@@ -11,6 +11,7 @@ import { expect, test } from "vitest";
 const EXPORTS = {
   index: ["IntegrityError", "createMonitor"],
   files: ["checkDemo", "checkFiles", "openRecording", "readConfig"],
+  receiver: ["createReceiver"],
   study: ["measureCost", "mergeShards", "runShard", "runStudy"],
   report: ["createCheckReport", "csvHeader", "csvRow", "studyReport", "studyText", "summaryText"],
   engine: ["benchmarkEngines", "checkConformance", "createEngine"],
@@ -22,6 +23,7 @@ const EXPORTS = {
     "default",
   ].sort(),
 };
+const PAGES = { receiver: "receivers", "kalman-filter": "kalman-filter" };
 const LAYERS = ["stats", "engine", "filter", "gnss", "monitor", "formats", "receiver", "check", "study", "report"];
 
 const importsOf = (path) =>
@@ -44,7 +46,7 @@ test.each(Object.entries(EXPORTS))(
     expect(Object.keys(await import(pathToFileURL(path).href)).sort()).toEqual(names);
     // esbuild refuses top-level await for a target that lacks it.
     for (const file of loadedBy(path)) transformSync(readFileSync(file, "utf8"), { target: "es2020" });
-    const docs = readFileSync(entry === "kalman-filter" ? "docs/kalman-filter.md" : "docs/api.md", "utf8");
+    const docs = readFileSync(`docs/${PAGES[entry] ?? "api"}.md`, "utf8");
     for (const name of names) expect(docs).toContain(`\`${name}`);
   },
 );
