@@ -62,7 +62,7 @@ export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
       [...CLI, "check", ...files, "--systems", "GEC", "--format", "csv"],
       ["rnx2rtkp", ...rtklibArguments(folder, files)],
     ];
-    const compare = async (label: string, prefix: readonly string[]): Promise<Comparison> => {
+    const compare = async (label: string, prefix: readonly string[], target: number): Promise<Comparison> => {
       const [ours, peer] = await alternate(
         commands.map((command) => runner([...prefix, ...command])),
         { rounds: 7, roundMs: 0 },
@@ -73,15 +73,15 @@ export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
         ours,
         peer,
         ratio: ours.medianMs / peer.medianMs,
-        target: 0.8,
-        aim: 0.33,
+        target,
+        aim: 0.25,
         kind: "time",
       };
     };
     const pinned = `${work}, pinned to one core`;
     return [
-      await compare(work, []),
-      ONE_CORE ? await compare(pinned, ONE_CORE) : { work: pinned, skipped: "taskset is not available" },
+      await compare(work, [], 0.4),
+      ONE_CORE ? await compare(pinned, ONE_CORE, 0.55) : { work: pinned, skipped: "taskset is not available" },
     ];
   });
 }

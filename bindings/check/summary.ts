@@ -102,6 +102,7 @@ export class Summariser {
   };
   private readonly dropped = new Map<SatelliteUse, number>();
   private readonly blamed = new Set<string>();
+  private readonly singledOut = new Set<string>();
   private readonly hpl = new QuantileSketch();
   private readonly vpl = new QuantileSketch();
   private readonly horizontal = new QuantileSketch();
@@ -154,9 +155,14 @@ export class Summariser {
       counts.tested++;
       this.noises[result.noise] = (this.noises[result.noise] ?? 0) + 1;
     }
-    // A constellation that disagrees with the others is no sign of noise.
+    if (result.status === "excluded") {
+      for (const { suspect } of result.alarms)
+        if (suspect.length > 1 && this.singledOut.size < 10) this.singledOut.add(suspect);
+    }
+    // A constellation that disagrees with the others is no sign of noise, unless its satellites went one by one.
     const ofConstellation =
-      result.excludedConstellations.length > 0 || result.reason?.startsWith(CONSTELLATIONS_DISAGREE);
+      (result.excludedConstellations.length > 0 || result.reason?.startsWith(CONSTELLATIONS_DISAGREE)) &&
+      !this.areMany(this.singledOut);
     if (alarmed && !ofConstellation) counts.noisy++;
     if ((alarmed || result.status === "excluded") && !ofConstellation) counts.troubled++;
     this.lastJump = result.lastJump ?? this.lastJump;
@@ -191,14 +197,13 @@ export class Summariser {
   }
 
   summary(notes: ReadingNotes): Summary {
-    const { name, engine, settings, injector } = this.subject;
+    const { name, engine, settings } = this.subject;
     const { limits, noises, threats, priors } = settings;
     // In a street canyon some satellite is nearly always excluded, and rightly.
     const expectsReflections = noises.some(
       ({ name, multipathM }) => name === "urban" || multipathM >= CANYON_MULTIPATH_M,
     );
     const { epochs, alarms, met, compared, misleading, noisy, troubled, tested, used } = this.counts;
-    const manyBlamed = this.blamed.size > Math.max(2, injector.injections.length);
     const errors = { horizontal: spreadOf(this.horizontal), vertical: spreadOf(this.vertical) };
     return {
       name,
@@ -221,8 +226,13 @@ export class Summariser {
       threats,
       coveredConstellations: [...SYSTEM_LETTERS].filter((_, system) => priors.constellation[system] > 0),
       lastJump: this.lastJump,
-      noiseLooksTooTight: noisy > tested / 2 || (troubled > tested / 2 && manyBlamed && !expectsReflections),
+      noiseLooksTooTight:
+        noisy > tested / 2 || (troubled > tested / 2 && this.areMany(this.blamed) && !expectsReflections),
       ...notes,
     };
+  }
+
+  private areMany(suspects: ReadonlySet<string>): boolean {
+    return suspects.size > Math.max(2, this.subject.injector.injections.length);
   }
 }

@@ -18,6 +18,8 @@ const UNBOUNDED_SIGMA_M = 200;
 const AXIS_SHARES = [0.25, 0.25, 0.5];
 /** The level that covers a constellation reaches this many standard deviations beyond the solution without it. */
 const DOUBT_SIGMAS = 3;
+/** Short of that, it is this many σ for each z² by which the constellation pulls the position. */
+const DOUBT_GROWTH = 4;
 /** Receivers smooth their measurements, so "white" noise may last. Epochs this far apart are taken as independent. */
 const INDEPENDENT_S = 30;
 /** What such noise adds to λ and to a separation, as a share. Found by simulation with a correlation time of 25 s. */
@@ -160,7 +162,7 @@ export class Detector {
         // A constellation may be wrong by too little to fail its test. Whatever its prior, the level grows with the doubt.
         const doubtM = Math.min(
           separation + DOUBT_SIGMAS * sigmas[filter],
-          DOUBT_SIGMAS * (separation / sigma) ** 2 * sigmas[0],
+          DOUBT_GROWTH * (separation / sigma) ** 2 * sigmas[0],
         );
         this.doubtM[axis] = Math.max(this.doubtM[axis], doubtM);
       }

@@ -7,6 +7,9 @@ import type { ReceiverBank } from "../model/receiver-bank.js";
 
 export type { WatchTest };
 
+/** In a constellation of this many, one satellite may fail by chance, or by a fault of its own, and keep no other out. */
+const LEAST_TO_SPARE_ONE = 4;
+
 /** The excluded satellites, by id, and constellations, by their system's index. A constellation counts as one fault. */
 export class Quarantine extends AnyQuarantine<string | number> {
   has({ id, system }: LineOfSight): boolean {
@@ -32,7 +35,9 @@ export class Quarantine extends AnyQuarantine<string | number> {
       );
       if (members.length === 0) return undefined;
       if (members.some((sight) => sight instanceof CarrierSight && sight.alarm)) return false;
-      return solution !== undefined && members.every((sight) => isConsistent(this.test(solution, sight)));
+      if (!solution) return false;
+      const failing = members.filter((sight) => !isConsistent(this.test(solution, sight))).length;
+      return failing <= (members.length >= LEAST_TO_SPARE_ONE ? 1 : 0);
     });
   }
 }
