@@ -17,6 +17,7 @@ import { core, covariances, estimates, leftOut, maxRows, maxStates, reserveBank,
 import { planPropagation, propagate, reservePropagation } from "./propagate";
 import { reserveSeparation, separate } from "./separation";
 import { compress, ENTRY, reserveRows, rowAt, stateOf } from "./sparse";
+import { reserveTermIndex } from "./terms";
 
 let table: usize = 0;
 
@@ -24,6 +25,7 @@ let table: usize = 0;
 export function shapeBank(coreStates: usize, states: usize, filters: usize, rowCount: usize): usize {
   reserveBank(coreStates, states, filters, rowCount);
   reserveSeparation();
+  reserveTermIndex();
   reserveBlocks();
   reserveInformation();
   reservePropagation();

@@ -1,9 +1,8 @@
 // Deals the rows that reach beyond the core into blocks of four, once for all filters.
 import { reserve } from "./heap";
-import { both } from "./lanes";
 import { maxRows, maxStates, residuals, variances } from "./layout";
-import { clearTerm, LEADING, nameState, TERM } from "./projection";
 import { ENTRY, SparseRow, stateOf } from "./sparse";
+import { reserveTerms, writeTerms } from "./terms";
 
 /** A block holds its rows' variances and residuals (f64), their places in the caller's buffers, and its range of terms. */
 export const BLOCK: usize = 96;
@@ -18,15 +17,11 @@ export let blocksEnd: usize = 0;
 let terms: usize = 0;
 let members: usize = 0;
 let membersEnd: usize = 0;
-/** For each state, the last term made for it in this step. */
-let termOf: usize = 0;
 
 export function reserveBlockPlan(): void {
-  const count = (maxRows + 3) >> 2;
   members = reserve(maxRows << 2);
-  termOf = reserve(maxStates << 2);
-  blocks = reserve(count * BLOCK);
-  terms = reserve(count * (maxStates + 1) * TERM);
+  blocks = reserve(((maxRows + 3) >> 2) * BLOCK);
+  terms = reserveTerms(maxRows, maxStates);
 }
 
 export function clearBlocks(): void {
@@ -50,42 +45,20 @@ export function addBlockRow(row: SparseRow): void {
   membersEnd += 4;
 }
 
-/** Returns the next free term. */
-function addTerm(term: usize, state: usize): usize {
-  for (let at: usize = 0; at < 64; at += 16) store<v128>(term + at, f64x2.splat(0));
-  nameState(term, 0, state);
-  store<usize>(termOf + (state << 2), term);
-  return term + TERM;
-}
-
 /** The last block is filled with rows of zeros, which change nothing. */
 export function planBlocks(n: usize): void {
-  for (let s: usize = 0; s < n; s++) store<usize>(termOf + (s << 2), 0);
   let block = blocks;
-  let next = terms;
-  for (let member = members; member < membersEnd; block += BLOCK) {
-    const first = next;
-    clearTerm(first);
-    next += TERM;
-    for (let s: usize = 0; s < min(LEADING, n); s++) next = addTerm(next, s);
+  for (let member = members, next = terms; member < membersEnd; block += BLOCK) {
+    store<usize>(block, next, TERMS);
+    next = writeTerms(next, member, membersEnd, n);
+    store<usize>(block, next, TERMS_END);
     for (let r: usize = 0; r < 4; r++, member += 4) {
       const real = member < membersEnd;
-      const row = load<SparseRow>(real ? member : members);
-      store<usize>(block + (r << 2), row.index, INDEX);
-      store<f64>(block + (r << 3), real ? load<f64>(variances + (row.index << 3)) : 1, VARIANCE);
-      store<f64>(block + (r << 3), real ? load<f64>(residuals + (row.index << 3)) : 0, RESIDUAL);
-      if (!real) continue;
-      const own = row.end - ENTRY;
-      store<v128>(first + (r << 4), both(own));
-      nameState(first, r, stateOf(own));
-      for (let entry = row.first; entry < own; entry += ENTRY) {
-        const slot = termOf + (stateOf(entry) << 2);
-        if (load<usize>(slot) < first) next = addTerm(next, stateOf(entry));
-        store<v128>(load<usize>(slot) + (r << 4), both(entry));
-      }
+      const index = load<SparseRow>(real ? member : members).index;
+      store<usize>(block + (r << 2), index, INDEX);
+      store<f64>(block + (r << 3), real ? load<f64>(variances + (index << 3)) : 1, VARIANCE);
+      store<f64>(block + (r << 3), real ? load<f64>(residuals + (index << 3)) : 0, RESIDUAL);
     }
-    store<usize>(block, first, TERMS);
-    store<usize>(block, next, TERMS_END);
   }
   blocksEnd = block;
 }

@@ -11,7 +11,8 @@ import { downdate } from "./downdate";
 import { reserve } from "./heap";
 import { addProduct, allPositive, both, mul, reciprocal, sub, subProduct } from "./lanes";
 import { panelBytes } from "./layout";
-import { project, STATE, TERM } from "./projection";
+import { project } from "./projection";
+import { STATE, TERM } from "./terms";
 
 let W: usize = 0;
 

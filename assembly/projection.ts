@@ -1,30 +1,10 @@
-// P Hᵀ for four rows of H, as a panel. Its row n is H x.
-//
-// The rows are described as a list of terms, one for each state that they touch, with a coefficient for each row. Ranges
-// share most of their states, so a load of P serves all four. The first term is special: in it each row names a state of its own.
 import { addProduct, mul } from "./lanes";
-import { columnOf } from "./layout";
+import { COLUMN, LEADING, TERM } from "./terms";
 
-/** A term is four coefficients (v128), four states and their column tables. Only the first term uses all four states. */
-export const TERM: usize = 96;
-export const STATE: usize = 64;
-const COLUMN: usize = 80;
-/** The terms after the first are for the first states, position and clock, which lie side by side in a row of P. */
-export const LEADING: usize = 4;
-
-export function nameState(term: usize, slot: usize, state: usize): void {
-  store<usize>(term + (slot << 2), state, STATE);
-  store<usize>(term + (slot << 2), columnOf(state), COLUMN);
-}
-
-export function clearTerm(term: usize): void {
-  for (let slot: usize = 0; slot < 4; slot++) {
-    store<v128>(term + (slot << 4), f64x2.splat(0));
-    nameState(term, slot, 0);
-  }
-}
-
-/** Two states at a time, so an odd count writes a spare row from whatever follows the triangle. */
+/**
+ * out = P Hᵀ, a panel whose row n is H x, for four rows given as terms. It takes two states at a time, so it may write a
+ * spare row from whatever follows the triangle.
+ */
 export function project(terms: usize, termsEnd: usize, P: usize, n: usize, out: usize): void {
   for (let i: usize = 0, last = n << 2, line = P; i <= last; line += (i << 3) + 48, i += 8, out += 128) {
     let h = load<v128>(terms);

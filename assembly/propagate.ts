@@ -4,8 +4,9 @@
 // state divided by its scale, the product of its decays, and a step changes only the scale. H and Q are scaled to match.
 import { reserve } from "./heap";
 import { add, addProduct, both, mul, triangle } from "./lanes";
-import { columnOf, control, core, decay, drive, elementAt, maxStates, processNoise, transition } from "./layout";
-import { compress, ENTRY, reserveRows, rowAt, stateOf } from "./sparse";
+import { control, core, decay, drive, elementAt, maxStates, processNoise, transition } from "./layout";
+import { compress, ENTRY, reserveRows, stateOf } from "./sparse";
+import { applyTransition, planTransition, reserveTransition } from "./transition";
 
 /** A scale stays within this factor of 1, far from overflow. Beyond it, it is applied to the filters and starts again. */
 const SCALE_RANGE: f64 = 1e20;
@@ -19,7 +20,6 @@ let movesEnd: usize = 0;
 /** Whether no row of F reads an earlier state, so that its rows can be applied in place, one after another. */
 let triangular = false;
 let table: usize = 0;
-let product: usize = 0;
 /** What is added: each element of Q or u that is not zero (f64), and its offset in a filter. */
 const ADDEND: usize = 16;
 let addends: usize = 0;
@@ -28,7 +28,7 @@ let addendsEnd: usize = 0;
 export function reservePropagation(): void {
   moves = reserve((core * core + maxStates) * MOVE);
   table = reserveRows(core, core);
-  product = reserve((core * (maxStates + 1)) << 4);
+  reserveTransition(table);
   addends = reserve(triangle(core + 1) + maxStates * ADDEND);
 }
 
@@ -61,7 +61,10 @@ export function planPropagation(scales: usize, n: usize): void {
     for (let t: usize = 0; t <= s; t++) addAddend(load<f64>(processNoise + ((s * core + t) << 3)), s, t);
     addAddend(load<f64>(control + (s << 3)), n, s);
   }
-  if (!triangular) movesEnd = moves;
+  if (!triangular) {
+    movesEnd = moves;
+    planTransition(n);
+  }
   for (let s = core; s < n; s++) {
     let scale = load<f64>(scales + (s << 3)) * load<f64>(decay + (s << 3));
     if (!(abs(scale) < SCALE_RANGE && abs(scale) > 1 / SCALE_RANGE)) {
@@ -102,35 +105,8 @@ function shear(P: usize, n: usize, s: usize, t: usize, f: v128): void {
   store<v128>(diagonal, addProduct(load<v128>(diagonal), f, load<v128>(corner)));
 }
 
-/** Any F of the core: T = F P, and then the core's block is T Fᵀ. */
-function multiply(P: usize, n: usize): void {
-  const lineBytes = (n + 1) << 4;
-  for (let s: usize = 0, line = product; s < core; s++, line += lineBytes) {
-    const row = rowAt(table, s);
-    for (let i: usize = 0; i <= n; i++) {
-      const column = columnOf(i);
-      let sum = f64x2.splat(0);
-      for (let entry = row.first, end = row.end; entry < end; entry += ENTRY) {
-        sum = addProduct(sum, both(entry), load<v128>(P + load<u32>(column + (stateOf(entry) << 2))));
-      }
-      store<v128>(line + (i << 4), sum);
-    }
-  }
-  for (let s: usize = 0, line = product; s < core; s++, line += lineBytes) {
-    for (let i = core; i <= n; i++) store<v128>(P + elementAt(s, i), load<v128>(line + (i << 4)));
-    for (let t: usize = 0; t <= s; t++) {
-      const row = rowAt(table, t);
-      let sum = f64x2.splat(0);
-      for (let entry = row.first, end = row.end; entry < end; entry += ENTRY) {
-        sum = addProduct(sum, both(entry), load<v128>(line + (stateOf(entry) << 4)));
-      }
-      store<v128>(P + elementAt(s, t), sum);
-    }
-  }
-}
-
 export function propagate(P: usize, n: usize): void {
-  if (!triangular) multiply(P, n);
+  if (!triangular) applyTransition(P, n);
   for (let move = moves, end = movesEnd; move < end; move += MOVE) {
     const target = load<usize>(move, TARGET);
     const source = load<usize>(move, SOURCE);

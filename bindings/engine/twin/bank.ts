@@ -65,7 +65,7 @@ class Stages {
       else blockPlan.add(row);
     }
     information.plan(buffers, n);
-    blockPlan.plan(buffers, n);
+    blockPlan.plan(buffers);
   }
 }
 

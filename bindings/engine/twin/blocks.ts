@@ -20,7 +20,7 @@ export class BlockUpdate {
     const { space, plan, W } = this;
     let positive = true;
     for (let block = 0; block < plan.count; block++) {
-      project(space, plan, plan.bounds[block], plan.bounds[block + 1], P, n, W);
+      project(space, plan.terms, block, P, n, W);
       if (!this.whiten(block, n, leftOut, skip)) positive = false;
       // P −= W Wᵀ,  and in row n,  x −= W D^−½ L⁻¹ (H x − y)
       downdate(P, W, W, n + 1);
@@ -30,7 +30,8 @@ export class BlockUpdate {
 
   private whiten(block: number, n: number, leftOut: Uint8Array, skip: number): boolean {
     const { W } = this;
-    const { bounds, coefficients: h, states, variances, residuals, indices } = this.plan;
+    const { variances, residuals, indices } = this.plan;
+    const { bounds, coefficients: h, states } = this.plan.terms;
     const member = block << 2;
     const first = bounds[block] << 2;
     // S = H (P Hᵀ) + R

@@ -1,6 +1,7 @@
 import type { Buffers } from "../buffers.js";
 import { packedIndex } from "../engine.js";
 import { type SparseRow, sparseRows } from "./sparse.js";
+import { Transition } from "./transition.js";
 import type { Workspace } from "./workspace.js";
 
 const SCALE_RANGE = 1e20;
@@ -35,7 +36,7 @@ export class Propagation {
   private readonly sources: Int32Array;
   private moves = 0;
   private triangular = true;
-  private readonly product: Float64Array;
+  private readonly transition: Transition;
   /** What is added: each element of Q or u that is not zero, and its place in a filter. */
   private readonly addends: Float64Array;
   private readonly places: Int32Array;
@@ -48,7 +49,7 @@ export class Propagation {
     this.factors = new Float64Array(coreStates * coreStates + maxStates);
     this.targets = new Int32Array(this.factors.length);
     this.sources = new Int32Array(this.factors.length);
-    this.product = new Float64Array(coreStates * (maxStates + 1));
+    this.transition = new Transition(space, this.table);
     this.addends = new Float64Array(packedIndex(coreStates + 1, 0) + maxStates);
     this.places = new Int32Array(this.addends.length);
   }
@@ -70,7 +71,10 @@ export class Propagation {
       for (let t = 0; t <= s; t++) this.addAddend(processNoise[s * coreStates + t], s, t);
       this.addAddend(control[s], n, s);
     }
-    if (!this.triangular) this.moves = 0;
+    if (!this.triangular) {
+      this.moves = 0;
+      this.transition.plan();
+    }
     for (let s = coreStates; s < n; s++) {
       // scale = decay · scale,  Q_ss = drive / scale²
       let scale = scales[s] * decay[s];
@@ -86,7 +90,7 @@ export class Propagation {
   apply(P: Float64Array, n: number): void {
     const { factors, targets, sources, addends, places } = this;
     // x = F x,  P = F P Fᵀ
-    if (!this.triangular) this.multiply(P, n);
+    if (!this.triangular) this.transition.apply(P, n);
     for (let move = 0; move < this.moves; move++) {
       if (sources[move] === targets[move]) rescale(P, n, targets[move], factors[move]);
       else shear(P, n, targets[move], sources[move], factors[move]);
@@ -105,30 +109,5 @@ export class Propagation {
     this.factors[this.moves] = factor;
     this.targets[this.moves] = target;
     this.sources[this.moves++] = source;
-  }
-
-  /** Any F of the core. */
-  private multiply(P: Float64Array, n: number): void {
-    const { table, product } = this;
-    const { coreStates, columns, columnLength } = this.space;
-    // T = F P
-    for (let s = 0, line = 0; s < coreStates; s++, line += n + 1) {
-      const { count, values, states } = table[s];
-      for (let i = 0, column = 0; i <= n; i++, column += columnLength) {
-        let sum = 0;
-        for (let e = 0; e < count; e++) sum += values[e] * P[columns[(column + states[e]) | 0]];
-        product[line + i] = sum;
-      }
-    }
-    // P = T Fᵀ in the core's block, and T beside it
-    for (let s = 0, line = 0, at = 0; s < coreStates; s++, line += n + 1) {
-      for (let i = coreStates; i <= n; i++) P[columns[s * columnLength + i]] = product[line + i];
-      for (let t = 0; t <= s; t++) {
-        const { count, values, states } = table[t];
-        let sum = 0;
-        for (let e = 0; e < count; e++) sum += values[e] * product[(line + states[e]) | 0];
-        P[at++] = sum;
-      }
-    }
   }
 }
