@@ -45,7 +45,7 @@ export async function createEngine(name: EngineName = "auto", wasmModule?: WebAs
   }
 }
 
-/** A name, which {@link createEngine} checks, or an engine. */
+/** A name, which {@link createEngine} checks, or an engine. @internal */
 export function engineSchema(): v.GenericSchema {
   return v.custom<unknown>(
     (x) => typeof x === "string" || typeof (x as Engine | null)?.createBank === "function",

@@ -37,7 +37,7 @@ function bySystem(value: v.GenericSchema): v.GenericSchema {
   return v.lazy((input) => (typeof input === "object" ? each : value));
 }
 
-/** The schema of each key of `ModelOptions`. `stationWord` is a word that may stand for the station's position. */
+/** The schema of each key of `ModelOptions`. `stationWord` is a word that may stand for the station's position. @internal */
 export function modelEntries(stationWord?: string): v.ObjectEntries {
   const motions = Object.keys(MOTION_MODELS);
   const noises = ["auto", ...Object.keys(NOISE_MODELS)];

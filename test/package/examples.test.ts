@@ -6,15 +6,9 @@ import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 import { blocksOf, DOCUMENTS } from "../support/documents.js";
 import { CLI } from "../support/environment.js";
-import { projectWith } from "../support/project.js";
-import { compactText, navigationText } from "../support/rinex.js";
-import { sceneOf } from "../support/scene.js";
+import { projectWith, recording } from "../support/project.js";
 
 const node = (cwd, ...args) => execFileSync(process.execPath, args, { cwd, encoding: "utf8", stdio: "pipe" });
-const recording = () => ({
-  "site.crx.gz": compactText(sceneOf({ epochs: 30 })),
-  "brdc.rnx.gz": navigationText(sceneOf()),
-});
 
 /** For each example, what it prints, and the command that takes it if it is not a program. */
 const OUTPUTS = {

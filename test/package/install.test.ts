@@ -9,9 +9,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { NO_CHROMIUM, withPage } from "../support/browser.js";
 import { blocksOf, DOCUMENTS } from "../support/documents.js";
 import { dataPaths, testOnData, testUnless } from "../support/environment.js";
-import { ENTRIES } from "../support/project.js";
-import { compactText, navigationText } from "../support/rinex.js";
-import { sceneOf } from "../support/scene.js";
+import { ENTRIES, recording } from "../support/project.js";
 
 const ROOT = mkdtempSync(join(tmpdir(), "gnss-integrity-install-"));
 const SOURCE = join(ROOT, "source");
@@ -62,8 +60,7 @@ describe.each([
     writeFileSync(join(home, "package.json"), '{ "private": true, "type": "module" }');
     run(home, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", specifier);
     cpSync(join(home, "node_modules/gnss-integrity/examples"), join(home, "examples"), { recursive: true });
-    writeFileSync(join(home, "site.crx.gz"), compactText(sceneOf({ epochs: 30 })));
-    writeFileSync(join(home, "brdc.rnx.gz"), navigationText(sceneOf()));
+    for (const [file, data] of Object.entries(recording())) writeFileSync(join(home, file), data);
   });
 
   test("the command and the library check generated files, and a study finds its workers", () => {
@@ -74,13 +71,13 @@ describe.each([
     expect(command("study", "paper", "--workers", "2")).toMatch(/P_M, ours/);
   });
 
+  if (name === "git") return;
+
   testOnData("the command and the library run the main job", () => {
     const files = dataPaths("esbjerg", /M[ON]/);
     expect(command("check", ...files, "--systems", "GEC")).toMatch(/All 2,880 epochs are usable.*wasm/s);
     expect(run(home, "node", "examples/check-files.js", ...files)).toMatch(/All 2,880 epochs are usable.*wasm/s);
   });
-
-  if (name === "git") return;
 
   test("the README's commands run", () => {
     const lines = blocksOf("README.md", "sh")

@@ -1,7 +1,10 @@
 // A user's project outside the checkout, with this checkout's build as its installed package.
 import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { folderWith } from "./environment.js";
+import { compactText, navigationText } from "./rinex.js";
+import { sceneOf } from "./scene.js";
 
 const { name, exports, files } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -9,6 +12,12 @@ const { name, exports, files } = JSON.parse(readFileSync("package.json", "utf8")
 export const ENTRIES = Object.keys(exports)
   .filter((path) => exports[path].types)
   .map((path) => name + path.slice(1));
+
+/** The files that the docs' examples name. */
+export const recording = () => ({
+  "site.crx.gz": gzipSync(compactText(sceneOf({ epochs: 30 }))),
+  "brdc.rnx.gz": gzipSync(navigationText(sceneOf())),
+});
 
 export function projectWith(own = {}) {
   const folder = folderWith({ "package.json": '{ "private": true, "type": "module" }', ...own });

@@ -141,7 +141,7 @@ inChromium("the paper's study and the race run, and a task can be cancelled", ()
     await finish(page, page.click("#paper"));
     expect(JSON.parse(await downloaded(page, "JSON")).modified[5]).toBeCloseTo(0.82, 1);
     await finish(page, page.click("#race"));
-    expect(await page.innerText("#drawing")).toMatch(/receiver\s+32\s.*µs.*µs.*×/);
+    expect(await page.innerText("#drawing")).toMatch(/receiver, 32 satellites\s.*wasm.*×\s+ts\s/);
   }),
 );
 

@@ -25,7 +25,7 @@ export const DECISION_DEFAULTS: DecisionTuning = {
   recoveryEpochs: 5,
 };
 
-/** The schema of each. */
+/** The schema of each. @internal */
 export function decisionEntries(): Record<keyof DecisionTuning, ReturnType<typeof between>> {
   return {
     falseAlarmProbability: between(1e-15, 0.5),
