@@ -22,8 +22,11 @@ export const FALSE_ALARM_SHARE = 0.1;
 const TESTS = 5;
 /** More failures than this in one epoch have a common cause, such as a constellation. They are left to the filters. */
 const MOST_NAMED = 2;
-/** The arcs that it takes to show a step of the receiver's clock, and the deviations that their median must reach. */
-const CLOCK = { arcs: 3, sigmas: 4 };
+/**
+ * A receiver may count its codes and its carriers on different clocks. It takes this many arcs to show that, and their
+ * median must reach so many deviations to be followed, and to be called a step.
+ */
+const CLOCK = { arcs: 3, followSigmas: 3, stepSigmas: 4 };
 /** How far a linearisation point may be from the truth. */
 const UNSOLVED_M2 = 30 ** 2;
 
@@ -138,7 +141,7 @@ export class Arcs {
   private test(going: readonly Arc[], nowS: number, dt: number, limit: number): Failure[] {
     const failures: Failure[] = [];
     const clockStepped = this.followClock(going);
-    if (!measureSteps(going)) {
+    if (clockStepped === undefined || !measureSteps(going)) {
       for (const arc of going) arc.continues = false;
       return failures;
     }
@@ -156,24 +159,29 @@ export class Arcs {
     return failures.filter(({ arc }) => arc.continues);
   }
 
-  /** Takes out a step that all codes made against their carriers. Returns whether there was one. */
-  private followClock(going: readonly Arc[]): boolean {
+  /** Takes out what all codes moved against their carriers. Whether that was a step; undefined if too few can tell. */
+  private followClock(going: readonly Arc[]): boolean | undefined {
     const { scratch } = this;
     let count = 0;
     let information = 0;
+    let modelInformation = 0;
     for (let i = 0; i < going.length; i++) {
       const { sight, ambiguity, missM2, codeScatter } = going[i];
       if (sight.use !== "used") continue;
       scratch[count++] = ambiguity.missM(sight);
       information += 1 / (missM2 * codeScatter.cautious);
+      modelInformation += 1 / sight.codeM2;
     }
+    if (count < CLOCK.arcs) return undefined;
     const stepM = median(scratch, count);
-    if (count < CLOCK.arcs || stepM * stepM * information < CLOCK.sigmas ** 2) return false;
+    const stepped = stepM * stepM * information >= CLOCK.stepSigmas ** 2;
+    // A steady drift widens the scatter as fast as it grows, so it is held against the model as well.
+    if (!stepped && stepM * stepM * modelInformation < CLOCK.followSigmas ** 2) return false;
     for (const { ambiguity, doubt } of going) {
       ambiguity.shift(stepM);
       if (doubt) doubt.wideLaneM += stepM;
     }
-    return true;
+    return stepped;
   }
 
   private smooth(arc: Arc, epoch: LinearisedEpoch, nowS: number, dt: number): void {
@@ -192,6 +200,7 @@ export class Arcs {
         driveShare: ambiguity.driveM2 / sight.codeM2,
         decay: ambiguity.decay,
         intervalS: dt,
+        lagM2: ambiguity.lagM2,
       },
       epoch,
     );

@@ -16,6 +16,8 @@ export interface Smoothing {
   /** What the rest of that error was multiplied by, over `intervalS`. Zero if the ambiguity begins here. */
   readonly decay: number;
   readonly intervalS: number;
+  /** A slow error, where the code has drawn away from the carrier. */
+  readonly lagM2: number;
 }
 
 export class CarrierSight extends LineOfSight {
@@ -129,14 +131,14 @@ export class CarrierSight extends LineOfSight {
     this.mapping = this.troposphereMapping();
     this.codeM2 = this.rangeVarianceM2;
     this.carrierM2 = this.amplification * CARRIER_M ** 2 * (1 + this.mapping * this.mapping);
-    if (this.smoothing) this.smoothVariances(epoch);
+    if (this.smoothing) this.smoothVariances(this.smoothing, epoch);
   }
 
   smooth(smoothing: Smoothing, epoch: Surroundings): void {
     this.smoothing = smoothing;
     this.clock = clockOf(this.system, this.band);
     this.smoothResidual(smoothing);
-    this.smoothVariances(epoch);
+    this.smoothVariances(smoothing, epoch);
   }
 
   private smoothResidual({ offsetM }: Smoothing): void {
@@ -145,7 +147,8 @@ export class CarrierSight extends LineOfSight {
   }
 
   /** As a fit of this epoch alone should take them. The bank keeps the parts apart. */
-  private smoothVariances({ noise }: Surroundings): void {
+  private smoothVariances({ lagM2 }: Smoothing, { noise }: Surroundings): void {
+    this.localM2 += lagM2;
     this.rangeVarianceM2 = this.carrierM2 + this.ambiguityM2;
     this.declaredM2 = this.orbitM2 + this.localM2;
     this.atmosphereM2 = this.ionosphereM2 + (noise.troposphereM * this.mapping) ** 2;
