@@ -96,7 +96,7 @@ class MonitorState {
     const expected = this.history.length > 0 ? this.prediction.update(solution, dt) : undefined;
     const predicted = expected && solution.main.position(dt);
     const sights: LineOfSight[] = [];
-    for (let i = 0; i < given.satellites.length; i++) sights.push(this.sight(given.satellites[i]));
+    for (let i = 0; i < given.satellites.length; i++) sights.push(this.sight(given.satellites[i], nowS));
     this.inputs.look(given, sights);
     const epoch = new LinearisedEpoch(
       time,
@@ -127,9 +127,9 @@ class MonitorState {
     return result;
   }
 
-  private sight(measurement: Measurement): LineOfSight {
+  private sight(measurement: Measurement, nowS: number): LineOfSight {
     const { settings } = this;
-    const sight = this.arcs ? this.arcs.sight(measurement) : new LineOfSight(measurement);
+    const sight = this.arcs ? this.arcs.sight(measurement, nowS) : new LineOfSight(measurement);
     if (measurement.healthy === false && !settings.ignoreHealth) sight.use = "unhealthy";
     else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz) sight.use = "weak-signal";
     else if (this.quarantine.has(sight)) sight.use = "excluded";

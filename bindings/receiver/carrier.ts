@@ -31,7 +31,12 @@ function hasPhase({ phaseCycles }: Signal): boolean {
   return phaseCycles !== undefined && phaseCycles !== 0 && Math.abs(phaseCycles) < 1e10;
 }
 
-function secondOf({ id, signals }: Observation, first: Signal, orbit: Orbit): Signal | undefined {
+function carrierOf(signal: Signal, frequencyHz: number, clockM: number): number | undefined {
+  return hasPhase(signal) ? ((signal.phaseCycles as number) * LIGHT_MPS) / frequencyHz + clockM : undefined;
+}
+
+/** @param last The choice of the epoch before. It outlasts its phase by one epoch, which the monitor can bridge. */
+function secondOf({ id, signals }: Observation, first: Signal, orbit: Orbit, last?: Signal): Signal | undefined {
   const bands = SECOND_BANDS[id[0]] ?? "";
   if (bands.includes(first.code[0])) return undefined;
   let best: Signal | undefined;
@@ -42,7 +47,8 @@ function secondOf({ id, signals }: Observation, first: Signal, orbit: Orbit): Si
     if (band < 0) continue;
     const rank = 32 * band + (MODES.indexOf(signal.code[1]) & 31);
     const gapM = Math.abs((signal.pseudorangeM ?? Number.NaN) - (first.pseudorangeM ?? Number.NaN));
-    if (rank >= bestRank || !(gapM < MOST_RANGE_GAP_M) || !hasPhase(signal)) continue;
+    if (rank >= bestRank || !(gapM < MOST_RANGE_GAP_M)) continue;
+    if (!hasPhase(signal) && !(last?.code === signal.code && hasPhase(last))) continue;
     if (Number.isNaN(orbit.secondDelayS(signal.code[0]))) continue;
     best = signal;
     bestRank = rank;
@@ -52,7 +58,8 @@ function secondOf({ id, signals }: Observation, first: Signal, orbit: Orbit): Si
 
 /** A half cycle that stays is part of the ambiguity. One that is resolved, or lost, may move the phase. */
 function mayHaveSlipped(before: Signal | undefined, now: Signal | undefined, elapsedS: number): boolean {
-  if (!before || !now) return before !== now;
+  if (!now || !hasPhase(now)) return false;
+  if (!before || !hasPhase(before)) return true;
   if (now.lossOfLock || now.code !== before.code || !now.halfCycle !== !before.halfCycle) return true;
   const { lockTimeS } = now;
   if (lockTimeS === undefined) return false;
@@ -75,19 +82,22 @@ export class CarrierSignals {
   /** @param first The signal from which `measurement` was made. */
   add(measurement: Measurement, observation: Observation, first: Signal, orbit: Orbit, timeS: number): Measurement {
     const { id, channel } = observation;
-    if (!hasPhase(first)) return measurement;
-    const second = secondOf(observation, first, orbit);
     const lock = this.locks.get(id);
+    const second = secondOf(observation, first, orbit, lock?.second);
+    if (!hasPhase(first) && !(second && hasPhase(second))) {
+      this.locks.delete(id);
+      return measurement;
+    }
     const clockM = measurement.pseudorangeM - (first.pseudorangeM as number);
     const frequencyHz =
       id[0] === "R" && channel !== undefined ? glonassL1Hz(channel) : (measurement.frequencyHz ?? L1_HZ);
     const added: { -readonly [Key in keyof Measurement]: Measurement[Key] } = measurement;
-    added.carrierM = ((first.phaseCycles as number) * LIGHT_MPS) / frequencyHz + clockM;
+    added.carrierM = carrierOf(first, frequencyHz, clockM);
     if (second) {
       const frequency2Hz = id[0] === "R" ? (frequencyHz * 7) / 9 : frequencyOf(id[0], second.code);
       const clock2M = clockM - LIGHT_MPS * orbit.secondDelayS(second.code[0]);
       added.pseudorange2M = (second.pseudorangeM as number) + clock2M;
-      added.carrier2M = ((second.phaseCycles as number) * LIGHT_MPS) / frequency2Hz + clock2M;
+      added.carrier2M = carrierOf(second, frequency2Hz, clock2M);
       added.frequency2Hz = frequency2Hz;
     }
     const elapsedS = timeS - (lock?.timeS ?? 0);

@@ -11,6 +11,9 @@ const ROUNDING_SHARE = 1e-6;
 /** The share of the integrity risk that faults without a filter may take. */
 export const UNMONITORED_SHARE = 0.9;
 
+/** A level from measured separations allows for this many σ_ss, and grows only where a separation is larger. */
+const USUAL_SEPARATION_SIGMAS = 2;
+
 export interface Failure {
   readonly filter: number;
   readonly test: TestName;
@@ -29,6 +32,9 @@ export class BankTests {
   readonly sigmas: readonly Float64Array[];
   /** For each axis, each filter's separation threshold. */
   private readonly offsets: readonly Float64Array[];
+  /** For each axis, each filter's separation. */
+  private readonly separations: readonly Float64Array[];
+  private readonly usual: { weights: Float64Array; offsetsM: Float64Array };
   private readonly bank: Bank;
   private readonly falseAlarm: number;
   private readonly axisShares: readonly number[];
@@ -46,6 +52,8 @@ export class BankTests {
     this.axisShares = axisShares;
     this.sigmas = axisShares.map(perFilter);
     this.offsets = axisShares.map(perFilter);
+    this.separations = axisShares.map(perFilter);
+    this.usual = { weights: perFilter(), offsetsM: perFilter() };
     this.ratios = perFilter();
     this.limits = this.thresholds(1);
   }
@@ -82,6 +90,7 @@ export class BankTests {
     const sigma = Math.sqrt(Math.max(variance - mainVariance, 0) + ROUNDING_SHARE * variance);
     const threshold = this.separationFactor * this.limits.separation[axis] * sigma;
     this.offsets[axis][filter] = threshold;
+    this.separations[axis][filter] = separation;
     if (this.exceeds(filter, separation, threshold))
       this.fail(filter, "separation", separation, threshold, (separation / sigma) ** 2, 1);
     return sigma;
@@ -112,6 +121,25 @@ export class BankTests {
     const plain = this.offsets[axis];
     const offsets = biasOf ? Array.from({ length: count }, (_, filter) => plain[filter] + biasOf(filter)) : plain;
     return protectionLevel({ count, weights, offsetsM: offsets, sigmasM: this.sigmas[axis] }, risk);
+  }
+
+  /**
+   * A level from the separations b as they were measured, rather than from their thresholds. Under hypothesis k the
+   * error is at most |b_k| + |filter k's own error|, so max(|b_k| + m_k) is exceeded with a probability of at most
+   * Σ 2 p_k Q(m_k / σ_k). The margins m_k = L − 2σ_ss make that sum the risk, and owe nothing to the data.
+   */
+  measuredLevel(axis: number, priors: ArrayLike<number>, risk: number): number {
+    const count = this.bank.filterCount;
+    const { weights, offsetsM } = this.usual;
+    const share = USUAL_SEPARATION_SIGMAS / (this.separationFactor * this.limits.separation[axis]);
+    let excess = 0;
+    weights[0] = priors[0];
+    for (let filter = 1; filter < count; filter++) {
+      weights[filter] = 2 * priors[filter];
+      offsetsM[filter] = share * this.offsets[axis][filter];
+      if (priors[filter] > 0) excess = Math.max(excess, this.separations[axis][filter] - offsetsM[filter]);
+    }
+    return protectionLevel({ count, weights, offsetsM, sigmasM: this.sigmas[axis] }, risk) + excess;
   }
 
   private exceeds(filter: number, statistic: number, threshold: number): boolean {

@@ -1,7 +1,8 @@
 // What is remembered of one satellite for as long as it has the same signals in every epoch.
+import type { Measurement } from "../../gnss/epoch.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import { Ambiguity } from "./ambiguity.js";
-import type { CarrierSight } from "./carrier-sight.js";
+import { CarrierSight } from "./carrier-sight.js";
 import { IONOSPHERE_TIME_S, MEMORY_S, ORBIT_ERRORS } from "./error-model.js";
 import { GeometryFree } from "./geometry-free.js";
 import { CARRIER_LIMITS, CODE_LIMITS, type ReceiverScatter, Scatter } from "./scatter.js";
@@ -68,6 +69,21 @@ export class Arc {
   /** How much more the carrier wanders in an epoch than the model says, as the variance of one signal. */
   get excessM2(): number {
     return ((this.stepScatter.widening - 1) * this.changeM2) / this.sight.amplification;
+  }
+
+  /**
+   * For one epoch, stands in for a carrier that has dropped out, from the other and the ionosphere's trend. Otherwise
+   * a fault that began in that epoch would go unseen.
+   */
+  bridge(m: Measurement, dt: number): CarrierSight | undefined {
+    const { sight, geometryFree } = this;
+    const isSteady = this.continues && sight.bridgeM2 === 0 && !geometryFree.isRough;
+    if (!isSteady || m.lossOfLock || m.frequency2Hz !== sight.frequency2Hz) return undefined;
+    const gapM = geometryFree.predictedM(dt);
+    const carrierM = m.carrierM ?? (m.carrier2M as number) + gapM;
+    const bridged = new CarrierSight({ ...m, carrierM, carrier2M: carrierM - gapM }, 2);
+    bridged.bridgeM2 = ((1 + sight.k) * geometryFree.sigmaM) ** 2;
+    return bridged;
   }
 
   advance(sight: CarrierSight, { dt, offsetM, moveM, positionM2 }: Passage): void {

@@ -27,6 +27,8 @@ const MOST_NAMED = 2;
  * median must reach so many deviations to be followed, and to be called a step.
  */
 const CLOCK = { arcs: 3, followSigmas: 3, stepSigmas: 4 };
+/** The ionosphere is not predicted for longer than this. */
+const LONGEST_BRIDGE_S = 60;
 /** How far a linearisation point may be from the truth. */
 const UNSOLVED_M2 = 30 ** 2;
 
@@ -48,8 +50,12 @@ export class Arcs {
     this.settings = settings;
   }
 
-  sight(measurement: Measurement): CarrierSight {
-    return new CarrierSight(measurement, this.signs.soundOf(measurement.id));
+  sight(m: Measurement, nowS: number): CarrierSight {
+    const mostSignals = this.signs.soundOf(m.id);
+    const lacksOne = m.pseudorange2M !== undefined && (m.carrierM === undefined) !== (m.carrier2M === undefined);
+    const arc = lacksOne && mostSignals === 2 ? this.arcs.get(m.id) : undefined;
+    const dt = arc?.epoch === this.epochs && this.last ? nowS - totalSeconds(this.last.epoch.time) : Number.NaN;
+    return (dt <= LONGEST_BRIDGE_S && arc?.bridge(m, dt)) || new CarrierSight(m, mostSignals);
   }
 
   /** Takes an epoch that has been placed, and whose sights came from {@link sight}. */
@@ -130,7 +136,7 @@ export class Arcs {
       }
       arc.epoch = this.epochs;
       arc.geometryFree.add(sight.geometryFreeM, passage?.dt ?? 0);
-      arc.continues = known && !sight.lossOfLock && !arc.geometryFree.broken;
+      arc.continues = known && !sight.lossOfLock && !arc.geometryFree.broken && arc.before?.bridgeM2 === 0;
       present.push(arc);
     }
     if (this.arcs.size > 2 * present.length)

@@ -40,6 +40,8 @@ export class CarrierSight extends LineOfSight {
   /** The white variances of that, and of one code. */
   carrierM2 = Number.NaN;
   codeM2 = Number.NaN;
+  /** What is added to the carrier's where one of the two was missing, and has been predicted. */
+  bridgeM2 = 0;
   /** The slow errors: of the orbit and the clock, of reflections, and of the ionosphere. */
   orbitM2 = Number.NaN;
   localM2 = Number.NaN;
@@ -130,7 +132,7 @@ export class CarrierSight extends LineOfSight {
     this.ionosphereM2 = this.k === 0 ? this.ionosphereSigmaM(noise, corrections) ** 2 : 0;
     this.mapping = this.troposphereMapping();
     this.codeM2 = this.rangeVarianceM2;
-    this.carrierM2 = this.amplification * CARRIER_M ** 2 * (1 + this.mapping * this.mapping);
+    this.carrierM2 = this.amplification * CARRIER_M ** 2 * (1 + this.mapping * this.mapping) + this.bridgeM2;
     if (this.smoothing) this.smoothVariances(this.smoothing, epoch);
   }
 

@@ -26,6 +26,10 @@ export class GeometryFree {
     return SIGMAS * Math.sqrt(this.noiseM2) > MOST_M;
   }
 
+  predictedM(dt: number): number {
+    return this.valueM + this.rateMps * dt;
+  }
+
   add(valueM: number, dt: number): void {
     const changeM = valueM - this.valueM;
     this.valueM = valueM;

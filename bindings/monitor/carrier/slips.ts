@@ -28,7 +28,7 @@ export interface Failure {
 /** As a χ², how much worse than no slip at all the likeliest whole cycles fit the step and the two carriers' difference. */
 function wholeCycleMisfit({ sight, stepM, stepM2, geometryFree }: Arc): number {
   const { missM, sigmaM, isRough } = geometryFree;
-  if (sight.signals === 1 || isRough) return 0;
+  if (sight.signals === 1 || sight.bridgeM2 > 0 || isRough) return 0;
   const wavelengthM = LIGHT_MPS / sight.frequencyHz;
   const wavelength2M = LIGHT_MPS / sight.frequency2Hz;
   let least = Number.POSITIVE_INFINITY;

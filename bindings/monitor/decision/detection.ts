@@ -3,6 +3,7 @@ import { packedIndex } from "../../engine/engine.js";
 import { BankTests, UNMONITORED_SHARE } from "../../filter/decision/tests.js";
 import type { Site } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
+import { restsOnOrbits } from "../carrier/open-sky.js";
 import type { Hypothesis } from "../model/bank-layout.js";
 import { isConstellation, systemOf } from "../model/hypotheses.js";
 import type { LinearisedEpoch } from "../model/linearised-epoch.js";
@@ -109,7 +110,7 @@ export class Detector {
    * @param share Of the risk that is left after those faults, the share that this solution may use.
    */
   protectionLevels(
-    { integrityRisk, horizontalRiskShare }: Tuning,
+    { integrityRisk, horizontalRiskShare, carrier }: Tuning,
     share: number,
     epoch: LinearisedEpoch,
   ): ProtectionLevels | undefined {
@@ -126,7 +127,9 @@ export class Detector {
     if (unbounded > UNMONITORED_SHARE * integrityRisk) return undefined;
     const risk = share * (integrityRisk - unbounded);
     const biasSigmas = epoch.nominalBiasSigmas();
+    const measured = carrier && restsOnOrbits(epoch);
     const level = (axis: number, axisShare: number): number => {
+      if (measured) return Math.max(tests.measuredLevel(axis, weights, risk * axisShare), this.doubtM[axis]);
       const biasOf = biasSigmas > 0 ? (filter: number) => biasSigmas * sigmasM[axis][filter] : undefined;
       return Math.max(tests.level(axis, weights, risk * axisShare, biasOf), this.doubtM[axis]);
     };
