@@ -106,6 +106,12 @@ export class Calendar {
     return this.anchor && this.held.length > 0 ? this.held.splice(0) : [];
   }
 
+  /** The input has ended. If its own ephemerides agree on a week, it need not wait for the other inputs. */
+  settle(): void {
+    const vote = !this.anchor && this.latest && this.dateS === undefined && this.ballot.winner(this.latest);
+    if (vote && isDecisive(vote, true)) this.end();
+  }
+
   end(): void {
     if (this.anchor || !this.isWaiting) return;
     const anchor = this.find(this.latest, true);

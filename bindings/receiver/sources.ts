@@ -77,6 +77,7 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     }
     decoder.end();
     yield* drain();
+    stream.settle();
     if (stream.calendar.isWaiting) await pace.giveWay?.();
     stream.end();
     yield* ready;

@@ -60,6 +60,12 @@ export class MessageStream {
     else this.navigate({ message, input: this.input, at });
   }
 
+  /** No more will come. Gives the other inputs the orbits that this one can date by itself. */
+  settle(): void {
+    this.calendar.settle();
+    this.release();
+  }
+
   end(): void {
     this.calendar.end();
     this.release();
