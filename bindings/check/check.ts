@@ -116,6 +116,8 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   // A lapse is worded by a monitor of its own, so that it has a result's fields and leaves the real one as it was.
   const idle = inputs?.live.length ? stepperOf(await createMonitor({ ...monitorOptions, engine: "ts" })) : undefined;
   const epochs = idle && inputs ? watched(recording.epochs, (withinMs) => inputs.silence(withinMs)) : recording.epochs;
+  let sawPhase = false;
+  const hasPhase = (): boolean => inputs?.hasPhase ?? sawPhase;
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<CheckedEpoch> {
       const isStream = idle !== undefined || inputs?.observations.isStream;
@@ -126,6 +128,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
         if ("reason" in epoch)
           result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
         else result = isStream ? withWaiting(step(injector.apply(epoch)), epoch) : step(injector.apply(epoch));
+        if (!inputs && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
         if (truth) Object.assign(result, compare(result, truth(time)));
         if (headerInDoubt && inputs && result.hplM !== null) {
           compareHeader(inputs, result, warnings);
@@ -136,12 +139,14 @@ export async function checkRecording(recording: Recording, options: CheckOptions
       }
       const movedAt = usesHeader && inputs?.observations.movedAt;
       if (movedAt) warnings.add(movedAt, "the station's position changes; the first was used throughout");
+      if (options.carrier && !hasPhase())
+        warnings.add("carrier", "the input has no carrier phase, so only code was used");
       for (const warning of summariser.closingWarnings()) warnings.add(...warning);
     },
     inject: (fault) => injector.add(fault),
     summary(): Summary {
       const notes = recording.notes();
-      return summariser.summary({ ...notes, warnings: [...notes.warnings, ...warnings.list()] });
+      return summariser.summary({ ...notes, warnings: [...notes.warnings, ...warnings.list()] }, hasPhase());
     },
   };
 }

@@ -67,6 +67,8 @@ export interface Summary extends ReadingNotes {
   readonly noise: { readonly auto: boolean; readonly epochs: Readonly<Partial<Record<NoiseName, number>>> };
   /** Most epochs alarm; or, under a model narrower than `urban`, most exclude and several satellites are blamed. */
   readonly noiseLooksTooTight: boolean;
+  /** Whether carrier phases were used; or the recording lists some, which the option `carrier` would use; or it has none. */
+  readonly carrier: "used" | "available" | "absent";
   /** The threat model, and the letters of the constellations whose faults as a whole the levels cover. */
   readonly threats: ThreatsName;
   readonly coveredConstellations: readonly string[];
@@ -196,7 +198,7 @@ export class Summariser {
     for (const watch of this.watches) watch.add(result, time);
   }
 
-  summary(notes: ReadingNotes): Summary {
+  summary(notes: ReadingNotes, hasPhase: boolean): Summary {
     const { name, engine, settings } = this.subject;
     const { limits, noises, threats, priors } = settings;
     // In a street canyon some satellite is nearly always excluded, and rightly.
@@ -223,6 +225,7 @@ export class Summariser {
       eventCount: this.events.count,
       measurements: { used, ...Object.fromEntries(this.dropped) },
       noise: { auto: noises.length > 1, epochs: { ...this.noises } },
+      carrier: !hasPhase ? "absent" : settings.carrier ? "used" : "available",
       threats,
       coveredConstellations: [...SYSTEM_LETTERS].filter((_, system) => priors.constellation[system] > 0),
       lastJump: this.lastJump,

@@ -82,13 +82,15 @@ export class Measurer {
       const { observation, signal, orbit } = tracked[i];
       satellites[i] = this.carrier.add(satellites[i], observation, signal, orbit, timeS);
     }
-    if (!this.hasPhase && !header) this.hasPhase = tracked.some(({ signal }) => signal.phaseCycles !== undefined);
+    // RINEX's phases are read only when they are wanted. Until then, its header speaks for them.
+    if (!this.hasPhase && (this.carrier || !header))
+      this.hasPhase = tracked.some(({ signal }) => signal.phaseCycles !== undefined);
     return { time, satellites, skipped, corrections: this.orbits.correctionsAt(timeS) };
   }
 
   private begin(header: StationHeader | undefined): void {
     this.header = header;
-    this.hasPhase ||= header?.hasPhase === true;
+    this.hasPhase ||= !this.carrier && header?.hasPhase === true;
     this.rates?.doubt();
     this.strengths.doubt();
   }

@@ -27,6 +27,12 @@ const DROPPED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
 export const TOO_TIGHT =
   "Most epochs alarm or exclude satellites, so the noise model looks too tight for this recording. Let --noise auto choose, or try the next wider one: --noise consumer for a phone or a low-cost receiver, then --noise urban. Also check --motion, any --station position, and a table's units.";
 
+const RANGES: Readonly<Record<Summary["carrier"], string | undefined>> = {
+  used: "code and carrier phase",
+  available: "code only; the recording lists carrier phase, with which --carrier can find smaller faults",
+  absent: undefined,
+};
+
 export interface Verdict {
   readonly level: "good" | "caution" | "bad";
   readonly text: string;
@@ -82,14 +88,18 @@ function spreadText({ medianM, p95M, maxM }: Spread): string {
   return `median ${figure(medianM)} m, 95 % ${figure(p95M)} m, worst ${figure(maxM)} m`;
 }
 
-export function faultText({ kind, size }: Fault): string {
-  return kind === "noise" ? `extra noise of ${size} m` : `a ${kind} of ${size} ${kind === "ramp" ? "m/s" : "m"}`;
+export function faultText({ kind, size, size2 }: Fault): string {
+  if (kind === "slip") return `a slip of ${size}${size2 === undefined ? "" : `/${size2}`} cycles`;
+  return kind === "noise"
+    ? `extra noise of ${size} m`
+    : `a ${kind.replace("-", " ")} of ${size} ${kind.endsWith("ramp") ? "m/s" : "m"}`;
 }
 
 export function outcomeText({ fault, from, detectedAfterS, excludedAfterS }: FaultOutcome): string {
   const what = `${faultText(fault)} on ${fault.satellite}`;
   if (!from) return `${what}: no effect, as it was not in use`;
-  if (detectedAfterS === null) return `${what} from ${from}: not detected`;
+  if (detectedAfterS === null)
+    return `${what} from ${from}: ${fault.kind === "slip" ? "no alarm, as a slip is no fault" : "not detected"}`;
   const exclusion = excludedAfterS === null ? "not excluded" : `excluded after ${figure(excludedAfterS)} s`;
   return `${what} from ${from}: detected after ${figure(detectedAfterS)} s, ${exclusion}`;
 }
@@ -154,6 +164,7 @@ export function factsOf(summary: Summary): Table {
     ["Dropped", tally([...dropped, ["of other systems", summary.otherSystems]]) || "0"],
     ["Navigation skipped", tally(Object.entries(summary.skippedRecords))],
     ["Noise model", noiseText(summary.noise)],
+    ["Ranges", RANGES[summary.carrier]],
     ["Engine", summary.engine],
   ];
   return { rows: rows.filter((row): row is [string, string] => Boolean(row[1])) };
