@@ -19,9 +19,11 @@ export interface IntegrityEvent {
   readonly readmitted: string | null;
   /** How wrong the satellite's range was: its largest residual in the spell, with its sign. Null if it had none. */
   readonly errorM: number | null;
+  /** The mean size of those residuals. */
+  readonly meanErrorM: number | null;
 }
 
-type OpenEvent = { -readonly [Key in keyof IntegrityEvent]: IntegrityEvent[Key] };
+type OpenEvent = { -readonly [Key in keyof IntegrityEvent]: IntegrityEvent[Key] } & { residuals: number };
 
 /** The key of an open alert. No satellite has an empty id. */
 const ALERT = "";
@@ -60,7 +62,7 @@ export class EventLog {
   }
 
   list(): IntegrityEvent[] {
-    return this.events.map((event) => ({ ...event }));
+    return this.events.map(({ residuals: _residuals, ...event }) => event);
   }
 
   private extend(key: string, { time, satellites }: EpochResult, alarm: Alarm | undefined): void {
@@ -76,6 +78,8 @@ export class EventLog {
         alarm: alarm ?? null,
         readmitted: null,
         errorM: null,
+        meanErrorM: null,
+        residuals: 0,
       };
       this.open.set(key, event);
       if (++this.count <= MOST_EVENTS) this.events.push(event);
@@ -84,6 +88,9 @@ export class EventLog {
     event.epochs++;
     const { satellite } = event;
     const residualM = satellites.find(({ id }) => id === satellite)?.residualM ?? null;
-    if (residualM !== null && Math.abs(residualM) >= Math.abs(event.errorM ?? 0)) event.errorM = residualM;
+    if (residualM === null) return;
+    if (Math.abs(residualM) >= Math.abs(event.errorM ?? 0)) event.errorM = residualM;
+    const meanM = event.meanErrorM ?? 0;
+    event.meanErrorM = meanM + (Math.abs(residualM) - meanM) / ++event.residuals;
   }
 }

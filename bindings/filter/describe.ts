@@ -76,8 +76,15 @@ export function resultOf(
   verdict: Verdict,
   { state, covariance }: { state: number[]; covariance: Matrix },
   alarms: Alarm[],
-  sensors: SensorResult[],
+  described: SensorResult[],
 ): UpdateResult {
+  // The sensors were tested again after any exclusion, so the test that caused it is not among their ratios.
+  const sensors = described.map((sensor) => {
+    const alarm = alarms.find(({ suspect }) => suspect === sensor.id);
+    return alarm
+      ? { ...sensor, testRatio: Math.max(sensor.testRatio ?? 0, alarm.statistic / alarm.threshold) }
+      : sensor;
+  });
   const excluded = sensors.filter((sensor) => sensor.state === "excluded").map(({ id }) => id);
   if (verdict.status !== "usable")
     return {

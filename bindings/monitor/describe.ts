@@ -133,6 +133,14 @@ function satellitesOf({ sights }: LinearisedEpoch, reached: Decision["reached"],
   return satellites;
 }
 
+/** The tests above ran after any exclusion, so the one that caused it is not among them. */
+function addAlarm(satellites: readonly Draft[], { suspect, statistic, threshold }: Alarm): void {
+  for (const satellite of satellites) {
+    if (satellite.id === suspect || (satellite.state === "excluded" && letterOf(satellite.id) === suspect))
+      satellite.testRatio = Math.max(satellite.testRatio ?? 0, statistic / threshold);
+  }
+}
+
 export function describe(
   epoch: LinearisedEpoch,
   skipped: readonly SkippedSatellite[],
@@ -140,6 +148,7 @@ export function describe(
   context: Context,
 ): EpochResult {
   const satellites = satellitesOf(epoch, decision.reached, context);
+  for (const alarm of decision.alarms) addAlarm(satellites, alarm);
   const excluded: string[] = [];
   for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
   for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state, null));

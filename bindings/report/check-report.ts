@@ -23,6 +23,7 @@ declare const EMBEDDED_VIEWER: string;
 const BADGES = { good: "✓ Clean", caution: "▲ Caution", bad: "✕ Alert" };
 /** The points across a static plot. */
 const STATIC_POINTS = 400;
+const WARNINGS_ON_TOP = 3;
 
 /** Gathers a run's epochs in bounded memory, then draws them. */
 export interface CheckReport {
@@ -64,7 +65,20 @@ function eventsHtml(summary: Summary): string {
   const { head = [], rows, ...rest } = eventsOf(summary);
   const at = head.indexOf("Range error");
   const moved = (cells: readonly string[]): string[] => cells.toSpliced(at, 1).toSpliced(2, 0, cells[at]);
-  return `<section class="events">${tableHtml({ ...rest, head: moved(head), rows: rows.map(moved) })}</section>`;
+  // Only the first few rows are in sight.
+  const title = rows.length > 1 ? `Events (${count(summary.eventCount)})` : "Events";
+  return `<section class="events">${tableHtml({ ...rest, title, head: moved(head), rows: rows.map(moved) })}</section>`;
+}
+
+/** What the reader should not have to scroll to the end for. */
+function notesHtml({ statuses, reasons, warnings }: Summary): string {
+  const [commonest] = Object.entries(reasons).sort((a, b) => b[1] - a[1]);
+  const notes = [
+    commonest && statuses.ok + statuses.excluded === 0 ? `Mostly: ${commonest[0]}.` : "",
+    ...warnings.slice(0, WARNINGS_ON_TOP).map(({ message }) => `Warning: ${message}.`),
+    warnings.length > WARNINGS_ON_TOP ? `All ${count(warnings.length)} warnings are at the end.` : "",
+  ];
+  return notes.map((note) => note && `<p class="note">${escapeHtml(note)}</p>`).join("");
 }
 
 export function checkBody(trace: Trace, summary: Summary): string {
@@ -74,6 +88,7 @@ export function checkBody(trace: Trace, summary: Summary): string {
     `<p class="verdict ${level}"><b>${BADGES[level]}</b> ${escapeHtml(text)}</p>`,
     summary.noiseLooksTooTight ? `<p>${escapeHtml(TOO_TIGHT)}</p>` : "",
     tilesHtml(keyFigures(summary)),
+    notesHtml(summary),
     summary.eventCount > 0 ? eventsHtml(summary) : "",
     plotsOf(trace, summary),
     tableHtml({ ...factsOf(summary), title: "The run in full" }),

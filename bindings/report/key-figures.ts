@@ -18,7 +18,7 @@ function levelTile(label: string, { medianM, maxM }: Spread): Tile {
 }
 
 export function keyFigures(summary: Summary): Tile[] {
-  const { epochs, statuses, hpl, vpl, truth, operation, noise, threats } = summary;
+  const { epochs, statuses, hpl, vpl, truth, operation, noise, threats, carrier } = summary;
   const usable = statuses.ok + statuses.excluded;
   const [commonest, ...rarer] = Object.entries(noise.epochs).sort((a, b) => b[1] - a[1]);
   const tiles: (Tile | null | undefined)[] = [
@@ -42,6 +42,7 @@ export function keyFigures(summary: Summary): Tile[] {
       rarer.map(([name, share]) => `${name} for ${percent(share, epochs)}`).join(", ") ||
         (noise.auto ? "chosen automatically" : "as set"),
     ],
+    carrier === "used" ? ["Ranges", "carrier", "with code"] : undefined,
   ];
   return tiles.filter((tile): tile is Tile => Boolean(tile));
 }

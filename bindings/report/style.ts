@@ -15,7 +15,7 @@ h2,figcaption{font-size:17px;font-weight:600;margin:26px 0 6px;overflow-wrap:any
 .verdict{margin:0 0 12px;padding:12px 14px;border-left:6px solid var(--tone);background:var(--panel);font-size:17px;overflow-wrap:anywhere}
 .verdict b{color:var(--tone);margin-right:6px}
 .good{--tone:var(--good)}.caution{--tone:var(--caution)}.bad{--tone:var(--bad)}
-.note,footer{color:var(--soft);font-size:13px;margin:6px 0 0}
+.note,footer{color:var(--soft);font-size:13px;margin:6px 0 0;overflow-wrap:anywhere}
 footer{margin-top:32px;padding-top:10px;border-top:1px solid var(--rule)}
 .scroll{overflow:auto;max-height:520px;
 background:linear-gradient(270deg,var(--paper) 40%,#0000) right/40px 100% no-repeat local,linear-gradient(0deg,var(--paper) 40%,#0000) bottom/100% 40px no-repeat local,
@@ -57,7 +57,7 @@ main:has(.workspace){max-width:1400px}
 .tiles b{display:block;font-size:22px;line-height:1.3;color:var(--ink);font-variant-numeric:tabular-nums}
 .events h2{margin-top:16px}.events .scroll{max-height:212px}
 .events tr:has(button){cursor:pointer}.events tr:has(button):hover{background:var(--panel)}
-.events button{padding:0;border:0;background:none;color:var(--c0);font:inherit;text-decoration:underline;cursor:pointer}
+.events button{min-height:0;padding:0;border:0;background:none;color:var(--c0);font:inherit;text-decoration:underline;cursor:pointer}
 .workspace{display:grid;grid-template-columns:minmax(0,1fr);gap:0 24px;margin-top:10px}
 .workspace aside{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,280px),1fr));gap:0 24px;align-content:start}
 .workspace figcaption{margin:12px 0 2px;font-size:15px}
@@ -86,7 +86,7 @@ main:has(.workspace){max-width:1400px}
 .ground-track .legend{gap:0 12px;font-size:12px}
 .fixes{stroke:var(--c);stroke-width:5;stroke-linecap:round}.fixes.alert,.fixes.misleading{stroke-width:7}
 .bound{fill:var(--c);fill-opacity:.04;stroke:var(--c);stroke-opacity:.7}.now{stroke:var(--ink);stroke-opacity:1;fill-opacity:.08}
-.truth,.scale{fill:none;stroke:var(--ink);stroke-width:1;stroke-linejoin:round}.scale-text{font-size:12px}
+.truth,.scale{fill:none;stroke:var(--ink);stroke-width:1;stroke-linejoin:round}.scale-text{font-size:12px}.halo{fill:none;stroke:var(--paper);stroke-width:3.5;stroke-linecap:round}
 .time-bar{margin-top:14px}
 @media print{.scroll,.events .scroll{max-height:none}.buttons{display:none}}
 @media(max-width:480px){h1{font-size:20px}.plot{padding-left:54px}.plot text{font-size:11px}.words{font-size:12px}.words div{height:3em;white-space:normal}.time-plot .legend{margin:0;width:100%}}

@@ -11,6 +11,8 @@ import { type Table, tableText } from "./table.js";
 import { count, figure, percent, printable } from "./text.js";
 
 const EVENTS_IN_TERMINAL = 20;
+/** The satellites that a verdict names. */
+const MOST_NAMED = 4;
 
 const DROPPED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
   "below-mask": "below the mask",
@@ -51,13 +53,31 @@ function blameOf({ events, eventCount, noise, noiseLooksTooTight }: Summary): st
   const exclusions = events.filter(({ kind }) => kind === "exclusion");
   const wholes = [...new Set(exclusions.flatMap((event) => constellationOf(event) ?? []))];
   const singles = [...new Set(exclusions.filter((event) => !constellationOf(event)).map(({ satellite }) => satellite))];
-  const many = singles.length > 4 || eventCount > events.length;
+  const many = singles.length > MOST_NAMED || eventCount > events.length;
   const named = `${many ? "Several satellites" : singles.join(", ")} ${many || singles.length > 1 ? "were" : "was"}`;
   const why = many && model === "urban" ? "excluded at times, as reflections make likely" : "found faulty and excluded";
   return [
     ...wholes.map((name) => `The whole ${name} constellation was found faulty and excluded.`),
     singles.length > 0 ? `${named} ${why}.` : "",
   ];
+}
+
+/** To the centimetre at best: a satellite that alone fixes a state has a residual of next to nothing. */
+function errorText(errorM: number): string {
+  return `${figure(Number(Math.abs(errorM).toFixed(2)))} m`;
+}
+
+/** How wrong the worst satellite was, if there are few enough to name. */
+function sizeOf({ events, eventCount, noiseLooksTooTight }: Summary): string {
+  const exclusions = events.filter((event) => event.kind === "exclusion" && !constellationOf(event));
+  const isFew =
+    new Set(exclusions.map(({ satellite }) => satellite)).size <= MOST_NAMED && eventCount === events.length;
+  const [worst] = exclusions.sort((a, b) => Math.abs(b.errorM ?? 0) - Math.abs(a.errorM ?? 0));
+  if (noiseLooksTooTight || !isFew || !worst?.errorM || !worst.meanErrorM) return "";
+  const [mean, most] = [errorText(Number(worst.meanErrorM.toPrecision(2))), errorText(worst.errorM)];
+  const size =
+    worst.meanErrorM > 0.9 * Math.abs(worst.errorM) ? `about ${mean} off` : `about ${mean} off, and ${most} at most`;
+  return `${worst.satellite}'s range was ${size}.`;
 }
 
 export function verdictOf(summary: Summary): Verdict {
@@ -73,7 +93,8 @@ export function verdictOf(summary: Summary): Verdict {
     eventCount === 0 ? (usable > 0 ? "No fault found." : "Nothing could be checked.") : "",
     usable === epochs && epochs > 1
       ? `All ${count(epochs)} epochs are usable.`
-      : `${count(usable)} of ${count(epochs, "epoch")} ${usable === 1 ? "is" : "are"} usable.`,
+      : `${count(usable)} of ${count(epochs, "epoch")} ${usable === 1 || epochs === 1 ? "is" : "are"} usable.`,
+    sizeOf(summary),
   ];
   const level =
     truth?.misleading || statuses.alert || usable === 0
@@ -185,7 +206,7 @@ export function eventsOf({ events, eventCount, from: first, to: last }: Summary,
       count(epochs),
       alarm ? describeAlarm(alarm) : "no position fits",
       readmitted ? time(readmitted) : "",
-      errorM === null ? "" : `${errorM < 0 ? "−" : "+"}${figure(Math.abs(errorM))} m`,
+      errorM === null ? "" : `${errorM < 0 ? "−" : "+"}${errorText(errorM)}`,
     ]),
     note:
       eventCount > shown.length

@@ -67,7 +67,9 @@ export function showFiles(files: readonly File[], remove: (file: File) => void, 
   const items = files.map((file, i) => {
     const { role = "", reason = "" } = uses[i] ?? {};
     const name = printable(file.name);
-    const why = printable(reason.replace(`${file.name}: `, ""));
+    const why = printable(
+      reason.startsWith(file.name) ? reason.slice(file.name.length).replace(/^[:,/] ?/, "") : reason,
+    );
     const item = make("li", { className: reason && "omitted" });
     item.append(
       make("button", { textContent: "×", ariaLabel: `Remove ${name}`, title: "Remove", onclick: () => remove(file) }),

@@ -57,6 +57,8 @@ test("the summary gives the event, the time to detect, the availability and the 
     {
       kind: "exclusion",
       errorM: expect.closeTo(40, -1),
+      // The ramp sums to 780 m over its 40 epochs, and 30 quiet ones follow.
+      meanErrorM: expect.closeTo(780 / 68, -0.5),
       satellite: faulty,
       from: `2024-02-04T10:00:${20 + detectedAfterS}`,
       to: "2024-02-04T10:01:29",

@@ -55,6 +55,8 @@ test.each([
   const results = walk(await createFilter(START), { steps: 80, ...world });
   expect(story(results)).toMatch(expected);
   expect(results.filter(isMisleading)).toEqual([]);
+  for (const { alarms, sensors } of results)
+    for (const { suspect } of alarms) expect(sensors.find(({ id }) => id === suspect).testRatio).toBeGreaterThan(1);
 });
 
 test("of two beacons on one line, the healthy one is never named for the other's drift", async () => {

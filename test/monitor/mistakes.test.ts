@@ -82,3 +82,12 @@ test("a satellite's residual is its error in metres, and its test ratio passes 1
     }
   }
 });
+
+test("the epoch that excludes a slow drift shows the test that failed, though the test for readmission is still quiet", async () => {
+  const [faulty] = await highestFirst(EPOCHS);
+  const results = await monitored(withErrors(EPOCHS, (id, i) => (id === faulty ? 0.5 * Math.max(0, i - 5) : 0)));
+  const { alarms, satellites } = results.find(({ excluded }) => excluded.includes(faulty));
+  const { testRatio, lambda, threshold } = satellites.find(({ id }) => id === faulty);
+  expect(lambda).toBeLessThan(threshold);
+  expect(testRatio).toBe(alarms[0].statistic / alarms[0].threshold);
+});

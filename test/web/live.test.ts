@@ -71,7 +71,8 @@ testUnless(NO_CHROMIUM, NO_DATA)("a real UBX log through a serial port gives the
   onPage(async (page) => {
     const bytes = gunzipSync(dataFiles("receivers/ubx-coldstart", /ubx/)[0].data).subarray(0, 400_000);
     const { epochs } = await check(liveInput(bytes));
-    expect(epochs.filter(({ hplM }) => hplM).length).toBeGreaterThan(100);
+    // These bytes hold 68 epochs, and the fifth orbit comes after 11 of them.
+    expect(epochs.filter(({ hplM }) => hplM).length).toBeGreaterThan(50);
     await connect(page);
     await finish(page, page.click("#connect"), "live");
     await send(page, bytes);
@@ -98,10 +99,16 @@ inChromium("a receiver's status turns for a stall, a pulled cable and an injecte
     await page.evaluate('line.feed.error(new DOMException("The device has been lost.", "NetworkError"))');
     await says(/UNAVAILABLE.*device has been lost/);
     await page.waitForFunction(() => line.baudRates.length === 2);
+    await page.selectOption("#kind", "noise");
+    await page.fill("#size", "-1");
+    await page.click("#inject");
+    await send(page, Buffer.concat(epochs.slice(10, 12)));
+    await page.waitForSelector("#fault-note >> text=/Not injected.*size/");
+    await page.selectOption("#kind", "step");
     await page.fill("#size", "200");
     await page.click("#inject");
     const satellite = await page.inputValue("#satellite");
-    await send(page, Buffer.concat(epochs.slice(10)));
+    await send(page, Buffer.concat(epochs.slice(12)));
     await says(new RegExp(`EXCLUDED.*${satellite}`));
     await finish(page, page.click("#stop"));
     expect(await page.innerText("#drawing")).toMatch(new RegExp(`${satellite} was found faulty.*a step of 200 m`, "s"));

@@ -20,8 +20,11 @@ testUnless(NO_CHROMIUM, NO_DATA)("the page gives the same results as Node on the
     await expectSameAsNode(page, files);
     await page.fill("#systems", "G");
     await finish(page, page.check("#ignore-health"));
-    expect(await page.innerText("#drawing .verdict")).toMatch(/G27 was found faulty/);
+    expect(await page.innerText("#drawing .verdict")).toMatch(/G27 was found faulty.*range was about 3\d0 m off/);
     await expectSameAsNode(page, files, { systems: "G", ignoreHealth: true });
+    await finish(page, page.check("#carrier"));
+    expect(await page.innerText("#drawing .tiles")).toContain("carrier");
+    await expectSameAsNode(page, files, { systems: "G", ignoreHealth: true, carrier: true });
   }),
 );
 
@@ -51,6 +54,7 @@ inChromium("a truth file and a configuration are used as such, files add up, and
         { name: "notes", data: "%PDF-1.7" },
         { name: "elsewhere", data: observationText(SCENE, { marker: "FAR" }) },
         { name: "own", data: '{ "version": 1, "operation": "npa" }' },
+        { name: "misspelt", data: '{ "version": 1, "nois": "urban" }' },
       ]),
     );
     expect(await page.locator("#file-list small").allInnerTexts()).toEqual([
@@ -60,6 +64,7 @@ inChromium("a truth file and a configuration are used as such, files add up, and
       expect.stringMatching(/^left out: .*PDF/),
       expect.stringMatching(/^left out: .*marker "FAR"/),
       "settings",
+      expect.stringMatching(/^left out: unknown key "nois"/),
     ]);
     const { horizontalErrorM, verticalErrorM } = JSON.parse((await downloaded(page, "NDJSON")).split("\n")[5]);
     expect(Math.hypot(horizontalErrorM, verticalErrorM)).toBeCloseTo(3, 3);

@@ -13,13 +13,18 @@ export type TestName =
 export interface Alarm {
   /** The id of the satellite or sensor that it points to. In the monitor, also a constellation's letter, or `"several"`. */
   readonly suspect: string;
+  /** Which test it was. */
   readonly test: TestName;
+  /** The value that was found. */
   readonly statistic: number;
+  /** The limit that it exceeded. */
   readonly threshold: number;
 }
 
 export function describeAlarm({ test, statistic, threshold }: Alarm): string {
-  const figure = (value: number): string =>
-    value < 1e7 ? value.toFixed(threshold < 10 ? 2 : 1) : value.toExponential(1);
+  // A slow fault fails by a hair, and the two figures must still differ.
+  let decimals = threshold < 10 ? 2 : 1;
+  while (decimals < 6 && statistic.toFixed(decimals) === threshold.toFixed(decimals)) decimals++;
+  const figure = (value: number): string => (value < 1e7 ? value.toFixed(decimals) : value.toExponential(1));
   return `${test} test, ${figure(statistic)} against ${figure(threshold)}`;
 }

@@ -28,14 +28,14 @@ interface Frame {
   readonly enlargement: number;
 }
 
-/** Fits the usable positions, the truth and a typical circle. A position in alert can be kilometres off. */
-function frameOf(points: readonly TrackPoint[]): Frame {
+/** Fits the usable positions, the truth and a typical circle, or one of `leastM`. A position in alert can be kilometres off. */
+function frameOf(points: readonly TrackPoint[], leastM: number): Frame {
   const levels = points.flatMap(({ hplM }) => hplM ?? []);
   const places = points.flatMap(({ place, hplM, truth }) => [
     ...(hplM !== undefined || levels.length === 0 ? [place] : []),
     ...(truth ? [truth] : []),
   ]);
-  const typicalM = levels.length > 0 ? quantileOf(levels, 0.5) : 0;
+  const typicalM = levels.length > 0 ? Math.max(leastM, quantileOf(levels, 0.5)) : 0;
   const [easts, norths] = [0, 1].map((axis) => {
     const metres = places.map((place) => place[axis]);
     return [quantileOf(metres, 0), quantileOf(metres, 1)];
@@ -70,7 +70,7 @@ function furniture({ perMetre }: Frame): { under: string; over: string } {
 
 /** @param points At least one, in time order. */
 export function groundTrack(points: readonly TrackPoint[], markLatest = false): GroundTrack {
-  const frame = frameOf(points);
+  const frame = frameOf(points, (markLatest && points[points.length - 1].hplM) || 0);
   const { centre, perMetre, enlargement } = frame;
   const spotOf = ([east, north]: Place): Place => [
     SIDE / 2 + (east - centre[0]) * perMetre,
@@ -110,6 +110,7 @@ export function groundTrack(points: readonly TrackPoint[], markLatest = false): 
     .map((run) => [...new Set(run.flatMap(({ truth }) => (truth ? [text(truth)] : [])))])
     .filter((spots) => spots.length > 0)
     .map((spots) => (spots.length > 1 ? `M${spots.join(" ")}` : `M${spots[0]}${CROSS}`));
+  const crosses = truths.filter((d) => d.endsWith(CROSS)).join("");
   const beyond = points.some(({ place }) => spotOf(place).some((value) => value < 0 || value > SIDE));
 
   const { under, over } = furniture(frame);
@@ -118,6 +119,7 @@ export function groundTrack(points: readonly TrackPoint[], markLatest = false): 
     under,
     ...circled.map((point) => circle(point, `bound ${point.lane}`)),
     ...dots,
+    crosses && `<path d="${crosses}" class="halo"/>`,
     truths.length > 0 ? `<path d="${truths.join("")}" class="truth"/>` : "",
     `<g class="marker">${markLatest ? marker(points[points.length - 1]) : ""}</g>${over}</svg>`,
   ];
@@ -125,7 +127,7 @@ export function groundTrack(points: readonly TrackPoint[], markLatest = false): 
   const legend = [
     ...lanes.map((lane) => swatch(`solid ${lane}`) + lane),
     truths.length > 0 &&
-      `${icon(`<path d="${truths.every((d) => d.endsWith(CROSS)) ? `M7 7${CROSS}` : "M0 7h14"}" class="truth"/>`)}Truth`,
+      `${icon(`<path d="${crosses === truths.join("") ? `M7 7${CROSS}` : "M0 7h14"}" class="truth"/>`)}Truth`,
     usable.length > 0 &&
       `${icon(`<circle cx="7" cy="7" r="6" class="bound ${circled[0].lane}"/>`)}HPL${enlargement > 1 ? `, enlarged ${count(enlargement)} times` : ""}`,
   ];

@@ -6,6 +6,7 @@ import { readTruth } from "../../check/truth.js";
 import { IntegrityError, messageOf } from "../../errors.js";
 import { chunksOf, type InputFile, inPieces } from "../../formats/container/bytes.js";
 import { identify } from "../../formats/identify.js";
+import { readJson } from "../../formats/json.js";
 import { Warnings } from "../../formats/warnings.js";
 import { withDefaults } from "../../schema.js";
 import type { FileUse, Job } from "../protocol.js";
@@ -39,9 +40,19 @@ function succeeds(attempt: Promise<unknown>): Promise<boolean> {
   );
 }
 
+/** A JSON object without satellites was meant as a configuration, even if it has a mistake in it. */
+async function isSettings(file: File): Promise<boolean> {
+  const value = file.size <= LARGEST_SETTINGS_BYTES && (await readJson(inputOf(file)).catch(() => undefined));
+  return value instanceof Object && !Array.isArray(value) && ("version" in value || !("satellites" in value));
+}
+
+function leftOut(error: unknown): FileUse {
+  return { role: "left out", reason: messageOf(error) };
+}
+
 async function useOf(file: File): Promise<FileUse> {
   const input = inputOf(file);
-  if (file.size <= LARGEST_SETTINGS_BYTES && (await succeeds(readConfig(input)))) return { role: "settings" };
+  if (await isSettings(file)) return readConfig(input).then(() => ({ role: "settings" }), leftOut);
   const isTruth = (): Promise<boolean> => succeeds(readTruth(input, new Warnings()));
   try {
     const members = await identify([input], new Warnings());
@@ -51,7 +62,7 @@ async function useOf(file: File): Promise<FileUse> {
       role: members.every(({ kind }) => kind === "navigation" || kind === "almanac") ? "orbits" : "observations",
     };
   } catch (error) {
-    return (await isTruth()) ? { role: "truth" } : { role: "left out", reason: messageOf(error) };
+    return (await isTruth()) ? { role: "truth" } : leftOut(error);
   }
 }
 

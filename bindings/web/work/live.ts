@@ -1,6 +1,7 @@
 // A check that the page watches as it runs: of a receiver's bytes, or of a recording replayed at its own pace.
 import type { Check, CheckedEpoch } from "../../check/check.js";
 import type { Fault } from "../../check/fault.js";
+import { messageOf } from "../../errors.js";
 import type { InputFile } from "../../formats/container/bytes.js";
 import { outcomeText } from "../../report/summary.js";
 import { secondsOf } from "../../report/trace/encoder.js";
@@ -18,6 +19,8 @@ const LEAST_GOOD_MS = 1000;
 const INTERVALS_KEPT = 5;
 /** A replay shows a gap in its recording as a stall, but does not sit through a long one. */
 const LONGEST_WAIT_S = 60;
+/** As it comes from the factory, a receiver sends only NMEA. */
+const FIRST_STEPS = ". Check the baud rate, and that the receiver sends UBX RAWX and SFRBX, or RTCM 3";
 
 export class LiveRun {
   private readonly task: Task & { kind: "live" };
@@ -31,6 +34,9 @@ export class LiveRun {
   private stopped = false;
   private wake: (() => void) | undefined;
   private endFault: (() => void) | undefined;
+  /** Why the last fault was not injected. */
+  private refusal = "";
+  private hasObserved = false;
   private picture: ReturnType<typeof setTimeout> | undefined;
 
   constructor(task: Task & { kind: "live" }) {
@@ -80,7 +86,12 @@ export class LiveRun {
 
   private inject(fault: Fault | undefined): void {
     this.endFault?.();
-    this.endFault = fault && this.check?.inject(fault);
+    [this.endFault, this.refusal] = [undefined, ""];
+    try {
+      this.endFault = fault && this.check?.inject(fault);
+    } catch (error) {
+      this.refusal = `Not injected: ${messageOf(error)}.`;
+    }
   }
 
   private async *paced(epochs: AsyncIterable<CheckedEpoch>): AsyncGenerator<CheckedEpoch> {
@@ -110,14 +121,17 @@ export class LiveRun {
 
   private show(epoch: CheckedEpoch): void {
     const outcome = this.endFault && this.check?.summary().faults.at(-1);
+    this.hasObserved ||= epoch.satellites.length > 0;
+    let advice = epoch.limitsMet === false && epoch.hplM ? "; the bounds exceed the alert limits" : "";
+    if (this.task.receiver && !this.hasObserved) advice = FIRST_STEPS;
     reply({
       kind: "status",
       status: epoch.status,
-      detail: `${epoch.reason ?? "every satellite is consistent"}${epoch.limitsMet === false && epoch.hplM ? "; the bounds exceed the alert limits" : ""}`,
+      detail: `${epoch.reason ?? "every satellite is consistent"}${advice}`,
       tiles: liveTiles(epoch),
       goodForMs: this.goodForMs(epoch),
       satellites: epoch.satellites.flatMap(({ id, state }) => (state === "used" || state === "excluded" ? [id] : [])),
-      faultNote: outcome?.from ? `Injected ${outcomeText(outcome)}.` : "",
+      faultNote: outcome?.from ? `Injected ${outcomeText(outcome)}.` : this.refusal,
     });
     this.recent.add(epoch);
     this.picture ??= setTimeout(() => {
