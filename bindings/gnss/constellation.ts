@@ -1,5 +1,5 @@
 import { DEGREE, displace, norm, type Site, toLocal, type Vector3 } from "./frames.js";
-import { type KeplerElements, keplerState } from "./kepler.js";
+import { Kepler, type KeplerElements } from "./kepler.js";
 import type { Navigation } from "./navigation.js";
 import { satelliteId } from "./systems.js";
 import { WEEK_S } from "./time.js";
@@ -37,7 +37,7 @@ export function almanacConstellation(entries: readonly AlmanacEntry[]): Constell
     }));
   return (timeS) =>
     orbits.map(({ id, week, elements }) => {
-      const { positionM, velocityMps } = keplerState(elements, id[0], almanacAgeS({ week, elements }, timeS));
+      const { positionM, velocityMps } = new Kepler(elements, id[0]).stateAt(almanacAgeS({ week, elements }, timeS));
       return { id, positionM, velocityMps };
     });
 }

@@ -3,7 +3,7 @@
 import { frequencyOf } from "./bands.js";
 import { norm, type Vector3 } from "./frames.js";
 import { glonassTrajectory } from "./glonass.js";
-import { type KeplerElements, keplerState } from "./kepler.js";
+import { Kepler } from "./kepler.js";
 import type { Orbit, SatelliteState } from "./orbit.js";
 import { B1I_HZ, glonassL1Hz, isBeidou3, L1_HZ } from "./systems.js";
 import { BEIDOU_LAG_S, DAY_S, leapSecondsAt, WEEK_S } from "./time.js";
@@ -172,7 +172,7 @@ class KeplerOrbit implements Orbit {
   private readonly uraM: number;
   private readonly record: Ephemeris;
   private readonly system: string;
-  private readonly elements: KeplerElements;
+  private readonly kepler: Kepler;
   private readonly clock: readonly number[];
   private readonly clockLeadS: number;
   private readonly groupDelayS: number;
@@ -186,7 +186,8 @@ class KeplerOrbit implements Orbit {
     this.healthy = healthy;
     this.uraM = Math.max(fields[KEPLER.accuracy], this.system === "E" ? 0 : LEAST_URA_M);
     this.frequencyHz = this.system === "C" ? B1I_HZ : L1_HZ;
-    this.elements = { sqrtA, e, m0, deltaN, omega, omega0, omegaDot, i0, iDot, cuc, cus, crc, crs, cic, cis, toe };
+    const elements = { sqrtA, e, m0, deltaN, omega, omega0, omegaDot, i0, iDot, cuc, cus, crc, crs, cic, cis, toe };
+    this.kepler = new Kepler(elements, this.system);
     this.clock = fields;
     this.clockLeadS = this.referenceS - record.clockReferenceS;
     // The I/NAV clock is for E1 with E5b, and the F/NAV clock for E1 with E5a (Galileo OS SIS ICD 2.1, 5.1.5).
@@ -208,13 +209,10 @@ class KeplerOrbit implements Orbit {
   }
 
   stateAt(elapsedS: number): SatelliteState {
-    const { positionM, velocityMps, relativityS, relativityRate } = keplerState(this.elements, this.system, elapsedS);
-    return {
-      positionM,
-      velocityMps,
-      clockS: this.clockAt(elapsedS) + relativityS - this.groupDelayS,
-      clockRate: this.clock[1] + 2 * this.clock[2] * (elapsedS + this.clockLeadS) + relativityRate,
-    };
+    const state = this.kepler.stateAt(elapsedS);
+    state.clockS += this.clockAt(elapsedS) - this.groupDelayS;
+    state.clockRate += this.clock[1] + 2 * this.clock[2] * (elapsedS + this.clockLeadS);
+    return state;
   }
 }
 

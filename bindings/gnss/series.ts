@@ -75,6 +75,9 @@ export class Series {
   private received: Ephemeris[] = [];
   private wasEverUnhealthy = false;
   private current: { readonly record: Ephemeris; readonly orbit: Orbit } | undefined;
+  /** Strictly between these times, the current orbit is sure to be chosen again. */
+  private fromS = Number.NaN;
+  private untilS = Number.NaN;
 
   constructor(system: string) {
     this.validity = validityOf(system);
@@ -92,6 +95,7 @@ export class Series {
     if (record.receivedS !== undefined && this.received.some(isRepeat)) return;
     if (record.receivedS !== undefined && this.received.push(record) > MOST_RECEIVED) this.received.shift();
     const healthy = isHealthy(record);
+    this.untilS = Number.NaN;
     this.wasEverUnhealthy ||= !healthy;
     this.byReference.add(referenceS, record);
     // That a healthy record arrives does not show that it is the satellite's latest word.
@@ -100,6 +104,7 @@ export class Series {
   }
 
   drop(isOld: (record: Ephemeris) => boolean): void {
+    this.untilS = Number.NaN;
     this.byReference.drop(isOld);
     this.bySending.drop(isOld);
     this.received = this.received.filter((record) => !isOld(record));
@@ -107,6 +112,10 @@ export class Series {
 
   /** The orbit is chosen by time. Its health is that of the last record sent, where that is known (IS-GPS-200N, 6.4.6). */
   orbitAt(timeS: number): Orbit | undefined {
+    return timeS > this.fromS && timeS < this.untilS ? this.current?.orbit : this.choose(timeS);
+  }
+
+  private choose(timeS: number): Orbit | undefined {
     let record = this.nearest(timeS);
     if (!record) return undefined;
     let healthy = true;
@@ -118,7 +127,17 @@ export class Series {
     }
     if (this.current?.record !== record || this.current.orbit.healthy !== healthy)
       this.current = { record, orbit: orbitOf(record, healthy) };
+    this.fromS = timeS;
+    this.untilS = this.wasEverUnhealthy ? Number.NaN : this.keptUntilS(referenceOf(record));
     return this.current.orbit;
+  }
+
+  /** When the record of a reference time ends, or the next may be the nearer. */
+  private keptUntilS(referenceS: number): number {
+    const { times } = this.byReference;
+    const { afterS, earlyCost } = this.validity;
+    const nextS = times[countBefore(times, referenceS) + 1] ?? Number.POSITIVE_INFINITY;
+    return Math.min(referenceS + afterS, (earlyCost * nextS + referenceS) / (earlyCost + 1) - SLACK_S);
   }
 
   wasUnhealthyBefore(timeS: number): boolean {

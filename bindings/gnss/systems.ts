@@ -21,10 +21,16 @@ export function glonassL1Hz(channel: number): number {
   return 1602e6 + channel * 562.5e3;
 }
 
+/** By the code of a letter. Any other character has GPS's. */
+const SYSTEM_INDICES = Uint8Array.from({ length: 128 }, (_, code) =>
+  Math.max(0, SYSTEM_LETTERS.indexOf(String.fromCharCode(code))),
+);
+
 /** The index of a satellite's system in {@link SYSTEM_LETTERS}. An id that is not a letter and digits counts as GPS. */
 export function systemIndex(id: string): number {
+  const first = id.charCodeAt(0);
   const next = id.charCodeAt(1);
-  return next >= 48 && next <= 57 ? Math.max(0, SYSTEM_LETTERS.indexOf(id[0])) : 0;
+  return first < SYSTEM_INDICES.length && next >= 48 && next <= 57 ? SYSTEM_INDICES[first] : 0;
 }
 
 /** BeiDou's third generation begins at C19, and has other signals than the second. */

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
 import { numberAt } from "../../bindings/formats/fields.js";
 import { DEGREE } from "../../bindings/gnss/frames.js";
-import { keplerState } from "../../bindings/gnss/kepler.js";
+import { Kepler } from "../../bindings/gnss/kepler.js";
 import { parseTime, totalSeconds } from "../../bindings/gnss/time.js";
 import { readOrbits } from "../../bindings/study/sky.js";
 import { dataFiles, testOnData } from "../support/environment.js";
@@ -222,7 +222,7 @@ test("a BeiDou geostationary orbit, inclined 5° in its own frame, stands still 
     m0: (140 - 180) * DEGREE,
   };
   for (const t of [-3000, 0, 5000]) {
-    const { positionM, velocityMps } = keplerState(elements, "C", t);
+    const { positionM, velocityMps } = new Kepler(elements, "C").stateAt(t);
     expect(distance(positionM, [radius * Math.cos(140 * DEGREE), radius * Math.sin(140 * DEGREE), 0])).toBeLessThan(
       1e-3,
     );

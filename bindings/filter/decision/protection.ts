@@ -1,4 +1,4 @@
-import { millsRatio, normalDensity, normalTailQuantile } from "../../stats/normal.js";
+import { normalDensity, normalTail } from "../../stats/normal.js";
 
 /** One axis of the protection-level equation. Element 0 is the fault-free case. */
 export interface AxisTerms {
@@ -13,19 +13,30 @@ export interface AxisTerms {
 /** Beyond this a tail is under 1e-23, and is left out. */
 const NEGLIGIBLE_Z = 10;
 
-/** The level at which the worst term alone uses up `risk`. */
-function worstSingle({ count, weights, offsetsM, sigmasM }: AxisTerms, risk: number): number {
+/** The tail is read from a table, since a level needs it hundreds of times. */
+const NODES_PER_UNIT = 32;
+
+let table: { readonly tails: Float64Array; readonly densities: Float64Array } | undefined;
+
+function tabulated(of: (z: number) => number): Float64Array {
+  return Float64Array.from({ length: NEGLIGIBLE_Z * NODES_PER_UNIT + 1 }, (_, node) => of(node / NODES_PER_UNIT));
+}
+
+/** Just under the level at which the worst term alone uses up `risk`. */
+function worstSingle({ count, weights, offsetsM, sigmasM }: AxisTerms, risk: number, tails: Float64Array): number {
   let level = 0;
   let weight = 0;
-  let z = 0;
+  let node = 0;
   for (let k = 0; k < count; k++) {
     if (weights[k] <= risk) continue;
     // Most neighbours share a prior.
     if (weights[k] !== weight) {
       weight = weights[k];
-      z = normalTailQuantile(Math.min(0.5, risk / weight));
+      node = 0;
+      for (let stride = 256; stride > 0; stride >>= 1)
+        if (node + stride < tails.length && weight * tails[node + stride] > risk) node += stride;
     }
-    level = Math.max(level, offsetsM[k] + z * sigmasM[k]);
+    level = Math.max(level, offsetsM[k] + (node / NODES_PER_UNIT) * sigmasM[k]);
   }
   return level;
 }
@@ -37,7 +48,9 @@ function worstSingle({ count, weights, offsetsM, sigmasM }: AxisTerms, risk: num
 export function protectionLevel(terms: AxisTerms, risk: number): number {
   const { count, weights, offsetsM, sigmasM } = terms;
   const tolerance = 5e-4 * sigmasM[0];
-  let low = worstSingle(terms, risk);
+  table ??= { tails: tabulated(normalTail), densities: tabulated(normalDensity) };
+  const { tails, densities } = table;
+  let low = worstSingle(terms, risk, tails);
   let high = Number.POSITIVE_INFINITY;
   let level = low;
   for (let i = 0; i < 100 && high - low > tolerance; i++) {
@@ -48,9 +61,15 @@ export function protectionLevel(terms: AxisTerms, risk: number): number {
       if (z < 0) {
         sum += weights[k];
       } else if (z < NEGLIGIBLE_Z) {
-        const density = weights[k] * normalDensity(z);
-        sum += density * millsRatio(z);
-        slope += density / sigmasM[k];
+        // Taylor's series about the nearest node, whose coefficients are Hermite's polynomials. It is good to 10⁻⁸.
+        const node = (z * NODES_PER_UNIT + 0.5) | 0;
+        const x = node / NODES_PER_UNIT;
+        const h = z - x;
+        const x2 = x * x;
+        const higher = (x2 - 1) / 6 - h * ((x * (x2 - 3)) / 24 - (h * (x2 * (x2 - 6) + 3)) / 120);
+        const density = weights[k] * densities[node];
+        sum += weights[k] * tails[node] - density * h * (1 - h * (x / 2 - h * higher));
+        slope += (density * (1 - h * (x - 3 * h * higher))) / sigmasM[k];
       }
     }
     if (sum > risk) low = level;
