@@ -143,10 +143,13 @@ export class Solution {
     const { main } = this;
     const thresholds = tests.begin(readings.reduce((sum, { used, rows }) => sum + (used ? rows.length : 0), 0));
     for (let s = 0; s < this.settings.states; s++) {
-      const mainVariance = main.covariance(0, s);
       // A state that is known exactly has nothing to test.
-      for (let f = 0; mainVariance !== 0 && f < main.bank.filterCount; f++)
-        tests.separation(s, f, Math.abs(main.offset(f, s) - main.offset(0, s)), main.covariance(f, s), mainVariance);
+      if (main.covariance(0, s) === 0) continue;
+      for (let f = 0; f < main.bank.filterCount; f++) {
+        tests.separations[s][f] = Math.abs(main.offset(f, s) - main.offset(0, s));
+        tests.variances[f] = main.covariance(f, s);
+      }
+      tests.separation(s);
     }
     for (const track of main.tracks.values()) {
       const delta = this.deltaLambda(track);

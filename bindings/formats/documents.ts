@@ -17,6 +17,12 @@ export interface Reading extends Wanted {
 /** An Android log begins with `#` or `MessageType`, and no RINEX record does. */
 const ANDROID_INITIALS = [35, 77];
 
+/** Both labels end in a letter, hold an X, and stand in column 61 or at the end. Few records have a letter in either place. */
+function mayOpen(text: string): boolean {
+  const last = text.charCodeAt(text.length - 1);
+  return (last < 48 || last > 57 || text.charCodeAt(60) > 57) && text.includes("X", 60);
+}
+
 /** Gives an Android log's refusals their place. */
 function placed(decoder: LineDecoder, file: TextPlace): LineDecoder {
   const attempt = (action: () => void, place: () => string): void => {
@@ -47,8 +53,7 @@ export class DocumentDecoder implements LineDecoder {
   }
 
   line(text: string): void {
-    // An observation record has no X, and both labels do.
-    if (text.length >= 78 && text.includes("X", 60) && this.opens(text)) return;
+    if (text.length >= 78 && mayOpen(text) && this.opens(text)) return;
     if ((!this.open || (this.inRinex && ANDROID_INITIALS.includes(text.charCodeAt(0)))) && isAndroidLog(text)) {
       this.end();
       this.open = placed(androidDecoder(this.sink), this.file);

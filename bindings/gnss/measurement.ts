@@ -27,9 +27,9 @@ export function isFirstBand(id: string, code: string): boolean {
   return code[0] === (id[0] === "C" ? "2" : "1");
 }
 
-/** The signal's own value, or else that of another on its band. Zero stands for a missing value. */
-function ownOrBands({ observation, signal }: Tracked, key: "dopplerHz" | "cn0DbHz"): number | undefined {
-  return signal[key] || observation.signals.find((other) => other[key] && other.code[0] === signal.code[0])?.[key];
+/** What another signal on the same band gives. Zero stands for a missing value. */
+function ofBand({ observation, signal }: Tracked, key: "dopplerHz" | "cn0DbHz"): number | undefined {
+  return observation.signals.find((other) => other[key] && other.code[0] === signal.code[0])?.[key];
 }
 
 function sigmaOf(value: number | undefined): number | undefined {
@@ -51,9 +51,9 @@ export function measurementOf(tracked: Tracked, received: GpsTime, rateOf: RateR
   // A sender that does not know a GLONASS channel counts its cycles in another's.
   const countedHz =
     isGlonass && channel !== undefined ? (frequencyHz * glonassL1Hz(channel)) / orbit.frequencyHz : frequencyHz;
-  const dopplerHz = ownOrBands(tracked, "dopplerHz");
+  const dopplerHz = signal.dopplerHz || ofBand(tracked, "dopplerHz");
   const rateMps = dopplerHz === undefined ? undefined : rateOf(id, (-LIGHT_MPS * dopplerHz) / countedHz, countedHz);
-  const cn0DbHz = ownOrBands(tracked, "cn0DbHz");
+  const cn0DbHz = signal.cn0DbHz || ofBand(tracked, "cn0DbHz");
   const rateSigmaHz = rateMps === undefined ? undefined : signal.dopplerSigmaHz;
   return {
     id,

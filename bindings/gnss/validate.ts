@@ -112,6 +112,19 @@ export function correctionsOf(corrections: Corrections | undefined): Corrections
   };
 }
 
+/** The last ids that were found to differ. Most epochs have those of the one before. */
+let distinctIds: readonly string[] = [];
+
+function repeatedId(satellites: readonly Measurement[]): string | undefined {
+  let same = 0;
+  while (same < satellites.length && same < distinctIds.length && satellites[same].id === distinctIds[same]) same++;
+  if (same === satellites.length) return undefined;
+  const seen = new Set<string>();
+  const repeated = satellites.find(({ id }, i) => seen.add(id).size <= i);
+  if (!repeated) distinctIds = [...seen];
+  return repeated?.id;
+}
+
 /** Throws for anything that `step` cannot take, before the monitor changes. Returns the epoch's time. */
 export function checkEpoch(epoch: Epoch, previous: GpsTime | undefined): GpsTime {
   const time = timeOf(epoch?.time);
@@ -131,16 +144,9 @@ export function checkEpoch(epoch: Epoch, previous: GpsTime | undefined): GpsTime
       `the epoch at ${formatTime(time)} has ${satellites.length} satellites; the limit is ${MAX_EPOCH_SATELLITES}`,
     );
   }
-  const seen = new Set<string>();
-  for (let i = 0; i < satellites.length; i++) {
-    const measurement = satellites[i];
-    checkMeasurement(measurement);
-    if (seen.add(measurement.id).size <= i) {
-      throw new IntegrityError(
-        "duplicate-satellite",
-        `${measurement.id} appears twice in the epoch at ${formatTime(time)}`,
-      );
-    }
-  }
+  for (let i = 0; i < satellites.length; i++) checkMeasurement(satellites[i]);
+  const repeated = repeatedId(satellites);
+  if (repeated)
+    throw new IntegrityError("duplicate-satellite", `${repeated} appears twice in the epoch at ${formatTime(time)}`);
   return time;
 }

@@ -7,10 +7,10 @@ import { quantileOf } from "../stats/quantiles.js";
 import type { ProtectionLevels } from "./decision/detection.js";
 import type { Quarantine } from "./decision/quarantine.js";
 import type { Solution } from "./decision/solution.js";
+import type { Fit } from "./model/least-squares.js";
 import type { LineOfSight } from "./model/line-of-sight.js";
 import type { LinearisedEpoch } from "./model/linearised-epoch.js";
 import { CLOCK, VELOCITY } from "./model/motion.js";
-import { unweightedFit } from "./model/snapshot.js";
 import type { AlertLimits } from "./options.js";
 import { consistentWithout } from "./reasons.js";
 import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
@@ -37,6 +37,8 @@ export interface Context {
   readonly quarantine: Quarantine;
   readonly limits: AlertLimits | undefined;
   readonly lastJump: EpochResult["lastJump"];
+  /** The unweighted fit of the satellites in use. */
+  readonly geometry: Fit | undefined;
 }
 
 /** aᵀ P b, for a packed 3 × 3 matrix. */
@@ -93,7 +95,7 @@ function addTests(result: Draft, sight: LineOfSight, { solution, quarantine }: C
     const lambda = bank.lambda[track.filter];
     result.lambda = lambda;
     result.degreesOfFreedom = bank.degreesOfFreedom[track.filter];
-    if (result.degreesOfFreedom > 0) result.threshold = solution.detector.lambdaThreshold(track.filter);
+    if (result.degreesOfFreedom > 0) result.threshold = solution.detector.lambdaThresholds[track.filter];
     result.testRatio = solution.testRatio(sight);
     if (solution.deltaLambda) result.deltaLambda = solution.deltaLambda.of(lambda, layout.hypotheses[track.filter]);
   } else if (sight.use === "excluded") {
@@ -152,7 +154,7 @@ export function describe(
   const excluded: string[] = [];
   for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
   for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state, null));
-  const geometry = decision.reached === "solution" ? unweightedFit(epoch.used()) : undefined;
+  const geometry = decision.reached === "solution" ? context.geometry : undefined;
   const dilution = geometry && localCovariance(epoch.site, geometry.covariance);
   excluded.sort();
   const constellations = context.quarantine

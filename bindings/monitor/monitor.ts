@@ -13,11 +13,12 @@ import { Quarantine, type WatchTest } from "./decision/quarantine.js";
 import { type Findings, Solution } from "./decision/solution.js";
 import { type Context, type Decision, describe } from "./describe.js";
 import { InputWatch } from "./input-watch.js";
+import type { Fit } from "./model/least-squares.js";
 import { LineOfSight } from "./model/line-of-sight.js";
 import { LinearisedEpoch } from "./model/linearised-epoch.js";
 import type { Noise } from "./model/noise.js";
 import { selectSatellites } from "./model/selection.js";
-import { hasGeometry, locate } from "./model/snapshot.js";
+import { fitInPlace, hasGeometry, locate, unweightedFit } from "./model/snapshot.js";
 import type { MonitorOptions } from "./options.js";
 import { unresolved } from "./reasons.js";
 import type { Alarm, EpochResult } from "./result.js";
@@ -98,14 +99,16 @@ class MonitorState {
     const sights: LineOfSight[] = [];
     for (let i = 0; i < given.satellites.length; i++) sights.push(this.sight(given.satellites[i], nowS));
     this.inputs.look(given, sights);
+    const { model } = this.noise;
     const epoch = new LinearisedEpoch(
       time,
       corrections,
       sights,
-      this.noise.model,
+      model,
       predicted && isNearEarth(predicted) ? predicted : this.lastPosition,
     );
-    const ended = this.place(epoch);
+    const inPlace = expected && this.tryPlace(epoch);
+    const ended = inPlace ? undefined : this.place(epoch);
     const decision = ended ?? this.check(epoch, expected);
 
     const solved = decision.status !== "alert" && decision.reached === "solution";
@@ -118,6 +121,8 @@ class MonitorState {
       quarantine,
       limits: settings.limits,
       lastJump: this.lastJump,
+      geometry:
+        inPlace && decision.alarms.length === 0 && epoch.noise === model ? inPlace : unweightedFit(epoch.used()),
     });
     // Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start.
     if (result.excluded.length > 0 && epoch.used().length < LEAST_TO_CHECK) {
@@ -134,6 +139,21 @@ class MonitorState {
     else if (measurement.cn0DbHz !== undefined && measurement.cn0DbHz < settings.maskCn0DbHz) sight.use = "weak-signal";
     else if (this.quarantine.has(sight)) sight.use = "excluded";
     return sight;
+  }
+
+  /** Mostly the prediction will do as the linearisation point. If it will not, the epoch is left as it was. */
+  private tryPlace(epoch: LinearisedEpoch): Fit | undefined {
+    selectSatellites(epoch, this.history.at(-1), this.settings);
+    const fit = fitInPlace(epoch);
+    if (fit) {
+      this.lastPosition = epoch.site.ecefM;
+      return fit;
+    }
+    for (const sight of epoch.sights) {
+      if (sight.use === "below-mask" || sight.use === "over-limit")
+        sight.use = this.quarantine.has(sight) ? "excluded" : "used";
+    }
+    return undefined;
   }
 
   /** Finds the linearisation point and chooses the satellites. Returns a decision only if the epoch ends here. */

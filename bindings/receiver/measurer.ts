@@ -25,6 +25,12 @@ function measurementsOf(tracked: readonly Tracked[], time: GpsTime, rateOf: Rate
   return measurements;
 }
 
+function hasOtherBands(tracked: readonly Tracked[]): boolean {
+  for (let i = 0; i < tracked.length; i++)
+    if (!isFirstBand(tracked[i].observation.id, tracked[i].signal.code)) return true;
+  return false;
+}
+
 /** With rates that are the Doppler's alone, so that a wrong scale is not also put on the satellite's clock. */
 function asGiven(tracked: readonly Tracked[], time: GpsTime): Draft[] {
   return tracked.map((satellite) => {
@@ -35,6 +41,12 @@ function asGiven(tracked: readonly Tracked[], time: GpsTime): Draft[] {
     });
     return { ...measurement, rangeRateMps };
   });
+}
+
+/** Whether a satellite's system was asked for, and the number of the last epoch that had it. */
+interface Known {
+  readonly isWanted: boolean;
+  epoch: number;
 }
 
 export class Measurer {
@@ -50,8 +62,7 @@ export class Measurer {
   private readonly otherBands = new OtherBands();
   private readonly carrier: CarrierSignals | undefined;
   private header: StationHeader | undefined;
-  /** For each satellite, the number of the last epoch that had it. */
-  private readonly seen = new Map<string, number>();
+  private readonly known = new Map<string, Known>();
   private count = 0;
 
   constructor(orbits: Orbits, { systems, doppler, carrier }: Choices, warnings: Warnings) {
@@ -70,14 +81,16 @@ export class Measurer {
     if (header !== this.header) this.begin(header);
     this.orbits.advanceTo(timeS);
     const { tracked: found, skipped } = trackingOf(this.wanted(epoch), timeS, this.orbits.navigation);
-    const tracked = header?.channels.size ? this.channels.apply(found, header, (each) => asGiven(each, time)) : found;
+    const tracked =
+      header?.channels.size && this.systems.includes("R")
+        ? this.channels.apply(found, header, (each) => asGiven(each, time))
+        : found;
     if (tracked.length > MAX_EPOCH_SATELLITES)
       throw overLimit(`the epoch at ${formatTime(time)}`, "satellites", MAX_EPOCH_SATELLITES);
     const measure = (rateOf: RateRule): Draft[] => measurementsOf(tracked, time, rateOf);
     const satellites = this.rates?.measure(timeS, place, measure, () => asGiven(tracked, time)) ?? measure(NO_RATE);
     this.strengths.clean(satellites, place);
-    if (tracked.some(({ observation, signal }) => !isFirstBand(observation.id, signal.code)))
-      this.otherBands.align(tracked, satellites);
+    if (hasOtherBands(tracked)) this.otherBands.align(tracked, satellites);
     for (let i = 0; this.carrier && i < tracked.length; i++) {
       const { observation, signal, orbit } = tracked[i];
       satellites[i] = this.carrier.add(satellites[i], observation, signal, orbit, timeS);
@@ -95,16 +108,23 @@ export class Measurer {
     this.strengths.doubt();
   }
 
+  private meet(id: string): Known {
+    const known = { isWanted: this.systems.includes(id[0]), epoch: 0 };
+    this.known.set(id, known);
+    return known;
+  }
+
   private wanted({ satellites, input, at }: SourceEpoch): Observation[] {
     const kept: Observation[] = [];
     this.count++;
     for (let i = 0; i < satellites.length; i++) {
       const { id } = satellites[i];
-      if (!this.systems.includes(id[0])) this.otherSystems++;
-      else if (this.seen.get(id) === this.count)
+      const known = this.known.get(id) ?? this.meet(id);
+      if (!known.isWanted) this.otherSystems++;
+      else if (known.epoch === this.count)
         input.warnAt(at, "a satellite appears twice in one epoch; the first is kept");
       else {
-        this.seen.set(id, this.count);
+        known.epoch = this.count;
         kept.push(satellites[i]);
       }
     }

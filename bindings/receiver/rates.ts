@@ -9,6 +9,7 @@ import { AS_GIVEN, judgeRates, type Remedy, remedied } from "./rate-judge.js";
 const MOST_RATE_MPS = 2e4;
 /** A rate that changes by more than this, and by more than a satellite's acceleration allows, calls for a new verdict. */
 const JUMP = { mps: 30, mps2: 0.5 };
+const AWAY_S = 300;
 /** Epochs between two attempts, while there is no verdict or a system is left out. */
 const RETRY_EPOCHS = 10;
 const MOST_SATELLITES = 1000;
@@ -29,7 +30,8 @@ export class RateWatch {
   /** By the index of the system. Undefined until it has been judged. */
   private readonly remedies: (Remedy | null | undefined)[] = new Array(SYSTEM_LETTERS.length).fill(undefined);
   private readonly last = new Map<string, { rateMps: number; timeS: number }>();
-  private timeS = 0;
+  private timeS = Number.NaN;
+  private previousS = Number.NaN;
   private inDoubt = false;
   private jumps = 0;
   private waitEpochs = 0;
@@ -46,8 +48,11 @@ export class RateWatch {
     if (!remedy) this.inDoubt = true;
     const last = this.last.get(id);
     if (last) {
+      // A satellite that has set and risen again says nothing of the others' rates.
+      const isBack = last.timeS < this.previousS - AWAY_S;
       const changeMps = Math.abs(remedied(remedy ?? AS_GIVEN, rateMps - last.rateMps, frequencyHz));
-      if (remedy && changeMps > JUMP.mps + JUMP.mps2 * Math.min(300, Math.abs(this.timeS - last.timeS))) this.jumps++;
+      const mostMps = JUMP.mps + JUMP.mps2 * Math.min(AWAY_S, Math.abs(this.timeS - last.timeS));
+      if (remedy && !isBack && changeMps > mostMps) this.jumps++;
       last.rateMps = rateMps;
       last.timeS = this.timeS;
     } else {
@@ -73,6 +78,7 @@ export class RateWatch {
     measure: (rateOf: RateRule) => T,
     asGiven: () => readonly Measurement[],
   ): T {
+    this.previousS = this.timeS;
     this.timeS = timeS;
     const measurements = measure(this.rateOf);
     const isDue = this.jumps > 0 || (this.inDoubt && --this.waitEpochs <= 0);

@@ -17,7 +17,7 @@ function fixed(value: number | null | undefined, decimals: number): string {
 export function csvRow(epoch: CheckedEpoch): string {
   const { ecefM } = epoch;
   let used = 0;
-  for (const { state } of epoch.satellites) if (state === "used") used++;
+  for (let i = 0; i < epoch.satellites.length; i++) if (epoch.satellites[i].state === "used") used++;
   const cells = [
     epoch.time,
     epoch.status,

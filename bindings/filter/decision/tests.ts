@@ -32,8 +32,9 @@ export class BankTests {
   readonly sigmas: readonly Float64Array[];
   /** For each axis, each filter's separation threshold. */
   private readonly offsets: readonly Float64Array[];
-  /** For each axis, each filter's separation. */
-  private readonly separations: readonly Float64Array[];
+  /** For each axis, the size of each filter's separation; and each filter's variance on the axis that is next to be tested. */
+  readonly separations: readonly Float64Array[];
+  readonly variances: Float64Array;
   private readonly usual: { weights: Float64Array; offsetsM: Float64Array };
   private readonly bank: Bank;
   private readonly falseAlarm: number;
@@ -54,6 +55,7 @@ export class BankTests {
     this.offsets = axisShares.map(perFilter);
     this.separations = axisShares.map(perFilter);
     this.usual = { weights: perFilter(), offsetsM: perFilter() };
+    this.variances = perFilter();
     this.ratios = perFilter();
     this.limits = this.thresholds(1);
   }
@@ -80,20 +82,30 @@ export class BankTests {
     return this.limits;
   }
 
-  /**
-   * |b| > K σ_ss, with σ_ss² = ΔP on the axis. Returns σ_ss. The main filter comes here too, to leave its σ.
-   * @param variance The filter's own, on the axis.
-   */
-  separation(axis: number, filter: number, separation: number, variance: number, mainVariance: number): number {
-    this.sigmas[axis][filter] = Math.sqrt(variance);
-    if (filter === 0) return 0;
-    const sigma = Math.sqrt(Math.max(variance - mainVariance, 0) + ROUNDING_SHARE * variance);
-    const threshold = this.separationFactor * this.limits.separation[axis] * sigma;
-    this.offsets[axis][filter] = threshold;
-    this.separations[axis][filter] = separation;
-    if (this.exceeds(filter, separation, threshold))
-      this.fail(filter, "separation", separation, threshold, (separation / sigma) ** 2, 1);
-    return sigma;
+  /** |b| > K σ_ss, with σ_ss² = ΔP on the axis. The caller first fills the axis's `separations` and `variances`. */
+  separation(axis: number): void {
+    const { variances, ratios } = this;
+    const separations = this.separations[axis];
+    const sigmas = this.sigmas[axis];
+    const offsets = this.offsets[axis];
+    const factor = this.separationFactor * this.limits.separation[axis];
+    sigmas[0] = Math.sqrt(variances[0]);
+    for (let filter = 1; filter < this.bank.filterCount; filter++) {
+      const variance = variances[filter];
+      const threshold = factor * Math.sqrt(Math.max(variance - variances[0], 0) + ROUNDING_SHARE * variance);
+      const separation = separations[filter];
+      sigmas[filter] = Math.sqrt(variance);
+      offsets[filter] = threshold;
+      if (separation > ratios[filter] * threshold) ratios[filter] = separation / threshold;
+      if (!(separation <= threshold))
+        this.fail(filter, "separation", separation, threshold, this.separationSigmas(axis, filter) ** 2, 1);
+    }
+  }
+
+  /** |b| / σ_ss */
+  separationSigmas(axis: number, filter: number): number {
+    const factor = this.separationFactor * this.limits.separation[axis];
+    return (factor * this.separations[axis][filter]) / this.offsets[axis][filter];
   }
 
   lambda(filter: number, test: "lambda" | "delta-lambda", statistic: number, threshold: number): void {

@@ -1,7 +1,7 @@
 // What the three layouts of observation records share: epoch lines, events, and making an epoch's message.
 import type { Observation, Signal } from "../../gnss/observation.js";
 import type { GpsTime } from "../../gnss/time.js";
-import { DAMAGED, looseNumberAt, numberAt } from "../fields.js";
+import { DAMAGED, looseNumberAt, observationAt } from "../fields.js";
 import type { MessageSink } from "../messages.js";
 import type { TextPlace } from "../place.js";
 import type { Columns } from "./columns.js";
@@ -109,7 +109,7 @@ export abstract class ObservationBody<R extends Row> {
 
   /** A value in its columns. NaN if it is blank or damaged. */
   protected valueAt(text: string, start: number, lineNumber: number): number {
-    const value = numberAt(text, start, VALUE_WIDTH);
+    const value = observationAt(text, start);
     if (value !== DAMAGED) return value;
     this.file.warnAt(lineNumber, "a damaged observation is taken as missing");
     return Number.NaN;

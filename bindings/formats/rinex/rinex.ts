@@ -44,19 +44,20 @@ export function openingAt(text: string): number {
   return at > 0 && (at > 3 || text[0] === "\ufeff") ? at : 0;
 }
 
-const ids: (string | undefined)[] = [];
+const ids: (string | undefined)[] = new Array(26 * 100).fill(undefined);
 
 /** The satellite in three columns, or undefined. `G 2`, `G02` and, with a default system, `  2` are one satellite. */
 export function satelliteAt(text: string, start: number, defaultSystem = ""): string | undefined {
-  const letter = text[start] === " " ? defaultSystem : text[start];
+  const code = text.charCodeAt(start);
+  const letter = code === 32 ? defaultSystem.charCodeAt(0) : code;
   const tensCode = text.charCodeAt(start + 1);
   const tens = tensCode === 32 ? 0 : tensCode - 48;
   const units = text.charCodeAt(start + 2) - 48;
-  const system = letter ? SYSTEM_LETTERS.indexOf(letter) : -1;
-  if (!(system >= 0 && tens >= 0 && tens <= 9 && units >= 0 && units <= 9)) return undefined;
+  if (!(letter >= 65 && letter <= 90 && tens >= 0 && tens <= 9 && units >= 0 && units <= 9)) return undefined;
   // One string for each satellite, so that maps keyed by it hash it once.
-  const key = system * 100 + tens * 10 + units;
-  ids[key] ??= satelliteId(letter, tens * 10 + units);
+  const key = (letter - 65) * 100 + tens * 10 + units;
+  if (ids[key] === undefined && SYSTEM_LETTERS.includes(String.fromCharCode(letter)))
+    ids[key] = satelliteId(String.fromCharCode(letter), tens * 10 + units);
   return ids[key];
 }
 

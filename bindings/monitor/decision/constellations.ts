@@ -27,7 +27,7 @@ interface Explanation {
 /** What the ranges say: one constellation is the odd one out, or several explanations fit, or neither. */
 export type Judgement = { readonly odd: number } | { readonly rivals: readonly number[] } | undefined;
 
-function placeOf({ site }: LinearisedEpoch, fit: Fit | undefined): Explanation["place"] {
+function placeOf({ site }: LinearisedEpoch, fit: Pick<Fit, "step" | "covariance"> | undefined): Explanation["place"] {
   if (!fit) return undefined;
   const P = fit.covariance;
   return { ecefM: displace(site.ecefM, fit.step), varianceM2: P[0] + P[2] + P[5] };

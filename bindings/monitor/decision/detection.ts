@@ -51,16 +51,17 @@ export class Detector {
   private readonly source: ReceiverBank;
   private readonly deltaLambda: DeltaLambda | undefined;
   private readonly tests: BankTests;
-  /** What noise that lasts does to the limit on λ. */
-  private lambdaFactor = 1;
+  /** For each filter, the limit on its λ, or on its |Δλ|, in the last test. */
+  readonly lambdaThresholds: Float64Array;
   /** For each axis, the level that covers the constellations in doubt. */
-  private readonly doubtM = [0, 0, 0];
+  private readonly doubtM = new Float64Array(3);
   private readonly weights: Float64Array;
 
   constructor(source: ReceiverBank, falseAlarm: number, deltaLambda?: DeltaLambda) {
     this.source = source;
     this.deltaLambda = deltaLambda;
     this.tests = new BankTests(source.bank, falseAlarm, AXIS_SHARES);
+    this.lambdaThresholds = new Float64Array(source.bank.shape.maxFilters);
     this.weights = new Float64Array(source.bank.shape.maxFilters);
   }
 
@@ -70,14 +71,6 @@ export class Detector {
     return track ? this.tests.ratios[track.filter] : 0;
   }
 
-  /** The limit on a filter's λ, or on its |Δλ|. */
-  lambdaThreshold(filter: number): number {
-    const degrees = this.source.bank.degreesOfFreedom[filter];
-    const thresholds = this.tests.thresholds(this.rows());
-    if (!this.deltaLambda) return this.lambdaFactor * thresholds.lambda(degrees);
-    return this.deltaLambda.threshold(thresholds.lambdaProbability, degrees, this.lambdaFactor);
-  }
-
   /** Every test that the last step failed. */
   test(site: Site): Finding[] {
     const { tests, deltaLambda } = this;
@@ -85,15 +78,22 @@ export class Detector {
     // How many epochs in a row may share their noise.
     const alike = intervalS > 0 ? Math.max(1, INDEPENDENT_S / intervalS) : 1;
     const shared = 1 - 1 / alike;
-    this.lambdaFactor = 1 + CORRELATED_EXCESS.lambda * shared;
-    tests.begin(this.rows(), 1 + CORRELATED_EXCESS.separation * shared, alike);
+    const lambdaFactor = 1 + CORRELATED_EXCESS.lambda * shared;
+    const thresholds = tests.begin(this.rows(), 1 + CORRELATED_EXCESS.separation * shared, alike);
     for (let axis = 0; axis < 3; axis++) this.testSeparation(site, axis);
+    this.doubtM.fill(0);
     for (let filter = 1; filter < bank.filterCount; filter++) {
       const hypothesis = layout.hypotheses[filter];
       const { track } = hypothesis;
       const lambda = bank.lambda[filter];
       const statistic = deltaLambda ? Math.abs(deltaLambda.of(lambda, hypothesis)) : lambda;
-      tests.lambda(filter, deltaLambda ? "delta-lambda" : "lambda", statistic, this.lambdaThreshold(filter));
+      const degrees = bank.degreesOfFreedom[filter];
+      const threshold = deltaLambda
+        ? deltaLambda.threshold(thresholds.lambdaProbability, degrees, lambdaFactor)
+        : lambdaFactor * thresholds.lambda(degrees);
+      this.lambdaThresholds[filter] = threshold;
+      tests.lambda(filter, deltaLambda ? "delta-lambda" : "lambda", statistic, threshold);
+      if (isConstellation(hypothesis.mask)) this.doubt(filter);
       if (!track || track.row < 0) continue;
       tests.innovation(filter, track.row, track.range);
       if (track.hasRate) tests.innovation(filter, track.row + 1, track.rate);
@@ -148,27 +148,28 @@ export class Detector {
     const a = site.axes[axis][0];
     const b = site.axes[axis][1];
     const c = site.axes[axis][2];
-    const sigmas = this.tests.sigmas[axis];
-    const { hypotheses } = this.source.layout;
-    let mainVariance = 0;
-    this.doubtM[axis] = 0;
+    const { tests } = this;
+    const { variances } = tests;
+    const separations = tests.separations[axis];
     for (let filter = 0, p = 0, s = 0; filter < filterCount; filter++, p += TRIANGLE, s += CORE_STATES) {
-      const variance =
+      variances[filter] =
         a * a * P[p] +
         b * b * P[p + 2] +
         c * c * P[p + 5] +
         2 * (a * b * P[p + 1] + a * c * P[p + 3] + b * c * P[p + 4]);
-      if (filter === 0) mainVariance = variance;
-      const separation = Math.abs(a * (x[s] - x[0]) + b * (x[s + 1] - x[1]) + c * (x[s + 2] - x[2]));
-      const sigma = this.tests.separation(axis, filter, separation, variance, mainVariance);
-      if (filter > 0 && isConstellation(hypotheses[filter].mask)) {
-        // A constellation may be wrong by too little to fail its test. Whatever its prior, the level grows with the doubt.
-        const doubtM = Math.min(
-          separation + DOUBT_SIGMAS * sigmas[filter],
-          DOUBT_GROWTH * (separation / sigma) ** 2 * sigmas[0],
-        );
-        this.doubtM[axis] = Math.max(this.doubtM[axis], doubtM);
-      }
+      separations[filter] = Math.abs(a * (x[s] - x[0]) + b * (x[s + 1] - x[1]) + c * (x[s + 2] - x[2]));
+    }
+    tests.separation(axis);
+  }
+
+  /** A constellation may be wrong by too little to fail its test. Whatever its prior, the level grows with the doubt. */
+  private doubt(filter: number): void {
+    const { tests, doubtM } = this;
+    for (let axis = 0; axis < 3; axis++) {
+      const sigmas = tests.sigmas[axis];
+      const coveringM = tests.separations[axis][filter] + DOUBT_SIGMAS * sigmas[filter];
+      const growingM = DOUBT_GROWTH * tests.separationSigmas(axis, filter) ** 2 * sigmas[0];
+      doubtM[axis] = Math.max(doubtM[axis], Math.min(coveringM, growingM));
     }
   }
 }

@@ -14,7 +14,7 @@ export interface Sample {
   readonly ownClocks: boolean;
 }
 
-export interface TrimmedFit extends Fit {
+export interface TrimmedFit extends Omit<Fit, "worst" | "worstMisfit"> {
   /** The satellites that were left out. */
   readonly dropped: readonly string[];
 }
@@ -88,7 +88,9 @@ export function trimmedFit(sample: Sample, most: number, worth: number): Trimmed
     fit = next;
     dropped.push(id);
   }
-  return fit && Object.assign(fit, { dropped });
+  if (!fit) return undefined;
+  const { step, covariance, misfit, redundancy } = fit;
+  return { step, covariance, misfit, redundancy, dropped };
 }
 
 /** One constellation at a place of its own, and the rest at theirs. A part that determines no position has no fit. */

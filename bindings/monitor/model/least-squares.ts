@@ -34,35 +34,43 @@ export class LeastSquares {
   /** For each clock, the weighted sums of its rows. */
   private readonly sums = new Float64Array(ROW * MOST_CLOCKS);
   private end = 0;
-  private clocks = 0;
 
   /** An empty problem. There is only one, so it must be solved before the next is begun. */
   static begin(): LeastSquares {
     LeastSquares.shared ??= new LeastSquares();
     const problem = LeastSquares.shared;
-    problem.sums.fill(0);
     problem.end = 0;
-    problem.clocks = 0;
     return problem;
   }
 
   /** y = −u·x + the clock. */
   add(u: UnitVector, y: number, weight: number, clock: number): void {
-    const { rows, sums, end } = this;
-    const at = ROW * clock;
-    if (sums[at + WEIGHT] === 0) this.clocks++;
+    const { rows, end } = this;
     rows[end] = -u.ux;
     rows[end + 1] = -u.uy;
     rows[end + 2] = -u.uz;
     rows[end + Y] = y;
     rows[end + WEIGHT] = weight;
-    rows[end + CLOCK] = at;
-    sums[at] -= weight * u.ux;
-    sums[at + 1] -= weight * u.uy;
-    sums[at + 2] -= weight * u.uz;
-    sums[at + Y] += weight * y;
-    sums[at + WEIGHT] += weight;
+    rows[end + CLOCK] = ROW * clock;
     this.end = end + ROW;
+  }
+
+  /** Returns how many clocks there are. */
+  private sumByClock(): number {
+    const { rows, sums, end } = this;
+    let clocks = 0;
+    sums.fill(0);
+    for (let row = 0; row < end; row += ROW) {
+      const at = rows[row + CLOCK] | 0;
+      const weight = rows[row + WEIGHT];
+      if (sums[at + WEIGHT] === 0) clocks++;
+      sums[at] += weight * rows[row];
+      sums[at + 1] += weight * rows[row + 1];
+      sums[at + 2] += weight * rows[row + 2];
+      sums[at + Y] += weight * rows[row + Y];
+      sums[at + WEIGHT] += weight;
+    }
+    return clocks;
   }
 
   /** After `solve`: what its fit gives for any row of one of its clocks, and the variance of that. */
@@ -81,6 +89,7 @@ export class LeastSquares {
   /** Call once. Undefined if the trace of the covariance would exceed `mostVariance`. */
   solve(mostVariance: number): Fit | undefined {
     const { rows, sums, end } = this;
+    const redundancy = end / ROW - 3 - this.sumByClock();
     let xx = 0;
     let xy = 0;
     let xz = 0;
@@ -121,7 +130,6 @@ export class LeastSquares {
     const d = (xx * zz - xz * xz) / determinant;
     const e = (xy * xz - xx * yz) / determinant;
     const f = (xx * yy - xy * xy) / determinant;
-    const redundancy = end / ROW - 3 - this.clocks;
     const scale = xx + yy + zz;
     if (!(redundancy >= 0 && determinant > 1e-14 * scale * scale * scale && a + d + f < mostVariance)) return undefined;
     const step: Vector3 = [a * bx + b * by + c * bz, b * bx + d * by + e * bz, c * bx + e * by + f * bz];

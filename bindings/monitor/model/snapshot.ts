@@ -68,6 +68,13 @@ function converge(epoch: LinearisedEpoch, sights: readonly LineOfSight[]): Fit |
   return last && { ...last, worstMisfit: Number.POSITIVE_INFINITY };
 }
 
+/** The fit of the satellites in use, if it shows that the epoch need not be moved. */
+export function fitInPlace(epoch: LinearisedEpoch): Fit | undefined {
+  const fit = unweightedFit(epoch.used());
+  const isNear = fit && fit.redundancy > 0 && norm(fit.step) < NEAR_ENOUGH_M && fit.worstMisfit < GROSS_M * GROSS_M;
+  return isNear && isNearEarth(epoch.site.ecefM) ? fit : undefined;
+}
+
 /** Moves the epoch to the least-squares position of the satellites given. */
 export function locate(
   epoch: LinearisedEpoch,
