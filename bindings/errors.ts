@@ -13,7 +13,9 @@ export type ErrorCode =
 
 /** Every error that the library throws on purpose. An integrity outcome is a result, never an error. */
 export class IntegrityError extends Error {
+  /** Always `"IntegrityError"`. */
   override readonly name = "IntegrityError";
+  /** Test this, since the message's wording may change. */
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode, message: string) {

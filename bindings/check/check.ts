@@ -23,6 +23,7 @@ export interface CheckOptions extends Omit<MonitorOptions, "station">, Recording
   readonly station?: Omit<StationOptions, "ecefM"> & { readonly ecefM: Vector3 | "header" };
   /** A fixed position, the header's, a CSV file, or a function of time. */
   readonly truth?: Vector3 | "header" | InputFile | Truth;
+  /** Faults to add to the ranges, as objects or as text such as `"G05:step:20@5m+2m"`. */
   readonly inject?: readonly (Fault | string)[];
 }
 

@@ -6,12 +6,15 @@ const MOST_EVENTS = 1000;
 
 /** A spell in which one satellite was excluded, or the monitor was in alert. */
 export interface IntegrityEvent {
+  /** Whether the satellite was removed, or the fault stayed. */
   readonly kind: "exclusion" | "alert";
   /** A satellite's id or, for an alert, the likeliest suspect. */
   readonly satellite: string;
-  /** The GPS times of its first and last epochs, and how many it had. */
+  /** The GPS time of its first epoch. */
   readonly from: string;
+  /** That of its last. */
   readonly to: string;
+  /** How many it had. */
   readonly epochs: number;
   /** The test that began it, whose suspect is a letter if a whole constellation went. Null if the ranges fitted no position at all. */
   readonly alarm: Alarm | null;

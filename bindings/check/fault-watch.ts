@@ -3,11 +3,13 @@ import type { EpochResult } from "../monitor/result.js";
 import type { Fault, Injection } from "./fault.js";
 
 export interface FaultOutcome {
+  /** As it was injected. */
   readonly fault: Fault;
   /** The first epoch in which the fault reached a satellite in use. Null if it never did. */
   readonly from: string | null;
-  /** From then, and while the fault lasted: to an alert or the satellite's exclusion, and to its exclusion alone. */
+  /** From then to an alert or the satellite's exclusion. Null if neither came while the fault lasted. */
   readonly detectedAfterS: number | null;
+  /** The same, to its exclusion alone. */
   readonly excludedAfterS: number | null;
 }
 

@@ -15,7 +15,9 @@ const KINDS = ["step", "ramp", "noise", "clock-step", "clock-ramp", "slip"] as c
  * a ramp as hard to see as it can be. `clock-step` and `clock-ramp` move all three. `slip` moves the carrier, unflagged.
  */
 export interface Fault {
+  /** Such as `"G05"`. */
   readonly satellite: string;
+  /** How the error behaves, and what it moves. */
   readonly kind: (typeof KINDS)[number];
   /** Metres for a step, metres a second for a ramp, a standard deviation in metres for noise, and cycles for a slip. */
   readonly size: number;

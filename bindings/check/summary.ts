@@ -23,8 +23,11 @@ const CANYON_MULTIPATH_M = 16;
 
 /** Over usable epochs. The quantiles are rounded up by at most 0.1 %. */
 export interface Spread {
+  /** Half the epochs are within it. */
   readonly medianM: number;
+  /** 95 % are within it. */
   readonly p95M: number;
+  /** The worst. */
   readonly maxM: number;
 }
 
@@ -33,9 +36,11 @@ export interface Summary extends ReadingNotes {
   readonly name: string;
   /** The name of the engine that ran. */
   readonly engine: string;
-  /** How many epochs there were, and the GPS times of the first and the last. */
+  /** How many there were. */
   readonly epochs: number;
+  /** The GPS time of the first. Null if there was none. */
   readonly from: string | null;
+  /** That of the last. */
   readonly to: string | null;
   /** How many epochs had each status. */
   readonly statuses: Readonly<Record<EpochResult["status"], number>>;
@@ -43,8 +48,9 @@ export interface Summary extends ReadingNotes {
   readonly reasons: Readonly<Record<string, number>>;
   /** Epochs in which a test failed. */
   readonly alarms: number;
-  /** The horizontal and vertical protection levels. Null if no epoch was usable. */
+  /** The horizontal protection level. Null if no epoch was usable. */
   readonly hpl: Spread | null;
+  /** The vertical one. */
   readonly vpl: Spread | null;
   /** The alert limits, whether they are one of ICAO's, and how many epochs met them. Null without an operation. */
   readonly operation: (AlertLimits & { readonly icao: boolean; readonly epochsMet: number }) | null;
@@ -58,8 +64,9 @@ export interface Summary extends ReadingNotes {
   } | null;
   /** What became of each injected fault. */
   readonly faults: readonly FaultOutcome[];
-  /** The first thousand events, and how many there were in all. */
+  /** The first thousand events. */
   readonly events: readonly IntegrityEvent[];
+  /** How many there were in all. */
   readonly eventCount: number;
   /** How many measurements were used, and how many dropped for each reason. */
   readonly measurements: Readonly<Partial<Record<SatelliteUse, number>>>;
@@ -69,8 +76,9 @@ export interface Summary extends ReadingNotes {
   readonly noiseLooksTooTight: boolean;
   /** Whether carrier phases were used; or the recording lists some, which the option `carrier` would use; or it has none. */
   readonly carrier: "used" | "available" | "absent";
-  /** The threat model, and the letters of the constellations whose faults as a whole the levels cover. */
+  /** The threat model. */
   readonly threats: ThreatsName;
+  /** The letters of the constellations whose faults as a whole the levels cover. */
   readonly coveredConstellations: readonly string[];
   /** As in the last epoch that had one. */
   readonly lastJump: EpochResult["lastJump"];

@@ -20,16 +20,23 @@ const STANDARD_WORKLOADS: readonly Workload[] = [
 
 /** Microseconds for one call: the median of the rounds, and their quartiles. */
 export interface Timing {
+  /** The median of the rounds. */
   readonly medianUs: number;
+  /** Their lower quartile. */
   readonly lowUs: number;
+  /** Their upper quartile. */
   readonly highUs: number;
 }
 
 /** Percentiles of the time for one step, in microseconds. */
 export interface Latency {
+  /** Half the steps take no longer. */
   readonly p50Us: number;
+  /** 95 % take no longer. */
   readonly p95Us: number;
+  /** 99 % take no longer. */
   readonly p99Us: number;
+  /** The slowest. */
   readonly maxUs: number;
   /** How many times were taken. */
   readonly samples: number;
@@ -38,9 +45,11 @@ export interface Latency {
 }
 
 export interface EngineTiming extends Timing {
+  /** Its name. */
   readonly engine: string;
   /** At the median. */
   readonly stepsPerSecond: number;
+  /** How single steps vary. */
   readonly latency: Latency;
 }
 
@@ -49,6 +58,7 @@ export interface BenchmarkOptions<W extends AnyWorkload = Workload> {
   readonly workloads?: readonly W[];
   /** Time for each engine on each workload. Default 300. Half as much again goes to the latency. */
   readonly durationMs?: number;
+  /** Called with the share that is done, from 0 to 1. */
   readonly onProgress?: (done: number) => void;
 }
 

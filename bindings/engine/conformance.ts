@@ -14,6 +14,7 @@ const SHAPES: readonly BankShape[] = [
 ];
 
 export interface Conformance {
+  /** Whether it agreed with the dense filter on every model. */
   readonly passed: boolean;
   /** The first disagreement on each model. */
   readonly failures: readonly string[];

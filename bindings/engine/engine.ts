@@ -2,9 +2,11 @@
 export interface BankShape {
   /** The leading states, which may be coupled in F and Q and are tested by λ. Every later state is first-order Markov. */
   readonly coreStates: number;
+  /** The core states count too. */
   readonly maxStates: number;
   /** The main filter counts as one. */
   readonly maxFilters: number;
+  /** The most measurements in one step. */
   readonly maxRows: number;
 }
 
@@ -43,6 +45,7 @@ export interface BankOutputs {
   readonly covariances: Float64Array;
   /** Each filter's separation from filter 0: χ² when there is no fault. */
   readonly lambda: Float64Array;
+  /** Of each filter's λ. */
   readonly degreesOfFreedom: Int32Array;
   /** For each row, filter 0's innovation given all its other rows: standard normal when there is no fault. */
   readonly innovations: Float64Array;
@@ -50,8 +53,11 @@ export interface BankOutputs {
 
 /** Kalman filters on one linear model that differ only in the rows they leave out. Filter 0 is the main filter. */
 export interface Bank extends BankInputs, BankOutputs {
+  /** The capacities that it was made with. */
   readonly shape: BankShape;
+  /** How many states there are now. */
   readonly stateCount: number;
+  /** How many filters there are now, with the main one. */
   readonly filterCount: number;
   /** Starts again with one filter and no states. */
   reset(): void;
@@ -65,15 +71,19 @@ export interface Bank extends BankInputs, BankOutputs {
   removeFilter(filter: number): void;
   /** Propagates, updates with the first `rowCount` rows, and fills the outputs. False if the filters broke down. */
   step(rowCount: number): boolean;
+  /** One filter's estimate of any state. */
   mean(filter: number, state: number): number;
+  /** One element of a filter's covariance. */
   covariance(filter: number, state: number, otherState: number): number;
 }
 
 /** Makes banks. No bank can affect another, and none needs disposal. */
 export interface Engine {
+  /** `"wasm"`, `"ts"`, or the name of your own. */
   readonly name: string;
   /** Why `"auto"` chose this engine over WASM. */
   readonly fallbackReason?: string;
+  /** A bank with one filter and no states. */
   createBank(shape: BankShape): Promise<Bank>;
 }
 

@@ -11,7 +11,9 @@ import { loadWorkload, type Workload } from "./workloads.js";
 
 /** A seeded model of this size, in which every matrix is dense. */
 export interface SizeWorkload {
+  /** Up to 64. */
   readonly states: number;
+  /** In each step. Up to 1,024. */
   readonly measurements: number;
   /** The sub-filters, among which the measurements are dealt. Default: one for each. Zero times one filter alone. */
   readonly sensors?: number;
@@ -21,7 +23,9 @@ export interface SizeWorkload {
 export interface OwnModel {
   /** Of the format, when it is a file. */
   readonly version?: 1;
+  /** F. */
   readonly transition: Matrix;
+  /** Q. */
   readonly processNoise: Matrix;
   /** Each gets a sub-filter. */
   readonly sensors: readonly {
@@ -32,6 +36,7 @@ export interface OwnModel {
 }
 
 export interface OwnWorkload {
+  /** Your own matrices. */
   readonly model: OwnModel;
 }
 

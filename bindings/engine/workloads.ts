@@ -7,7 +7,9 @@ import type { Bank, Engine } from "./engine.js";
  * `carrier`: also the troposphere, and a second state for three satellites in ten, on ranges that are good to a centimetre.
  */
 export interface Workload {
+  /** Which built-in model. */
   readonly model: "paper" | "receiver" | "carrier";
+  /** Each gives a range and a rate, and has a sub-filter. */
   readonly satellites: number;
 }
 

@@ -54,6 +54,7 @@ interface MotionNoise {
 export interface LinearMotion extends MotionNoise {
   /** F. */
   readonly transition: Rows;
+  /** Only for a `transition` that is a function. */
   readonly jacobian?: undefined;
 }
 
@@ -78,7 +79,9 @@ interface SensorValues {
 export interface LinearSensor extends SensorValues {
   /** H, with a row for each value. For one value, the row alone will do. */
   readonly observation: Rows | Vector;
+  /** Only for a sensor without `observation`. */
   readonly expected?: undefined;
+  /** Only with `expected`. */
   readonly jacobian?: undefined;
 }
 
@@ -87,6 +90,7 @@ export interface ExtendedSensor extends SensorValues {
   readonly expected: (state: number[]) => number | Vector;
   /** ∂h/∂x, with a row for each value. For one value, the row alone will do. */
   readonly jacobian: (state: number[]) => Rows | Vector;
+  /** Only for a sensor without functions. */
   readonly observation?: undefined;
 }
 

@@ -1,12 +1,15 @@
 import type { Alarm } from "./decision/alarm.js";
 
 export interface SensorResult {
+  /** As it was given. */
   readonly id: string;
+  /** Whether the estimate rests on it. */
   readonly state: "used" | "excluded";
   /** Whether it was in this update. One that reports less often is listed between its reports too. */
   readonly reported: boolean;
-  /** For an excluded sensor, these three describe the test that it must pass to return. Null if it was not tested. */
+  /** How far the filter without it has moved or, while it is excluded, the test for its return. Null if it was not tested. */
   readonly lambda: number | null;
+  /** Of `lambda`, which is χ² without a fault. */
   readonly degreesOfFreedom: number | null;
   /** The limit on λ, or on |Δλ|. */
   readonly threshold: number | null;
@@ -21,16 +24,19 @@ export interface SensorResult {
 interface Estimate {
   /** Under `alert` and `unavailable` it is not to be trusted. */
   readonly state: number[];
+  /** Of `state`. It assumes that there is no fault. */
   readonly covariance: number[][];
   /** The ids of the sensors in `sensors` that the filter has removed. */
   readonly excluded: string[];
   /** The tests that failed in this update. */
   readonly alarms: Alarm[];
+  /** Every sensor in view, used or not. */
   readonly sensors: SensorResult[];
 }
 
 /** `ok`: checked and clean. `excluded`: clean without the sensors named. */
 export interface CheckedUpdate extends Estimate {
+  /** `ok`: with every sensor. `excluded`: without those in `excluded`. */
   readonly status: "ok" | "excluded";
   /** Null if `ok`. The wording may change. */
   readonly reason: string | null;
@@ -40,8 +46,11 @@ export interface CheckedUpdate extends Estimate {
 
 /** `alert`: a fault that could not be removed. `unavailable`: it could not be checked. */
 export interface UncheckedUpdate extends Estimate {
+  /** `alert`: a fault that could not be removed. `unavailable`: it could not be checked. */
   readonly status: "alert" | "unavailable";
+  /** In words, which may change. */
   readonly reason: string;
+  /** Nothing bounds the error. */
   readonly bounds: null;
 }
 

@@ -9,14 +9,17 @@ export interface Measurement {
   readonly positionM: Vector3;
   /** Required with `rangeRateMps`. */
   readonly velocityMps?: Vector3;
+  /** Distance + receiver clock, and whatever the epoch's `corrections` name. */
   readonly pseudorangeM: number;
   /** Positive when the range grows. */
   readonly rangeRateMps?: number;
+  /** The signal's strength, for the mask and the noise model. */
   readonly cn0DbHz?: number;
   /** Your own standard deviation of the range. It replaces the model's white noise, and is a floor on its slow error. */
   readonly sigmaM?: number;
-  /** The receiver's own standard deviations of the range and the rate. They widen the noise model, and never narrow it. */
+  /** The receiver's own standard deviation of the range. It widens the noise model, and never narrows it. */
   readonly receiverSigmaM?: number;
+  /** The same for the rate. */
   readonly receiverSigmaMps?: number;
   /** Broadcast range accuracy. */
   readonly uraM?: number;
@@ -29,8 +32,9 @@ export interface Measurement {
    * with the range, and may start anywhere. This field and those below count only with the option `carrier`.
    */
   readonly carrierM?: number;
-  /** The range and the carrier of a second signal, with that signal's own group delay removed. */
+  /** The range of a second signal, with that signal's own group delay removed. */
   readonly pseudorange2M?: number;
+  /** That signal's carrier, in the manner of `carrierM`. */
   readonly carrier2M?: number;
   /** Required with either of them. */
   readonly frequency2Hz?: number;
@@ -42,7 +46,9 @@ export interface Measurement {
 
 /** Broadcast coefficients of the Klobuchar model, in seconds and semicircles. */
 export interface Klobuchar {
+  /** The four coefficients of the delay's amplitude. */
   readonly alpha: readonly number[];
+  /** The four coefficients of its period. */
   readonly beta: readonly number[];
   /** BeiDou's variant of the model has its own geometry. Default: `"gps"`. */
   readonly variant?: "gps" | "beidou";
@@ -52,6 +58,7 @@ export interface Klobuchar {
 export interface Corrections {
   /** The Earth turns while the signal travels. */
   readonly earthRotation?: boolean;
+  /** The delay in the lower atmosphere. */
   readonly troposphere?: boolean;
   /**
    * Coefficients, or `"unknown"`, which widens the error model. Left out, the ranges are taken to be corrected by some
@@ -62,20 +69,25 @@ export interface Corrections {
 
 /** A tracked satellite that has no measurement to give. It is only passed through to the result. */
 export interface SkippedSatellite {
+  /** Such as `"G05"`. */
   readonly id: string;
+  /** What it lacks. */
   readonly state: "no-range" | "no-ephemeris";
 }
 
 export interface Epoch {
   /** A string is ISO 8601, in GPS time unless it has a zone. */
   readonly time: GpsTime | string;
+  /** Up to 200 measurements, each with an id of its own. */
   readonly satellites: readonly Measurement[];
   /** Default: none, so that range = distance + receiver clock. */
   readonly corrections?: Corrections;
+  /** Tracked satellites with no measurement. */
   readonly skipped?: readonly SkippedSatellite[];
 }
 
 /** An epoch as the readers and simulators make it. */
 export interface TimedEpoch extends Epoch {
+  /** Always split, and never text. */
   readonly time: GpsTime;
 }

@@ -5,11 +5,13 @@ import type { GpsTime } from "./time.js";
 export interface Signal {
   /** Band and tracking mode, as in RINEX 3.05: `"1C"`, `"2W"`, `"5Q"`. BeiDou's B1I is `"2I"`, and B1C is band 1. */
   readonly code: string;
+  /** As measured, with nothing removed. */
   readonly pseudorangeM?: number;
   /** Grows with the range. */
   readonly phaseCycles?: number;
   /** Positive when the satellite approaches. */
   readonly dopplerHz?: number;
+  /** The signal's strength. */
   readonly cn0DbHz?: number;
   /** The receiver says that the phase may have slipped since the epoch before. */
   readonly lossOfLock?: boolean;
@@ -17,9 +19,11 @@ export interface Signal {
   readonly lockTimeS?: number;
   /** The phase may be half a cycle off. The range is still good. */
   readonly halfCycle?: boolean;
-  /** The receiver's own standard deviations. */
+  /** The receiver's own standard deviation of the range. */
   readonly pseudorangeSigmaM?: number;
+  /** The same for the phase. */
   readonly phaseSigmaCycles?: number;
+  /** The same for the Doppler. */
   readonly dopplerSigmaHz?: number;
 }
 
@@ -29,6 +33,7 @@ export interface Observation {
   readonly id: string;
   /** For GLONASS, the frequency channel in whose cycles the phases and Dopplers are counted. Default: the orbit's. */
   readonly channel?: number;
+  /** In any order. */
   readonly signals: readonly Signal[];
 }
 
@@ -36,5 +41,6 @@ export interface Observation {
 export interface RawEpoch {
   /** The receiver's own time tag, not rounded. A string is ISO 8601, in GPS time unless it has a zone. */
   readonly time: GpsTime | string;
+  /** All that were tracked. */
   readonly satellites: readonly Observation[];
 }

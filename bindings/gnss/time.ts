@@ -11,7 +11,9 @@ const TICKS_PER_S = 1e7;
 
 /** GPS time, split so that a double holds it to better than a nanosecond. The week is not taken modulo 1,024. */
 export interface GpsTime {
+  /** Counted from 6 January 1980. */
   readonly week: number;
+  /** From midnight at the start of Sunday. */
   readonly secondOfWeek: number;
 }
 

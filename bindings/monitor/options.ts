@@ -9,7 +9,9 @@ import type { FaultProbability, ThreatsName } from "./model/threats.js";
 export type OperationName = "en-route" | "terminal" | "npa" | "apv1" | "lpv200";
 
 export interface AlertLimits {
+  /** The largest HPL that will do. Default: any. */
   readonly horizontalM?: number;
+  /** The largest VPL that will do. Default: any. */
   readonly verticalM?: number;
 }
 
@@ -41,13 +43,17 @@ export interface StationOptions {
 
 /** The options that are plain numbers and flags. docs/api.md lists their defaults. */
 export interface Tuning extends DecisionTuning {
+  /** The lowest elevation used. */
   readonly maskDeg: number;
+  /** The weakest signal used. */
   readonly maskCn0DbHz: number;
   /** The most satellites used at once, up to 64. The highest are taken. */
   readonly maxSatellites: number;
+  /** Also use satellites that declare themselves unhealthy. */
   readonly ignoreHealth: boolean;
   /** Use carrier phase, and a second frequency, wherever a satellite has them. */
   readonly carrier: boolean;
+  /** The share of the integrity risk that goes to the HPL. The rest goes to the VPL. */
   readonly horizontalRiskShare: number;
   /** The length of the innovation window, and of the history from which the bank is rebuilt. */
   readonly windowEpochs: number;
@@ -59,19 +65,24 @@ export interface Tuning extends DecisionTuning {
 
 /** The options that can be stored as JSON. */
 export interface ModelOptions extends Partial<Tuning> {
+  /** How the antenna may move: a preset, or values on top of one. Default `"vehicle"`. */
   readonly motion?: MotionName | (Partial<MotionModel> & { readonly preset?: MotionName });
   /** How noisy the receiver and its surroundings are. `"auto"` finds the tightest preset that the data support. */
   readonly noise?: NoiseName | "auto" | (Partial<NoiseModel> & { readonly preset?: NoiseName | "auto" });
   /** Which faults the protection levels cover. Default `"satellites"`. */
   readonly threats?: ThreatsName;
-  /** The prior of each satellite, and of each whole constellation. Default: that of `threats`. */
+  /** The prior of each satellite. Default: that of `threats`. */
   readonly satelliteFaultProbability?: FaultProbability;
+  /** The prior of each whole constellation. Default: that of `threats`. */
   readonly constellationFaultProbability?: FaultProbability;
+  /** The alert limits that `limitsMet` is judged by: one of ICAO's, or your own. */
   readonly operation?: OperationName | AlertLimits;
+  /** For an antenna at a surveyed position, which sharpens detection. */
   readonly station?: StationOptions;
 }
 
 export interface MonitorOptions extends ModelOptions {
+  /** `"auto"`, the default, is WASM where the host allows it, and otherwise the TypeScript twin. */
   readonly engine?: EngineName | Engine;
   /** A compiled `core.wasm`, for hosts that forbid compiling bytes at run time. */
   readonly wasmModule?: WebAssembly.Module;

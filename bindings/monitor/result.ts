@@ -16,15 +16,19 @@ export type SatelliteUse =
   | "no-fix";
 
 export interface SatelliteResult {
+  /** As it was given, such as `"G05"`. */
   readonly id: string;
   /** `"used"`, or why not. */
   readonly state: SatelliteUse;
-  /** The direction, with azimuth clockwise from north. Null if the epoch has no position. */
+  /** Above the horizon. Null if the epoch has no position. */
   readonly elevationDeg: number | null;
+  /** Clockwise from north. Null if the epoch has no position. */
   readonly azimuthDeg: number | null;
-  /** For an excluded satellite, these three describe the test that it must pass to return. Null if it was not tested. */
+  /** How far the filter without it has moved or, while it is excluded, the test for its return. Null if it was not tested. */
   readonly lambda: number | null;
+  /** Of `lambda`, which is χ² without a fault. */
   readonly degreesOfFreedom: number | null;
+  /** The limit on `lambda`. */
   readonly threshold: number | null;
   /** The range as measured, less the range from the epoch's position and clock. Null if there is no position. */
   readonly residualM: number | null;
@@ -39,8 +43,11 @@ export interface SatelliteResult {
 export type { Alarm, TestName };
 
 export interface Fix {
+  /** Earth-centred and Earth-fixed, on WGS 84. */
   readonly ecefM: Vector3;
+  /** Geodetic, and positive to the north. */
   readonly latitudeDeg: number;
+  /** Positive to the east. */
   readonly longitudeDeg: number;
   /** Above the WGS 84 ellipsoid. */
   readonly heightM: number;
@@ -69,25 +76,35 @@ interface Common {
   readonly satellites: readonly SatelliteResult[];
   /** The noise model in force, or the preset on which your own values rest. */
   readonly noise: NoiseName;
-  /** The horizontal, vertical and position dilution of precision of the satellites in use. Null without a position. */
+  /** The horizontal dilution of precision of the satellites in use. Null without a position. */
   readonly hdop: number | null;
+  /** The vertical one. */
   readonly vdop: number | null;
+  /** That of the position as a whole. */
   readonly pdop: number | null;
 }
 
 /** Checked and clean: with every satellite (`ok`), or without those in `excluded`. */
 export interface UsableResult extends Common, Fix {
+  /** `ok`: with every satellite. `excluded`: without those in `excluded`. */
   readonly status: "ok" | "excluded";
+  /** In words, which may change. Null if `ok`. */
   readonly reason: string | null;
+  /** The horizontal protection level: a bound on the horizontal error, at the integrity risk. */
   readonly hplM: number;
+  /** The vertical protection level. */
   readonly vplM: number;
 }
 
 /** `alert`: a fault that could not be removed. `unavailable`: could not be checked. Any position is not to be trusted. */
 export interface UnusableResult extends Common, Nullable<Fix> {
+  /** `alert`: a fault that could not be removed. `unavailable`: could not be checked. */
   readonly status: "alert" | "unavailable";
+  /** In words, which may change. */
   readonly reason: string;
+  /** Nothing bounds the horizontal error. */
   readonly hplM: null;
+  /** Nothing bounds the vertical error. */
   readonly vplM: null;
 }
 

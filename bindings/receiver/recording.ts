@@ -14,6 +14,7 @@ import { type Table, Tables } from "./tables.js";
 
 /** What the reading has passed over so far. */
 export interface ReadingNotes {
+  /** One for each kind. */
   readonly warnings: readonly Warning[];
   /** Measurements of systems that were not asked for, or are not supported. */
   readonly otherSystems: number;
@@ -30,6 +31,7 @@ export interface Recording {
   readonly headerEcefM: Vector3 | undefined;
   /** Read as it is iterated, and only once. Time may step back, where a monitor must be reset. */
   readonly epochs: AsyncIterable<TimedEpoch>;
+  /** What the reading has passed over so far. */
   notes(): ReadingNotes;
 }
 

@@ -10,24 +10,33 @@ const SATELLITES = [6, 8, 12, 16, 24, 32];
 const WINDOW_STEPS = 10;
 
 export interface CostOptions {
+  /** Default `"auto"`. */
   readonly engine?: EngineName;
+  /** A compiled `core.wasm`, for hosts that forbid compiling bytes. */
   readonly wasmModule?: WebAssembly.Module;
   /** Time for each method at each number of satellites. Default 150. */
   readonly durationMs?: number;
+  /** Called with the share that is done, from 0 to 1. */
   readonly onProgress?: (done: number) => void;
 }
 
 export interface CostRow extends Timing {
+  /** Its name, for a table. */
   readonly method: string;
+  /** How many were in view. */
   readonly satellites: number;
+  /** How many Kalman filters the method runs. */
   readonly filters: number;
   /** What the method carries from one epoch to the next: means, covariances and windows. */
   readonly stateBytes: number;
 }
 
 export interface CostResult {
+  /** Tells this result from those of other studies. */
   readonly study: "cost";
+  /** The name of the engine that ran. */
   readonly engine: string;
+  /** One for each method and number of satellites. */
   readonly rows: readonly CostRow[];
 }
 

@@ -6,14 +6,20 @@ import { VARIANTS } from "./tail.js";
 
 /** One detector's probability of having alarmed, by `step`, on a fault of `size`. */
 export interface Point extends Estimate {
+  /** Its label. */
   readonly detector: string;
+  /** Metres, or metres a second for a ramp. */
   readonly size: number;
+  /** What the threshold was set for. */
   readonly falseAlarmProbability: number;
+  /** Counted from 1. */
   readonly step: number;
+  /** The limit on the detector's statistic. */
   readonly threshold: number;
 }
 
 export interface ExperimentResult extends ExperimentFacts {
+  /** One for each detector, size, false-alarm probability and step. */
   readonly points: readonly Point[];
 }
 

@@ -17,6 +17,7 @@ export interface Portion {
 }
 
 export interface Tally {
+  /** How many this shard ran for each size of fault. */
   readonly realisations: number;
   /** In the order of `DetectionJob.thresholds`. */
   readonly thresholds: readonly number[];

@@ -10,21 +10,29 @@ export type { ExperimentResult, Point } from "./experiment-result.js";
 type Method = keyof typeof LABELS;
 
 export interface PaperResult extends Readonly<Record<Method, readonly number[]>> {
+  /** Tells this result from those of other studies. */
   readonly study: "paper";
+  /** The paper's sizes of fault, Δ. Each method's list of probabilities is in this order. */
   readonly delta: readonly number[];
+  /** The paper's own probabilities. */
   readonly published: { readonly original: readonly number[]; readonly modified: readonly number[] };
   /** The same probabilities, with their intervals. */
   readonly experiment: ExperimentResult;
 }
 
 export interface DetectorsResult {
+  /** Tells this result from those of other studies. */
   readonly study: "detectors";
+  /** Every detector, against the size of the fault. */
   readonly againstDelta: ExperimentResult;
+  /** Against the false-alarm probability. */
   readonly roc: ExperimentResult;
+  /** Against the steps since the fault began. */
   readonly timeToDetect: ExperimentResult;
 }
 
 export interface ScenarioResult extends ExperimentResult {
+  /** Tells this result from those of other studies. */
   readonly study: "run";
 }
 

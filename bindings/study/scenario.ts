@@ -9,30 +9,46 @@ export const MAX_SATELLITES = 32;
 const DETECTOR_KINDS = ["lambda", "lambda-printed", "delta-lambda", "innovation-window", "snapshot-raim"] as const;
 
 export interface SkyDirection {
+  /** By which a fault may name it. */
   readonly id?: string;
+  /** Clockwise from north. */
   readonly azimuthDeg: number;
+  /** Above the horizon. */
   readonly elevationDeg: number;
 }
 
 /** Either `satellites`, or a place and time with a nominal `constellation` or an almanac or navigation `file`. */
 export interface Geometry {
+  /** Directions, which move as GPS satellites do. */
   readonly satellites?: readonly SkyDirection[];
+  /** Letters from `GECR`, each a Walker constellation of 24. */
   readonly constellation?: string;
+  /** Its path, relative to the scenario. The library takes the file itself as the option `orbits`. */
   readonly file?: string;
+  /** Of the user, and positive to the north. */
   readonly latitudeDeg?: number;
+  /** Positive to the east. */
   readonly longitudeDeg?: number;
+  /** Above the ellipsoid. Default 0. */
   readonly heightM?: number;
+  /** ISO 8601. */
   readonly time?: string;
+  /** The lowest elevation used. Default 10. */
   readonly maskDeg?: number;
+  /** The highest are taken. Default 32. */
   readonly maxSatellites?: number;
 }
 
 export interface DetectorSpec {
+  /** Its statistic; docs/studies.md defines each. */
   readonly kind: (typeof DETECTOR_KINDS)[number];
+  /** Its name in results. */
   readonly label?: string;
+  /** From fault-free realisations, which is the default, or a χ² quantile. */
   readonly threshold?: "calibrated" | "analytic";
-  /** Δλ only: σ_ε, and whether the test is on |Δλ|. */
+  /** Δλ only: σ_ε, the noise on the computed ranges. Default 0. */
   readonly sigmaM?: number;
+  /** Δλ only: whether the test is on |Δλ|. Default true. */
   readonly twoSided?: boolean;
   /** The innovation window only. */
   readonly windowSteps?: number;
@@ -42,11 +58,17 @@ export interface DetectorSpec {
 
 /** Vectors of eight follow the paper's state: x, Vx, y, Vy, z, Vz, D′, V′, on east, north and up axes. */
 export interface Scenario {
+  /** Of the format. */
   readonly version: 1;
+  /** For the result's title. */
   readonly name?: string;
+  /** Default: the six directions that were fitted to the paper. */
   readonly geometry?: Geometry;
+  /** Between steps. Default 0.001. */
   readonly intervalS?: number;
+  /** In each realisation. Default 10. */
   readonly steps?: number;
+  /** The user's path. Default: at rest. */
   readonly motion?: {
     readonly velocityMps?: readonly number[];
     readonly accelerationMps2?: readonly number[];
@@ -65,6 +87,7 @@ export interface Scenario {
   };
   /** `"random"` draws it from the filter's P₀. */
   readonly startError?: readonly number[] | "random";
+  /** Default: extra noise of 5 to 75 m on the first satellite. */
   readonly fault?: {
     /** An id, or a place in the list of satellites counted from 0. */
     readonly satellite?: string | number;
@@ -73,12 +96,17 @@ export interface Scenario {
     readonly sizes?: readonly number[];
     readonly firstStep?: number;
   };
+  /** Default: λ alone. */
   readonly detectors?: readonly DetectorSpec[];
+  /** For one reading. A list gives a ROC curve. Default 0.004. */
   readonly falseAlarmProbability?: number | readonly number[];
   /** Test at every step from the fault's first, and count a realisation from its first alarm. */
   readonly everyStep?: boolean;
+  /** For each size of fault. Default 5,000. */
   readonly realisations?: number;
+  /** The fault-free ones that set the thresholds. Default: at least 100,000. */
   readonly calibrationRealisations?: number;
+  /** With the same seed, the result is the same. Default 1. */
   readonly seed?: number;
 }
 

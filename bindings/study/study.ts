@@ -22,10 +22,13 @@ const BREATH_MS = 100;
 export type Study = "paper" | "detectors" | "geometry" | Scenario;
 
 export interface StudyOptions {
-  /** These two replace a scenario's own. */
+  /** With the same seed, the result is the same. It replaces a scenario's own. */
   readonly seed?: number;
+  /** For each size of fault. It replaces a scenario's own. */
   readonly realisations?: number;
+  /** Default `"auto"`. */
   readonly engine?: EngineName;
+  /** A compiled `core.wasm`, for hosts that forbid compiling bytes. */
   readonly wasmModule?: WebAssembly.Module;
   /** A YUMA almanac or RINEX navigation file: a scenario's `geometry.file`, or the orbits of the geometry study. */
   readonly orbits?: InputFile;
@@ -33,13 +36,17 @@ export interface StudyOptions {
   readonly geometries?: number;
   /** Called with the share that is done, from 0 to 1. */
   readonly onProgress?: (done: number) => void;
+  /** Called for a doubt that does not stop the study, such as an old almanac. */
   readonly onWarning?: (message: string) => void;
+  /** Stops the study, which then rejects. */
   readonly signal?: AbortSignal;
 }
 
 /** Shard `index` of `count`, counted from 1. */
 export interface ShardPlace {
+  /** From 1 to `count`. */
   readonly index: number;
+  /** How many shards the run has. */
   readonly count: number;
 }
 

@@ -48,8 +48,11 @@ function stateOf(scratch: Scratch, index: number | undefined): State {
 }
 
 export class KalmanFilter {
+  /** How the state moves. */
   dynamic: DynamicModel;
+  /** What is measured. */
   observation: ObservationModel;
+  /** As it was given. */
   logger: KalmanFilterOptions["logger"];
 
   static {
@@ -73,10 +76,12 @@ export class KalmanFilter {
     return sharedSingle(1).engine;
   }
 
+  /** The model's `init`, as a state. */
   getInitState(): State {
     return new State(this.dynamic.init);
   }
 
+  /** x̃ = F x + B u, and P̃ = F P Fᵀ + Q. */
   predict(options: PredictOptions = {}): State {
     const previous = options.previousCorrected ?? this.getInitState();
     const index = indexAfter(previous, options);
@@ -91,6 +96,7 @@ export class KalmanFilter {
     return predicted;
   }
 
+  /** The predicted state, corrected by one observation. */
   correct(options: CorrectOptions): State {
     const predicted = options?.predicted;
     if (!predicted) throw invalid(`predicted must be a State, not ${quote(predicted)}`);

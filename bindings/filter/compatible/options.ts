@@ -14,6 +14,7 @@ type OwnKeys = Record<string, any>;
 
 /** What the functions of a dynamic model receive. */
 export interface DynamicContext extends OwnKeys {
+  /** The state from which the step starts. */
   readonly previousCorrected: State;
   /** Of the step being predicted. Undefined only if `init` has no `index`. */
   readonly index: number;
@@ -21,9 +22,11 @@ export interface DynamicContext extends OwnKeys {
 
 /** What the functions of an observation model receive. */
 export interface ObservationContext extends OwnKeys {
+  /** The state that is being corrected. */
   readonly predicted: State;
   /** A column, in which a null is still null. */
   readonly observation: Matrix;
+  /** That of `predicted`. */
   readonly index: number;
 }
 
@@ -51,9 +54,11 @@ export interface ObservationOptions extends OwnKeys {
   name?: string;
   /** The number of values in an observation. */
   dimension?: number;
-  /** Of the `sensor` model: the values of one sensor, the number of sensors, and the covariance of each. Default 1. */
+  /** Of the `sensor` model: the values of one sensor. Default 1. */
   sensorDimension?: number;
+  /** Of the `sensor` model: how many there are, all alike. Default 1. */
   nSensors?: number;
+  /** Of the `sensor` model: the covariance of each. Default 1. */
   sensorCovariance?: Square;
   /** H, or the Jacobian of `fn`. */
   stateProjection?: Square | ((context: ObservationContext) => Matrix);
@@ -76,15 +81,21 @@ export interface KalmanFilterOptions {
 
 /** A dynamic model with every default filled in. Each step reads it afresh, so it may be changed. */
 export interface DynamicModel extends DynamicOptions {
+  /** The number of states. */
   dimension: number;
+  /** F. */
   transition: Matrix | ((context: DynamicContext) => Matrix);
+  /** Q. */
   covariance: Matrix | ((context: DynamicContext) => Matrix);
+  /** The first state. */
   init: { mean: Matrix; covariance: Matrix; index?: number };
 }
 
 /** The same for an observation model. Without a `dimension`, each observation has its own length. */
 export interface ObservationModel extends ObservationOptions {
+  /** H. */
   stateProjection: Matrix | ((context: ObservationContext) => Matrix);
+  /** R. */
   covariance: Matrix | ((context: ObservationContext) => Matrix);
 }
 
@@ -96,10 +107,13 @@ export interface PredictOptions extends OwnKeys {
 }
 
 export interface CorrectOptions extends OwnKeys {
+  /** What `predict` gave. */
   predicted: State;
+  /** z. */
   observation: Observation;
 }
 
 export interface FilterOptions extends PredictOptions {
+  /** z. */
   observation: Observation;
 }

@@ -22,6 +22,7 @@ export function columnOf(values: ArrayLike<unknown>): Matrix {
 export class State {
   /** A column. */
   mean: Matrix;
+  /** Of the mean. */
   covariance: Matrix;
   /** The number of the step, if the first state had one. */
   index: number | undefined;

@@ -3,6 +3,7 @@ import { badFile } from "../limits.js";
 
 /** A file to read. Its name is used only in messages: the content tells what it is. */
 export interface InputFile {
+  /** For messages, and the report's title. */
   readonly name: string;
   /** A Node stream is an `AsyncIterable`, and a browser `File` is a `Blob`. */
   readonly data: Uint8Array | string | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;

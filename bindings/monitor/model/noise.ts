@@ -3,19 +3,25 @@
  * Every length and speed is a standard deviation.
  */
 export interface NoiseModel {
-  /** White range noise: a constant part, a part divided by sin(elevation), and a part at 45 dB-Hz that grows as C/N0 falls. */
+  /** White range noise: the constant part. */
   readonly rangeM: number;
+  /** White range noise that is divided by sin(elevation). */
   readonly rangeElevationM: number;
+  /** White range noise at 45 dB-Hz. Its variance grows tenfold for each 10 dB less. */
   readonly rangeCn0M: number;
-  /** The same three parts of the rate's white noise. */
+  /** White rate noise: the constant part. */
   readonly rateMps: number;
+  /** White rate noise that is divided by sin(elevation). */
   readonly rateElevationMps: number;
+  /** White rate noise at 45 dB-Hz. It grows as the range's does. */
   readonly rateCn0Mps: number;
   /** Taken where a measurement has no C/N0. */
   readonly assumedCn0DbHz: number;
+  /** Of the slow error. */
   readonly correlationTimeS: number;
   /** Slow orbit and clock error: `uraShare` of the variance of the broadcast URA up to `uraNominalM`, and all of any excess. */
   readonly uraShare: number;
+  /** The broadcast URA above which all the excess counts. */
   readonly uraNominalM: number;
   /** Slow error of GLONASS alone, whose receiver biases differ by frequency channel. */
   readonly glonassM: number;
