@@ -39,6 +39,13 @@ test("it widens in the epoch that enters a city, and tightens only a minute afte
   expect(results.filter((result) => isMisleading(result))).toEqual([]);
 });
 
+test("a model that fails a second time waits twice as long", async () => {
+  const epochs = inCity(inCity(epochsOf({ epochs: 330 }), 1, 20, 30), 2, 150, 160);
+  const models = (await monitored(epochs, AUTO)).map(({ noise }) => noise);
+  expect(models.indexOf("geodetic", 30)).toBeLessThan(100);
+  expect(models.indexOf("geodetic", 160)).toBeGreaterThanOrEqual(150 + 120);
+});
+
 test("no cold start in a simulated city misleads", async () => {
   for (let seed = 0; seed < 40; seed++) {
     const epochs = withoutRates(epochsOf({ epochs: 15, seed, startS: 2000 * seed }));

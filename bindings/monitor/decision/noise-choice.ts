@@ -31,6 +31,8 @@ const CONVINCING = { redundancy: 9, leastRedundancy: 5, chance: 1e-4 };
 const SHADOWED = { sine: 0.4, lossDb: 12 };
 /** A refuted model is not believed again for this long, and an outlier counts against a model for as long. */
 const MEMORY_S = 60;
+/** Each time that a model fails after it was believed, it waits twice as long, up to this. As long without one forgives. */
+const LONGEST_BAR_S = 960;
 
 /** More faults than this at once are a sign of the wrong model. */
 export function plausibleFaults(satellites: number): number {
@@ -119,9 +121,20 @@ class Evidence {
   private seconds = 0;
   private redundancySeconds = 0;
   private readonly barredUntilS: number;
+  /** How long the model is barred if it fails again soon. */
+  private readonly nextBarS: number;
 
-  constructor(barredUntilS = Number.NEGATIVE_INFINITY) {
+  constructor(barredUntilS = Number.NEGATIVE_INFINITY, nextBarS = MEMORY_S) {
     this.barredUntilS = barredUntilS;
+    this.nextBarS = nextBarS;
+  }
+
+  /** The case starts again. */
+  refuted(nowS: number): Evidence {
+    const barS = nowS - this.barredUntilS > LONGEST_BAR_S ? MEMORY_S : this.nextBarS;
+    return this.believed
+      ? new Evidence(nowS + barS, Math.min(2 * barS, LONGEST_BAR_S))
+      : new Evidence(Math.max(this.barredUntilS, nowS + MEMORY_S), barS);
   }
 
   get isUntried(): boolean {
@@ -211,7 +224,7 @@ export class NoiseChoice {
       const trial = { ranges, changes, rates, faults, nowS, dt };
       // When a tighter model has just failed, outliers under this one too are more of the same, and no faults.
       if (!this.evidence[i].add(trial, i) || (i > inForce && this.evidence[i].outliers.size > 0)) {
-        this.evidence[i] = new Evidence(nowS + MEMORY_S);
+        this.evidence[i] = this.evidence[i].refuted(nowS);
         continue;
       }
       if (i === 0 && this.evidence[0].isUntried) this.evidence[0].believed = this.convinces(trial, epoch, used);
@@ -237,6 +250,7 @@ export class NoiseChoice {
 
   /** The filters could not make the epoch fit the model in force. */
   widen(epoch: LinearisedEpoch): void {
-    this.evidence[this.models.indexOf(this.model)] = new Evidence(totalSeconds(epoch.time) + MEMORY_S);
+    const index = this.models.indexOf(this.model);
+    this.evidence[index] = this.evidence[index].refuted(totalSeconds(epoch.time));
   }
 }
