@@ -15,7 +15,7 @@ export async function manyMonitors(): Promise<Table> {
       [1000, "G"],
       [1000, "GEC"],
     ];
-    if (i === 0) runs.push([10_000, "GEC"]);
+    if (i === 0) runs.push([10_000, "G"]);
     for (const [count, systems] of runs) {
       const { host: name, result } = await host.run("fleet", count, systems, EPOCHS);
       if (result.onWasm < count || result.undisturbed < count) throw new Error(`${name}: ${JSON.stringify(result)}`);

@@ -62,9 +62,14 @@ function withLittleRoom(...args) {
   return spawnSync("sh", ["-c", 'ulimit -v 4000000; exec "$@"', "sh", process.execPath, ...args], { encoding: "utf8" });
 }
 
-onLinux("short of address space, the command runs on the twin and says so", () => {
+/** A current Node sees the limit, and checks bounds in code instead of reserving that much. */
+function startsWithLittleRoom() {
+  return withLittleRoom("-e", "new WebAssembly.Memory({ initial: 1 })").status === 0;
+}
+
+onLinux("short of address space, the command runs, on the twin if it must, and says so", () => {
   const { status, stdout, stderr } = withLittleRoom(CLI, "demo");
-  expect(stdout + stderr).toMatch(/twin, because.*memory/);
+  expect(stdout + stderr).toMatch(startsWithLittleRoom() ? /Engine +wasm/ : /twin, because.*memory/);
   expect(stderr).not.toMatch(/\n +at /);
   expect(status).toBe(0);
 });
@@ -72,10 +77,11 @@ onLinux("short of address space, the command runs on the twin and says so", () =
 onLinux("short of address space, a library user's process lives on", () => {
   const script = `import { createMonitor } from "./dist/index.js";
     const monitors = await Promise.all(Array.from({ length: 200 }, () => createMonitor()));
-    const refusal = await createMonitor({ engine: "wasm" }).catch((error) => error.code);
-    setTimeout(() => console.log(monitors.every((m) => m.engine === "ts" && m.fallbackReason), refusal), 200);`;
+    const forced = await createMonitor({ engine: "wasm" }).then((m) => m.engine, (error) => error.code);
+    const kinds = new Set(monitors.map((m) => m.engine + (m.fallbackReason ? " with a reason" : "")));
+    setTimeout(() => console.log([...kinds, forced].join()), 200);`;
   expect(withLittleRoom("--input-type=module", "-e", script)).toMatchObject({
     status: 0,
-    stdout: "true engine-unavailable\n",
+    stdout: startsWithLittleRoom() ? "wasm,wasm\n" : "ts with a reason,engine-unavailable\n",
   });
 });
