@@ -26,11 +26,11 @@ export interface OwnModel {
   /** F. */
   readonly transition: Matrix;
   /** Q. */
-  readonly processNoise: Matrix;
+  readonly processNoise: number | Matrix;
   /** Each gets a sub-filter. */
   readonly sensors: readonly {
     readonly id?: string;
-    readonly observation: Matrix;
+    readonly observation: Matrix | readonly number[];
     readonly covariance: number | Matrix;
   }[];
 }
@@ -62,7 +62,8 @@ const { coreStates: MOST_STATES, maxRows: MOST_ROWS, maxFilters: MOST_FILTERS } 
 function whiteModelOf({ transition, processNoise, sensors }: OwnModel): WhiteModel {
   const n = transition.length;
   const blocks = sensors.map(({ observation, covariance }, i) => {
-    const H = checkMatrix(`sensors[${i}].observation`, observation, observation.length, n);
+    const given = typeof observation[0] === "number" ? [observation] : observation;
+    const H = checkMatrix(`sensors[${i}].observation`, given, given.length, n);
     return whitenRows(cholesky(checkCovariance(`sensors[${i}].covariance`, covariance, H.length)), H);
   });
   const rows = blocks.flat();

@@ -38,7 +38,7 @@ const BLOCKS = DOCUMENTS.flatMap((path) =>
 );
 
 test("every example in the README and the docs compiles under strict TypeScript", () => {
-  expect(BLOCKS[0][1]).toContain("createMonitor");
+  expect(BLOCKS.length).toBeGreaterThan(5);
   const home = projectWith(Object.fromEntries(BLOCKS.map(([name, code]) => [`${name}.ts`, code])));
   const options =
     "--strict --noEmit --module nodenext --target es2022 --moduleDetection force --types node --typeRoots";
