@@ -22,7 +22,7 @@ export interface IntegrityEvent {
   readonly readmitted: string | null;
   /** How wrong the satellite's range was: its largest residual in the spell, with its sign. Null if it had none. */
   readonly errorM: number | null;
-  /** The mean size of those residuals. */
+  /** The mean size of its residuals in the epochs in which it failed a test, and so not while it waited to return. */
   readonly meanErrorM: number | null;
 }
 
@@ -90,9 +90,10 @@ export class EventLog {
     event.to = time;
     event.epochs++;
     const { satellite } = event;
-    const residualM = satellites.find(({ id }) => id === satellite)?.residualM ?? null;
+    const { residualM = null, testRatio = null } = satellites.find(({ id }) => id === satellite) ?? {};
     if (residualM === null) return;
     if (Math.abs(residualM) >= Math.abs(event.errorM ?? 0)) event.errorM = residualM;
+    if ((testRatio ?? 0) <= 1) return;
     const meanM = event.meanErrorM ?? 0;
     event.meanErrorM = meanM + (Math.abs(residualM) - meanM) / ++event.residuals;
   }
