@@ -8,6 +8,8 @@ import type { TextFile } from "./text.js";
 const AHEAD_CHARACTERS = { usual: 4 << 20, expecting: 64 << 20 };
 /** A stream that pauses for this long is not read further ahead. */
 const PAUSE_MS = { pipe: 150, other: 1000 };
+/** No receiver writes more characters than this. Slower text is not read ahead either, unless the orbits may be in it. */
+const LIVE_PER_MS = 300;
 /** A compact file's own two lines come before the line of version and type. */
 const COMPACT_LINES = /CRINEX VERS {3}\/ TYPE.*\s+.*\s*$/;
 
@@ -44,15 +46,15 @@ export async function separate(files: readonly IdentifiedFile[]): Promise<Identi
     }
     const { file, pipe } = identified;
     const readAhead = async (budget: number): Promise<void> => {
-      spent += await file.readAhead(budget - spent, PAUSE_MS[pipe ? "pipe" : "other"]);
+      spent += await file.readAhead(budget - spent, PAUSE_MS[pipe ? "pipe" : "other"], lacksOrbits ? 0 : LIVE_PER_MS);
     };
     const isJoined = (): boolean => file.countAhead(VERSION_LABEL) > Number(identified.kind !== "android");
     await readAhead(AHEAD_CHARACTERS.usual);
     if (lacksOrbits || listsOneSystem(file) || isJoined()) await readAhead(AHEAD_CHARACTERS.expecting);
     const parts: IdentifiedText[] = [];
     for (const part of isJoined() ? file.splitAt(startsIn) : [])
-      parts.push({ kind: await kindOf(part), file: part, pipe });
-    separated.push(...(parts.length > 0 ? parts : [identified]));
+      parts.push({ kind: await kindOf(part), file: part, pipe: pipe || file.paused });
+    separated.push(...(parts.length > 0 ? parts : [{ ...identified, pipe: pipe || file.paused }]));
     if (separated.length > LIMITS.files) throw overLimit(file.name, "files", LIMITS.files);
   }
   return separated;

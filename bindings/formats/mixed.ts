@@ -3,10 +3,9 @@ import { DocumentDecoder, type Reading } from "./documents.js";
 import { FrameScanner } from "./frames.js";
 import { LIMITS } from "./limits.js";
 import type { Message, MessageSink } from "./messages.js";
-import { TextPlace } from "./place.js";
+import type { TextPlace } from "./place.js";
 import { RTCM } from "./rtcm/rtcm.js";
 import { UBX } from "./ubx/ubx.js";
-import type { Warnings } from "./warnings.js";
 
 export const PROTOCOLS = [UBX, RTCM];
 
@@ -20,8 +19,7 @@ export class MixedDecoder {
   private rest = "";
 
   /** @param take Gets each message, with the number of its line, or the negative of its frame's first byte's number. */
-  constructor(name: string, warnings: Warnings, reading: Reading, take: (message: Message, at: number) => void) {
-    const text = new TextPlace(name, warnings);
+  constructor(text: TextPlace, reading: Reading, take: (message: Message, at: number) => void) {
     const sinkAt = (at: () => number): MessageSink => ({
       message: (message) => take(message, at()),
       warn: (problem, kind) => text.warnAt(at(), problem, kind),

@@ -15,11 +15,12 @@ export interface LineParser<T> {
 }
 
 export class TextFile extends TextPlace {
+  /** Reading ahead has shown that the text is written as things happen. */
+  paused = false;
   private readonly pieces: Patient<string>;
   /** Text that has been read ahead, and then what ended the reading, if it was an error. */
   private ahead: string[] = [];
   private failure: { readonly error: unknown } | undefined;
-  private paused = false;
   private lines: string[] = [];
   private rest = "";
   private afterReturn = false;
@@ -36,8 +37,9 @@ export class TextFile extends TextPlace {
     return this.lines;
   }
 
-  /** Reads about so many more characters, unless the input ends or pauses first. Returns how many it read. */
-  async readAhead(characters: number, pauseMs: number): Promise<number> {
+  /** Reads about so many more characters, unless the input ends, pauses or trickles first. Returns how many it read. */
+  async readAhead(characters: number, pauseMs: number, leastPerMs: number): Promise<number> {
+    const startMs = performance.now();
     let count = 0;
     try {
       while (count < characters && !this.ended && !this.failure && !this.paused) {
@@ -45,6 +47,8 @@ export class TextFile extends TextPlace {
         if (next === TIMED_OUT) this.paused = true;
         else if (next.done) break;
         else count += this.ahead[this.ahead.push(next.value) - 1].length;
+        const takenMs = performance.now() - startMs;
+        this.paused ||= takenMs > 2 * pauseMs && count < leastPerMs * takenMs;
       }
     } catch (error) {
       this.failure = { error };

@@ -35,6 +35,8 @@ export class Calendar {
   anchor: Anchor | undefined;
   /** The time of the latest epoch. */
   nowS = Number.NaN;
+  /** The ephemerides are of another week than the date given, which stands. */
+  doubtsDate = false;
   private readonly orbits: Orbits;
   private readonly pace: Pace;
   private readonly dateS: number | undefined;
@@ -69,18 +71,18 @@ export class Calendar {
     this.nowS = timeS;
   }
 
-  /** Takes an ephemeris as a sign of the week. Returns whether it has changed a week that was known. */
+  /** Takes an ephemeris as a sign of the week. Returns whether it shows a week that was known to be wrong. */
   hear(message: EphemerisMessage): boolean {
     const { anchor, ballot, nowS } = this;
-    if (anchor?.source === "the receiver" || anchor?.source === "the date given") return false;
-    ballot.add(message);
+    if (anchor?.source === "the receiver" || this.doubtsDate || !ballot.add(message)) return false;
     this.hasNews = true;
-    if (!anchor || ballot.votersAt(nowS).includes(message.id)) return false;
+    if (!anchor || ballot.isCurrent(message.id, nowS)) return false;
     const now = { seconds: nowS % WEEK_S, periodS: WEEK_S, scale: "gps" } as const;
     const vote = ballot.winner(now, anchor.source === "the clock" ? undefined : nowS);
     if (!vote || !isDecisive(vote, anchor.source === "the clock") || Math.abs(vote.timeS - nowS) < WEEK_S / 2)
       return false;
-    this.set({ timeS: vote.timeS, source: "the ephemerides" });
+    this.doubtsDate = anchor.source === "the date given";
+    if (!this.doubtsDate) this.set({ timeS: vote.timeS, source: "the ephemerides" });
     return true;
   }
 
@@ -127,8 +129,12 @@ export class Calendar {
   private find(tried: CyclicTime | undefined, ended: boolean): Anchor | undefined {
     const { first, latest, orbits, pace } = this;
     if (!first || !latest) return undefined;
-    if (this.dateS !== undefined) return { timeS: secondsNear(latest, this.dateS), source: "the date given" };
     const waitedS = Math.abs(secondsNear(latest, first.seconds) - first.seconds);
+    if (this.dateS !== undefined) {
+      // GLONASS counts only a day, so a system that counts the week is waited for.
+      const isSure = latest.periodS === WEEK_S || waitedS > 0 || ended;
+      return isSure ? { timeS: secondsNear(latest, this.dateS), source: "the date given" } : undefined;
+    }
     const isLate = ended || waitedS >= PATIENCE_S[pace.live ? "live" : "file"];
     if (tried) {
       const satellites = this.held

@@ -4,6 +4,7 @@ import { type Placed, SAME_EPOCH_S, SAME_TAG_S } from "./source-epoch.js";
 
 /** How many recent epochs a repeat is looked for among. Spliced files overlap by a few. */
 const REMEMBERED = 4096;
+const TWICE = "an epoch appears twice; the first is kept";
 
 /** Lets each epoch through once. A step back in time is passed on, with a warning. */
 export class Sequence {
@@ -19,7 +20,7 @@ export class Sequence {
       const gapS = Math.abs(this.timesS[i] - timeS);
       const isTwin = this.rounded[i] !== Number(rounded);
       if (gapS > (isTwin ? SAME_EPOCH_S : 0)) continue;
-      if (!isTwin) input.warnAt(at, "an epoch appears twice; the first is kept");
+      if (!isTwin) input.warnAt(at, TWICE);
       return false;
     }
     if (this.last && secondsBetween(this.last, time) < 0)
@@ -36,6 +37,8 @@ export class Sequence {
 export interface Source<T> {
   readonly epochs: AsyncGenerator<T>;
   next: T | undefined;
+  /** Where another source may take over this one's file, before its first epoch is used. */
+  readonly leg?: { readonly isTaken: boolean; release(): unknown };
 }
 
 async function nextOf<T>(epochs: AsyncGenerator<T>): Promise<T | undefined> {
@@ -47,32 +50,32 @@ export async function openSource<T>(epochs: AsyncGenerator<T>): Promise<Source<T
   return { epochs, next: await nextOf(epochs) };
 }
 
-/**
- * The files' epochs in time order.
- * @param join Makes one epoch of two files' versions of it. Undefined if the second adds nothing.
- */
-export async function* merge<T extends Placed>(
-  sources: readonly Source<T>[],
-  join: (first: T, second: T) => T | undefined,
-): AsyncGenerator<T> {
-  const sequence = new Sequence();
+/** Makes one epoch of two versions of it. Undefined if the second adds nothing. */
+export type Join<T> = (first: T, second: T) => T | undefined;
+
+export function joined<T extends Placed>(first: T, second: T, join: Join<T>): T {
+  const both = join(first, second);
+  if (!both && second.rounded === first.rounded) second.input.warnAt(second.at, TWICE);
+  return both ?? first;
+}
+
+/** The files' epochs in time order. */
+export async function* merge<T extends Placed>(sources: readonly Source<T>[], join: Join<T>): AsyncGenerator<T> {
   try {
     for (;;) {
       let earliest: T | undefined;
-      for (const { next } of sources)
+      for (const source of sources) {
+        if (source.leg?.isTaken) source.next = undefined;
+        const { next } = source;
         if (next && (!earliest || secondsBetween(earliest.time, next.time) < 0)) earliest = next;
+      }
       if (!earliest) return;
       const { time } = earliest;
       const due = sources.filter(({ next }) => next && secondsBetween(time, next.time) <= SAME_TAG_S);
       let epoch = due[0].next as T;
-      for (let i = 1; i < due.length; i++) {
-        const other = due[i].next as T;
-        const joined = join(epoch, other);
-        if (joined) epoch = joined;
-        else if (other.rounded === epoch.rounded)
-          other.input.warnAt(other.at, "an epoch appears twice; the first is kept");
-      }
-      if (sequence.admits(epoch)) yield epoch;
+      for (let i = 1; i < due.length; i++) epoch = joined(epoch, due[i].next as T, join);
+      for (const { leg } of due) leg?.release();
+      yield epoch;
       // Read only now, so that a live pipe gets each result before it has to supply the next epoch.
       for (const source of due) source.next = await nextOf(source.epochs);
     }
@@ -83,7 +86,6 @@ export async function* merge<T extends Placed>(
 
 /** Live inputs' epochs as they come. No input waits for another, since one may carry only ephemerides. */
 export async function* interleave<T extends Placed>(inputs: readonly AsyncGenerator<T>[]): AsyncGenerator<T> {
-  const sequence = new Sequence();
   const arrived: { input: AsyncGenerator<T>; next: Promise<T | undefined> }[] = [];
   let wake = (): void => undefined;
   const read = (input: AsyncGenerator<T>): void => {
@@ -103,7 +105,7 @@ export async function* interleave<T extends Placed>(inputs: readonly AsyncGenera
         });
       const { input, next } = arrived.splice(0, 1)[0];
       const epoch = await next;
-      if (epoch && sequence.admits(epoch)) yield epoch;
+      if (epoch) yield epoch;
       if (epoch) read(input);
       else open--;
     }

@@ -5,12 +5,14 @@ import { badFile } from "../formats/limits.js";
 import type { StationHeader } from "../formats/messages.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
+import { totalSeconds } from "../gnss/time.js";
 import { Coverage } from "./coverage.js";
-import { LookAhead } from "./look-ahead.js";
+import { AHEAD_S, LookAhead } from "./look-ahead.js";
 import { Measurer } from "./measurer.js";
 import { interleave, merge, openSource, type Source } from "./merge.js";
+import { Relay } from "./relay.js";
 import { isSameReceiver, mergeSatellites, sorted } from "./satellites.js";
-import type { SourceEpoch } from "./source-epoch.js";
+import { SAME_TAG_S, type SourceEpoch } from "./source-epoch.js";
 import { type Input, inputOf, type Shared } from "./sources.js";
 
 /** A live stream that has not repeated its position by then has none to give. */
@@ -41,9 +43,22 @@ function checkMarkers(firsts: readonly SourceEpoch[]): void {
 
 /** Files may be split by system or by signal. */
 function join(first: SourceEpoch, second: SourceEpoch): SourceEpoch | undefined {
+  if (second.satellites.length === 0) return first;
   if (isSameReceiver(first.satellites, second.satellites) === false) return undefined;
   const satellites = mergeSatellites(first.satellites, second.satellites);
   return satellites === first.satellites ? undefined : { ...first, satellites: sorted(satellites) };
+}
+
+/** Within one RINEX file, time steps back. */
+function sorts({ header }: SourceEpoch): boolean {
+  return header === undefined;
+}
+
+async function sourceOf({ epochs, leg }: Input): Promise<Source<SourceEpoch>> {
+  const source = await openSource(epochs);
+  if (leg && source.next) leg.waitsAtS = totalSeconds(source.next.time);
+  else leg?.release();
+  return { ...source, leg };
 }
 
 export class Observations {
@@ -52,8 +67,9 @@ export class Observations {
   private readonly shared: Shared;
   private readonly sources: Source<SourceEpoch>[] = [];
   private headers: StationHeader[] = [];
-  private run: AsyncIterable<SourceEpoch> | undefined;
-  private ahead: LookAhead | undefined;
+  private ahead: LookAhead<SourceEpoch> | undefined;
+  /** Whether a receiver's log is among the files. */
+  private hasLog = false;
   private live = false;
 
   constructor(shared: Shared) {
@@ -94,6 +110,7 @@ export class Observations {
   async open(files: readonly IdentifiedFile[]): Promise<void> {
     const isNavigation = ({ kind }: IdentifiedFile): number => Number(kind === "navigation");
     const openings: Promise<Source<SourceEpoch>>[] = [];
+    const relay = new Relay(files.length > 1 ? undefined : 0);
     let resume = (): void => undefined;
     const allOpened = new Promise<void>((resolve) => {
       resume = resolve;
@@ -104,9 +121,9 @@ export class Observations {
           goOn(undefined);
           return allOpened;
         };
-        const input = inputOf(file, this.shared, { live: false, eager: file.pipe, giveWay });
+        const input = inputOf(file, this.shared, { live: false, eager: file.pipe, giveWay }, relay);
         this.inputs.push(input);
-        openings[openings.push(openSource(input.epochs)) - 1].then(goOn, fail);
+        openings[openings.push(sourceOf(input)) - 1].then(goOn, fail);
       });
     }
     resume();
@@ -114,11 +131,14 @@ export class Observations {
     const firsts = this.sources.map(({ next }) => next as SourceEpoch);
     checkMarkers(firsts);
     this.headers = firsts.flatMap(({ header }) => header ?? []);
-    this.run = merge(this.sources, join);
-    const logs = files.filter(({ kind }) => kind === "frames");
-    if (logs.length === 0) return;
-    this.ahead = new LookAhead(this.run, { eager: false, mayPause: logs.some(({ pipe }) => pipe) });
-    await this.ahead.fill();
+    const observed = files.filter(({ kind }) => kind !== "navigation");
+    const mayPause = observed.some(({ pipe }) => pipe);
+    this.hasLog = observed.some(({ kind }) => kind === "frames");
+    // RINEX files in one stream have already been taken apart.
+    const isRinex = observed.every(({ kind }) => kind === "observation");
+    const reach = { aheadS: isRinex ? SAME_TAG_S : AHEAD_S, eager: isRinex && mayPause, mayPause, join, sorts };
+    this.ahead = new LookAhead(merge(this.sources, join), reach);
+    if (this.hasLog) await this.ahead.fill();
   }
 
   /** Adds live inputs, after any files. */
@@ -132,7 +152,8 @@ export class Observations {
       );
     this.live = true;
     this.inputs.push(...inputs);
-    this.ahead = new LookAhead(interleave(inputs.map(({ epochs }) => epochs)), { eager: true, mayPause: false });
+    const reach = { aheadS: AHEAD_S, eager: true, mayPause: false, join, sorts };
+    this.ahead = new LookAhead(interleave(inputs.map(({ epochs }) => epochs)), reach);
   }
 
   /** Holds a live stream's epochs back until it has stated its position twice. */
@@ -151,8 +172,8 @@ export class Observations {
       warnings,
       protocols,
     });
-    for await (const epoch of this.ahead ?? this.run ?? []) {
-      const due = coverage.pass(this.measurer.measure(epoch), this.ahead?.eager === true);
+    for await (const epoch of this.ahead ?? []) {
+      const due = coverage.pass(this.measurer.measure(epoch), (this.live || this.hasLog) && this.ahead?.eager === true);
       for (let i = 0; i < due.length; i++) yield due[i];
     }
     coverage.end(this.live);

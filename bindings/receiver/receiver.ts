@@ -83,7 +83,7 @@ export async function createReceiver(options: ReceiverOptions = {}): Promise<Rec
   const stream = new MessageStream(input, orbits, { live: true, eager: true, dateS: choices.dateS }, (raw) => {
     if (sequence.admits(raw)) results.push(check(raw));
   });
-  const decoder = new MixedDecoder(NAME, warnings, readingOf(shared), (message, at) => stream.take(message, at));
+  const decoder = new MixedDecoder(input, readingOf(shared), (message, at) => stream.take(message, at));
   return {
     push(bytes) {
       decoder.push(bytesIn(bytes));

@@ -190,7 +190,8 @@ export class InputRecording implements Recording {
 
   private read(): AsyncGenerator<TimedEpoch> {
     return (
-      this.tables?.epochs(this.firstName, this.givenSystems, this.shared) ?? this.observations.epochs(this.firstName)
+      this.tables?.epochs(this.firstName, this.givenSystems, this.shared, this.live.length > 0) ??
+      this.observations.epochs(this.firstName)
     );
   }
 

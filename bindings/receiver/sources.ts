@@ -1,15 +1,15 @@
 // Feeds an identified input to a stream of messages, and gives its epochs as they are asked for.
-import { DamagedArchive, inPieces } from "../formats/container/bytes.js";
+import { type Chunks, DamagedArchive, inPieces } from "../formats/container/bytes.js";
 import { DocumentDecoder, type Reading } from "../formats/documents.js";
 import type { IdentifiedFile, IdentifiedFrames } from "../formats/identify.js";
 import type { Message } from "../formats/messages.js";
 import { MixedDecoder } from "../formats/mixed.js";
-import { TextPlace } from "../formats/place.js";
 import type { TextFile } from "../formats/text.js";
 import type { Warnings } from "../formats/warnings.js";
 import type { Pace } from "./calendar.js";
 import type { Choices } from "./options.js";
 import type { Orbits } from "./orbits.js";
+import { type Leg, Relay, RelayPlace } from "./relay.js";
 import type { SourceEpoch } from "./source-epoch.js";
 import { MessageStream } from "./stream.js";
 
@@ -26,6 +26,8 @@ export interface Shared {
 export interface Input {
   readonly stream: MessageStream;
   readonly epochs: AsyncGenerator<SourceEpoch>;
+  /** Only a binary input has one. */
+  readonly leg?: Leg;
   /** The binary protocols that it has been seen to carry. */
   protocols(): string[];
 }
@@ -49,14 +51,15 @@ function textInput(file: TextFile, shared: Shared, pace: Pace): Input {
   return { stream, epochs: file.parse({ ready, line: (text) => decoder.line(text), end }), protocols: () => [] };
 }
 
-function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, pace: Pace): Input {
+function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, pace: Pace, relay: Relay): Input {
   const { orbits, choices, warnings } = shared;
   const ready: SourceEpoch[] = [];
-  const stream = new MessageStream(new TextPlace(name, warnings), orbits, { ...pace, dateS: choices.dateS }, (epoch) =>
-    ready.push(epoch),
-  );
+  const place = new RelayPlace(name, warnings);
+  const stream = new MessageStream(place, orbits, { ...pace, dateS: choices.dateS }, (epoch) => ready.push(epoch));
   const decoded: [Message, number][] = [];
-  const decoder = new MixedDecoder(name, warnings, readingOf(shared), (message, at) => decoded.push([message, at]));
+  const decoder = new MixedDecoder(place, readingOf(shared), (message, at) => decoded.push([message, at]));
+  const leg = relay.add(name, inPieces(chunks, PIECE_BYTES));
+  let byteCount = 0;
   // A message is taken only once the epochs before it are gone, so the split of the bytes never decides what they know.
   function* drain(): Generator<SourceEpoch> {
     for (const [message, at] of decoded.splice(0)) {
@@ -64,16 +67,25 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
       if (ready.length > 0) yield* ready.splice(0);
     }
   }
-  async function* epochs(): AsyncGenerator<SourceEpoch> {
+  async function* read(file: string, pieces: Chunks): AsyncGenerator<SourceEpoch> {
     try {
-      for await (const piece of inPieces(chunks, PIECE_BYTES)) {
+      for await (const piece of pieces) {
+        byteCount += piece.length;
         decoder.push(piece);
-        if (decoded.length > 0) yield* drain();
+        if (decoded.length > 0) for (const epoch of drain()) yield epoch;
         if (stream.calendar.isFilling) await pace.giveWay?.();
       }
     } catch (error) {
       if (!(error instanceof DamagedArchive)) throw error;
-      warnings.add(name, `${error.message}; what was whole is kept`);
+      warnings.add(file, `${error.message}; what was whole is kept`);
+    }
+  }
+  async function* epochs(): AsyncGenerator<SourceEpoch> {
+    yield* read(name, leg.pieces());
+    for (let next = relay.takeAfter(stream.calendar.nowS); next; next = relay.takeAfter(stream.calendar.nowS)) {
+      leg.release();
+      place.enter(next.name, byteCount);
+      yield* read(next.name, next.again());
     }
     decoder.end();
     yield* drain();
@@ -82,11 +94,11 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     stream.end();
     yield* ready;
   }
-  return { stream, epochs: epochs(), protocols: () => decoder.protocols };
+  return { stream, epochs: epochs(), leg, protocols: () => decoder.protocols };
 }
 
-export function inputOf(identified: IdentifiedFile, shared: Shared, pace: Pace): Input {
+export function inputOf(identified: IdentifiedFile, shared: Shared, pace: Pace, relay = new Relay(0)): Input {
   return identified.kind === "frames"
-    ? frameInput(identified.file, shared, pace)
+    ? frameInput(identified.file, shared, pace, relay)
     : textInput(identified.file, shared, pace);
 }

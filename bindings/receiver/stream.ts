@@ -2,7 +2,7 @@
 import { quote } from "../errors.js";
 import type { Message, ObservationMessage } from "../formats/messages.js";
 import type { TextPlace } from "../formats/place.js";
-import { type GpsTime, totalSeconds } from "../gnss/time.js";
+import { type GpsTime, leapSecondsAt, totalSeconds } from "../gnss/time.js";
 import { Calendar, type Pace, type Part } from "./calendar.js";
 import { isCyclic, timeNear } from "./cyclic.js";
 import type { NavigationMessage, Orbits, Received } from "./orbits.js";
@@ -28,6 +28,8 @@ export class MessageStream {
   private readonly twins: Twins;
   private readonly timeSystem: TimeSystemCheck;
   private undated: Received<NavigationMessage>[] = [];
+  /** Where leap seconds were announced before the time was known. */
+  private leapAt: number | undefined;
   private marker: string | undefined;
 
   constructor(
@@ -54,7 +56,7 @@ export class MessageStream {
   /** @param at Where the message is, as `TextPlace.placeAt` takes it. */
   take(message: Message, at: number): void {
     if (message.kind === "observations") this.observe(message, at);
-    else if (message.kind === "leap-seconds") this.orbits.leapS = message.seconds;
+    else if (message.kind === "leap-seconds") this.announce(message.seconds, at);
     else if (message.kind === "station") this.station.add(message.ecefM, this.input, at);
     else if (message.kind === "ephemeris" ? message.filed : message.time) this.orbits.file(message, this.input);
     else this.navigate({ message, input: this.input, at });
@@ -74,10 +76,27 @@ export class MessageStream {
     this.share();
   }
 
+  private announce(leapS: number, at: number): void {
+    const { nowS } = this.calendar;
+    this.orbits.leapS = leapS;
+    this.leapAt = Number.isNaN(nowS) ? at : undefined;
+    // The table of leap seconds is in UTC.
+    const used = [nowS, nowS - leapS].map((timeS) => leapSecondsAt(timeS, leapS));
+    if (this.leapAt === undefined && !used.includes(leapS))
+      this.input.warnAt(
+        at,
+        `the receiver counts ${leapS} leap seconds, but there are ${used[0]}, which are used`,
+        "leap seconds",
+      );
+  }
+
   private navigate(received: Received<NavigationMessage>): void {
     const { calendar, has } = this;
     const { message } = received;
-    if (message.kind === "ephemeris" && calendar.hear(message)) {
+    const isOtherWeek = message.kind === "ephemeris" && calendar.hear(message);
+    if (isOtherWeek && calendar.doubtsDate) {
+      this.input.warnAt(received.at, "the ephemerides are of another week than the date given, which is used");
+    } else if (isOtherWeek) {
       this.parts.end();
       calendar.nowS = calendar.anchor?.timeS ?? calendar.nowS;
       this.input.warnAt(received.at, "the ephemerides show that the week is another, which is used from here on");
@@ -128,6 +147,7 @@ export class MessageStream {
     this.orbits.setTime(timeS);
     this.release();
     this.calendar.tell(timeS);
+    if (this.leapAt !== undefined) this.announce(this.orbits.leapS, this.leapAt);
   }
 
   /** Takes in all that was waiting for the week, once that is known. */

@@ -6,6 +6,7 @@ import type { Measurement, TimedEpoch } from "../gnss/epoch.js";
 import type { Draft, RateRule } from "../gnss/measurement.js";
 import { L1_HZ, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
 import { totalSeconds } from "../gnss/time.js";
+import { AHEAD_S, LookAhead } from "./look-ahead.js";
 import { merge, openSource, type Source } from "./merge.js";
 import { RateWatch } from "./rates.js";
 import { sorted } from "./satellites.js";
@@ -27,8 +28,11 @@ async function* placed({ kind, file }: Table): AsyncGenerator<PlacedEpoch> {
 
 /** Tables may be split by system, as RINEX may. */
 function join(first: PlacedEpoch, second: PlacedEpoch): PlacedEpoch | undefined {
-  const added = second.satellites.filter(({ id }) => !first.satellites.some((known) => known.id === id));
-  const isAlike = JSON.stringify(first.corrections) === JSON.stringify(second.corrections);
+  const rangesM = new Map(first.satellites.map(({ id, pseudorangeM }) => [id, pseudorangeM]));
+  const added = second.satellites.filter(({ id }) => !rangesM.has(id));
+  const isAlike =
+    JSON.stringify(first.corrections) === JSON.stringify(second.corrections) &&
+    second.satellites.every(({ id, pseudorangeM }) => Math.abs((rangesM.get(id) ?? pseudorangeM) - pseudorangeM) < 1);
   return added.length > 0 && isAlike ? { ...first, satellites: sorted([...first.satellites, ...added]) } : undefined;
 }
 
@@ -57,12 +61,21 @@ export class Tables {
     name: string,
     systems: string | undefined,
     { choices, orbits, warnings }: Shared,
+    live: boolean,
   ): AsyncGenerator<TimedEpoch> {
     const { doppler } = choices;
     const rates = new RateWatch(warnings, "the rate");
     const strengths = new StrengthWatch(warnings);
     let empty = true;
-    for await (const epoch of merge(this.sources, join)) {
+    const sorts = ({ input }: PlacedEpoch): boolean => input.follows;
+    const ahead = new LookAhead(merge(this.sources, join), {
+      aheadS: AHEAD_S,
+      eager: live,
+      mayPause: true,
+      join,
+      sorts,
+    });
+    for await (const epoch of ahead) {
       const kept = epoch.satellites.filter(({ id }) => !systems || systems.includes(SYSTEM_LETTERS[systemIndex(id)]));
       this.otherSystems += epoch.satellites.length - kept.length;
       this.hasPhase ||= kept.some(({ carrierM }) => carrierM !== undefined);

@@ -37,20 +37,24 @@ export interface Vote {
 export class Ballot {
   private readonly times = new Map<string, GpsTime | CyclicTime>();
 
-  add({ id, time, fields }: EphemerisMessage): void {
+  /** Returns whether the record has a vote. */
+  add({ id, time, fields }: EphemerisMessage): boolean {
     const tellsWeek = !isCyclic(time) || time.periodS >= ERA_S;
-    if (tellsWeek && isHealthy({ id, fields, clockReferenceS: 0 })) this.times.set(id, time);
+    if (!tellsWeek || !isHealthy({ id, fields, clockReferenceS: 0 })) return false;
+    this.times.set(id, time);
+    return true;
   }
 
-  votersAt(timeS: number): string[] {
-    return [...this.times].flatMap(([id, time]) => (Math.abs(secondsNear(time, timeS) - timeS) <= CURRENT_S ? id : []));
+  isCurrent(id: string, timeS: number): boolean {
+    const time = this.times.get(id);
+    return time !== undefined && Math.abs(secondsNear(time, timeS) - timeS) <= CURRENT_S;
   }
 
   /** @param eraS A time in the right twenty years. Default: those that end now. */
   winner(observed: CyclicTime, eraS = clockS() - ERA_S / 2 + 52 * WEEK_S): Vote | undefined {
     const referencesS = [...this.times.values()].map((time) => secondsNear(time, eraS));
     const votes = [...new Set(referencesS.map((referenceS) => secondsNear(observed, referenceS)))]
-      .map((timeS) => ({ timeS, voters: this.votersAt(timeS) }))
+      .map((timeS) => ({ timeS, voters: [...this.times.keys()].filter((id) => this.isCurrent(id, timeS)) }))
       .filter(({ timeS, voters }) => timeS > 0 && voters.length > 0);
     // Where one system's week is wrong, the systems count before the satellites.
     const weightOf = ({ voters }: Vote): number =>

@@ -1,10 +1,11 @@
+import { setTimeout as delayed } from "node:timers/promises";
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
 import { checkFiles } from "../../bindings/files.js";
 import { createReceiver } from "../../bindings/receiver.js";
 import { androidRows, androidText } from "../support/android.js";
 import { expectAllOk, only } from "../support/expect.js";
-import { navigationText, observationText } from "../support/rinex.js";
+import { navigationText, observationBlocks, observationText, textOf } from "../support/rinex.js";
 import { carrierHz, msmFrame, rtcmBytes, rtcmParts, satellitesOf } from "../support/rtcm.js";
 import { check, collect, distance, expectRefusal } from "../support/run.js";
 import { C, GPS_ORIGIN_MS, MARKER, positionOf, sceneOf, sineOf } from "../support/scene.js";
@@ -250,4 +251,24 @@ test("a pipe is read ahead only until it pauses", async () => {
   for (let i = 0; i < 6; i++) expect(distance((await results.next()).value.ecefM, MARKER)).toBeLessThan(1.5);
   release();
   expect((await results.next()).done).toBe(true);
+});
+
+test.each([
+  ["UBX", (scene) => ubxParts(scene).epochs],
+  ["RINEX", (scene) => observationBlocks(scene).map((block) => Buffer.from(textOf(block)))],
+])("a pipe of %s at 20 Hz, which never pauses, is not read ahead for long", async (_, piecesOf) => {
+  const scene = sceneOf({ epochs: 200, intervalS: 0.05 });
+  let sent = 0;
+  async function* data() {
+    for (const piece of piecesOf(scene)) {
+      sent++;
+      yield await delayed(50, piece);
+    }
+  }
+  const files = [
+    { name: "-", pipe: true, data: data() },
+    { name: "nav", data: navigationText(scene) },
+  ];
+  for await (const _ of await checkFiles(files)) break;
+  expect(sent).toBeLessThan(100);
 });

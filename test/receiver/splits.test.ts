@@ -4,12 +4,20 @@ import { beforeAll, expect, test } from "vitest";
 import { chunksOf, inPieces } from "../../bindings/formats/container/bytes.js";
 import { androidRows, androidText } from "../support/android.js";
 import { only, slice } from "../support/expect.js";
-import { changed, compactText, headerLine, navigationText, observationText, textOf } from "../support/rinex.js";
+import {
+  changed,
+  compactText,
+  headerLine,
+  navigationText,
+  observationBlocks,
+  observationText,
+  textOf,
+} from "../support/rinex.js";
 import { rtcmParts } from "../support/rtcm.js";
 import { check } from "../support/run.js";
 import { sceneOf } from "../support/scene.js";
 import { epochsOf } from "../support/sky.js";
-import { csvOf, rowsOf } from "../support/table.js";
+import { csvOf, ndjsonOf, rowsOf } from "../support/table.js";
 import { ubxParts } from "../support/ubx.js";
 
 const SCENE = sceneOf();
@@ -71,6 +79,7 @@ test.each([
     { early: join(epochs.slice(0, 3)), late: join(epochs.slice(3), ephemerides) },
     { log: join(epochs), ephemerides },
     { ephemerides, log: join(epochs) },
+    { all: join(epochs.slice(3), ephemerides, epochs.slice(0, 3)) },
     { e: join(partsOf(only(/E/, SCENE)).epochs), g: join(ephemerides, partsOf(only(/G/, SCENE)).epochs) },
   ])
     expect((await check(files)).epochs).toEqual(whole);
@@ -92,8 +101,66 @@ test.each([
     expect((await check({ all: Buffer.concat(parts) })).epochs).toEqual(epochs);
 });
 
-test("tables split by system are the one table", async () => {
+test.each([
+  ["UBX", ubxParts],
+  ["RTCM", rtcmParts],
+])("%s cut into files anywhere, even in a frame or an orbit, is the one log", async (_, partsOf) => {
+  const { ephemerides, epochs } = partsOf(SCENE);
+  const log = Buffer.concat([...epochs.slice(0, 2), ephemerides, ...epochs.slice(2)]);
+  const whole = await check({ log }, { date: "2024-03-06" });
+  for (let cut = 2 * epochs[0].length; cut < log.length - 2 * epochs[0].length; cut += 499) {
+    const files = { late: log.subarray(cut), early: log.subarray(0, cut) };
+    expect(await check(files, { date: "2024-03-06" })).toMatchObject({
+      epochs: whole.epochs,
+      warnings: whole.warnings,
+    });
+  }
+});
+
+test("a fault in a file that follows another is placed in that file", async () => {
+  const { ephemerides, epochs } = ubxParts(SCENE);
+  const late = Buffer.concat(epochs.slice(3));
+  late[epochs[3].length + 30] ^= 1;
+  const { warnings } = await check({ early: Buffer.concat([ephemerides, ...epochs.slice(0, 3)]), late });
+  expect(warnings).toContain(`late, byte ${epochs[3].length + 1}: a damaged frame`);
+});
+
+test.each([
+  ["UBX", (scene) => Buffer.concat(ubxParts(scene).epochs)],
+  ["Android", (scene) => Buffer.from(androidText(androidRows(scene)))],
+])("%s logs joined into one stream, by system or out of order, are the one log", async (_, write) => {
+  const { epochs } = await check({ log: write(SCENE), nav });
+  for (const parts of [
+    [only(/E/, SCENE), only(/G/, SCENE)],
+    [slice(SCENE, 3), slice(SCENE, 0, 3)],
+  ])
+    expect(await check({ log: Buffer.concat(parts.map(write)), nav })).toMatchObject({ epochs, warnings: "" });
+});
+
+test("two runs through the same time, as a simulator makes, are not woven together", async () => {
+  const runs = [0, 0.5].flatMap((startS) => ubxParts(sceneOf({ startS })).epochs);
+  const { epochs, warnings } = await check({ log: Buffer.concat(runs), nav });
+  expect(epochs.map(({ time }) => time.endsWith(".5"))).toEqual(runs.map((_, i) => i >= 6));
+  expect(warnings).toMatch(/time steps back/);
+});
+
+test("RINEX that gives each system an epoch line of its own is the one file", async () => {
+  const [g, e] = [/G/, /E/].map((system) => observationBlocks(only(system, SCENE)));
+  const woven = [observationBlocks(SCENE)[0], g.slice(1).map((block, i) => [block, e[i + 1]])];
+  expect(await check({ obs: textOf(woven), nav })).toMatchObject({ epochs: CLEAN, warnings: "" });
+});
+
+test("tables split by system or by time, in files or in one stream, are the one table", async () => {
   const rows = rowsOf(epochsOf({ epochs: 3 })).toSorted((a, b) => a.time.localeCompare(b.time));
-  const [e, g] = ["E", "G"].map((system) => csvOf(rows.filter(({ satellite }) => satellite[0] === system)));
-  expect((await check({ e, g })).epochs).toEqual((await check({ all: csvOf(rows) })).epochs);
+  const { epochs } = await check({ all: csvOf(rows) });
+  const [e, g] = ["E", "G"].map((system) => rows.filter(({ satellite }) => satellite[0] === system));
+  const first = rows.filter(({ time }) => time === rows[0].time);
+  const reordered = rows.slice(first.length).map(({ x, ...row }) => ({ ...row, x }));
+  for (const files of [
+    { e: csvOf(e), g: csvOf(g) },
+    { all: csvOf(e) + csvOf(g) },
+    { all: ndjsonOf(e) + ndjsonOf(g) },
+    { all: csvOf(reordered) + csvOf(first) },
+  ])
+    expect(await check(files)).toMatchObject({ epochs, warnings: "" });
 });

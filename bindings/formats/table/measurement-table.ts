@@ -165,12 +165,18 @@ class TableParser implements LineParser<TableEpoch> {
       if (isMeasurementHeading(text)) this.csv.readHeading(text, delimiterOf(text));
       return;
     }
+    if (this.csv && !/\d\d/.test(text) && isMeasurementHeading(text)) {
+      // Another file begins, perhaps with other columns.
+      this.file.follows = true;
+      this.csv.readHeading(text.replace(/^\ufeff/, ""), delimiterOf(text));
+      return;
+    }
     const row = this.csv ? this.csv.read(text) : this.jsonRow(text);
     if (!row) return;
     const { place } = this.file;
     const time = this.times.of(typeof row.time === "object" && row.time !== null ? this.keyed(row.time) : row);
     const stepS = this.open ? secondsBetween(this.open.time, time) : 0;
-    if (stepS < 0 && this.open?.satellites.length === 1) {
+    if (stepS < 0 && this.open?.satellites.length === 1 && !this.file.follows) {
       throw badFile(place, "time steps back after a run of rows for one satellite; sort the rows by time");
     }
     if (stepS !== 0) this.end();
