@@ -18,6 +18,8 @@ export class Ambiguity {
   /** The square of what the code has lately missed by on average, beyond chance. Either of the two may be the wrong one. */
   lagM2 = 0;
   private lagM = 0;
+  /** What that variance would be if the codes' errors did not last. It sets the weights. */
+  private whiteM2 = 0;
 
   /** How far the first signal's code is from where its carrier puts it. */
   missM(sight: CarrierSight): number {
@@ -44,11 +46,17 @@ export class Ambiguity {
     this.mean2M += byM;
   }
 
+  /** Puts the variances under another noise model. */
+  scale(factor: number): void {
+    this.meanM2 *= factor;
+    this.whiteM2 *= factor;
+  }
+
   /** Begins again from this epoch's code, whose variance is given. */
   restart(sight: CarrierSight, codeM2: number): void {
     this.meanM = sight.gapM;
     this.mean2M = sight.gap2M;
-    this.meanM2 = this.driveM2 = codeM2;
+    this.meanM2 = this.driveM2 = this.whiteM2 = codeM2;
     this.decay = this.lagM = this.lagM2 = 0;
   }
 
@@ -60,23 +68,28 @@ export class Ambiguity {
 
   /** @param wanderM2 How far the carrier may have wandered since the epoch before. */
   extend(sight: CarrierSight, codeM2: number, wanderM2: number, dt: number): void {
-    // The variance of a white noise that averages down no faster than multipath does.
+    // Over many epochs, multipath averages down as a white noise would that is `lasting` times as large.
     const lasting = 1 / Math.tanh(dt / (2 * MULTIPATH_TIME_S));
-    const whiteM2 = codeM2 * lasting;
     const leastGain = dt / (dt + (sight.signals === 1 ? MEMORY_S.single : MEMORY_S.dual));
-    const priorM2 = this.meanM2 + wanderM2;
-    const gain = Math.max(priorM2 / (priorM2 + whiteM2), leastGain);
+    // The codes are weighted as if they were white, which is nearly the best whether or not they are.
+    const priorM2 = this.whiteM2 + wanderM2 / lasting;
+    const gain = Math.max(priorM2 / (priorM2 + codeM2), leastGain);
     const missM = this.missM(sight);
     const miss2M = this.miss2M(sight);
+    this.meanM += gain * missM;
+    this.mean2M += gain * miss2M;
+    this.whiteM2 = (1 - gain) * (1 - gain) * priorM2 + gain * gain * codeM2;
+    // The error shrinks only as fast as lasting codes allow, and yet may move as far as white ones would move it.
+    const slowGain = Math.max(leastGain, 1 / (1 + (lasting * codeM2) / (this.meanM2 + wanderM2)));
+    const decay = 1 - slowGain;
+    this.decay = decay;
+    this.driveM2 = Math.max(slowGain * slowGain * lasting, gain * gain) * codeM2 + decay * decay * wanderM2;
+    this.meanM2 = decay * decay * this.meanM2 + this.driveM2;
+
     const lagGain = Math.min(dt / LAG.timeS, 1 / LAG.epochs);
     this.lagM += lagGain * (missM + sight.k * (missM - miss2M) - this.lagM);
     // By the model alone: a drift would pass for noise in the scatter.
     const chanceM2 = (sight.amplification * sight.codeM2 * lasting * lagGain) / (2 - lagGain);
-    this.lagM2 = Math.max(0, this.lagM ** 2 - LAG.sigmas ** 2 * chanceM2);
-    this.meanM += gain * missM;
-    this.mean2M += gain * miss2M;
-    this.decay = 1 - gain;
-    this.driveM2 = gain * gain * whiteM2 + this.decay ** 2 * wanderM2;
-    this.meanM2 = this.decay ** 2 * this.meanM2 + this.driveM2;
+    this.lagM2 = Math.max(0, this.lagM * this.lagM - LAG.sigmas ** 2 * chanceM2);
   }
 }

@@ -91,7 +91,7 @@ export class Arc {
     this.before = last;
     this.sight = sight;
     // The noise model may have changed since.
-    this.ambiguity.meanM2 = (last.smoothing?.share ?? 1) * last.codeM2;
+    this.ambiguity.scale(((last.smoothing?.share ?? 1) * last.codeM2) / this.ambiguity.meanM2);
     const turn2 = (sight.ux - last.ux) ** 2 + (sight.uy - last.uy) ** 2 + (sight.uz - last.uz) ** 2;
     const orbitRate = sight.orbitM2 / ORBIT_ERRORS[sight.system].correlationTimeS;
     this.walkM2 = 2 * dt * (orbitRate + sight.ionosphereM2 / IONOSPHERE_TIME_S) + sight.orbitStepM2;

@@ -42,6 +42,7 @@ export class Arcs {
   /** The deviations at which a test fails, by the number of arcs. */
   private readonly limits: number[] = [];
   private noise: Noise | undefined;
+  private mostSignals = 2;
   private epochs = 0;
   private last: { epoch: LinearisedEpoch; positionM: Vector3; positionM2: number } | undefined;
 
@@ -51,7 +52,7 @@ export class Arcs {
   }
 
   sight(m: Measurement, nowS: number): CarrierSight {
-    const mostSignals = this.signs.soundOf(m.id);
+    const mostSignals = Math.min(this.mostSignals, this.signs.soundOf(m.id));
     const lacksOne = m.pseudorange2M !== undefined && (m.carrierM === undefined) !== (m.carrier2M === undefined);
     const arc = lacksOne && mostSignals === 2 ? this.arcs.get(m.id) : undefined;
     const dt = arc?.epoch === this.epochs && this.last ? nowS - totalSeconds(this.last.epoch.time) : Number.NaN;
@@ -105,6 +106,8 @@ export class Arcs {
   /** What was learnt of the codes' noise was a share of the old model's. */
   private remodel(noise: Noise): void {
     this.noise = noise;
+    // Two frequencies would triple the reflections, to remove an ionosphere that is smaller than they are.
+    this.mostSignals = noise.multipathCn0M > 0 ? 1 : 2;
     this.codes.reset();
     for (const { codeScatter } of this.arcs.values()) codeScatter.reset();
   }

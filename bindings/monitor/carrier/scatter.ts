@@ -7,6 +7,7 @@ const MARGIN = 2;
 const LEAST = { cautious: 0.2, likely: 0.05 };
 /** The epochs that are remembered. */
 const EPOCHS = 30;
+const DELAY_EPOCHS = 4;
 /** A rise is followed this much sooner, where all satellites show it. */
 const RISE_EPOCHS = 3;
 /** The model counts as this many samples at the start. */
@@ -31,9 +32,13 @@ export class ReceiverScatter {
   private samples = PRIOR_SAMPLES;
   private sum = 0;
   private count = 0;
+  private largest = 0;
+  private runnerUp = 0;
 
   add(share: number): void {
     this.sum += share;
+    this.runnerUp = Math.max(this.runnerUp, Math.min(this.largest, share));
+    this.largest = Math.max(this.largest, share);
     this.count++;
   }
 
@@ -46,9 +51,11 @@ export class ReceiverScatter {
   endEpoch(): void {
     if (this.count === 0) return;
     this.samples += this.count;
+    // One satellite that is going wrong must not widen the test that is to find it.
+    if (this.count > 1) this.sum -= this.largest - this.runnerUp;
     const change = this.sum / this.count - this.share;
     this.share += change * Math.max(this.count / this.samples, 1 / (change > 0 ? RISE_EPOCHS : EPOCHS));
-    this.sum = this.count = 0;
+    this.sum = this.count = this.largest = this.runnerUp = 0;
   }
 }
 
@@ -57,15 +64,17 @@ export class Scatter {
   private readonly receiver: ReceiverScatter;
   private readonly limits: Limits;
   private share: number;
+  /** The last few samples pass through this first, so that a fault is tested against the noise before it. */
+  private recent: number;
 
   constructor(receiver: ReceiverScatter, limits: Limits) {
     this.receiver = receiver;
     this.limits = limits;
-    this.share = receiver.share;
+    this.share = this.recent = receiver.share;
   }
 
   reset(): void {
-    this.share = this.receiver.share;
+    this.share = this.recent = this.receiver.share;
   }
 
   private get own(): number {
@@ -90,7 +99,8 @@ export class Scatter {
   /** @param square A squared error over the model's variance. */
   add(square: number): void {
     const share = Math.min(square, MOST_SIGMAS ** 2 * this.cautious, this.limits.sample);
-    this.share += (share - this.share) / EPOCHS;
+    this.share += (this.recent - this.share) / EPOCHS;
+    this.recent += (share - this.recent) / DELAY_EPOCHS;
     this.receiver.add(share);
   }
 }

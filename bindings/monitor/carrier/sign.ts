@@ -8,8 +8,8 @@ const SLACK = 0.25;
 
 /** Notices carriers that shrink as their ranges grow. They cannot be turned round, as a clock has been added to them. */
 export class CarrierSigns {
-  /** By satellite: how many of its carriers come before the reversed one, and for how many epochs it has been so. */
-  private readonly suspects = new Map<string, { sound: number; epochs: number }>();
+  /** By satellite: how many of its carriers come before the reversed one, and for how many epochs in a row it has been so, and the last one's first carrier. */
+  private readonly suspects = new Map<string, { sound: number; epochs: number; carrierM: number }>();
   private readonly warn: (message: string) => void;
   private warned = false;
 
@@ -31,8 +31,10 @@ export class CarrierSigns {
     const movesM = [firstM, firstM - now.geometryFreeM + before.geometryFreeM];
     const sound = movesM.findIndex((moveM) => Math.abs(moveM + codeM) < SLACK * Math.abs(codeM));
     if (sound < 0) return;
-    const epochs = (this.suspects.get(now.id)?.epochs ?? 0) + 1;
-    this.suspects.set(now.id, { sound, epochs });
+    const known = this.suspects.get(now.id);
+    // Slips of any size will now and then undo a move by chance, but not in epoch after epoch.
+    const epochs = known?.carrierM === before.carrierM ? known.epochs + 1 : 1;
+    this.suspects.set(now.id, { sound, epochs, carrierM: now.carrierM });
     if (epochs < EPOCHS || this.warned) return;
     this.warned = true;
     this.warn(

@@ -95,7 +95,7 @@ export function judge(arc: Arc, nowS: number, limit: number): Failure | undefine
   // The filters' own tests take the model's variance, so they never see what is left to them here.
   if (square <= STEP_SIGMAS ** 2 || (!large && modelSquare <= STEP_SIGMAS ** 2)) return judgeCode(arc, nowS, limit);
   arc.continues = false;
-  if (!large || square <= limit * limit || !sight.isJudged) return undefined;
+  if (!large || square <= limit * limit || !sight.isJudged || !arc.before?.isJudged) return undefined;
   const wideLaneM = ambiguity.wideLaneM(sight);
   arc.doubt = { sinceS: nowS, stepM, stepM2, misfit: wholeCycleMisfit(arc), wideLaneM, meanM2: ambiguity.meanM2 };
   return undefined;
