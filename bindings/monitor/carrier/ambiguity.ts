@@ -1,6 +1,8 @@
 import type { CarrierSight } from "./carrier-sight.js";
 import { MEMORY_S, MULTIPATH_TIME_S } from "./error-model.js";
 
+/** A tracking loop is about this slow, so faster epochs bring no fresh noise. */
+const FRESH_NOISE_S = 1;
 /** The code's misses are averaged over this long, and over this many epochs, and count beyond so many deviations. */
 const LAG = { timeS: 60, epochs: 4, sigmas: 3 };
 
@@ -52,11 +54,14 @@ export class Ambiguity {
     this.whiteM2 *= factor;
   }
 
-  /** Begins again from this epoch's code, whose variance is given. */
-  restart(sight: CarrierSight, codeM2: number): void {
+  /** Begins again from this epoch's code, whose variance is given. @param dt Since the last code, if it had one. */
+  restart(sight: CarrierSight, codeM2: number, dt = Number.POSITIVE_INFINITY): void {
+    // The bank takes this code for news, but it shares its multipath with those that the last arc had.
+    const repeats = (1 + Math.exp(-dt / MULTIPATH_TIME_S)) * (this.decay === 0 ? Math.max(1, FRESH_NOISE_S / dt) : 1);
     this.meanM = sight.gapM;
     this.mean2M = sight.gap2M;
-    this.meanM2 = this.driveM2 = this.whiteM2 = codeM2;
+    this.whiteM2 = codeM2;
+    this.meanM2 = this.driveM2 = repeats * codeM2;
     this.decay = this.lagM = this.lagM2 = 0;
   }
 

@@ -197,7 +197,7 @@ export class Arcs {
     const { ambiguity, sight, continues } = arc;
     const codeM2 = sight.codeM2 * arc.codeScatter.widening;
     if (!continues) {
-      ambiguity.restart(sight, codeM2);
+      ambiguity.restart(sight, codeM2, arc.before && dt);
       arc.strayedS = Number.NaN;
       if (arc.doubt?.sinceS !== nowS) arc.doubt = undefined;
     } else if (Number.isNaN(arc.strayedS)) ambiguity.extend(sight, codeM2, arc.excessM2, dt);
