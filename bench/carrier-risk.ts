@@ -48,7 +48,9 @@ export async function riskOf({ sky, fault }: RiskCase, sessions: number): Promis
     const { satellites } = epochs[EPOCHS / 2];
     const satellite = satellites[Math.floor(random.uniform() * satellites.length)].id;
     const prior = fault ? satellites.length * RAISED.satelliteFaultProbability : 1;
-    const injector = new Injector(fault ? [{ satellite, kind: fault[0], size: fault[1] * (2 * random.uniform() - 1) }] : []);
+    const injector = new Injector(
+      fault ? [{ satellite, kind: fault[0], size: fault[1] * (2 * random.uniform() - 1) }] : [],
+    );
     monitor.reset();
     const results = epochs.map((epoch) => monitor.step(injector.apply(epoch)));
     if (results.some(({ excluded }) => excluded.includes(satellite))) total.found++;
