@@ -1,6 +1,6 @@
 // The examples of today and of the last release, and the code in the README and the docs, as a user would run them.
 import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
@@ -23,9 +23,12 @@ const OUTPUTS = {
   "paper-model.js": [/Step 20: ok; .*Δλ -?\d.*G01 fails.*Step 40: excluded G01;/s],
 };
 
-test.each(
-  ["examples", "test/package/release-0.1.0"].flatMap((folder) => readdirSync(folder).map((name) => join(folder, name))),
-)("%s runs", (path) => {
+const PATHS = ["examples", "test/package/release-0.1.0"].flatMap((folder) =>
+  readdirSync(folder).map((name) => join(folder, name)),
+);
+
+// One that has not changed since the release runs once.
+test.each([...new Map(PATHS.map((path) => [readFileSync(path, "utf8"), path])).values()])("%s runs", (path) => {
   const name = basename(path);
   const home = projectWith(recording());
   const [pattern, ...command] = OUTPUTS[name];

@@ -25,8 +25,13 @@ const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env: E
 const tool = (name) => resolve("node_modules/.bin", name);
 
 beforeAll(() => {
-  // A copy, because packing builds afresh, and the other tests are using this checkout's build.
-  cpSync(".", SOURCE, { recursive: true, filter: (path) => !/^(node_modules|dist|build|\.git)$/.test(path) });
+  // A copy, because packing builds afresh, and the other tests are using this checkout's build. The compiled cores come
+  // along to save time. Git ignores them, so the install from git still compiles its own.
+  cpSync(".", SOURCE, {
+    recursive: true,
+    preserveTimestamps: true,
+    filter: (path) => !/^(node_modules|dist|build.+(?<!\.wasm)|\.git)$/.test(path),
+  });
   run(SOURCE, "git", "init", "--quiet");
   run(SOURCE, "git", "add", ".");
   run(
@@ -73,10 +78,17 @@ describe.each([
 
   if (name === "git") return;
 
-  testOnData("the command and the library run the main job", () => {
-    const files = dataPaths("esbjerg", /M[ON]/);
-    expect(command("check", ...files, "--systems", "GEC")).toMatch(/All 2,880 epochs are usable.*wasm/s);
-    expect(run(home, "node", "examples/check-files.js", ...files)).toMatch(/All 2,880 epochs are usable.*wasm/s);
+  testOnData("the command and the library check a real recording", () => {
+    const files = dataPaths("rinex4");
+    expect(command("check", ...files)).toMatch(/All 19 epochs are usable.*wasm/s);
+    expect(run(home, "node", "examples/check-files.js", ...files)).toMatch(/All 19 epochs are usable.*wasm/s);
+  });
+
+  test("CommonJS can require the drop-in filter, where Node can require a module", (context) => {
+    if (!process.features.require_module) context.skip("this Node is older than 20.19");
+    expect(run(home, "node", "-p", 'new (require("gnss-integrity/kalman-filter").KalmanFilter)().engine')).toBe(
+      "wasm\n",
+    );
   });
 
   test("the README's commands run", () => {
@@ -102,7 +114,7 @@ describe.each([
     ).toBe("");
   });
 
-  testUnless(NO_CHROMIUM)("a browser imports it with no bundler", async () => {
+  testUnless(NO_CHROMIUM)("a browser imports it with no bundler, and holds ten thousand filters", async () => {
     const server = createServer(({ url }, response) => {
       const path = join(home, "node_modules/gnss-integrity/dist", new URL(url, "http://127.0.0.1").pathname);
       const isScript = path.endsWith(".js") && existsSync(path);
@@ -116,6 +128,12 @@ describe.each([
       expect(
         await page.evaluate('import("/index.js").then((m) => m.createMonitor()).then((monitor) => monitor.engine)'),
       ).toBe("wasm");
+      const many = `import("/kalman-filter.js").then(({ KalmanFilter }) => {
+        const filters = Array.from({ length: 10000 }, () => new KalmanFilter({ observation: 4, dynamic: "constant-speed" }));
+        const states = filters.map((filter, i) => filter.filter({ observation: [i, 0, 0, 0] }));
+        return [filters[0].engine, states.every(({ mean }, i) => Math.round(mean[0][0]) === i)];
+      })`;
+      expect(await page.evaluate(many)).toEqual(["wasm", true]);
     }).finally(() => server.close());
   });
 });

@@ -3,6 +3,7 @@ import { expect } from "vitest";
 import { NO_CHROMIUM } from "../support/browser.js";
 import { dataFiles, NO_DATA, testUnless } from "../support/environment.js";
 import { choose, expectSameAsNode, finish, onPage } from "../support/page.js";
+import { MARKUP, streamWithFaulty } from "../support/report.js";
 import { check } from "../support/run.js";
 import { sceneOf } from "../support/scene.js";
 import { epochsOf } from "../support/sky.js";
@@ -128,5 +129,17 @@ inChromium("a replay keeps its recording's pace, shows a gap as a stall, and end
     // 24 s of recording. A slow machine can only make it longer.
     expect(performance.now() - startMs).toBeGreaterThan(24_000 / 5);
     await expectSameAsNode(page, files);
+  }),
+);
+
+inChromium("markup in a satellite's name stays text in the live view", () =>
+  onPage(async (page) => {
+    await finish(page, choose(page, [{ name: "log", data: await streamWithFaulty(MARKUP) }]));
+    const says = await watchBanner(page);
+    await page.click("#replay");
+    await says(/EXCLUDED.*<img/);
+    await finish(page);
+    expect(await page.textContent("#live-picture")).toContain(MARKUP.slice(0, 10));
+    expect(await page.locator("img").count()).toBe(0);
   }),
 );
