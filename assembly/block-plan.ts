@@ -14,6 +14,8 @@ export const TERMS_END: usize = 84;
 
 export let blocks: usize = 0;
 export let blocksEnd: usize = 0;
+/** The last block if it has no more than two rows, and otherwise zero. */
+export let shortBlock: usize = 0;
 let terms: usize = 0;
 let members: usize = 0;
 let membersEnd: usize = 0;
@@ -61,4 +63,5 @@ export function planBlocks(n: usize): void {
     }
   }
   blocksEnd = block;
+  shortBlock = (membersEnd - members - 4) & 8 ? 0 : block - BLOCK;
 }

@@ -2,12 +2,12 @@
 //
 // Inverting the whole covariance twice would cost 2n³. The inversion lemma gives the same posterior for n² a row:
 //
-//     S = H P Hᵀ + R = L D Lᵀ       W = P Hᵀ L⁻ᵀ D^−½       P −= W Wᵀ       x −= W D^−½ L⁻¹ (H x − y)
+//     S = H P Hᵀ + R = L D Lᵀ       W = P Hᵀ L⁻ᵀ       P −= W D⁻¹ Wᵀ       x −= W D⁻¹ L⁻¹ (H x − y)
 //
 // With H x − y as row n of P Hᵀ, the last equation is row n of the one before it.
 // Rows go four at a time. A filter leaves a row out by taking its element of D⁻¹ as zero.
-import { BLOCK, blocks, blocksEnd, INDEX, RESIDUAL, TERMS, TERMS_END, VARIANCE } from "./block-plan";
-import { downdate } from "./downdate";
+import { BLOCK, blocks, blocksEnd, INDEX, RESIDUAL, shortBlock, TERMS, TERMS_END, VARIANCE } from "./block-plan";
+import { downdate, downdateByTwo } from "./downdate";
 import { reserve } from "./heap";
 import { addProduct, allPositive, both, mul, reciprocal, sub, subProduct } from "./lanes";
 import { panelBytes } from "./layout";
@@ -15,9 +15,12 @@ import { project } from "./projection";
 import { STATE, TERM } from "./terms";
 
 let W: usize = 0;
+/** D⁻¹ */
+let inverses: usize = 0;
 
 export function reserveBlocks(): void {
   W = reserve(panelBytes());
+  inverses = reserve(64);
 }
 
 /** 1 / d in each lane whose filter uses the row, and otherwise zero. */
@@ -93,20 +96,19 @@ function whiten(block: usize, n: usize, skip0: usize, skip1: usize): bool {
   for (let r: usize = 0; r < 4; r++) {
     store<v128>(last + (r << 4), sub(load<v128>(last + (r << 4)), both(block + RESIDUAL + (r << 3))));
   }
-  const r0 = f64x2.sqrt(i0);
-  const r1 = f64x2.sqrt(i1);
-  const r2 = f64x2.sqrt(i2);
-  const r3 = f64x2.sqrt(i3);
+  store<v128>(inverses, i0);
+  store<v128>(inverses, i1, 16);
+  store<v128>(inverses, i2, 32);
+  store<v128>(inverses, i3, 48);
   let w = panel;
-  // With its test at the top, V8 would sink the square roots into the loop.
+  // With its test at the top, V8 would sink the factorisation into the loop.
   do {
     const w0 = load<v128>(w);
-    store<v128>(w, mul(w0, r0));
     const w1 = subProduct(load<v128>(w, 16), l10, w0);
-    store<v128>(w, mul(w1, r1), 16);
+    store<v128>(w, w1, 16);
     const w2 = subProduct(subProduct(load<v128>(w, 32), l20, w0), l21, w1);
-    store<v128>(w, mul(w2, r2), 32);
-    store<v128>(w, mul(subProduct(subProduct(subProduct(load<v128>(w, 48), l30, w0), l31, w1), l32, w2), r3), 48);
+    store<v128>(w, w2, 32);
+    store<v128>(w, subProduct(subProduct(subProduct(load<v128>(w, 48), l30, w0), l31, w1), l32, w2), 48);
     w += 64;
   } while (w <= last);
   return positive;
@@ -118,7 +120,8 @@ export function updateBlocks(P: usize, n: usize, skip0: usize, skip1: usize): bo
   for (let block = blocks, end = blocksEnd; block < end; block += BLOCK) {
     project(load<usize>(block, TERMS), load<usize>(block, TERMS_END), P, n, W);
     if (!whiten(block, n, skip0, skip1)) positive = false;
-    downdate(P, W, W, n + 1);
+    if (block === shortBlock) downdateByTwo(P, W, inverses, W, n + 1);
+    else downdate(P, W, inverses, W, n + 1);
   }
   return positive;
 }

@@ -1,10 +1,16 @@
 // Carries an update of the states K over to all the others. With A = P_KK⁻¹ and C = P[:, K]:
 //
 //     M = A − A P_KK⁺ A          P −= C M Cᵀ          x −= C A (x_K − x_K⁺)
-import { downdate } from "./downdate";
+import { downdate, subtractDot } from "./downdate";
 import { reserve } from "./heap";
 import { addProduct, mul, sub, triangle } from "./lanes";
 import { columnOf, core, panelBytes } from "./layout";
+
+/**
+ * A variance that would shrink by less than this share stays as it is. That is far below its rounding error, and errs
+ * wide. It holds for the slow errors under the rates when the antenna is static, or epochs are tens of seconds apart.
+ */
+const NEGLIGIBLE: f64 = 1e-12;
 
 let touched: usize = 0;
 let k: usize = 0;
@@ -16,6 +22,7 @@ let product: usize = 0;
 /** C, as a panel for each four of its columns, and four columns of C M. */
 let crossPanels: usize = 0;
 let gainPanel: usize = 0;
+let ones: usize = 0;
 
 export function reserveRegression(most: usize): void {
   const bytes = most << 4;
@@ -25,6 +32,8 @@ export function reserveRegression(most: usize): void {
   product = reserve((core + 4) * bytes);
   crossPanels = reserve((bytes >> 6) * panelBytes());
   gainPanel = reserve(panelBytes());
+  ones = reserve(64);
+  for (let at = ones; at < ones + 64; at += 16) store<v128>(at, f64x2.splat(1));
 }
 
 /** `states` lists K (u32). */
@@ -110,6 +119,46 @@ function gather(P: usize, n: usize, first: usize, out: usize): void {
   }
 }
 
+/** Whether C M Cᵀ, which is positive semi-definite, is negligible among the states after the core. */
+function teachesNothingBeyondCore(P: usize, n: usize): bool {
+  const gains = gainPanel;
+  const cross = crossPanels;
+  for (let i = core, diagonal = P + triangle(i) + (i << 4); i < n; diagonal += (++i + 1) << 4) {
+    const v = gains + (i << 6);
+    const c = cross + (i << 6);
+    const half = addProduct(mul(load<v128>(v), load<v128>(c)), load<v128>(v, 16), load<v128>(c, 16));
+    const loss = addProduct(
+      addProduct(half, load<v128>(v, 32), load<v128>(c, 32)),
+      load<v128>(v, 48),
+      load<v128>(c, 48),
+    );
+    if (i64x2.bitmask(f64x2.le(loss, mul(f64x2.splat(NEGLIGIBLE), load<v128>(diagonal)))) !== 3) return false;
+  }
+  return core < n;
+}
+
+function downdateCoreAndMean(P: usize, n: usize): void {
+  const gains = gainPanel;
+  const cross = crossPanels;
+  const c = core;
+  downdate(P, gains, ones, cross, c);
+  for (let i = c; i <= n; i++) {
+    const v = gains + (i << 6);
+    const v0 = load<v128>(v);
+    const v1 = load<v128>(v, 16);
+    const v2 = load<v128>(v, 32);
+    const v3 = load<v128>(v, 48);
+    let at = P + triangle(i);
+    let w = cross;
+    const end = cross + ((i < n ? c : n) << 6);
+    do {
+      subtractDot(at, v0, v1, v2, v3, w);
+      at += 16;
+      w += 64;
+    } while (w < end);
+  }
+}
+
 /** `swept` holds P_KK⁺, and `mean` x_K⁺. */
 export function regress(P: usize, n: usize, swept: usize, mean: usize): void {
   const size = k;
@@ -135,6 +184,7 @@ export function regress(P: usize, n: usize, swept: usize, mean: usize): void {
     multiply(crossPanels, 64, bytes, prior + (g << 6), gainPanel, n);
     const shift = product + size * stride + (g << 6);
     for (let at: usize = 0; at < 64; at += 16) store<v128>(gainPanel + (n << 6) + at, load<v128>(shift + at));
-    downdate(P, gainPanel, crossPanels + g * bytes, n + 1);
+    if (groups === 1 && teachesNothingBeyondCore(P, n)) downdateCoreAndMean(P, n);
+    else downdate(P, gainPanel, ones, crossPanels + g * bytes, n + 1);
   }
 }

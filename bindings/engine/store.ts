@@ -5,7 +5,8 @@
 // P, and then the mean as row n, whose last element means nothing.
 import { packedIndex } from "./engine.js";
 
-/** An array that is too short is replaced by one this many times the length needed. */
+/** An array that is too short is replaced by one this many times the length needed: first, and again before a step. */
+const FIRST_GROWTH = 1.2;
 const GROWTH = 2;
 /** Before a step, one that is too long by more than the first factor is cut down to the second. */
 const MOST_SLACK = 1.3;
@@ -27,6 +28,7 @@ export class FilterStore {
   data: Float64Array = new Float64Array(2);
   start = 0;
   private own = this.data;
+  private growth = FIRST_GROWTH;
   private readonly lanes: number;
 
   constructor(lanes: number) {
@@ -52,6 +54,7 @@ export class FilterStore {
 
   /** Gives back the room that growing has left spare. */
   trim(): void {
+    this.growth = FIRST_GROWTH;
     if (this.data === this.own && this.own.length > MOST_SLACK * this.length) this.resize(SLACK * this.length);
   }
 
@@ -140,7 +143,10 @@ export class FilterStore {
   private withRoom(states: number, filters: number): Float64Array {
     this.recall();
     const needed = storeLength(states, filters, this.lanes);
-    if (needed > this.own.length) this.resize(GROWTH * needed);
+    if (needed > this.own.length) {
+      this.resize(this.growth * needed);
+      this.growth = GROWTH;
+    }
     return this.data;
   }
 

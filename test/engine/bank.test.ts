@@ -151,6 +151,43 @@ describe.each(["wasm", "ts"])("the %s engine", (name) => {
     compareWithNaive(bank, 12, random, [0, 3, 6]);
   });
 
+  // Rates teach the error states less and less as the velocity is forgotten, until the kernel leaves that part out.
+  test.each([1, 0.1, 1e-2, 1e-4, 1e-6, 0])(
+    "agrees with a naive filter when %d of the velocity lasts",
+    async (share) => {
+      const bank = await loadWorkload(await createEngine(name), { model: "receiver", satellites: 9 });
+      for (let axis = 0; axis < 3; axis++) bank.transition[9 * (axis + 4)] = share;
+      compareWithNaive(bank, 18, new Random(4), [0, 1, 8, 9]);
+    },
+  );
+
+  test.each([1e-2, 1e-8, 1e-11, 1e-13])(
+    "conditions a state whose squared correlation with the core is about %d",
+    async (share) => {
+      const bank = await (await createEngine(name)).createBank({
+        coreStates: 1,
+        maxStates: 2,
+        maxFilters: 1,
+        maxRows: 1,
+      });
+      bank.addState(0, 1);
+      bank.addState(0, 1);
+      bank.transition[0] = bank.decay[1] = bank.variances[0] = 1;
+      // A row on both states correlates them, and then one on the core alone conditions the other.
+      bank.rows.set([1, Math.sqrt(share)]);
+      bank.step(1);
+      const [a, b, c] = [bank.covariance(0, 0, 0), bank.covariance(0, 0, 1), bank.covariance(0, 1, 1)];
+      bank.rows[1] = 0;
+      bank.residuals[0] = 3;
+      bank.step(1);
+      const excess = bank.covariance(0, 1, 1) - (c - (b * b) / (a + 1));
+      expect(excess).toBeGreaterThan(-1e-15);
+      expect(excess).toBeLessThan(1e-12);
+      expect(bank.covariance(0, 0, 1) / (b / (a + 1))).toBeCloseTo(1, 12);
+      expect(bank.mean(0, 1) / ((3 * b) / (a + 1))).toBeCloseTo(1, 12);
+    },
+  );
+
   test("holds a decaying state to its closed form for as long as it runs", async () => {
     const bank = await (await createEngine(name)).createBank({
       coreStates: 1,

@@ -6,6 +6,8 @@ import type { Workspace } from "./workspace.js";
 /** Deals the rows that reach beyond the core into blocks of four, once for all filters. */
 export class BlockPlan {
   count = 0;
+  /** The last block if it has no more than two rows, and otherwise −1. */
+  shortBlock = -1;
   readonly terms: Terms;
   /** Four for each block: its rows' variances, residuals, and places in the caller's buffers. */
   readonly variances: Float64Array;
@@ -39,6 +41,7 @@ export class BlockPlan {
   plan({ variances, residuals }: Buffers): void {
     const { members, memberCount } = this;
     this.count = (memberCount + 3) >> 2;
+    this.shortBlock = (memberCount - 1) & 2 ? -1 : this.count - 1;
     this.terms.write(members, memberCount);
     for (let member = 0; member < 4 * this.count; member++) {
       const real = member < memberCount;

@@ -8,6 +8,8 @@ export class BlockUpdate {
   private readonly space: Workspace;
   private readonly plan: BlockPlan;
   private readonly W: Float64Array;
+  /** D⁻¹ */
+  private readonly inverses = new Float64Array(4);
 
   constructor(space: Workspace, plan: BlockPlan) {
     this.space = space;
@@ -22,14 +24,14 @@ export class BlockUpdate {
     for (let block = 0; block < plan.count; block++) {
       project(space, plan.terms, block, P, n, W);
       if (!this.whiten(block, n, leftOut, skip)) positive = false;
-      // P −= W Wᵀ,  and in row n,  x −= W D^−½ L⁻¹ (H x − y)
-      downdate(P, W, W, n + 1);
+      // P −= W D⁻¹ Wᵀ,  and in row n,  x −= W D⁻¹ L⁻¹ (H x − y)
+      downdate(P, W, this.inverses, W, n + 1, block !== plan.shortBlock);
     }
     return positive;
   }
 
   private whiten(block: number, n: number, leftOut: Uint8Array, skip: number): boolean {
-    const { W } = this;
+    const { W, inverses } = this;
     const { variances, residuals, indices } = this.plan;
     const { bounds, coefficients: h, states } = this.plan.terms;
     const member = block << 2;
@@ -84,23 +86,21 @@ export class BlockUpdate {
     d3 = d3 - l30 * s30 - l31 * s31 - l32 * s32;
     const i3 = leftOut[skip + indices[member | 3]] ? 0 : 1 / d3;
 
-    // Row n of the panel becomes H x − y. Then W = P Hᵀ L⁻ᵀ D^−½.
+    // Row n of the panel becomes H x − y. Then W = P Hᵀ L⁻ᵀ.
     const last = n << 2;
     for (let r = 0; r < 4; r++) W[last | r] -= residuals[member | r];
-    const r0 = Math.sqrt(i0);
-    const r1 = Math.sqrt(i1);
-    const r2 = Math.sqrt(i2);
-    const r3 = Math.sqrt(i3);
+    inverses[0] = i0;
+    inverses[1] = i1;
+    inverses[2] = i2;
+    inverses[3] = i3;
     let at = 0;
     do {
       const w0 = W[at];
       const w1 = W[at | 1] - l10 * w0;
       const w2 = W[at | 2] - l20 * w0 - l21 * w1;
-      const w3 = W[at | 3] - l30 * w0 - l31 * w1 - l32 * w2;
-      W[at] = w0 * r0;
-      W[at | 1] = w1 * r1;
-      W[at | 2] = w2 * r2;
-      W[at | 3] = w3 * r3;
+      W[at | 1] = w1;
+      W[at | 2] = w2;
+      W[at | 3] = W[at | 3] - l30 * w0 - l31 * w1 - l32 * w2;
       at = (at + 4) | 0;
     } while (at <= last);
     return d0 > 0 && d1 > 0 && d2 > 0 && d3 > 0;

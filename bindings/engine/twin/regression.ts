@@ -1,5 +1,8 @@
-import { downdate } from "./downdate.js";
+import { downdate, downdateRow } from "./downdate.js";
 import { createPanel, type Workspace } from "./workspace.js";
+
+const NEGLIGIBLE = 1e-12;
+const ONES = Float64Array.of(1, 1, 1, 1);
 
 /** Carries an update of the states K over to all the others, with A = P_KK⁻¹ and C = P[:, K]. */
 export class Regression {
@@ -50,8 +53,28 @@ export class Regression {
     for (let group = 0; group < size; group += 4) {
       for (let from = 0; from < size; from += 4) this.addGain(from, group, n);
       for (let r = 0; r < 4; r++) gainPanel[(n << 2) | r] = product[vector + group + r];
-      downdate(P, gainPanel, crossPanels[group >> 2], n + 1);
+      if (size <= 4 && this.teachesNothingBeyondCore(P, n)) this.downdateCoreAndMean(P, n);
+      else downdate(P, gainPanel, ONES, crossPanels[group >> 2], n + 1, true);
     }
+  }
+
+  /** Whether C M Cᵀ, which is positive semi-definite, is negligible among the states after the core. */
+  private teachesNothingBeyondCore(P: Float64Array, n: number): boolean {
+    const V = this.gainPanel;
+    const C = this.crossPanels[0];
+    const { coreStates } = this.space;
+    for (let i = coreStates, at = i << 2; i < n; i++, at += 4) {
+      const loss = V[at] * C[at] + V[at | 1] * C[at | 1] + V[at | 2] * C[at | 2] + V[at | 3] * C[at | 3];
+      if (!(loss <= NEGLIGIBLE * P[(i * (i + 3)) >> 1])) return false;
+    }
+    return coreStates < n;
+  }
+
+  private downdateCoreAndMean(P: Float64Array, n: number): void {
+    const { coreStates } = this.space;
+    downdate(P, this.gainPanel, ONES, this.crossPanels[0], coreStates, true);
+    for (let i = coreStates; i <= n; i++)
+      downdateRow(P, this.gainPanel, ONES, this.crossPanels[0], i, i < n ? coreStates : n);
   }
 
   /** to = sign × from, a packed triangle, as a full symmetric matrix. */
