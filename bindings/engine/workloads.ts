@@ -4,7 +4,9 @@ import type { Bank, Engine } from "./engine.js";
 
 /**
  * `paper`: eight states and white noise. `receiver`: also two constellation offsets and an error state per satellite.
- * `carrier`: also the troposphere, and a second state for three satellites in ten, on ranges that are good to a centimetre.
+ * `carrier`: the bank of carrier mode on a day of three constellations, with ranges that are good to a centimetre. It has
+ * four clock offsets, the troposphere, and a second state for three satellites in ten. Each constellation has a filter,
+ * and so have satellites that have set: four for ten in view.
  */
 export interface Workload {
   /** Which built-in model. */
@@ -17,12 +19,15 @@ export interface Workload {
 export async function loadWorkload(engine: Engine, { model, satellites }: Workload): Promise<Bank> {
   const paper = model === "paper";
   const carrier = model === "carrier";
-  const troposphere = 10 + satellites;
+  const clocks = carrier ? 5 : 3;
+  const errors = 7 + clocks;
+  const troposphere = errors + satellites;
+  const maxFilters = 1 + satellites + (carrier ? 3 + Math.floor(0.4 * satellites) : 0);
   const states = paper ? 8 : troposphere + (carrier ? 1 + Math.floor(0.3 * satellites) : 0);
   const maxRows = 2 * satellites;
-  const bank = await engine.createBank({ coreStates: 8, maxStates: states, maxFilters: satellites + 1, maxRows });
+  const bank = await engine.createBank({ coreStates: 8, maxStates: states, maxFilters, maxRows });
   const random = new Random(satellites);
-  for (let s = 0; s < states; s++) bank.addState(0, s < 10 ? 1e4 : 1);
+  for (let s = 0; s < states; s++) bank.addState(0, s < errors ? 1e4 : 1);
   // States 0 to 3 are position and clock; 4 to 7 are their rates.
   for (let s = 0; s < 4; s++) {
     const rate = s + 4;
@@ -34,8 +39,8 @@ export async function loadWorkload(engine: Engine, { model, satellites }: Worklo
     bank.processNoise[8 * s + rate] = bank.processNoise[8 * rate + s] = paper || fresh ? 0 : 1 / 2;
   }
   for (let s = 8; s < states; s++) {
-    bank.decay[s] = s < 10 ? 1 : Math.exp(-1 / 3600);
-    bank.drive[s] = s < 10 ? 1e-4 : 1 - bank.decay[s] ** 2;
+    bank.decay[s] = s < errors ? 1 : Math.exp(-1 / 3600);
+    bank.drive[s] = s < errors ? 1e-4 : 1 - bank.decay[s] ** 2;
   }
   for (let i = 0; i < satellites; i++) {
     const azimuth = 2 * Math.PI * random.uniform();
@@ -55,9 +60,9 @@ export async function loadWorkload(engine: Engine, { model, satellites }: Worklo
     if (paper) {
       for (let axis = 0; axis < 3; axis++) bank.rows[rate * states + axis] = 1e-4 * random.normal();
     } else {
-      if (i % 3 > 0) bank.rows[range * states + 7 + (i % 3)] = 1;
-      bank.rows[range * states + 10 + i] = 2;
-      bank.ownState[filter] = 10 + i;
+      if (i % clocks > 0) bank.rows[range * states + 7 + (i % clocks)] = 1;
+      bank.rows[range * states + errors + i] = 2;
+      bank.ownState[filter] = errors + i;
     }
     if (carrier) {
       bank.rows[range * states + troposphere] = 0.12 / Math.sin(elevation);
@@ -65,6 +70,11 @@ export async function loadWorkload(engine: Engine, { model, satellites }: Worklo
     }
     bank.variances.set(paper ? [49, 0.01] : [carrier ? 1e-4 : 0.3, 0.003], range);
     for (const r of [range, rate]) bank.residuals[r] = Math.sqrt(bank.variances[r]) * random.normal();
+  }
+  for (let system = 0; bank.filterCount < maxFilters; system++) {
+    const at = bank.addFilter() * maxRows;
+    // A constellation has two of the clocks.
+    for (let row = 0; row < maxRows; row++) bank.leftOut[at + row] = Number(((row >> 1) % clocks) >> 1 === system);
   }
   return bank;
 }
