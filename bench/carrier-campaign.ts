@@ -31,7 +31,12 @@ export async function campaignOf(
   const spanS = fault.kind === "slip" ? undefined : epochs * INTERVAL_S;
   const inject = places.map(({ startS, satellites }) => ({ ...fault, satellite: satellites[0], start: startS, spanS }));
   const results = await runDay(day, { ...options, inject });
-  const faultyAt = (epoch: number): string | undefined => places.findLast(({ index }) => index <= epoch)?.satellites[0];
+  // A satellite that has drifted stays out for a while, and may still be out at the next place.
+  const faultyAt = (epoch: number): string[] =>
+    places
+      .filter(({ index }) => index <= epoch)
+      .slice(-2)
+      .map(({ satellites }) => satellites[0]);
   return {
     ages: places
       .map(({ index, satellites }) =>
@@ -39,8 +44,9 @@ export async function campaignOf(
       )
       .filter((age) => age >= 0),
     alarms: results.filter(({ alarms }) => alarms.length > 0).length,
-    unjust: results.filter(({ status, excluded }, i) => status === "alert" || excluded.some((id) => id !== faultyAt(i)))
-      .length,
+    unjust: results.filter(
+      ({ status, excluded }, i) => status === "alert" || excluded.some((id) => !faultyAt(i).includes(id)),
+    ).length,
     misleading: results.filter(({ misleading }) => misleading).length,
   };
 }

@@ -35,3 +35,14 @@ const RANKS = new Map(
 export function rankOf(system: string, code: string): number {
   return RANKS.get(system)?.get(code) ?? Number.POSITIVE_INFINITY;
 }
+
+/** A second signal's bands, best first: those whose group delay is broadcast lead. */
+const SECOND_BANDS: Readonly<Record<string, string>> = { G: "25", J: "25", E: "57", C: "675", R: "2" };
+/** Its tracking modes, best first. GPS's clock and group delay are those of the P code. */
+const SECOND_MODES = "WPYDQLXSIC";
+
+/** As the second signal of a pair. The lower, the better; infinite for one that is in no pair. */
+export function secondRankOf(system: string, code: string): number {
+  const band = SECOND_BANDS[system]?.indexOf(code[0]) ?? -1;
+  return band < 0 ? Number.POSITIVE_INFINITY : 32 * band + (SECOND_MODES.indexOf(code[1]) & 31);
+}

@@ -1,15 +1,12 @@
 // Adds a satellite's carrier and second signal to its measurement, and says when either may have slipped.
 import { frequencyOf } from "../gnss/bands.js";
-import type { Measurement } from "../gnss/epoch.js";
 import { displace, dot, LIGHT_MPS, norm } from "../gnss/frames.js";
+import { type Draft, isFirstBand } from "../gnss/measurement.js";
 import type { Observation, Signal } from "../gnss/observation.js";
 import type { Orbit } from "../gnss/orbit.js";
-import { glonassL1Hz, L1_HZ } from "../gnss/systems.js";
+import { secondRankOf } from "../gnss/signals.js";
+import { L1_HZ } from "../gnss/systems.js";
 
-/** The second signal's bands, best first: those whose group delay is broadcast lead. */
-const SECOND_BANDS: Readonly<Record<string, string>> = { G: "25", J: "25", E: "57", C: "675", R: "2" };
-/** Tracking modes, best first. GPS's clock and group delay are those of the P code. */
-const MODES = "WPYDQLXSIC";
 /** A lock time is a lower bound, and RTCM's coarsest is up to half of the truth. */
 const LOCK_TIME_SLACK = 2;
 /** Two ranges of one satellite differ by the ionosphere and the receiver's delays: kilometres on some phones. */
@@ -25,6 +22,9 @@ interface Lock {
   orbit: Orbit;
   first: Signal;
   second: Signal | undefined;
+  /** Of the second signal: its frequency, unless it is GLONASS's, and its group delay beyond the first's. */
+  frequency2Hz: number;
+  delay2M: number;
 }
 
 function hasPhase({ phaseCycles }: Signal): boolean {
@@ -37,15 +37,13 @@ function carrierOf(signal: Signal, frequencyHz: number, clockM: number): number 
 
 /** @param last The choice of the epoch before. It outlasts its phase by one epoch, which the monitor can bridge. */
 function secondOf({ id, signals }: Observation, first: Signal, orbit: Orbit, last?: Signal): Signal | undefined {
-  const bands = SECOND_BANDS[id[0]] ?? "";
-  if (bands.includes(first.code[0])) return undefined;
+  if (!isFirstBand(id, first.code)) return undefined;
   let best: Signal | undefined;
   let bestRank = Number.POSITIVE_INFINITY;
   for (let i = 0; i < signals.length; i++) {
     const signal = signals[i];
-    const band = bands.indexOf(signal.code[0]);
-    if (band < 0) continue;
-    const rank = 32 * band + (MODES.indexOf(signal.code[1]) & 31);
+    if (signal === first) continue;
+    const rank = secondRankOf(id[0], signal.code);
     const gapM = Math.abs((signal.pseudorangeM ?? Number.NaN) - (first.pseudorangeM ?? Number.NaN));
     if (rank >= bestRank || !(gapM < MOST_RANGE_GAP_M)) continue;
     if (!hasPhase(signal) && !(last?.code === signal.code && hasPhase(last))) continue;
@@ -80,32 +78,35 @@ export class CarrierSignals {
   private readonly locks = new Map<string, Lock>();
 
   /** @param first The signal from which `measurement` was made. */
-  add(measurement: Measurement, observation: Observation, first: Signal, orbit: Orbit, timeS: number): Measurement {
+  add(measurement: Draft, observation: Observation, first: Signal, orbit: Orbit, timeS: number): Draft {
     const { id, channel } = observation;
-    const lock = this.locks.get(id);
-    const second = secondOf(observation, first, orbit, lock?.second);
-    if (!hasPhase(first) && !(second && hasPhase(second))) {
-      this.locks.delete(id);
-      return measurement;
+    const known = this.locks.get(id);
+    const lock = known ?? { timeS, orbit, first, second: undefined, frequency2Hz: Number.NaN, delay2M: Number.NaN };
+    if (!known) this.locks.set(id, lock);
+    const second = secondOf(observation, first, orbit, lock.second);
+    if (second && (second.code !== lock.second?.code || orbit !== lock.orbit)) {
+      lock.frequency2Hz = frequencyOf(id[0], second.code);
+      lock.delay2M = LIGHT_MPS * orbit.secondDelayS(second.code[0]);
     }
-    const clockM = measurement.pseudorangeM - (first.pseudorangeM as number);
+    const isGlonass = id[0] === "R";
     const frequencyHz =
-      id[0] === "R" && channel !== undefined ? glonassL1Hz(channel) : (measurement.frequencyHz ?? L1_HZ);
-    const added: { -readonly [Key in keyof Measurement]: Measurement[Key] } = measurement;
-    added.carrierM = carrierOf(first, frequencyHz, clockM);
-    if (second) {
-      const frequency2Hz = id[0] === "R" ? (frequencyHz * 7) / 9 : frequencyOf(id[0], second.code);
-      const clock2M = clockM - LIGHT_MPS * orbit.secondDelayS(second.code[0]);
-      added.pseudorange2M = (second.pseudorangeM as number) + clock2M;
-      added.carrier2M = carrierOf(second, frequency2Hz, clock2M);
-      added.frequency2Hz = frequency2Hz;
-    }
-    const elapsedS = timeS - (lock?.timeS ?? 0);
-    added.lossOfLock =
-      !lock || mayHaveSlipped(lock.first, first, elapsedS) || mayHaveSlipped(lock.second, second, elapsedS);
-    if (lock && lock.orbit !== orbit && Math.abs(elapsedS) <= LONGEST_GAP_S)
-      added.orbitStepM = Math.min(1e9, orbitStepM(lock.orbit, orbit, timeS));
-    this.locks.set(id, { timeS, orbit, first, second });
-    return added;
+      isGlonass && channel !== undefined ? frequencyOf("R", first.code, channel) : (measurement.frequencyHz ?? L1_HZ);
+    const frequency2Hz = isGlonass ? (frequencyHz * 7) / 9 : lock.frequency2Hz;
+    const clockM = measurement.pseudorangeM - (first.pseudorangeM as number);
+    const elapsedS = timeS - lock.timeS;
+    const isNewOrbit = orbit !== lock.orbit && Math.abs(elapsedS) <= LONGEST_GAP_S;
+    // Every field is set, so that all measurements have one shape.
+    measurement.carrierM = carrierOf(first, frequencyHz, clockM);
+    measurement.pseudorange2M = second && (second.pseudorangeM as number) + clockM - lock.delay2M;
+    measurement.carrier2M = second && carrierOf(second, frequency2Hz, clockM - lock.delay2M);
+    measurement.frequency2Hz = second && frequency2Hz;
+    measurement.lossOfLock =
+      !known || mayHaveSlipped(lock.first, first, elapsedS) || mayHaveSlipped(lock.second, second, elapsedS);
+    measurement.orbitStepM = isNewOrbit ? Math.min(1e9, orbitStepM(lock.orbit, orbit, timeS)) : undefined;
+    lock.timeS = timeS;
+    lock.orbit = orbit;
+    lock.first = first;
+    lock.second = second;
+    return measurement;
   }
 }

@@ -1,11 +1,13 @@
 // From a header's list of observation types to the signals that a record's fields make up.
-import { OTHER_RANK, rankOf } from "../../gnss/signals.js";
+import { OTHER_RANK, rankOf, secondRankOf } from "../../gnss/signals.js";
 
 /** What to decode. The rest of each line is never looked at. */
 export interface Wanted {
   readonly systems: string;
   /** Every signal, with its phase and loss of lock. Otherwise only what a check of the code needs. */
   readonly allSignals: boolean;
+  /** Phases too, and each satellite's best second signal. */
+  readonly pairs?: boolean;
 }
 
 /** Where one signal's values are, as places in `Columns.indices`. −1 for a value that is absent or not wanted. */
@@ -29,6 +31,8 @@ export interface Columns {
   readonly signals: readonly SignalColumns[];
   /** The first this many signals are always read. The rest are read only where a satellite lacks those. */
   readonly always: number;
+  /** The second signals among the rest, best first, with only their ranges and phases. */
+  readonly seconds: readonly SignalColumns[];
 }
 
 const VALUES = { C: "range", P: "range", L: "phase", D: "doppler", S: "strength" } as const;
@@ -62,6 +66,7 @@ export function columnsOf(
 ): Columns {
   const codes = all.map((type) => (wanted.systems.includes(system) ? codeOf(system, type, all, version) : undefined));
   const isFirst = (code: string | undefined): boolean => code !== undefined && rankOf(system, code) < OTHER_RANK;
+  const isSecond = (code: string): boolean => wanted.pairs === true && Number.isFinite(secondRankOf(system, code));
   const readsAll = wanted.allSignals || !codes.some((code, i) => isFirst(code) && "CP".includes(all[i][0]));
   const indices: number[] = [];
   const signals: SignalColumns[] = [];
@@ -69,7 +74,8 @@ export function columnsOf(
     if (!code) return;
     const value = VALUES[all[index][0] as keyof typeof VALUES];
     const isSpare = !readsAll && !isFirst(code) && value === "doppler";
-    if (!wanted.allSignals && (value === "phase" || isSpare || !Number.isFinite(rankOf(system, code)))) return;
+    const isUsed = Number.isFinite(rankOf(system, code)) || isSecond(code);
+    if (!wanted.allSignals && ((value === "phase" && !wanted.pairs) || isSpare || !isUsed)) return;
     // Two types may name one signal, as CA and C1 do.
     let signal = signals.find((known) => known.code === code && known[value] < 0);
     if (!signal) {
@@ -79,12 +85,17 @@ export function columnsOf(
     signal[value] = indices.push(index) - 1;
   });
   const first = signals.filter(({ code }) => readsAll || isFirst(code));
+  const rest = signals.filter((signal) => !first.includes(signal));
   return {
     indices,
     scales: indices.map((index) => scaleOf(all[index])),
     total: all.length,
     hasPhase: signals.some(({ phase }) => phase >= 0),
-    signals: [...first, ...signals.filter((signal) => !first.includes(signal))],
+    signals: [...first, ...rest],
     always: first.length,
+    seconds: rest
+      .filter(({ code }) => isSecond(code))
+      .sort((a, b) => secondRankOf(system, a.code) - secondRankOf(system, b.code))
+      .map((signal) => ({ ...signal, doppler: -1, strength: -1 })),
   };
 }

@@ -4,7 +4,7 @@ import type { GpsTime } from "../../gnss/time.js";
 import { DAMAGED, looseNumberAt, observationAt } from "../fields.js";
 import type { MessageSink } from "../messages.js";
 import type { TextPlace } from "../place.js";
-import type { Columns } from "./columns.js";
+import type { Columns, SignalColumns } from "./columns.js";
 import type { ObservationHeader } from "./observation-header.js";
 import { calendarAt } from "./rinex.js";
 
@@ -89,10 +89,11 @@ export abstract class ObservationBody<R extends Row> {
         lacking += id[0];
       satellites.push({ id, signals });
     }
-    for (let i = 0; lacking !== "" && i < rows.length; i++) {
+    for (let i = 0; i < rows.length; i++) {
       const { id, columns } = rows[i];
-      if (lacking.includes(id[0]))
+      if (lacking !== "" && lacking.includes(id[0]))
         this.readSignals(rows[i], columns.always, columns.signals.length, lost, satellites[i].signals);
+      else if (columns.seconds.length > 0) this.readSecond(rows[i], lost, satellites[i].signals);
     }
     header.compareWith(time);
     this.sink.message({ kind: "observations", time, satellites, last: true, header, lineNumber: this.epochLineNumber });
@@ -129,30 +130,45 @@ export abstract class ObservationBody<R extends Row> {
 
   /** Adds those of the row's signals `from` to `to` that have any value. Returns whether one has a range. */
   private readSignals(row: R, from: number, to: number, lost: number, signals: Signal[]): boolean {
-    const { scales } = row.columns;
     let hasRange = false;
     for (let i = from; i < to; i++) {
-      const { code, range, phase, doppler, strength } = row.columns.signals[i];
-      if (range >= 0 && scales[range] >= 10) {
-        const stored = this.storedOf(row, range);
-        if (stored > UNSCALED_RANGE_M / 5 && stored < UNSCALED_RANGE_M) this.header.dropScales(row.id[0]);
-      }
-      const pseudorangeM = this.readValue(row, range);
-      const phaseCycles = this.readValue(row, phase);
-      const dopplerHz = this.readValue(row, doppler);
-      let cn0DbHz = this.readValue(row, strength);
-      // RINEX 2 leaves the unit to the receiver, and some give a class from 1 to 9.
-      if (this.header.version < 3 && cn0DbHz !== undefined && cn0DbHz <= 9) cn0DbHz = undefined;
-      if ((pseudorangeM ?? phaseCycles ?? dopplerHz ?? cn0DbHz) === undefined) continue;
-      hasRange ||= pseudorangeM !== undefined;
-      if (phaseCycles === undefined) {
-        signals.push({ code, pseudorangeM, dopplerHz, cn0DbHz });
-      } else {
-        const digit = this.lockDigitOf(row, phase) | lost;
-        const [lossOfLock, halfCycle] = [(digit & LOST_LOCK) !== 0, (digit & HALF_CYCLE) !== 0];
-        signals.push({ code, pseudorangeM, dopplerHz, cn0DbHz, phaseCycles, lossOfLock, halfCycle });
-      }
+      const signal = this.readSignal(row, row.columns.signals[i], lost);
+      if (signal) signals.push(signal);
+      hasRange ||= signal?.pseudorangeM !== undefined;
     }
     return hasRange;
+  }
+
+  /** Adds second signals until one has both a range and a phase. */
+  private readSecond(row: R, lost: number, signals: Signal[]): void {
+    const { seconds } = row.columns;
+    for (let i = 0; i < seconds.length; i++) {
+      const signal = this.readSignal(row, seconds[i], lost);
+      if (signal?.pseudorangeM === undefined) continue;
+      signals.push(signal);
+      if (signal.phaseCycles !== undefined) return;
+    }
+  }
+
+  private readSignal(
+    row: R,
+    { code, range, phase, doppler, strength }: SignalColumns,
+    lost: number,
+  ): Signal | undefined {
+    if (range >= 0 && row.columns.scales[range] >= 10) {
+      const stored = this.storedOf(row, range);
+      if (stored > UNSCALED_RANGE_M / 5 && stored < UNSCALED_RANGE_M) this.header.dropScales(row.id[0]);
+    }
+    const pseudorangeM = this.readValue(row, range);
+    const phaseCycles = this.readValue(row, phase);
+    const dopplerHz = this.readValue(row, doppler);
+    let cn0DbHz = this.readValue(row, strength);
+    // RINEX 2 leaves the unit to the receiver, and some give a class from 1 to 9.
+    if (this.header.version < 3 && cn0DbHz !== undefined && cn0DbHz <= 9) cn0DbHz = undefined;
+    if ((pseudorangeM ?? phaseCycles ?? dopplerHz ?? cn0DbHz) === undefined) return undefined;
+    if (phaseCycles === undefined) return { code, pseudorangeM, dopplerHz, cn0DbHz };
+    const digit = this.lockDigitOf(row, phase) | lost;
+    const lossOfLock = (digit & LOST_LOCK) !== 0;
+    return { code, pseudorangeM, dopplerHz, cn0DbHz, phaseCycles, lossOfLock, halfCycle: (digit & HALF_CYCLE) !== 0 };
   }
 }
