@@ -20,14 +20,17 @@ export async function loadWorkload(engine: Engine, { model, satellites }: Worklo
   const paper = model === "paper";
   const carrier = model === "carrier";
   const clocks = carrier ? 5 : 3;
-  const errors = 7 + clocks;
-  const troposphere = errors + satellites;
+  // After the core come the troposphere, the clock offsets, the satellites' errors, and their second states.
+  const offsets = carrier ? 9 : 8;
+  const errors = offsets + clocks - 1;
+  const seconds = errors + satellites;
   const maxFilters = 1 + satellites + (carrier ? 3 + Math.floor(0.4 * satellites) : 0);
-  const states = paper ? 8 : troposphere + (carrier ? 1 + Math.floor(0.3 * satellites) : 0);
+  const states = paper ? 8 : seconds + (carrier ? Math.floor(0.3 * satellites) : 0);
+  const isOffset = (s: number): boolean => s >= offsets && s < errors;
   const maxRows = 2 * satellites;
   const bank = await engine.createBank({ coreStates: 8, maxStates: states, maxFilters, maxRows });
   const random = new Random(satellites);
-  for (let s = 0; s < states; s++) bank.addState(0, s < errors ? 1e4 : 1);
+  for (let s = 0; s < states; s++) bank.addState(0, s < 8 || isOffset(s) ? 1e4 : 1);
   // States 0 to 3 are position and clock; 4 to 7 are their rates.
   for (let s = 0; s < 4; s++) {
     const rate = s + 4;
@@ -39,8 +42,8 @@ export async function loadWorkload(engine: Engine, { model, satellites }: Worklo
     bank.processNoise[8 * s + rate] = bank.processNoise[8 * rate + s] = paper || fresh ? 0 : 1 / 2;
   }
   for (let s = 8; s < states; s++) {
-    bank.decay[s] = s < errors ? 1 : Math.exp(-1 / 3600);
-    bank.drive[s] = s < errors ? 1e-4 : 1 - bank.decay[s] ** 2;
+    bank.decay[s] = isOffset(s) ? 1 : Math.exp(-1 / 3600);
+    bank.drive[s] = isOffset(s) ? 1e-4 : 1 - bank.decay[s] ** 2;
   }
   for (let i = 0; i < satellites; i++) {
     const azimuth = 2 * Math.PI * random.uniform();
@@ -60,13 +63,13 @@ export async function loadWorkload(engine: Engine, { model, satellites }: Worklo
     if (paper) {
       for (let axis = 0; axis < 3; axis++) bank.rows[rate * states + axis] = 1e-4 * random.normal();
     } else {
-      if (i % clocks > 0) bank.rows[range * states + 7 + (i % clocks)] = 1;
+      if (i % clocks > 0) bank.rows[range * states + offsets - 1 + (i % clocks)] = 1;
       bank.rows[range * states + errors + i] = 2;
       bank.ownState[filter] = errors + i;
     }
     if (carrier) {
-      bank.rows[range * states + troposphere] = 0.12 / Math.sin(elevation);
-      if (troposphere + 1 + i < states) bank.rows[range * states + troposphere + 1 + i] = 0.5;
+      bank.rows[range * states + 8] = 0.12 / Math.sin(elevation);
+      if (seconds + i < states) bank.rows[range * states + seconds + i] = 0.5;
     }
     bank.variances.set(paper ? [49, 0.01] : [carrier ? 1e-4 : 0.3, 0.003], range);
     for (const r of [range, rate]) bank.residuals[r] = Math.sqrt(bank.variances[r]) * random.normal();
