@@ -5,6 +5,7 @@
 //     the ambiguity's error    while that is large. Once it has settled, it is folded into the orbit's as fresh variance
 import type { Bank } from "../../engine/engine.js";
 import type { BankLayout, Track } from "../model/bank-layout.js";
+import type { ClockOrigins } from "../model/clock-origins.js";
 import { CORE_STATES } from "../model/motion.js";
 import type { Noise } from "../model/noise.js";
 import { scaleSlowError, writeMarkov } from "../model/slow-error.js";
@@ -19,17 +20,24 @@ const OWN_TROPOSPHERE_SHARE = 0.25;
 const SETTLED_SHARE = 0.25;
 /** A local error that no row has had for this long is dropped. */
 const LOCAL_MEMORY_S = 1800;
+/** So is a clock. Often one low satellite had it, whose filter could otherwise never be dropped. */
+const CLOCK_MEMORY_S = 300;
 /** A row's white variance is at least this share of what is new in its states, or rounding would swamp its innovation. */
 const LEAST_WHITE_SHARE = 3e-3;
 
 export class ErrorStates {
   private readonly bank: Bank;
   private readonly layout: BankLayout;
+  private readonly clocks: ClockOrigins;
+  /** When each clock last had a row. NaN if it has no state to drop. */
+  private readonly clockNeededS: Float64Array;
   private dt = 0;
   private nowS = 0;
 
   /** Call on a bank that has only its core states. */
-  constructor(bank: Bank, layout: BankLayout) {
+  constructor(bank: Bank, layout: BankLayout, clocks: ClockOrigins) {
+    this.clocks = clocks;
+    this.clockNeededS = new Float64Array(clocks.offsetsM.length).fill(Number.NaN);
     this.bank = bank;
     this.layout = layout;
     bank.addState(0, 1);
@@ -37,13 +45,14 @@ export class ErrorStates {
 
   /** Adds and drops states for the satellites of an epoch. False if the bank has no room. */
   plan(used: readonly CarrierSight[], tracks: readonly Track[], dt: number): boolean {
-    const { layout } = this;
+    const { layout, clockNeededS } = this;
     const previousS = this.nowS;
     this.dt = dt;
     this.nowS += dt;
     for (let i = 0; i < used.length; i++) {
       const { smoothing, localM2, ionosphereM2, ambiguityM2, orbitM2 } = used[i];
       const { local, ambiguity } = tracks[i];
+      clockNeededS[used[i].clock] = this.nowS;
       if (localM2 + ionosphereM2 > 0) {
         if (!layout.keep(local)) return false;
         local.neededS = this.nowS;
@@ -60,6 +69,11 @@ export class ErrorStates {
     for (let filter = 1; filter < hypotheses.length; filter++) {
       const { track } = hypotheses[filter];
       if (track && track.ambiguity.neededS !== this.nowS) layout.drop(track.ambiguity);
+    }
+    for (let clock = 0; clock < clockNeededS.length; clock++) {
+      if (!(this.nowS - clockNeededS[clock] > CLOCK_MEMORY_S)) continue;
+      clockNeededS[clock] = Number.NaN;
+      if (layout.dropClock(clock)) this.clocks.offsetsM[clock] = Number.NaN;
     }
     return true;
   }

@@ -149,6 +149,14 @@ export class BankLayout {
     if (moved >= 0) offsetStates[moved] = state;
   }
 
+  /** Marginalises a clock's offset. False if it has no state. */
+  dropClock(clock: number): boolean {
+    const state = this.offsetStates[clock];
+    this.offsetStates[clock] = -1;
+    this.drop({ state, declaredM2: Number.NaN });
+    return state >= 0;
+  }
+
   private keepClock(clock: number): boolean {
     if (this.firstClock < 0) this.firstClock = clock;
     if (clock === this.firstClock || this.offsetStates[clock] >= 0) return true;

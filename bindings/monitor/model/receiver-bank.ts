@@ -69,7 +69,7 @@ export class ReceiverBank {
     this.clock.reset();
     this.elapsedS = 0;
     this.layout = new BankLayout(bank, this.settings, expected);
-    if (this.settings.carrier) this.carrier = new ErrorStates(bank, this.layout);
+    if (this.settings.carrier) this.carrier = new ErrorStates(bank, this.layout, this.clock);
   }
 
   /** False if the bank has no room for the epoch's satellites, or broke down. It must then be restarted. */
