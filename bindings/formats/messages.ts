@@ -47,8 +47,8 @@ export interface EphemerisMessage {
   readonly time: GpsTime | CyclicTime;
   /** In the order and units of a RINEX 3.05 record, from the clock bias onwards. NaN where the message has no value. */
   readonly fields: readonly number[];
-  /** From a navigation file, so that its place among the observations does not tell when it was sent. */
-  readonly filed?: boolean;
+  /** Only from a navigation file, whose place among the observations does not tell when it was sent: the file and line. */
+  readonly place?: string;
 }
 
 export interface IonosphereMessage {

@@ -17,6 +17,8 @@ export interface Ephemeris {
   readonly fields: readonly number[];
   /** When it came, if it came in a stream. Such a record is dropped once it is old. */
   readonly receivedS?: number;
+  /** The file and the line, if it came from a navigation file. */
+  readonly place?: string;
 }
 
 const KEPLER = {
@@ -93,6 +95,11 @@ export function isSameRecord(a: Ephemeris, b: Ephemeris): boolean {
   );
 }
 
+/** Whether two records put their satellites in one place: by GLONASS's position, or the others' anomaly and node. */
+export function isSameOrbit({ fields: a, clockReferenceS }: Ephemeris, b: Ephemeris): boolean {
+  return clockReferenceS === b.clockReferenceS && [6, 7, 11, 13].every((i) => a[i] === b.fields[i]);
+}
+
 export function isHealthy({ id, fields }: Ephemeris): boolean {
   if (id[0] === "R") {
     // A blank has no bits set, and nor has the 999999999.999 that stands for one.
@@ -116,6 +123,23 @@ export function contradictionIn(record: Ephemeris): "times" | "week" | undefined
   const week = record.fields[KEPLER.week];
   const fits = (origin: number): boolean => (Math.floor(referenceS / WEEK_S) - origin - week + 1 + 16384) % 1024 <= 2;
   return week > 0 && week < 16384 && !WEEK_ORIGINS.some(fits) ? "week" : undefined;
+}
+
+/**
+ * GLONASS refers its orbits to quarters of an hour of UTC, and BeiDou to hours of its own time. A record that is late by
+ * just its system's lag was written in GPS time, and is moved back. Any other is returned as it is.
+ */
+export function inOwnTime(record: Ephemeris): Ephemeris {
+  const { id, clockReferenceS, fields } = record;
+  if (id[0] === "C" && fields[KEPLER.toe] % 3600 === BEIDOU_LAG_S) {
+    const toe = fields[KEPLER.toe] - BEIDOU_LAG_S;
+    const lateS = clockReferenceS % 3600 === 2 * BEIDOU_LAG_S ? BEIDOU_LAG_S : 0;
+    return { ...record, clockReferenceS: clockReferenceS - lateS, fields: fields.with(KEPLER.toe, toe) };
+  }
+  const leapS = id[0] === "R" && clockReferenceS % 900 >= 26 ? leapSecondsAt(clockReferenceS) : 0;
+  return leapS > 0 && clockReferenceS % 900 === 2 * leapS
+    ? { ...record, clockReferenceS: clockReferenceS - leapS }
+    : record;
 }
 
 /** GLONASS gives kilometres, with position, velocity and acceleration of one axis on each line. */

@@ -39,6 +39,13 @@ export class Navigation {
     this.ionospheres = this.ionospheres.filter((set) => !isReplaced(set));
   }
 
+  remove(record: Ephemeris): void {
+    const series = (isFallback(record) ? this.fallback : this.preferred).get(record.id);
+    this.recordCount -= series?.references.length ?? 0;
+    series?.remove(record);
+    this.recordCount += series?.references.length ?? 0;
+  }
+
   addIonosphere(timeS: number, model: Klobuchar): void {
     this.ionospheres.push({ timeS, model });
     this.ionosphereCount++;
@@ -55,6 +62,12 @@ export class Navigation {
       preferred?.orbitAt(timeS) ??
       (preferred?.wasUnhealthyBefore(timeS) ? undefined : this.fallback.get(id)?.orbitAt(timeS))
     );
+  }
+
+  /** Where `orbitAt` gives an orbit: its record, then others that could serve in its place. */
+  recordsAt(id: string, timeS: number): Ephemeris[] {
+    const preferred = this.preferred.get(id);
+    return (preferred?.orbitAt(timeS) ? preferred : this.fallback.get(id))?.recordsAt(timeS) ?? [];
   }
 
   /** Whether all of Galileo's records are F/NAV, which does not carry the health of E1. */

@@ -48,14 +48,14 @@ class Timeline {
   times: number[] = [];
   records: Ephemeris[] = [];
 
-  add(timeS: number, record: Ephemeris): void {
+  /** Returns the record that loses, if the time already has one. */
+  add(timeS: number, record: Ephemeris): Ephemeris | undefined {
     const at = countBefore(this.times, timeS);
-    if (this.times[at] !== timeS) {
-      this.times.splice(at, 0, timeS);
-      this.records.splice(at, 0, record);
-    } else if (precedence(record, this.records[at]) < 0) {
-      this.records[at] = record;
-    }
+    const known = this.times[at] === timeS ? this.records[at] : undefined;
+    if (known && precedence(record, known) >= 0) return record;
+    this.times.splice(at, known ? 1 : 0, timeS);
+    this.records.splice(at, known ? 1 : 0, record);
+    return known;
   }
 
   drop(isOld: (record: Ephemeris) => boolean): void {
@@ -66,12 +66,15 @@ class Timeline {
 
 /** A repeat is looked for among this many of the records that a stream sent last. */
 const MOST_RECEIVED = 16;
+const MOST_DISPLACED = 4;
 
 export class Series {
   private readonly byReference = new Timeline();
   /** Only those that say when they were sent, or were seen to arrive. */
   private readonly bySending = new Timeline();
   private readonly validity: Validity;
+  /** By reference time, a file's records that lost to another of that time. */
+  private readonly displaced = new Map<number, Ephemeris[]>();
   private received: Ephemeris[] = [];
   private wasEverUnhealthy = false;
   private current: { readonly record: Ephemeris; readonly orbit: Orbit } | undefined;
@@ -97,7 +100,9 @@ export class Series {
     const healthy = isHealthy(record);
     this.untilS = Number.NaN;
     this.wasEverUnhealthy ||= !healthy;
-    this.byReference.add(referenceS, record);
+    const loser = this.byReference.add(referenceS, record);
+    if (loser?.place)
+      this.displaced.set(referenceS, [loser, ...(this.displaced.get(referenceS) ?? [])].slice(0, MOST_DISPLACED));
     // That a healthy record arrives does not show that it is the satellite's latest word.
     const sentS = transmissionOf(record) || (healthy && times[times.length - 1] > referenceS ? 0 : record.receivedS);
     if (sentS) this.bySending.add(sentS, record);
@@ -108,6 +113,35 @@ export class Series {
     this.byReference.drop(isOld);
     this.bySending.drop(isOld);
     this.received = this.received.filter((record) => !isOld(record));
+    for (const [referenceS, [record]] of this.displaced) if (isOld(record)) this.displaced.delete(referenceS);
+  }
+
+  /** Takes a record out, with any copy of it, and lets those that it displaced compete again. */
+  remove(record: Ephemeris): void {
+    const referenceS = referenceOf(record);
+    const others = (this.displaced.get(referenceS) ?? []).filter((other) => !isSameRecord(other, record));
+    this.displaced.delete(referenceS);
+    this.drop((other) => isSameRecord(other, record));
+    for (const other of others) this.add(other);
+  }
+
+  /** The record of the orbit that was given last, then the healthy ones nearest to it that could also serve a time. */
+  recordsAt(timeS: number): Ephemeris[] {
+    const record = this.current?.record;
+    if (!record) return [];
+    const { times, records } = this.byReference;
+    const referenceS = referenceOf(record);
+    const at = countBefore(times, referenceS);
+    const near = [
+      ...(this.displaced.get(referenceS) ?? []),
+      records[at - 1],
+      records[at + 1],
+      records[at - 2],
+      records[at + 2],
+    ];
+    const isRival = (other: Ephemeris | undefined): boolean =>
+      other !== undefined && this.serves(referenceOf(other), timeS) && isHealthy(other) && !isSameRecord(other, record);
+    return [record, ...near.filter(isRival)];
   }
 
   /** The orbit is chosen by time. Its health is that of the last record sent, where that is known (IS-GPS-200N, 6.4.6). */

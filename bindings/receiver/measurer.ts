@@ -12,7 +12,9 @@ import { ChannelCheck } from "./channels.js";
 import type { Choices } from "./options.js";
 import type { Orbits } from "./orbits.js";
 import { OtherBands } from "./other-bands.js";
+import { PhaseWatch } from "./phases.js";
 import { RateWatch } from "./rates.js";
+import { RecordCheck } from "./records.js";
 import type { SourceEpoch } from "./source-epoch.js";
 import { StrengthWatch } from "./strengths.js";
 import { trackingOf } from "./tracking.js";
@@ -58,6 +60,8 @@ export class Measurer {
   private readonly systems: string;
   private readonly rates: RateWatch | undefined;
   private readonly strengths: StrengthWatch;
+  private readonly phases: PhaseWatch;
+  private readonly records: RecordCheck;
   private readonly channels: ChannelCheck;
   private readonly otherBands = new OtherBands();
   private readonly carrier: CarrierSignals | undefined;
@@ -70,7 +74,9 @@ export class Measurer {
     this.systems = systems;
     this.rates = doppler ? new RateWatch(warnings, "Doppler") : undefined;
     this.strengths = new StrengthWatch(warnings);
-    this.channels = new ChannelCheck(warnings);
+    this.phases = new PhaseWatch(warnings);
+    this.records = new RecordCheck(orbits.navigation, warnings);
+    this.channels = new ChannelCheck(orbits.navigation, warnings);
     this.carrier = carrier ? new CarrierSignals() : undefined;
   }
 
@@ -80,10 +86,13 @@ export class Measurer {
     const place = (): string => epoch.input.name;
     if (header !== this.header) this.begin(header);
     this.orbits.advanceTo(timeS);
-    const { tracked: found, skipped } = trackingOf(this.wanted(epoch), timeS, this.orbits.navigation);
+    const wanted = this.wanted(epoch);
+    let tracking = trackingOf(wanted, timeS, this.orbits.navigation);
+    while (this.records.rejects(tracking.tracked, time)) tracking = trackingOf(wanted, timeS, this.orbits.navigation);
+    const { tracked: found, skipped } = tracking;
     const tracked =
-      header?.channels.size && this.systems.includes("R")
-        ? this.channels.apply(found, header, (each) => asGiven(each, time))
+      header && this.systems.includes("R")
+        ? this.channels.apply(found, header, timeS, (each) => asGiven(each, time))
         : found;
     if (tracked.length > MAX_EPOCH_SATELLITES)
       throw overLimit(`the epoch at ${formatTime(time)}`, "satellites", MAX_EPOCH_SATELLITES);
@@ -95,6 +104,7 @@ export class Measurer {
       const { observation, signal, orbit } = tracked[i];
       satellites[i] = this.carrier.add(satellites[i], observation, signal, orbit, timeS);
     }
+    if (this.carrier) this.phases.clean(satellites, place);
     // RINEX's phases are read only when they are wanted. Until then, its header speaks for them.
     if (!this.hasPhase && (this.carrier || !header))
       this.hasPhase = tracked.some(({ signal }) => signal.phaseCycles !== undefined);
@@ -106,6 +116,7 @@ export class Measurer {
     this.hasPhase ||= !this.carrier && header?.hasPhase === true;
     this.rates?.doubt();
     this.strengths.doubt();
+    this.phases.doubt();
   }
 
   private meet(id: string): Known {

@@ -48,9 +48,12 @@ export class Orbits {
   file(message: NavigationMessage, input: TextPlace): void {
     if (++this.filed > LIMITS.navigationRecords)
       throw overLimit(input.place, "navigation records", LIMITS.navigationRecords);
-    if (message.kind === "ephemeris")
-      this.navigation.add({ id: message.id, clockReferenceS: secondsNear(message.time, 0), fields: message.fields });
-    else if (message.time) this.navigation.addIonosphere(totalSeconds(message.time), message.model);
+    if (message.kind === "ephemeris") {
+      const { id, time, fields, place } = message;
+      this.navigation.add({ id, clockReferenceS: secondsNear(time, 0), fields, place });
+    } else if (message.time) {
+      this.navigation.addIonosphere(totalSeconds(message.time), message.model);
+    }
   }
 
   /** Adds what a receiver sent at about `nowS`. */

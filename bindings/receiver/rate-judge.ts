@@ -5,6 +5,7 @@
 import type { Measurement } from "../gnss/epoch.js";
 import { displace, dot, LIGHT_MPS, norm, type Vector3 } from "../gnss/frames.js";
 import { L1_HZ, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
+import { quantileOf } from "../stats/quantiles.js";
 import { type Equation, fitMost, residualOf, roughFix } from "./rough-fit.js";
 
 /** How a system's rates are put right: times `factor`, and times the wavelength to the power `wavelengths`. */
@@ -27,6 +28,11 @@ const TOLERANCES_MPS = [0.3, 3, 30];
 const GROSS_MPS = 30;
 /** A factor that is near one is believed only with this many satellites in its system, and this many rates to spare. */
 const LEAST_FOR_FINE = 4;
+/** Chance fits mostly need a receiver faster than any car or train. */
+const LEAST_BELIEVED = { slow: 6, fast: 9 };
+const FAST_MPS = 100;
+/** In one system, by their rates. */
+const MOST_FAULTY = 2;
 
 /** A weak signal's Doppler may be anything. A value under ten is a class of strength, and tells nothing. */
 function isWeak(cn0DbHz = 0): boolean {
@@ -75,10 +81,22 @@ function free(sights: readonly Sight[], systems: readonly string[]): Equation[] 
   }));
 }
 
-/** The middle size of a system's errors, given the receiver's motion. */
+function errorsMps(sights: readonly Sight[], remedy: Remedy, motion: readonly number[]): number[] {
+  return fixed(sights, remedy).map((equation) => residualOf(equation, motion));
+}
+
+/** The middle size of a system's errors, given the receiver's motion. Infinite if more are gross than faults explain. */
 function errorMps(sights: readonly Sight[], remedy: Remedy, motion: readonly number[]): number {
-  const errors = fixed(sights, remedy).map((equation) => Math.abs(residualOf(equation, motion)));
+  const errors = errorsMps(sights, remedy, motion).map(Math.abs);
+  if (errors.filter((error) => error > GROSS_MPS).length > MOST_FAULTY) return Number.POSITIVE_INFINITY;
   return errors.sort((a, b) => a - b)[(errors.length - 1) >> 1];
+}
+
+/** Whether all of a system's rates are off by one amount, as if it had an oscillator of its own. */
+function isShifted(sights: readonly Sight[], motion: readonly number[], toleranceMps: number): boolean {
+  const errors = errorsMps(sights, AS_GIVEN, motion);
+  const shiftMps = quantileOf(errors, 0.5);
+  return errors.filter((error) => Math.abs(error - shiftMps) > toleranceMps).length <= errors.length / 4;
 }
 
 /** Undefined if some system neither agrees at this tolerance nor is clearly wrong. */
@@ -95,10 +113,17 @@ function verdictOf(
     const found = { factor: solution[4 + verdict.size], wavelengths: 0 } as const;
     const isScaled = isMany && asGivenMps > 3 * toleranceMps && errorMps(sights, found, solution) <= toleranceMps;
     if (asGivenMps <= toleranceMps) verdict.set(system, AS_GIVEN);
+    else if (isMany && asGivenMps > 3 * toleranceMps && isShifted(sights, solution, toleranceMps))
+      verdict.set(system, null);
     else if (toleranceMps >= GROSS_MPS || (!isScaled && asGivenMps <= GROSS_MPS)) return undefined;
     else verdict.set(system, REMEDIES.find((remedy) => errorMps(sights, remedy, solution) <= toleranceMps) ?? null);
   }
-  return verdict;
+  // A few rates fit some motion by chance, so they are not believed against the rest.
+  const believed = [...bySystem].reduce((sum, [system, { length }]) => sum + (verdict.get(system) ? length : 0), 0);
+  const isFast = Math.hypot(solution[0], solution[1], solution[2]) > FAST_MPS;
+  return believed >= LEAST_BELIEVED[isFast ? "fast" : "slow"] || (believed > 0 && ![...verdict.values()].includes(null))
+    ? verdict
+    : undefined;
 }
 
 /** The receiver's motions that most rates agree on, under each guess at what is wrong, simplest first. */
@@ -154,7 +179,7 @@ export function judgeRates(measurements: readonly Measurement[]): RateVerdict | 
   for (const toleranceMps of TOLERANCES_MPS) {
     for (const motion of motionsOf(sights, systems, toleranceMps)) {
       const verdict = motion && verdictOf(bySystem, motion, toleranceMps);
-      if (verdict && [...verdict.values()].some(Boolean)) return verdict;
+      if (verdict) return verdict;
     }
   }
   // With one rate to spare, a single faulty satellite would look the same.

@@ -5,7 +5,7 @@ import { systemIndex } from "../gnss/systems.js";
 import { invert, matrixOf } from "../stats/matrix.js";
 
 /** Above the atmosphere, the Earth's turn and most reflections; far below what a wrong second of time does. */
-const RANGE_TOLERANCE_M = 150;
+export const RANGE_TOLERANCE_M = 150;
 /** A fit must keep this share of its rows. */
 const LEAST_KEPT = 0.65;
 const MOST_ITERATIONS = 10;

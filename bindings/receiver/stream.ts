@@ -58,7 +58,7 @@ export class MessageStream {
     if (message.kind === "observations") this.observe(message, at);
     else if (message.kind === "leap-seconds") this.announce(message.seconds, at);
     else if (message.kind === "station") this.station.add(message.ecefM, this.input, at);
-    else if (message.kind === "ephemeris" ? message.filed : message.time) this.orbits.file(message, this.input);
+    else if (message.kind === "ephemeris" ? message.place : message.time) this.orbits.file(message, this.input);
     else this.navigate({ message, input: this.input, at });
   }
 

@@ -7,6 +7,8 @@ import { nameOfSystems, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
 const HIGHEST_CLASS = 9;
 /** No receiver finds several satellites that are all weaker than this, though it may hold on to them. */
 const LEAST_STRONGEST_DB_HZ = 16;
+/** Nor does any find a whole sky that is this weak. */
+const SKY = { satellites: 8, dbHz: 27 };
 /** No satellite is received above the first, and a value above the second is never used. */
 const MOST_DB_HZ = 65;
 const MOST_USED_DB_HZ = 80;
@@ -48,7 +50,9 @@ export class StrengthWatch {
       hasOdd ||= !(cn0DbHz >= 0 && cn0DbHz < MOST_USED_DB_HZ);
     }
     const before = this.wrong;
-    for (let system = 0; system < counts.length; system++) if (counts[system] > 0) this.judge(system);
+    const isFaint =
+      this.proven === 0 && Math.max(...highest) < SKY.dbHz && counts.reduce((a, b) => a + b) >= SKY.satellites;
+    for (let system = 0; system < counts.length; system++) if (counts[system] > 0) this.judge(system, isFaint);
     if (this.wrong & ~before) {
       const systems = [...SYSTEM_LETTERS].filter((_, i) => this.wrong & ~before & (1 << i)).join("");
       this.warnings.add(
@@ -59,22 +63,25 @@ export class StrengthWatch {
     if (!hasOdd && this.wrong === 0) return;
     for (const measurement of measurements) {
       const { id, cn0DbHz = 0 } = measurement;
-      if (this.wrong & (1 << systemIndex(id)) || !(cn0DbHz >= 0 && cn0DbHz < MOST_USED_DB_HZ))
-        measurement.cn0DbHz = undefined;
+      const isWrong = (this.wrong & (1 << systemIndex(id))) !== 0;
+      if (!isWrong && cn0DbHz >= 0 && cn0DbHz < MOST_USED_DB_HZ) continue;
+      if (!isWrong)
+        this.warnings.add(place(), `a strength of ${cn0DbHz} for ${id} is no C/N0, and is left out`, "strength");
+      measurement.cn0DbHz = undefined;
     }
   }
 
-  private judge(system: number): void {
+  private judge(system: number, isFaint: boolean): void {
     const bit = 1 << system;
     const [count, highest] = [this.counts[system], this.highest[system]];
     const isProven = (this.proven & bit) !== 0;
     const isFeeble = count >= SEVERAL ? highest < LEAST_STRONGEST_DB_HZ : highest <= HIGHEST_CLASS && this.proven === 0;
     // Where a file has shown dB-Hz, low values are a fading or jammed sky.
-    const isLow = isFeeble && !isProven;
+    const isLow = (isFeeble || isFaint) && !isProven;
     if (isLow || 2 * this.tooHigh[system] > count) {
       this.wrong |= bit;
       this.proven &= ~bit;
-    } else if (highest >= LEAST_STRONGEST_DB_HZ && this.tooHigh[system] === 0) {
+    } else if (highest >= (this.wrong & bit ? SKY.dbHz : LEAST_STRONGEST_DB_HZ) && this.tooHigh[system] === 0) {
       this.wrong &= ~bit;
       this.proven |= bit;
     }

@@ -4,15 +4,17 @@ import { readMeasurementTable } from "../formats/table/measurement-table.js";
 import type { TextFile } from "../formats/text.js";
 import type { Measurement, TimedEpoch } from "../gnss/epoch.js";
 import type { Draft, RateRule } from "../gnss/measurement.js";
-import { L1_HZ, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
+import { L1_HZ, nameOfSystems, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
 import { totalSeconds } from "../gnss/time.js";
 import { AHEAD_S, LookAhead } from "./look-ahead.js";
 import { merge, openSource, type Source } from "./merge.js";
+import { PhaseWatch } from "./phases.js";
 import { RateWatch } from "./rates.js";
 import { sorted } from "./satellites.js";
 import type { Placed } from "./source-epoch.js";
 import type { Shared } from "./sources.js";
 import { StrengthWatch } from "./strengths.js";
+import { looksLikeKilometres, wrongVelocities } from "./table-units.js";
 
 export interface Table {
   readonly kind: "csv" | "ndjson";
@@ -66,7 +68,10 @@ export class Tables {
     const { doppler } = choices;
     const rates = new RateWatch(warnings, "the rate");
     const strengths = new StrengthWatch(warnings);
-    let empty = true;
+    const phases = new PhaseWatch(warnings);
+    let previous: PlacedEpoch | undefined;
+    /** The systems whose velocities are wrong, once two epochs have shown it. */
+    let unmoved: string | undefined;
     const sorts = ({ input }: PlacedEpoch): boolean => input.follows;
     const ahead = new LookAhead(merge(this.sources, join), {
       aheadS: AHEAD_S,
@@ -76,7 +81,25 @@ export class Tables {
       sorts,
     });
     for await (const epoch of ahead) {
-      const kept = epoch.satellites.filter(({ id }) => !systems || systems.includes(SYSTEM_LETTERS[systemIndex(id)]));
+      const isOf = (letters: string, { id }: Measurement): boolean => letters.includes(SYSTEM_LETTERS[systemIndex(id)]);
+      if (!previous && looksLikeKilometres(epoch.satellites))
+        epoch.input.warnAt(epoch.at, "the ranges look like kilometres; they must be in metres");
+      if (previous?.input !== epoch.input) {
+        for (const watch of [rates, strengths, phases]) watch.doubt();
+        unmoved = undefined;
+      }
+      if (doppler && unmoved === undefined) {
+        unmoved = wrongVelocities(epoch, ahead.following) ?? wrongVelocities(epoch, previous);
+        if (unmoved)
+          epoch.input.warnAt(
+            epoch.at,
+            `the velocities of ${nameOfSystems(unmoved)} are not those of the positions in metres a second, so the rates are left out`,
+          );
+      }
+      previous = epoch;
+      const kept = epoch.satellites
+        .filter((m) => !systems || isOf(systems, m))
+        .map((m) => (unmoved && isOf(unmoved, m) ? { ...m, rangeRateMps: undefined } : m));
       this.otherSystems += epoch.satellites.length - kept.length;
       this.hasPhase ||= kept.some(({ carrierM }) => carrierM !== undefined);
       const place = (): string => epoch.input.name;
@@ -85,13 +108,13 @@ export class Tables {
         ? rates.measure(totalSeconds(epoch.time), place, measure, () => kept)
         : measure(() => undefined);
       strengths.clean(satellites, place);
-      empty = false;
+      if (choices.carrier) phases.clean(satellites, place);
       let corrections = epoch.corrections ?? choices.corrections;
       // A navigation file given with a table has the ionosphere's coefficients to offer.
       if (corrections?.ionosphere === "unknown")
         corrections = { ...corrections, ionosphere: orbits.correctionsAt(totalSeconds(epoch.time)).ionosphere };
       yield { time: epoch.time, satellites, corrections };
     }
-    if (empty) throw badFile(name, "holds no whole epoch");
+    if (!previous) throw badFile(name, "holds no whole epoch");
   }
 }

@@ -1,6 +1,6 @@
 // A header or a record that contradicts the data loses, with a warning that names its line.
-import { beforeAll, expect, test } from "vitest";
-import { only } from "../support/expect.js";
+import { beforeAll, expect, test, vi } from "vitest";
+import { expectAllOk, only } from "../support/expect.js";
 import {
   headerLine,
   navigationBlocks,
@@ -9,9 +9,12 @@ import {
   observationText,
   recordLines,
   textOf,
+  typeLines,
 } from "../support/rinex.js";
-import { check } from "../support/run.js";
+import { advanced, rtcmParts } from "../support/rtcm.js";
+import { check, expectRefusal } from "../support/run.js";
 import { MARKER, sceneOf } from "../support/scene.js";
+import { ubxParts } from "../support/ubx.js";
 
 const SCENE = sceneOf({ counts: { G: 6, R: 5 }, epochs: 4 });
 const [obs, nav] = [observationText(SCENE), navigationText(SCENE)];
@@ -28,6 +31,11 @@ const slots = (channelOf) =>
     .orbits.map((orbit) => `${orbit.id}${String(channelOf(orbit)).padStart(3)}`)
     .join(" ")}`;
 const leap = (seconds) => navigationText(SCENE, { extra: [headerLine(`    ${seconds}`, "LEAP SECONDS")] });
+const retyped = (written, listed) =>
+  observationText(SCENE, { version: 2.11, types: { all: written } }).replace(
+    /.*TYPES OF OBSERV/,
+    typeLines(2.11, "all", listed)[0],
+  );
 const record = (edit) => recordLines(SCENE.orbits[3], SCENE.referenceS, { edit });
 
 test.each([
@@ -78,6 +86,32 @@ test.each([
     "nav",
     /03 07/,
   ],
+  ["a navigation file called version 4", { nav: nav.replace("3.04", "4.00") }, "nav", /VERSION/],
+  ["a navigation file called version 2", { nav: nav.replace("3.04", "2.11") }, "nav", /VERSION/],
+  [
+    "RINEX 2 rows of fewer lines than the types need",
+    { obs: retyped(["C1", "L1", "D1", "S1"], ["C1", "L1", "D1", "S1", "C5", "L5"]) },
+    "obs",
+    /TYPES/,
+  ],
+  [
+    "RINEX 2 rows of more lines than the types need",
+    { obs: retyped(["C1", "L1", "D1", "S1", "C5", "L5"], ["C1", "L1", "D1", "S1"]) },
+    "obs",
+    /TYPES/,
+  ],
+  [
+    "a second record with a damaged clock",
+    { nav: nav + textOf(record(withField(0, 0, -2e-3))) },
+    "nav",
+    /^G05.*-2\.0+[DE]-03/i,
+  ],
+  [
+    "another satellite's record under this one's name",
+    { nav: nav + textOf(recordLines({ ...SCENE.orbits[0], id: "G05", clockS: -2e-3 }, SCENE.referenceS)) },
+    "nav",
+    /^G05.*-2\.0+[DE]-03/i,
+  ],
   [
     "a record's wrong week",
     { nav: textOf(navigationBlocks(SCENE).with(4, record(withField(5, 2, 2000)))) },
@@ -102,6 +136,66 @@ test("wrong channels in the records lose to the header, which the Dopplers bear 
   });
   expect(epochs.map(({ status }) => status)).toEqual(Array(4).fill("ok"));
   expect(warnings).toMatch(/line 7: the channel of R02 .* bear out the header/);
+});
+
+test("with no header to help, a channel that all the records share costs GLONASS only its Doppler", async () => {
+  const shared = navigationText({ ...SCENE, orbits: SCENE.orbits.map((orbit) => ({ ...orbit, channel: 6 })) });
+  const { epochs, warnings } = await check({ obs, nav: shared });
+  expectAllOk(epochs, 4, 11);
+  expect(warnings).toMatch(/nav, line \d+: the records give R02 and another satellite in view one channel/);
+});
+
+test("a record that is nearer in time, but contradicts the ranges and the other record, is skipped", async () => {
+  const stray = textOf(recordLines(SCENE.orbits[3], SCENE.referenceS + 64));
+  const { epochs, warnings } = await check({ obs, nav: nav + stray });
+  expect(epochs).toEqual(CLEAN);
+  expect(warnings).toContain(`nav, line ${nav.split("\n").length}: a record of G05 contradicts the ranges`);
+});
+
+test("a satellite's only record is not doubted: the satellite is faulty", async () => {
+  const wrong = textOf(navigationBlocks(SCENE).with(4, record(withField(0, 0, SCENE.orbits[3].clockS + 1e-5))));
+  const { epochs, warnings } = await check({ obs, nav: wrong });
+  expect([epochs.at(-1).excluded, warnings]).toEqual([["G05"], ""]);
+});
+
+test("ionosphere coefficients that no message can hold are skipped", async () => {
+  const wrong = nav.replace(/^GPSA.{13}/m, "GPSA   4.6566E-06");
+  const { epochs, warnings } = await check({ obs, nav: wrong });
+  expect(epochs).toEqual((await check({ obs, nav: navigationText(SCENE, { ionosphere: null }) })).epochs);
+  expect(wrong.split("\n")[Number(/nav, line (\d+): no satellite can send/.exec(warnings)?.[1]) - 1]).toMatch(/^GPSA/);
+});
+
+test("GLONASS and BeiDou records that were written in GPS time are moved back", async () => {
+  const scene = sceneOf({ counts: { G: 6, R: 4, C: 4 }, epochs: 2 });
+  const lagS = { G: 0, R: 18, C: 14 };
+  const write = (times) =>
+    textOf([
+      navigationBlocks(scene)[0],
+      scene.orbits.map((orbit) => {
+        const [lag, isBeidou] = [lagS[orbit.id[0]], orbit.id[0] === "C"];
+        const edit = (numbers) => (isBeidou ? withField(3, 0, numbers[3][0] + (times - 1) * lag)(numbers) : numbers);
+        const lines = recordLines(advanced(orbit, lag), scene.referenceS + lag, { edit });
+        return lines.with(0, lines[0].slice(0, 21) + String((times - 1) * lag).padStart(2, "0") + lines[0].slice(23));
+      }),
+    ]);
+  const [right, late] = await Promise.all(
+    [1, 2].map((times) => check({ obs: observationText(scene), nav: write(times) })),
+  );
+  expectAllOk(right.epochs, 2, 14);
+  expect([late.epochs, right.warnings]).toEqual([right.epochs, ""]);
+  expect(late.warnings).toMatch(/nav, line \d+: a record's times are GPS time/);
+});
+
+test("a receiver's wrong leap seconds, and a date of another week, are named", async () => {
+  const { ephemerides, epochs } = ubxParts(SCENE);
+  const wrong = await check({ log: Buffer.concat([...ubxParts(SCENE, { leapS: 20 }).epochs, ephemerides]) });
+  expect(wrong.epochs).toEqual((await check({ log: Buffer.concat([...epochs, ephemerides]) })).epochs);
+  expect(wrong.warnings).toMatch(/log, byte 1: the receiver counts 20 leap seconds, but there are 18/);
+  const rtcm = rtcmParts(SCENE);
+  const log = Buffer.concat([...rtcm.epochs, rtcm.ephemerides]);
+  const onWarning = vi.fn();
+  await expectRefusal(() => check({ log }, { date: "2024-03-14", onWarning }), /observations run from 2024-03-13/);
+  expect(onWarning).toHaveBeenCalledWith(expect.stringContaining("another week than the date given"));
 });
 
 test("a header position that is wrong changes nothing, and is named where it is used", async () => {

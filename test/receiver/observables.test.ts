@@ -1,7 +1,7 @@
 // Doppler and strengths that are wrong are named, and put right or left out. No satellite is blamed.
 import { describe, expect, test } from "vitest";
 import { androidRows, androidText } from "../support/android.js";
-import { expectAllOk, slice } from "../support/expect.js";
+import { expectAllOk, only, slice } from "../support/expect.js";
 import { changed, navigationText, observationText } from "../support/rinex.js";
 import { rtcmBytes } from "../support/rtcm.js";
 import { check } from "../support/run.js";
@@ -30,6 +30,8 @@ describe.each([
     ["G", (D) => -D * L1_M, /Doppler of GPS is in metres a second, with the sign/],
     ["GEC", (D) => D / 10, /Doppler is 10 times too small/],
     ["C", (D) => D * 1.009, /Doppler of BeiDou does not agree with the ranges/],
+    ["E", (D) => D + 20, /Doppler of Galileo does not agree/],
+    ["G", (D) => Math.abs(D), /Doppler of GPS does not agree/],
     ["E", (D) => 3000 * Math.sin(D), /Doppler of Galileo does not agree/],
     ["GEC", (D) => 3000 * Math.sin(D), /: Doppler does not agree/],
   ])("Doppler of %s as %s", async (systems, change, warning) => {
@@ -80,11 +82,41 @@ test.each([
   ["G", 181],
   ["GEC", 11.3],
   ["C", -45],
+  ["GEC", 21],
 ])("a strength of %s given as %s is left out", async (systems, S) => {
   const { epochs, warnings } = await rinex(on(systems, () => ({ S })));
   expect(epochs).toEqual((await rinex(on(systems, () => ({ S: undefined })))).epochs);
   expectAllOk(epochs, 4, 19);
   expect(warnings).toMatch(/signal strength of .* is not C\/N0 in dB-Hz/);
+});
+
+describe.each([
+  ["RINEX", observationText],
+  ["UBX", ubxBytes],
+  ["Android", (scene) => androidText(androidRows(scene))],
+])("with the carrier, %s", (_, write) => {
+  test.each([
+    ["E", -1, /carrier of Galileo has the wrong sign/],
+    ["GEC", L1_M, /carrier of GPS, Galileo and BeiDou moves 0.19 times as far/],
+    ["G", 1.03, /carrier of GPS moves 1.03 times as far/],
+    ["G", 1, /^$/],
+  ])("a phase of %s that is %f times the true one", async (systems, factor, warning) => {
+    const obs = write(on(systems, ({ L }) => ({ L: factor * L })));
+    const { epochs, warnings } = await check({ obs, nav }, { carrier: true });
+    expectAllOk(epochs, 4, 19);
+    expect(warnings).toMatch(warning);
+  });
+});
+
+test.each([
+  [{ CarrierFrequencyHz: 1575.42 }, /CarrierFrequencyHz is not in hertz/],
+  [{ ReceivedSvTimeUncertaintyNanos: 600 }, /Nanos of an epoch is over 500/],
+  [{ Cn0DbHz: 452 }, /signal strength of GPS/],
+])("an Android log with %j is named, and still checked", async (cells, warning) => {
+  const rows = androidRows(only(/G/, SCENE)).map((row) => ({ ...row, ...cells }));
+  const { epochs, warnings } = await check({ log: androidText(rows), nav });
+  expect(epochs.map(({ status }) => status)).toEqual(Array(4).fill("ok"));
+  expect(warnings).toMatch(warning);
 });
 
 test("a sky that fades is weak, not mislabelled", async () => {
@@ -98,6 +130,9 @@ test.each([
   [({ rate }) => ({ rate: -rate / L1_M }), /the rate is in hertz/],
   [({ rate, satellite }) => ({ rate: satellite[0] === "E" ? -rate : rate }), /the rate of Galileo/],
   [() => ({ cn0: 7 }), /signal strength/],
+  [() => ({ cn0: -130 }), /signal strength/],
+  [({ vx, vy, vz }) => ({ vx: vx / 1e3, vy: vy / 1e3, vz: vz / 1e3 }), /line 2: the velocities of GPS and Galileo/],
+  [({ vx, vy, vz }) => ({ vx: -vx, vy: -vy, vz: -vz }), /line 2: the velocities/],
 ])("a table with %s", async (change, warning) => {
   const rows = rowsOf(epochsOf({ epochs: 3 })).map((row) => ({ ...row, ...change(row) }));
   const { epochs, warnings } = await check({ table: csvOf(rows) });

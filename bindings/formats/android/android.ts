@@ -4,7 +4,16 @@ import type { Signal } from "../../gnss/observation.js";
 import type { LineDecoder, MessageSink } from "../messages.js";
 import { type EpochClock, PhoneClock } from "./clock.js";
 import { type Column, HEADING, RawRow, unusableLog } from "./rows.js";
-import { flightOf, type Identity, identityOf, lacksSlot, signalOf } from "./signal.js";
+import {
+  flightOf,
+  hertzPerUnit,
+  type Identity,
+  identityOf,
+  isSearching,
+  lacksSlot,
+  NO_SIGMA,
+  signalOf,
+} from "./signal.js";
 
 const LONG_COLUMNS: readonly Column[] = ["FullBiasNanos", "ReceivedSvTimeNanos"];
 /**
@@ -18,6 +27,11 @@ export function isAndroidLog(head: string): boolean {
   return (HEADING.test(head) && /Svid/i.test(head)) || /^# Header Description:|^Raw,\d+,\d+,/m.test(head);
 }
 
+type Satellites = Map<string, { id: string; channel: number | undefined; signals: Signal[] }>;
+
+/** So many ranges that are all said to be searching are more likely to have sigmas in another unit. */
+const LEAST_DOUBTFUL = 5;
+
 class AndroidDecoder implements LineDecoder {
   private readonly sink: MessageSink;
   private readonly row = new RawRow();
@@ -26,7 +40,9 @@ class AndroidDecoder implements LineDecoder {
   private tag: string | undefined;
   private epoch: EpochClock | undefined;
   private rows = 0;
-  private readonly satellites = new Map<string, { id: string; channel: number | undefined; signals: Signal[] }>();
+  private readonly satellites: Satellites = new Map();
+  /** Those whose sigma says that the phone is searching. */
+  private readonly doubtful: Satellites = new Map();
   /** The signals that have a phase in the open epoch, and in the one before. */
   private phases = new Set<string>();
   private phasesBefore = new Set<string>();
@@ -80,40 +96,51 @@ class AndroidDecoder implements LineDecoder {
     if (!identity) return "a row is of an unknown system, satellite or frequency";
     const flightNs = flightOf(row, identity.id[0], this.epoch.nanosOfWeek);
     if (flightNs === undefined) return undefined;
+    if (isSearching(row)) {
+      if (flightNs > 0 && row.number("ReceivedSvTimeUncertaintyNanos") < NO_SIGMA)
+        this.add(this.doubtful, identity, flightNs);
+      return undefined;
+    }
+    if (hertzPerUnit(row.number("CarrierFrequencyHz")) > 1)
+      this.sink.warn("CarrierFrequencyHz is not in hertz, and is converted");
     if (Number.isNaN(flightNs)) {
       this.impossible++;
       this.refuseIfRounded();
       return "a row has an impossible range";
     }
     this.possible++;
-    this.add(identity, flightNs);
+    this.add(this.satellites, identity, flightNs);
     return undefined;
   }
 
-  private add(identity: Identity, flightNs: number): void {
+  private add(satellites: Satellites, identity: Identity, flightNs: number): void {
     const { id, code, channel } = identity;
-    const satellite = this.satellites.get(id) ?? { id, channel, signals: [] };
+    const satellite = satellites.get(id) ?? { id, channel, signals: [] };
     if (satellite.signals.some((signal) => signal.code === code)) return;
     const signal = signalOf(this.row, identity, flightNs, this.phasesBefore.has(id + code));
     if (signal.phaseCycles !== undefined) this.phases.add(id + code);
     satellite.signals.push(signal);
-    this.satellites.set(id, satellite);
+    satellites.set(id, satellite);
   }
 
   private close(): void {
+    const isDoubted = this.satellites.size === 0 && this.doubtful.size >= LEAST_DOUBTFUL;
+    if (isDoubted)
+      this.sink.warn("every ReceivedSvTimeUncertaintyNanos of an epoch is over 500, so its levels are wide");
     // One row without a range may be a damaged time, which must not become an epoch.
     if (this.epoch && (this.satellites.size > 0 || this.rows > 1)) {
       this.hasEpochs = true;
       this.sink.message({
         kind: "observations",
         time: this.epoch.time,
-        satellites: [...this.satellites.values()],
+        satellites: [...(isDoubted ? this.doubtful : this.satellites).values()],
         last: true,
       });
     }
     this.epoch = undefined;
     this.rows = 0;
     this.satellites.clear();
+    this.doubtful.clear();
     this.phasesBefore = this.phases;
     this.phases = new Set();
   }

@@ -44,6 +44,8 @@ const FREQUENCY_SLACK_HZ = 2e5;
 const FLIGHT_NS = { least: 50e6, most: 150e6 };
 /** Beyond 150 m, the phone is searching and not tracking. */
 const MOST_SIGMA_NS = 500;
+/** From here on, a sigma stands for "unknown". */
+export const NO_SIGMA = 1e6;
 
 export interface Identity {
   readonly id: string;
@@ -56,13 +58,19 @@ export function lacksSlot(row: RawRow): boolean {
   return row.number("ConstellationType") === 3 && row.number("Svid") >= 93 && row.number("Svid") <= 106;
 }
 
+/** Some apps write the frequency in larger units. */
+export function hertzPerUnit(frequency: number): number {
+  return [1e3, 1e6, 1e9].find((unit) => frequency * unit > 1e9 && frequency * unit < 2e9) ?? 1;
+}
+
 /** Undefined for a system, number or band that is not known. A row without a frequency is of the system's first band. */
 export function identityOf(row: RawRow): Identity | undefined {
   const system = SYSTEMS[row.number("ConstellationType")];
   const svid = row.number("Svid");
   if (!system || !Number.isInteger(svid) || svid < system.first || svid > system.last) return undefined;
   const { letter, codes } = system;
-  const hz = row.number("CarrierFrequencyHz") || frequencyOf(letter, codes[0]);
+  const given = row.number("CarrierFrequencyHz");
+  const hz = given * hertzPerUnit(given) || frequencyOf(letter, codes[0]);
   const channel = letter === "R" ? Math.round((hz - glonassL1Hz(0)) / (glonassL1Hz(1) - glonassL1Hz(0))) : undefined;
   const usual = codes.find((code) => Math.abs(frequencyOf(letter, code, channel) - hz) < FREQUENCY_SLACK_HZ);
   if (!usual || Math.abs(channel ?? 0) > 7) return undefined;
@@ -88,10 +96,14 @@ function knownSpanNs(system: string, state: number): number {
   return has(STATE.beidouD2SubframeSync) ? 6e8 : has(STATE.subframeSync) ? 6e9 : 0;
 }
 
+export function isSearching(row: RawRow): boolean {
+  return row.number("ReceivedSvTimeUncertaintyNanos") > MOST_SIGMA_NS;
+}
+
 /** Undefined if the phone does not claim a range, and NaN if it claims an impossible one. */
 export function flightOf(row: RawRow, system: string, nanosOfWeek: number): number | undefined {
   const spanNs = knownSpanNs(system, row.number("State"));
-  if (spanNs === 0 || row.number("ReceivedSvTimeUncertaintyNanos") > MOST_SIGMA_NS) return undefined;
+  if (spanNs === 0) return undefined;
   const lagNs = system === "C" ? BEIDOU_LAG_S * 1e9 : 0;
   const offsetNs = row.number("TimeOffsetNanos") || 0;
   // Whole nanoseconds of a week are exact in a double. The offset may have a fraction, so it joins last.
@@ -103,7 +115,7 @@ export function flightOf(row: RawRow, system: string, nanosOfWeek: number): numb
 /** Phones write 0, or the largest number that they have, for a sigma that they do not know. */
 function sigmaOf(row: RawRow, column: Column, scale: number): number | undefined {
   const sigma = row.number(column);
-  return sigma > 0 && sigma < 1e6 ? sigma * scale : undefined;
+  return sigma > 0 && sigma < NO_SIGMA ? sigma * scale : undefined;
 }
 
 /** @param hadPhase Whether the signal had a phase at the epoch before, on the same clock. */
@@ -122,7 +134,7 @@ export function signalOf(row: RawRow, { id, code, channel }: Identity, flightNs:
     pseudorangeM: (flightNs * LIGHT_MPS) / 1e9 - sinceTagM,
     phaseCycles: hasPhase ? (phaseM - sinceTagM) * cyclesPerM : undefined,
     dopplerHz: hasRate ? -rateMps * cyclesPerM : undefined,
-    cn0DbHz: cn0DbHz > 0 && cn0DbHz < 100 ? cn0DbHz : undefined,
+    cn0DbHz: cn0DbHz || undefined,
     lossOfLock: hasPhase && (!hadPhase || (state & (PHASE.reset | PHASE.slip)) !== 0),
     halfCycle: hasPhase && state & PHASE.halfCycleReported ? !(state & PHASE.halfCycleResolved) : undefined,
     pseudorangeSigmaM: sigmaOf(row, "ReceivedSvTimeUncertaintyNanos", LIGHT_MPS / 1e9),

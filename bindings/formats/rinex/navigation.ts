@@ -1,5 +1,5 @@
 // RINEX navigation files: 2.11 (tables A3, A4, A10, A11), 3.05 (tables A5 to A14) and 4.00.
-import { contradictionIn, type Ephemeris, isPlausible } from "../../gnss/ephemeris.js";
+import { contradictionIn, type Ephemeris, inOwnTime, isPlausible } from "../../gnss/ephemeris.js";
 import type { Klobuchar } from "../../gnss/epoch.js";
 import { SUPPORTED_SYSTEMS } from "../../gnss/systems.js";
 import { BEIDOU_LAG_S, fromCalendar, fromTotalSeconds, totalSeconds } from "../../gnss/time.js";
@@ -9,6 +9,7 @@ import { badFile, LIMITS, overLimit } from "../limits.js";
 import type { LineDecoder, MessageSink } from "../messages.js";
 import type { TextPlace } from "../place.js";
 import { AccuracyUnits } from "./accuracy.js";
+import { klobucharOf } from "./ionosphere.js";
 import { LeapSecondsLine } from "./leap-seconds.js";
 import { calendarAt, END_LABEL, hasLabel, satelliteAt, VERSION_LABEL, versionOf } from "./rinex.js";
 
@@ -20,22 +21,12 @@ const KEPLER_FIELDS = 28;
 const GLONASS_FIELDS = 19;
 /** The RINEX 4 messages that go with the signals in use. */
 const LEGACY_MESSAGES = /^(?:[GJ].. LNAV|E.. [IF]NAV|C.. D[12]|R.. FDMA)/;
+const RINEX2_RECORD = /^[ \d]\d( [ \d]\d){5}[ \d]{3}\.\d/;
 /** In RINEX 2 the file's type letter tells the system. */
 const RINEX2_SYSTEMS: Readonly<Record<string, string>> = { N: "G", G: "R", H: "S", E: "E", L: "E", J: "J" };
 
 /** Records that are valid RINEX but of no use here, by kind. */
 export type SkippedRecords = Map<string, number>;
-
-function klobucharOf(
-  alpha: number[] | undefined,
-  beta: number[] | undefined,
-  variant: Klobuchar["variant"],
-): Klobuchar | undefined {
-  // Receivers write zeros until they have heard the coefficients.
-  const valid =
-    alpha?.every((a) => Math.abs(a) < 1e-4) && beta?.every((b) => Math.abs(b) < 1e8) && beta.some((b) => b !== 0);
-  return valid && alpha && beta ? { alpha, beta, variant } : undefined;
-}
 
 /** One navigation file, from its line of version and type onwards. */
 export class NavigationDecoder implements LineDecoder {
@@ -49,6 +40,9 @@ export class NavigationDecoder implements LineDecoder {
   private system = "G";
   private readonly leap: LeapSecondsLine;
   private readonly coefficients = new Map<string, number[]>();
+  /** Of the header's lines that may have to be named. */
+  private readonly lineNumbers: Record<string, number> = {};
+  private hasRecords = false;
   private readonly times: number[] = [];
   /** The `>` line of a RINEX 4 record. */
   private heading = "";
@@ -63,11 +57,14 @@ export class NavigationDecoder implements LineDecoder {
   }
 
   line(text: string): void {
-    // RINEX 2.12 gives systems other than GPS a letter and the indent of RINEX 3, with a date of either kind.
-    if (this.headerLines < 0 && this.version < 3 && satelliteAt(text, 0)) this.version = 3;
     if (this.headerLines >= 0) {
       this.readHeader(text);
-    } else if (this.version >= 4 ? text[0] === ">" : (text[this.version < 3 ? 1 : 0] ?? " ") !== " ") {
+      return;
+    }
+    // A log that follows in the stream begins with comments.
+    if (text[0] === "#") return;
+    if (!this.hasRecords) this.compareVersion(text);
+    if (this.version >= 4 ? text[0] === ">" : (text[this.version < 3 ? 1 : 0] ?? " ") !== " ") {
       this.finishRecord();
       this.firstLineNumber = this.file.lineNumber;
       if (this.version >= 4) this.heading = text;
@@ -83,17 +80,21 @@ export class NavigationDecoder implements LineDecoder {
     this.finishRecord();
     this.accuracies.end();
     const { coefficients: c, times } = this;
-    for (const model of [
-      klobucharOf(c.get("GPSA"), c.get("GPSB"), "gps"),
-      klobucharOf(c.get("BDSA"), c.get("BDSB"), "beidou"),
-    ]) {
-      if (model && times.length > 0)
+    for (const name of ["GPS", "BDS"]) {
+      const model = klobucharOf(c.get(`${name}A`), c.get(`${name}B`), name === "GPS" ? "gps" : "beidou");
+      if (model === "impossible")
+        this.file.warnAt(
+          this.lineNumbers[`${name}A`],
+          "no satellite can send these ionosphere coefficients, so they are skipped",
+        );
+      else if (model && times.length > 0)
         this.sink.message({ kind: "ionosphere", model, time: fromTotalSeconds(quantileOf(times, 0.5)) });
     }
   }
 
   private readHeader(text: string): void {
     const keep = (name: string, start: number): void => {
+      this.lineNumbers[name] ??= this.file.lineNumber;
       if (!this.coefficients.has(name))
         this.coefficients.set(
           name,
@@ -106,12 +107,40 @@ export class NavigationDecoder implements LineDecoder {
     if (hasLabel(text, VERSION_LABEL)) {
       const { version, type, system } = versionOf(text);
       this.version = version;
+      this.lineNumbers.version = this.file.lineNumber;
       this.system = type === "N" && SUPPORTED_SYSTEMS.includes(system) ? system : (RINEX2_SYSTEMS[type] ?? "G");
     } else if (hasLabel(text, "ION ALPHA")) keep("GPSA", 2);
     else if (hasLabel(text, "ION BETA")) keep("GPSB", 2);
     else if (hasLabel(text, "IONOSPHERIC CORR") && /^(GPS|BDS)[AB]/.test(text)) keep(text.slice(0, 4), 5);
     else if (hasLabel(text, "LEAP SECONDS")) this.leap.read(text);
     else if (hasLabel(text, END_LABEL)) this.headerLines = -1;
+  }
+
+  /** The first record shows the layout, whatever the header says. */
+  private compareVersion(text: string): void {
+    const layout = /^> [A-Z]{3} /.test(text)
+      ? 4
+      : satelliteAt(text, 0) && text[0] !== " "
+        ? 3
+        : RINEX2_RECORD.test(text)
+          ? 2
+          : 0;
+    this.hasRecords = layout > 0;
+    if (layout === 0 || layout === Math.floor(this.version)) return;
+    // RINEX 2.12 gives systems other than GPS a letter and the indent of RINEX 3, with a date of either kind.
+    if (this.version !== 2.12 || layout !== 3)
+      this.file.warnAt(
+        this.lineNumbers.version,
+        `the header says version ${this.version}, but the records are of version ${layout}, which is used`,
+      );
+    this.version = layout;
+  }
+
+  /** RINEX 2 tells the system only in its header. The length of the first record bears that out or not. */
+  private compareSystem(lines: readonly string[]): void {
+    if (this.system !== "R" || lines.filter((line) => !isBlank(line)).length !== KEPLER_LINES) return;
+    this.file.warnAt(this.lineNumbers.version, "the header says GLONASS, but the records are GPS's, and are read so");
+    this.system = "G";
   }
 
   private finishRecord(): void {
@@ -159,6 +188,7 @@ export class NavigationDecoder implements LineDecoder {
 
   private readEphemeris(lines: string[]): void {
     const first = lines[0] ?? "";
+    if (this.version < 3 && this.times.length === 0) this.compareSystem(lines);
     const id = this.version < 3 ? satelliteAt(` ${first}`, 0, this.system) : satelliteAt(first, 0);
     if (id && !SUPPORTED_SYSTEMS.includes(id[0])) {
       this.skip(id[0] === "S" ? "SBAS" : "NavIC");
@@ -175,7 +205,12 @@ export class NavigationDecoder implements LineDecoder {
     const fields = whole && this.fieldsOf(lines, glonass ? GLONASS_FIELDS : KEPLER_FIELDS);
     const record = id &&
       time &&
-      fields && { id, fields, clockReferenceS: totalSeconds(time) + (id[0] === "C" ? BEIDOU_LAG_S : 0) };
+      fields && {
+        id,
+        fields,
+        clockReferenceS: totalSeconds(time) + (id[0] === "C" ? BEIDOU_LAG_S : 0),
+        place: this.file.placeAt(this.firstLineNumber),
+      };
     if (!record || !isPlausible(record)) {
       this.broken();
       return;
@@ -186,19 +221,22 @@ export class NavigationDecoder implements LineDecoder {
       return;
     }
     if (contradiction) this.file.warnAt(this.firstLineNumber, "a record's week is not that of its date, which is used");
-    this.accuracies.add(record);
+    const own = inOwnTime(record);
+    if (own !== record)
+      this.file.warnAt(this.firstLineNumber, "a record's times are GPS time, not its own system's, and are read so");
+    this.accuracies.add(own);
     this.times.push(record.clockReferenceS);
   }
 
-  private send({ id, clockReferenceS, fields }: Ephemeris): void {
-    this.sink.message({ kind: "ephemeris", id, time: fromTotalSeconds(clockReferenceS), fields, filed: true });
+  private send({ id, clockReferenceS, fields, place }: Ephemeris): void {
+    this.sink.message({ kind: "ephemeris", id, time: fromTotalSeconds(clockReferenceS), fields, place });
   }
 
   private readIonosphere(lines: readonly string[], variant: Klobuchar["variant"]): void {
     const time = fromCalendar(calendarAt(lines[0] ?? "", 4, 4, 3));
     const fields = this.fieldsOf(lines, 8);
     const model = klobucharOf(fields?.slice(0, 4), fields?.slice(4), variant);
-    if (time && model) this.sink.message({ kind: "ionosphere", model, time });
+    if (time && typeof model === "object") this.sink.message({ kind: "ionosphere", model, time });
     else this.broken();
   }
 }

@@ -99,6 +99,12 @@ export class ObservationHeader implements StationHeader {
     }
   }
 
+  /** RINEX 2's rows have another number of lines than the types need. */
+  doubtTypes(lines: number): void {
+    const problem = `each satellite has ${lines} line${lines > 1 ? "s" : ""}, which does not fit these types; those on them are read`;
+    this.contradict(`types ${EVERY_SYSTEM}`, problem);
+  }
+
   /** The ranges have shown that a system's values are not scaled. */
   dropScales(system: string): void {
     this.contradict(`scales ${system}`, "the ranges are not scaled as the header says, so its factors are not used");

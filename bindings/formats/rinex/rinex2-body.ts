@@ -5,6 +5,10 @@ import { satelliteAt } from "./rinex.js";
 const IDS_PER_LINE = 12;
 const FIRST_ID_COLUMN = 32;
 const VALUES_PER_LINE = 5;
+/** With fewer satellites, a lost line could pass for shorter rows. */
+const LEAST_TO_SHOW = 4;
+/** Lines for each satellite beyond those that the header calls for. */
+const MOST_SURPLUS = 10;
 /** No line of observations can match: its decimal points stand in other columns. */
 const EPOCH_SHAPE = /^(?:(?: [ \d]\d){5} [ \d]{2}\.[\d ]{7}| {26}(?= {2}[2-5])) {2}(?:[ \d][ \d]{2}\d|[2-5] *$)/;
 
@@ -18,6 +22,8 @@ export class Rinex2Body extends ObservationBody<LinesRow> {
   private epoch: EpochLine | undefined;
   private ids: (string | undefined)[] = [];
   private lines: string[] = [];
+  /** How many lines the first epoch gave each satellite. Undefined until it has ended. */
+  private shownLines: number | undefined;
 
   line(text: string): void {
     if (EPOCH_SHAPE.test(text)) this.open(text);
@@ -28,6 +34,7 @@ export class Rinex2Body extends ObservationBody<LinesRow> {
   }
 
   end(): void {
+    this.closeFirst(true);
     if (!this.epoch) return;
     // An editor may trim a last line that is blank.
     const missing = this.epoch.count * this.linesPerSatellite() - this.lines.length;
@@ -42,6 +49,7 @@ export class Rinex2Body extends ObservationBody<LinesRow> {
 
   protected storedOf(row: LinesRow, slot: number): number {
     const [line, column] = this.placeOf(row, slot);
+    if (line >= row.first + this.linesPerSatellite()) return Number.NaN;
     return this.valueAt(this.lines[line], column, this.file.lineNumber - this.lines.length + 1 + line);
   }
 
@@ -56,10 +64,25 @@ export class Rinex2Body extends ObservationBody<LinesRow> {
   }
 
   private linesPerSatellite(): number {
-    return Math.ceil((this.header.columnsOf("G")?.total ?? 1) / VALUES_PER_LINE);
+    return this.shownLines || Math.ceil((this.header.columnsOf("G")?.total ?? 1) / VALUES_PER_LINE);
+  }
+
+  /** Rows have no names, so a header that lists too few types or too many would give them to the wrong satellites. */
+  private closeFirst(mayBeCut = false): void {
+    const { epoch, lines } = this;
+    if (!epoch || this.shownLines !== undefined) return;
+    const [shown, listed] = [lines.length / epoch.count, this.linesPerSatellite()];
+    const differs = epoch.count >= LEAST_TO_SHOW && Number.isInteger(shown) && shown > 0 && shown !== listed;
+    this.shownLines = differs && !(mayBeCut && shown < listed) ? shown : 0;
+    if (this.shownLines) this.header.doubtTypes(shown);
+    const due = epoch.count * this.linesPerSatellite();
+    if (lines.length < due) return;
+    if (!lines.splice(due).every(isBlank)) this.file.warn("a line outside any epoch is skipped");
+    this.finish(epoch);
   }
 
   private open(text: string): void {
+    this.closeFirst();
     // With a row lost, the rest would be given to the wrong satellites.
     if (this.epoch) this.file.warn("the epoch before this line has fewer rows than it announced, and is dropped");
     const epoch = this.epochLineOf(text);
@@ -98,9 +121,12 @@ export class Rinex2Body extends ObservationBody<LinesRow> {
     if (this.isCut(text, 0)) {
       this.warnCut();
       this.epoch = undefined;
-    } else if (this.lines.push(text) === epoch.count * this.linesPerSatellite()) {
-      this.finish(epoch);
+      return;
     }
+    const surplus = this.lines.push(text) - epoch.count * this.linesPerSatellite();
+    // The next epoch's line shows whether the first is whole, but a pipe must not wait for it.
+    if (this.shownLines !== undefined && surplus === 0) this.finish(epoch);
+    else if ((surplus === 0 && this.file.caughtUp) || surplus > MOST_SURPLUS * epoch.count) this.closeFirst();
   }
 
   private finish(epoch: EpochLine): void {

@@ -131,7 +131,8 @@ function measurementOf(row: Row<Key>, place: string): Measurement | undefined {
   };
   if (measurement.rangeRateMps !== undefined && !measurement.velocityMps)
     throw badFile(place, "a rate needs the satellite's velocity (vx, vy, vz)");
-  at(place, () => checkMeasurement(measurement));
+  // A strength or a rate in another unit is held against the ranges later.
+  at(place, () => checkMeasurement({ ...measurement, cn0DbHz: undefined, rangeRateMps: undefined }));
   if (norm(positionM) < LOWEST_ORBIT_M)
     throw badFile(
       place,
