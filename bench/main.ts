@@ -13,7 +13,7 @@ import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
 import { growth, latency } from "./latency.js";
 import { live } from "./live.js";
 import { memory } from "./memory.js";
-import { againstRtklib, studies } from "./processes.js";
+import { againstRtklib, fromRtcm, studies } from "./processes.js";
 import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
 
 const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table)[] | Table>>> = {
@@ -22,6 +22,7 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   "drop-in": dropIn,
   peak: againstPeak,
   rtklib: againstRtklib,
+  rtcm: fromRtcm,
   studies,
   latency,
   live,

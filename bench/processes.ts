@@ -1,13 +1,14 @@
 // Whole processes: the command against RTKLIB, and studies on each engine and on two workers.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { runStudy } from "../bindings/study.js";
-import { ESBJERG, expand, NO_ESBJERG, plainRinex, unzipped } from "./recordings.js";
+import { DATA, ESBJERG, expand, NO_ESBJERG, plainRinex, unzipped } from "./recordings.js";
 import { NO_RTKLIB, rtklibArguments } from "./rtklib.js";
 import { alternate, type Comparison, type Skipped, speedUp } from "./timing.js";
 
+const MSM4 = join(DATA, "receivers/rtcm-msm4-str2/dropped-packets-STR24.rtcm3.gz");
 const CLI = [process.execPath, "dist/cli.js"];
 /** Pins a process to one core, so that Node's compiler and collector threads get no core of their own. */
 const ONE_CORE = spawnSync("taskset", ["-c", "0", "true"]).status === 0 ? ["taskset", "-c", "0"] : undefined;
@@ -83,6 +84,27 @@ export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
       await compare(work, [], 0.4),
       ONE_CORE ? await compare(pinned, ONE_CORE, 0.55) : { work: pinned, skipped: "taskset is not available" },
     ];
+  });
+}
+
+/** RTKLIB must first convert the stream, and is told its date. */
+export async function fromRtcm(): Promise<(Comparison | Skipped)[]> {
+  const work = "check, straight from RTCM 3 MSM4";
+  const skipped = existsSync(MSM4) ? NO_RTKLIB : `${MSM4} is missing (set GNSS_DATA)`;
+  if (skipped) return [{ work, skipped }];
+  return inFolder(async (folder) => {
+    const stream = written(folder, "base.rtcm3", unzipped(MSM4));
+    const [obs, nav] = ["base.obs", "base.nav"].map((name) => join(folder, name));
+    const convert = runner(["convbin", "-r", "rtcm3", "-tr", "2018/07/12", "23:37:00", "-o", obs, "-n", nav, stream]);
+    const solve = runner(["rnx2rtkp", ...rtklibArguments(folder, [obs, nav])]);
+    const both = (): void => {
+      convert();
+      solve();
+    };
+    const check = runner([...CLI, "check", stream, "--systems", "GEC", "--format", "csv"]);
+    const [ours, peer] = await alternate([check, both], { rounds: 7, roundMs: 0 });
+    const ratio = ours.medianMs / peer.medianMs;
+    return [{ work, beside: "convbin, then rnx2rtkp", ours, peer, ratio, target: 0.7, aim: 0.4, kind: "time" }];
   });
 }
 

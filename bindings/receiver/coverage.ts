@@ -6,8 +6,9 @@ import type { Navigation } from "../gnss/navigation.js";
 import { formatTime, fromTotalSeconds, type GpsTime, totalSeconds } from "../gnss/time.js";
 import type { EpochResult } from "../monitor/result.js";
 
-/** Four satellites fix a position, and a fifth checks it. */
+/** Four satellites fix a position, and a fifth checks it. Each further system has a clock to find, and needs one more. */
 const LEAST_ORBITS = 5;
+const OF_NO_USE: readonly string[] = ["no-ephemeris", "no-range", "below-mask", "weak-signal", "unhealthy"];
 /** A receiver under open sky has sent its first orbit by then. */
 const OVERDUE_S = 90;
 
@@ -23,10 +24,13 @@ export function adviceFor(protocols: readonly string[]): string | undefined {
 }
 
 /** A stream's result, saying so if all that it lacks is orbits. */
-export function withWaiting<T extends EpochResult>(result: T, { satellites, skipped }: TimedEpoch): T {
-  const lacksOrbits = skipped === undefined || skipped.some(({ state }) => state === "no-ephemeris");
-  if (result.status !== "unavailable" || satellites.length >= LEAST_ORBITS || !lacksOrbits) return result;
-  return { ...result, reason: `waiting for ephemerides; ${satellites.length} of ${LEAST_ORBITS} orbits so far` };
+export function withWaiting<T extends EpochResult>(result: T, { skipped }: TimedEpoch): T {
+  if (result.status !== "unavailable" || (skipped && !skipped.some(({ state }) => state === "no-ephemeris")))
+    return result;
+  const ids = result.satellites.flatMap(({ id, state }) => (OF_NO_USE.includes(state) ? [] : id));
+  const needed = LEAST_ORBITS + Math.max(0, new Set(ids.map((id) => (id[0] === "J" ? "G" : id[0]))).size - 1);
+  if (ids.length >= needed) return result;
+  return { ...result, reason: `waiting for ephemerides; ${ids.length} of ${needed} orbits so far` };
 }
 
 export interface CoverageSubject {

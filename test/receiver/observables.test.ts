@@ -110,13 +110,21 @@ describe.each([
 
 test.each([
   [{ CarrierFrequencyHz: 1575.42 }, /CarrierFrequencyHz is not in hertz/],
-  [{ ReceivedSvTimeUncertaintyNanos: 600 }, /Nanos of an epoch is over 500/],
   [{ Cn0DbHz: 452 }, /signal strength of GPS/],
 ])("an Android log with %j is named, and still checked", async (cells, warning) => {
   const rows = androidRows(only(/G/, SCENE)).map((row) => ({ ...row, ...cells }));
   const { epochs, warnings } = await check({ log: androidText(rows), nav });
   expect(epochs.map(({ status }) => status)).toEqual(Array(4).fill("ok"));
   expect(warnings).toMatch(warning);
+});
+
+test("an Android log whose every sigma is huge keeps its ranges, and their sigmas", async () => {
+  const rows = androidRows(SCENE).map((row) => ({ ...row, ReceivedSvTimeUncertaintyNanos: 600 }));
+  const { epochs, warnings } = await check({ log: androidText(rows), nav });
+  expect(epochs.map(({ satellites, hplM }) => [satellites.length, hplM === null || hplM > 300])).toEqual(
+    Array(4).fill([19, true]),
+  );
+  expect(warnings).toMatch(/Nanos of an epoch is over 500/);
 });
 
 test("a sky that fades is weak, not mislabelled", async () => {

@@ -126,7 +126,7 @@ class AndroidDecoder implements LineDecoder {
   private close(): void {
     const isDoubted = this.satellites.size === 0 && this.doubtful.size >= LEAST_DOUBTFUL;
     if (isDoubted)
-      this.sink.warn("every ReceivedSvTimeUncertaintyNanos of an epoch is over 500, so its levels are wide");
+      this.sink.warn("every ReceivedSvTimeUncertaintyNanos of an epoch is over 500, too much for a tight check");
     // One row without a range may be a damaged time, which must not become an epoch.
     if (this.epoch && (this.satellites.size > 0 || this.rows > 1)) {
       this.hasEpochs = true;
