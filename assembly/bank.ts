@@ -36,7 +36,7 @@ export function shapeBank(coreStates: usize, states: usize, filters: usize, rowC
 
 function planUpdate(scales: usize, n: usize, rowCount: usize): void {
   clearInformation();
-  clearBlocks();
+  clearBlocks(n);
   for (let r: usize = 0; r < rowCount; r++) {
     const row = compress(table, r, rows + ((r * maxStates) << 3), scales, n);
     if (load<u8>(leftOut + r) || row.first === row.end) continue;

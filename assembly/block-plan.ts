@@ -19,36 +19,51 @@ export let shortBlock: usize = 0;
 let terms: usize = 0;
 let members: usize = 0;
 let membersEnd: usize = 0;
+/** For each state, how many of the members touch it. */
+let users: usize = 0;
 
 export function reserveBlockPlan(): void {
   members = reserve(maxRows << 2);
+  users = reserve(maxStates << 2);
   blocks = reserve(((maxRows + 3) >> 2) * BLOCK);
   terms = reserveTerms(maxRows, maxStates);
 }
 
-export function clearBlocks(): void {
+export function clearBlocks(n: usize): void {
   membersEnd = members;
+  for (let at = users, end = at + (n << 2); at < end; at += 16) store<v128>(at, i32x4.splat(0));
 }
 
-/** Rows that agree in this share their other states, as the ranges of one constellation share its clock offset. */
-function kindOf(row: SparseRow): usize {
-  let kind: usize = 0;
-  for (let entry = row.first; entry < row.end - ENTRY; entry += ENTRY) kind += stateOf(entry);
-  return kind;
+function usersOf(entry: usize): usize {
+  return load<usize>(users + (stateOf(entry) << 2));
 }
 
-/** Keeps the rows in order of kind, so that a block has few terms. */
 export function addBlockRow(row: SparseRow): void {
-  row.kind = kindOf(row);
-  let at = membersEnd;
-  for (; at > members && load<SparseRow>(at - 4).kind > row.kind; at -= 4)
-    store<SparseRow>(at, load<SparseRow>(at - 4));
-  store<SparseRow>(at, row);
+  store<SparseRow>(membersEnd, row);
   membersEnd += 4;
+  for (let entry = row.first, end = row.end; entry < end; entry += ENTRY)
+    store<usize>(users + (stateOf(entry) << 2), usersOf(entry) + 1);
+}
+
+/** Rows of one kind share the same states, as the ranges of a constellation do. Keeping them together saves terms. */
+function sortByKind(): void {
+  for (let member = members; member < membersEnd; member += 4) {
+    const row = load<SparseRow>(member);
+    let kind: usize = 0;
+    for (let entry = row.first, end = row.end; entry < end; entry += ENTRY) {
+      if (usersOf(entry) > 1) kind += stateOf(entry);
+      else row.own = entry;
+    }
+    row.kind = kind;
+    let at = member;
+    for (; at > members && load<SparseRow>(at - 4).kind > kind; at -= 4) store<SparseRow>(at, load<SparseRow>(at - 4));
+    store<SparseRow>(at, row);
+  }
 }
 
 /** The last block is filled with rows of zeros, which change nothing. */
 export function planBlocks(n: usize): void {
+  sortByKind();
   let block = blocks;
   for (let member = members, next = terms; member < membersEnd; block += BLOCK) {
     store<usize>(block, next, TERMS);

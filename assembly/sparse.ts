@@ -12,6 +12,8 @@ export class SparseRow {
   end: usize;
   /** The row's place in the caller's buffers. */
   index: usize;
+  /** The entry that the row shares least with others: its last, unless the block plan finds a better one. */
+  own: usize;
   /** Set by the block plan. */
   kind: usize;
 }
@@ -21,13 +23,13 @@ export function stateOf(entry: usize): usize {
 }
 
 export function rowAt(table: usize, index: usize): SparseRow {
-  return changetype<SparseRow>(table + (index << 4));
+  return changetype<SparseRow>(table + (index << 5));
 }
 
 /** A table of `count` rows, followed by room for their entries. */
 export function reserveRows(count: usize, width: usize): usize {
-  const table = reserve((count << 4) + (count * width + 1) * ENTRY);
-  rowAt(table, 0).first = table + (count << 4);
+  const table = reserve((count << 5) + (count * width + 1) * ENTRY);
+  rowAt(table, 0).first = table + (count << 5);
   return table;
 }
 
@@ -44,6 +46,7 @@ export function compress(table: usize, index: usize, dense: usize, scales: usize
     entry += ENTRY;
   }
   row.end = entry;
+  row.own = entry - ENTRY;
   row.index = index;
   return row;
 }

@@ -1,7 +1,7 @@
 // Four rows of F or H as a list of terms, one for each state that they touch, with a coefficient for each row. Ranges
 // share most of their states, so one load of P then serves all four.
 //
-// The first term is special: in it each row names its last state, which is usually its own. The next are for the leading
+// The first term is special: in it each row names its own state. The next are for the leading
 // states, position and clock, which lie side by side in a row of P.
 import { reserve } from "./heap";
 import { both } from "./lanes";
@@ -49,11 +49,12 @@ export function writeTerms(first: usize, members: usize, membersEnd: usize, n: u
     nameState(first, r, 0);
     if (members >= membersEnd) continue;
     const row = load<SparseRow>(members);
-    if (row.first === row.end) continue;
-    const own = row.end - ENTRY;
-    store<v128>(first + (r << 4), both(own));
-    nameState(first, r, stateOf(own));
-    for (let entry = row.first; entry < own; entry += ENTRY) {
+    for (let entry = row.first, end = row.end; entry < end; entry += ENTRY) {
+      if (entry === row.own) {
+        store<v128>(first + (r << 4), both(entry));
+        nameState(first, r, stateOf(entry));
+        continue;
+      }
       const slot = termOf + (stateOf(entry) << 2);
       if (!load<usize>(slot)) next = addTerm(next, stateOf(entry));
       store<v128>(load<usize>(slot) + (r << 4), both(entry));

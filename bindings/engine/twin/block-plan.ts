@@ -15,8 +15,11 @@ export class BlockPlan {
   readonly indices: Int32Array;
   private readonly members: SparseRow[] = [];
   private memberCount = 0;
+  /** For each state, how many of the members touch it. */
+  private readonly users: Int32Array;
 
   constructor({ maxRows, maxStates }: Workspace) {
+    this.users = new Int32Array(maxStates);
     this.terms = new Terms(maxRows, maxStates);
     this.variances = new Float64Array(maxRows + 3);
     this.residuals = new Float64Array(maxRows + 3);
@@ -25,21 +28,18 @@ export class BlockPlan {
 
   clear(): void {
     this.memberCount = 0;
+    this.users.fill(0);
   }
 
-  /** Keeps together the rows that share all but their last state, so that a block has few terms. */
   add(row: SparseRow): void {
-    const { members } = this;
-    row.kind = 0;
-    for (let e = 0; e < row.count - 1; e++) row.kind += row.states[e];
-    let at = this.memberCount++;
-    for (; at > 0 && members[at - 1].kind > row.kind; at--) members[at] = members[at - 1];
-    members[at] = row;
+    this.members[this.memberCount++] = row;
+    for (let e = 0; e < row.count; e++) this.users[row.states[e]]++;
   }
 
   /** The last block is filled with rows of zeros, which change nothing. */
   plan({ variances, residuals }: Buffers): void {
     const { members, memberCount } = this;
+    this.sortByKind();
     this.count = (memberCount + 3) >> 2;
     this.shortBlock = (memberCount - 1) & 2 ? -1 : this.count - 1;
     this.terms.write(members, memberCount);
@@ -49,6 +49,22 @@ export class BlockPlan {
       this.indices[member] = index;
       this.variances[member] = real ? variances[index] : 1;
       this.residuals[member] = real ? residuals[index] : 0;
+    }
+  }
+
+  /** Rows of one kind share the same states. Keeping them together saves terms. */
+  private sortByKind(): void {
+    const { members, users } = this;
+    for (let member = 0; member < this.memberCount; member++) {
+      const row = members[member];
+      row.kind = 0;
+      for (let e = 0; e < row.count; e++) {
+        if (users[row.states[e]] > 1) row.kind += row.states[e];
+        else row.own = e;
+      }
+      let at = member;
+      for (; at > 0 && members[at - 1].kind > row.kind; at--) members[at] = members[at - 1];
+      members[at] = row;
     }
   }
 }

@@ -3,6 +3,8 @@ export class SparseRow {
   /** The row's place in the caller's buffers. */
   readonly index: number;
   count = 0;
+  /** The entry that the row shares least with others: its last, unless the block plan finds a better one. */
+  own = 0;
   /** Set by the block plan. */
   kind = 0;
   readonly values: Float64Array;
@@ -25,6 +27,7 @@ export class SparseRow {
       states[count++] = s;
     }
     this.count = count;
+    this.own = count - 1;
   }
 }
 

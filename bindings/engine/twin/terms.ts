@@ -5,7 +5,7 @@ export const PASS_TERMS = 5;
 
 /**
  * Rows of F or H, four at a time, as lists of terms. A term is four coefficients and four states. In a list's first term
- * each row names its last state; every other term is for one state.
+ * each row names its own state; every other term is for one state.
  */
 export class Terms {
   /** List k has the terms from `bounds[k]` to `bounds[k + 1]`. */
@@ -32,9 +32,10 @@ export class Terms {
       for (let r = 0; r < 4 && member + r < count; r++) {
         const row = rows[member + r];
         if (row.count === 0) continue;
-        coefficients[4 * first + r] = row.values[row.count - 1];
-        states[4 * first + r] = row.states[row.count - 1];
-        for (let e = 0; e < row.count - 1; e++) {
+        coefficients[4 * first + r] = row.values[row.own];
+        states[4 * first + r] = row.states[row.own];
+        for (let e = 0; e < row.count; e++) {
+          if (e === row.own) continue;
           const state = row.states[e];
           if (termOf[state] === 0) {
             this.clear(next);
