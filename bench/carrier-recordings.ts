@@ -11,7 +11,7 @@ export interface CarrierRecording {
   readonly files: RegExp;
   /** A published position, or a file in the folder. Default: the header's, or the stream's station. */
   readonly truth?: Vector3 | "file";
-  readonly options?: CheckOptions;
+  readonly options?: Pick<CheckOptions, "systems" | "ignoreHealth">;
 }
 
 const MOUNTAIN_VIEW_M: Vector3 = [-2693671.749, -4297132.643, 3854726.439];
@@ -21,6 +21,7 @@ function log(folder: string, files: RegExp, truth?: CarrierRecording["truth"]): 
 }
 
 export const RECORDINGS: readonly CarrierRecording[] = [
+  { name: "Esbjerg, GEC", folder: "esbjerg", files: /M[ON]/, options: { systems: "GEC" } },
   { name: "Esbjerg", folder: "esbjerg", files: /M[ON]/ },
   { name: "Belém", folder: "belem", files: /./ },
   { name: "Toulouse 12:00", folder: "toulouse", files: /BRDC|1200/ },
@@ -50,7 +51,7 @@ export async function readCarriers({
   truth,
   options,
 }: CarrierRecording): Promise<{ epochs: TimedEpoch[]; options: CheckOptions }> {
-  const recording = await openRecording(filesOf(folder, files), { carrier: true });
+  const recording = await openRecording(filesOf(folder, files), { systems: options?.systems, carrier: true });
   const epochs: TimedEpoch[] = [];
   for await (const epoch of recording.epochs) epochs.push(epoch);
   const known = truth === "file" ? truthFile(folder) : (truth ?? recording.headerEcefM);

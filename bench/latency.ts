@@ -28,19 +28,24 @@ async function stepTimesUs(epochs: readonly TimedEpoch[], options: MonitorOption
 export async function latency(): Promise<Table> {
   const title = "Time for one epoch of the Esbjerg day, after warm-up (µs)";
   if (NO_ESBJERG) return { title, rows: [], note: `Skipped: ${NO_ESBJERG}.` };
-  const day = await loadEsbjerg("GEC");
-  const injector = new Injector(faultsAt(placesOf(day, await runDay(day)), "step", [50, 80], 300));
-  const faulty = day.epochs.map((epoch) => injector.apply(epoch));
-  await stepTimesUs(faulty);
-  const row = async (name: string, epochs: readonly TimedEpoch[]): Promise<string[]> => {
-    const times = await stepTimesUs(epochs);
-    return [name, ...[0.5, 0.999, 1].map((share) => figure(quantileOf(times, share)))];
-  };
-  return {
-    title,
-    head: ["Input", "Median", "99.9 %", "Worst"],
-    rows: [await row("Fault-free", day.epochs), await row("Two faults at each of 30 places", faulty)],
-  };
+  const rows: string[][] = [];
+  for (const carrier of [false, true]) {
+    const day = await loadEsbjerg("GEC", carrier);
+    const injector = new Injector(faultsAt(placesOf(day, await runDay(day)), "step", [50, 80], 300));
+    const faulty = day.epochs.map((epoch) => injector.apply(epoch));
+    await stepTimesUs(faulty, { carrier });
+    for (const [name, epochs] of Object.entries({
+      "Fault-free": day.epochs,
+      "Two faults at each of 30 places": faulty,
+    })) {
+      const times = await stepTimesUs(epochs, { carrier });
+      rows.push([
+        carrier ? `${name}, carrier` : name,
+        ...[0.5, 0.999, 1].map((share) => figure(quantileOf(times, share))),
+      ]);
+    }
+  }
+  return { title, head: ["Input", "Median", "99.9 %", "Worst"], rows };
 }
 
 /** Three times the usual sky: each nominal satellite also appears as it will be one and two hours later. */

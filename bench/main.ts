@@ -5,6 +5,7 @@ import { describeHardware } from "../bindings/cli/bench.js";
 import { type Table, tableText } from "../bindings/report/table.js";
 import { figure } from "../bindings/report/text.js";
 import { accuracy } from "./accuracy.js";
+import { carrier } from "./carrier.js";
 import { choices } from "./choices.js";
 import { dropIn } from "./drop-in.js";
 import { faults } from "./faults.js";
@@ -31,7 +32,7 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   monitors: manyMonitors,
 };
 /** Measurements of results rather than of speed. They run only when named. */
-const EXTRAS: typeof PARTS = { accuracy, faults, choices };
+const EXTRAS: typeof PARTS = { accuracy, faults, carrier, choices };
 const ALL = { ...PARTS, ...EXTRAS };
 
 function sampleText({ medianMs, lowMs, highMs }: Sample): string {

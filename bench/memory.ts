@@ -27,6 +27,7 @@ export async function memory(): Promise<Table> {
     const files = [written(folder, "day.obs", plainRinex(day)), written(folder, "day.nav", navigation)];
     const compact = measure(Object.values(ESBJERG));
     const one = measure(files);
+    const carrier = measure([...files, "--carrier"]);
     for (let weeks = 1; weeks < REPEATS; weeks++) {
       const epochs = day.epochs.map((epoch) => ({ ...epoch, time: addSeconds(epoch.time, weeks * WEEK_S) }));
       appendFileSync(files[0], plainRinex({ header: "", epochs }));
@@ -44,6 +45,7 @@ export async function memory(): Promise<Table> {
       rows: [
         row("The Esbjerg day, Hatanaka and gzip", compact),
         row("The same, plain", one),
+        row("The same, plain, with --carrier", carrier),
         row("Ten such days, plain, with ten days of orbits", ten),
       ],
       note: `Ten days take ${(ten.seconds / one.seconds).toFixed(1)}× the time, in ${(ten.megabytes / one.megabytes).toFixed(2)}× the memory. Targets: under 150 MB a day; about 10×; at most 1.3×.`,

@@ -5,7 +5,7 @@ import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { runStudy } from "../bindings/study.js";
 import { DATA, ESBJERG, expand, NO_ESBJERG, plainRinex, unzipped } from "./recordings.js";
-import { NO_RTKLIB, rtklibArguments } from "./rtklib.js";
+import { KINEMATIC_PPP, NO_RTKLIB, rtklibArguments } from "./rtklib.js";
 import { alternate, type Comparison, type Skipped, speedUp } from "./timing.js";
 
 const MSM4 = join(DATA, "receivers/rtcm-msm4-str2/dropped-packets-STR24.rtcm3.gz");
@@ -59,23 +59,28 @@ export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
       written(folder, "day.obs", plainRinex(await expand(ESBJERG.observations))),
       written(folder, "day.nav", unzipped(ESBJERG.navigation)),
     ];
-    const commands = [
-      [...CLI, "check", ...files, "--systems", "GEC", "--format", "csv"],
-      ["rnx2rtkp", ...rtklibArguments(folder, files)],
-    ];
-    const compare = async (label: string, prefix: readonly string[], target: number): Promise<Comparison> => {
+    const compare = async (
+      label: string,
+      prefix: readonly string[],
+      target: number,
+      carrier = false,
+    ): Promise<Comparison> => {
+      const commands = [
+        [...CLI, "check", ...files, "--systems", "GEC", "--format", "csv", ...(carrier ? ["--carrier"] : [])],
+        ["rnx2rtkp", ...rtklibArguments(folder, files, carrier ? KINEMATIC_PPP : [])],
+      ];
       const [ours, peer] = await alternate(
         commands.map((command) => runner([...prefix, ...command])),
         { rounds: 7, roundMs: 0 },
       );
       return {
         work: label,
-        beside: "rnx2rtkp",
+        beside: carrier ? "rnx2rtkp, kinematic PPP" : "rnx2rtkp",
         ours,
         peer,
         ratio: ours.medianMs / peer.medianMs,
         target,
-        aim: 0.25,
+        aim: carrier ? 0.4 : 0.25,
         kind: "time",
       };
     };
@@ -83,6 +88,7 @@ export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
     return [
       await compare(work, [], 0.4),
       ONE_CORE ? await compare(pinned, ONE_CORE, 0.55) : { work: pinned, skipped: "taskset is not available" },
+      await compare(`${work}, --carrier`, [], 0.7, true),
     ];
   });
 }

@@ -18,6 +18,14 @@ const SETTINGS = [
   "pos1-navsys=41",
 ];
 
+/** These come last, and turn it into kinematic precise point positioning. */
+export const KINEMATIC_PPP = [
+  "pos1-posmode=ppp-kine",
+  "pos1-ionoopt=dual-freq",
+  "pos1-tropopt=est-ztd",
+  "pos1-frequency=l1+l2+l5",
+];
+
 /** The arguments that run it on plain RINEX files. The settings are written into `folder`. */
 export function rtklibArguments(folder: string, files: readonly string[], extra: readonly string[] = []): string[] {
   const path = join(folder, "rtklib.conf");

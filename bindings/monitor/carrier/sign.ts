@@ -1,15 +1,31 @@
+import { LIGHT_MPS } from "../../gnss/frames.js";
 import type { CarrierSight } from "./carrier-sight.js";
 
-/** A code must move this far between two epochs to show which way its carrier goes, and must show it this often. */
+/** A code must move this far between two epochs to show how its carrier goes with it, and in this many in a row. */
 const LEAST_MOVE_M = 10;
 const EPOCHS = 3;
-/** A reversed carrier undoes the code's move, to within this share of it. */
+/** A mistake explains a carrier's move to within this share of it. */
 const SLACK = 0.25;
 
-/** Notices carriers that shrink as their ranges grow. They cannot be turned round, as a clock has been added to them. */
+const REVERSED = "has the wrong sign (it must grow with the range)";
+const IN_CYCLES = "seems to be in cycles (it must be in metres)";
+
+function mistakeOf(carrierM: number, codeM: number, frequencyHz: number): string | undefined {
+  if (Math.abs(carrierM / codeM + 1) < SLACK) return REVERSED;
+  return Math.abs(Math.abs((carrierM * LIGHT_MPS) / (codeM * frequencyHz)) - 1) < SLACK ? IN_CYCLES : undefined;
+}
+
+interface Suspect {
+  /** How many of the satellite's carriers come before the wrong one. */
+  readonly sound: number;
+  /** For how many epochs in a row it has been wrong, and the first carrier of the last of them. */
+  readonly epochs: number;
+  readonly carrierM: number;
+}
+
+/** Notices carriers with the wrong sign or unit. They cannot be put right, as a clock has been added to them. */
 export class CarrierSigns {
-  /** By satellite: how many of its carriers come before the reversed one, and for how many epochs in a row it has been so, and the last one's first carrier. */
-  private readonly suspects = new Map<string, { sound: number; epochs: number; carrierM: number }>();
+  private readonly suspects = new Map<string, Suspect>();
   private readonly warn: (message: string) => void;
   private warned = false;
 
@@ -28,17 +44,16 @@ export class CarrierSigns {
     const codeM = now.codeM - before.codeM;
     if (Math.abs(codeM) < LEAST_MOVE_M) return;
     const firstM = now.carrierM - before.carrierM;
-    const movesM = [firstM, firstM - now.geometryFreeM + before.geometryFreeM];
-    const sound = movesM.findIndex((moveM) => Math.abs(moveM + codeM) < SLACK * Math.abs(codeM));
-    if (sound < 0) return;
+    const secondM = firstM - now.geometryFreeM + before.geometryFreeM;
+    const ofFirst = mistakeOf(firstM, codeM, now.frequencyHz);
+    const mistake = ofFirst ?? (now.signals === 2 ? mistakeOf(secondM, codeM, now.frequency2Hz) : undefined);
+    if (!mistake) return;
     const known = this.suspects.get(now.id);
-    // Slips of any size will now and then undo a move by chance, but not in epoch after epoch.
+    // A slip may look like either by chance, but not in epoch after epoch.
     const epochs = known?.carrierM === before.carrierM ? known.epochs + 1 : 1;
-    this.suspects.set(now.id, { sound, epochs, carrierM: now.carrierM });
+    this.suspects.set(now.id, { sound: ofFirst ? 0 : 1, epochs, carrierM: now.carrierM });
     if (epochs < EPOCHS || this.warned) return;
     this.warned = true;
-    this.warn(
-      `${now.id}: the ${sound === 0 ? "first" : "second"} signal's carrier has the wrong sign (it must grow with the range), so no such carrier is used`,
-    );
+    this.warn(`${now.id}: the ${ofFirst ? "first" : "second"} signal's carrier ${mistake}, so no such carrier is used`);
   }
 }
