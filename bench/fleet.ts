@@ -9,7 +9,7 @@ const EPOCHS = 14;
 export async function manyMonitors(): Promise<Table> {
   const rows: string[][] = [];
   const kilobytes = (bytes: number | undefined): string =>
-    bytes === undefined ? "" : `${(bytes / 1000).toFixed(0)} kB`;
+    bytes === undefined ? "" : `${Math.round(bytes / 1000)} kB`;
   for (const [i, host] of allHosts().entries()) {
     const runs: [number, string][] = [
       [1000, "G"],
