@@ -38,14 +38,19 @@ export function sineOf(position) {
   return sight.reduce((sum, value, i) => sum + value * UP[i], 0) / Math.hypot(...sight);
 }
 
+/** On the satellite's first signal. */
+export function ionosphereOf(orbit, t) {
+  const semicircles = Math.asin(sineOf(positionOf(orbit, t))) / Math.PI;
+  return 1.5 * (1 + 16 * (0.53 - semicircles) ** 3) * (1575.42e6 / frequencyOf(orbit)) ** 2;
+}
+
 /** The distance that the signal travelled, plus a standard troposphere and the night-time ionosphere, less the satellite's clock. */
 function pseudorangeOf(orbit, t) {
   let flightS = 0.07;
   for (let i = 0; i < 4; i++)
     flightS = Math.hypot(...gap(turn(positionOf(orbit, t - flightS), -SPIN.G * flightS), MARKER)) / C;
   const sine = sineOf(positionOf(orbit, t));
-  const ionosphereM = 1.5 * (1 + 16 * (0.53 - Math.asin(sine) / Math.PI) ** 3) * (1575.42e6 / frequencyOf(orbit)) ** 2;
-  return C * (flightS - orbit.clockS - orbit.clockRate * t + orbit.groupDelayS) + 2.39 / sine + ionosphereM;
+  return C * (flightS - orbit.clockS - orbit.clockRate * t + orbit.groupDelayS) + 2.39 / sine + ionosphereOf(orbit, t);
 }
 
 /**
@@ -59,6 +64,7 @@ export function sceneOf({
   reference = "2024-03-06T12:00:00",
   startS = 0,
   clockS = () => 2e-4,
+  noiseM = 0.1,
 } = {}) {
   const random = new Random(7);
   const orbits = Object.entries(counts).flatMap(([system, count]) =>
@@ -83,14 +89,15 @@ export function sceneOf({
   for (let index = 0; index < epochs; index++) {
     const elapsedS = startS + index * intervalS;
     const t = elapsedS - clockS(index);
-    scene.epochs.push({ elapsedS, satellites: orbits.map((orbit) => observationOf(orbit, t, clockS(index), random)) });
+    const satellites = orbits.map((orbit) => observationOf(orbit, t, clockS(index), noiseM, random));
+    scene.epochs.push({ elapsedS, satellites });
   }
   return scene;
 }
 
-function observationOf(orbit, t, clockS, random) {
+function observationOf(orbit, t, clockS, noiseM, random) {
   const rateMps = pseudorangeOf(orbit, t + 0.5) - pseudorangeOf(orbit, t - 0.5) + 0.01 * random.normal();
-  const rangeM = pseudorangeOf(orbit, t) + C * clockS + 0.1 * random.normal();
+  const rangeM = pseudorangeOf(orbit, t) + C * clockS + noiseM * random.normal();
   return {
     id: orbit.id,
     C: rangeM,

@@ -4,15 +4,16 @@ import type { CarrierSight } from "./carrier-sight.js";
 /** A code must move this far between two epochs to show how its carrier goes with it, and in this many in a row. */
 const LEAST_MOVE_M = 10;
 const EPOCHS = 3;
-/** A mistake explains a carrier's move to within this share of it. */
-const SLACK = 0.25;
+/** A mistake must explain a carrier's move to within this share of it, and to within what a poor code errs by. */
+const SLACK = { share: 0.25, mostM: 50 };
 
 const REVERSED = "has the wrong sign (it must grow with the range)";
 const IN_CYCLES = "seems to be in cycles (it must be in metres)";
 
 function mistakeOf(carrierM: number, codeM: number, frequencyHz: number): string | undefined {
-  if (Math.abs(carrierM / codeM + 1) < SLACK) return REVERSED;
-  return Math.abs(Math.abs((carrierM * LIGHT_MPS) / (codeM * frequencyHz)) - 1) < SLACK ? IN_CYCLES : undefined;
+  const slackM = Math.min(SLACK.mostM, SLACK.share * Math.abs(codeM));
+  if (Math.abs(carrierM + codeM) < slackM) return REVERSED;
+  return Math.abs(Math.abs((carrierM * LIGHT_MPS) / frequencyHz) - Math.abs(codeM)) < slackM ? IN_CYCLES : undefined;
 }
 
 interface Suspect {

@@ -63,6 +63,20 @@ describe("a fault is found, and its satellite excluded", () => {
     expect(results.slice(found).every(({ excluded }) => excluded.join() === gps)).toBe(true);
   });
 
+  test("a ramp of 0.05 m/s on the code alone, which must not pass for noise, sooner than without the carrier", async () => {
+    const epochs = injected(DAY, `${gps}:ramp:0.05@${30 * AT}`);
+    const foundAt = (results) => results.findIndex(({ excluded }) => excluded.includes(gps));
+    expect(alarmsOf(await run(epochs))).toEqual([`${AT + 1} ${gps} code-carrier`]);
+    expect(foundAt(await monitored(epochs))).toBeGreaterThan(AT + 1);
+  });
+
+  test.each(["carrierM", "carrier2M"])("a clock step in the epoch in which %s drops out", async (key) => {
+    const dropped = changed(DAY, (m, i) => m.id === gps && i === AT && { [key]: undefined });
+    expectQuiet(await run(dropped));
+    const results = await run(injected(dropped, `${gps}:clock-step:2@${30 * AT}`));
+    expect(alarmsOf(results)).toEqual([`${AT} ${gps} carrier-step`]);
+  });
+
   test("a code that has strayed stays out while it does, and then returns", async () => {
     const results = await run(injected(quiet({ epochs: 70 }), `${gps}:step:2@${30 * AT}+450`));
     expect(results.map(({ excluded }) => excluded.length).join("")).toMatch(/^0{40}1{25}0{5}$/);
@@ -145,6 +159,25 @@ describe("no satellite is blamed for", () => {
     expect(results.at(-1).hplM).toBeCloseTo((await run(DAY)).at(-1).hplM, 1);
   });
 
+  test("codes that drift against all the carriers by 1 m/s, while arcs begin and end", async () => {
+    const sky = quiet({ signals: () => 1, intervalS: 1, epochs: 150, lossProbability: 0.005 });
+    // So wide a model notices the drift late, and would let it pass for noise.
+    const options = { noise: "urban" };
+    const steady = await run(sky, options);
+    const results = await run(
+      changed(sky, (m, i) => ({ carrierM: m.carrierM + i })),
+      options,
+    );
+    expectQuiet(results);
+    // Left unfollowed, the oldest arcs would be 75 m behind the newest.
+    expect(distance(results.at(-1).ecefM, steady.at(-1).ecefM)).toBeLessThan(3);
+  });
+
+  test("a step from an epoch in which the satellite was unhealthy", async () => {
+    const unwell = injected(DAY, `${gps}:clock-step:500@${30 * AT}+60`);
+    expectQuiet(await run(changed(unwell, (m, i) => m.id === gps && i >> 1 === AT / 2 && { healthy: false })));
+  });
+
   test("changes between two frequencies, one, and code alone, all in one epoch", async () => {
     expectQuiet(await run(quiet({ signals: (id, index) => (Number(id.slice(1)) + (index >> 3)) % 3 })));
   });
@@ -167,6 +200,20 @@ describe("no satellite is blamed for", () => {
     const epochs = changed(DAY, (m) => ({ [key]: -m[key] }));
     expectQuiet(await run(epochs, { onWarning: (message) => warnings.push(message) }));
     expect(warnings).toEqual([expect.stringMatching(new RegExp(`${which} signal's carrier has the wrong sign`))]);
+  });
+
+  test("carriers in cycles, which are named too", async () => {
+    const warnings = [];
+    const epochs = changed(DAY, (m) => ({ carrierM: m.carrierM / 0.190293673, carrier2M: m.carrier2M / 0.25 }));
+    expectQuiet(await run(epochs, { onWarning: (message) => warnings.push(message) }));
+    expect(warnings).toEqual([expect.stringMatching(/first signal's carrier seems to be in cycles/)]);
+  });
+
+  test("slips of any size in most epochs, which are not taken for a wrong sign", async () => {
+    const warnings = [];
+    const epochs = quiet({ lossProbability: 0.4, epochs: 150 });
+    expectQuiet(await run(epochs, { onWarning: (message) => warnings.push(message) }));
+    expect(warnings).toEqual([]);
   });
 });
 
