@@ -21,7 +21,8 @@ interface Flags extends CheckFlags {
 
 const HELP = `
 Faults:
-  KIND is step (metres), ramp (metres a second) or noise (standard deviation, metres).
+  KIND is step (metres), ramp (metres a second) or noise (standard deviation, metres) on the ranges alone;
+  clock-step or clock-ramp on ranges, carriers and rate together; or slip (cycles, such as 5 or 9/7).
   START is a time after the first epoch (600, 10m, 2h), a time of day (12:30:00) or an ISO time.
 
 Live inputs:
@@ -33,7 +34,7 @@ Examples:
   gnss-integrity check serial:/dev/ttyACM0:115200
   gnss-integrity check ntrip://user@caster.example:2101/MOUNT --format nmea
   gnss-integrity check site.crx.gz brdc.rnx.gz
-  gnss-integrity check phone.24o brdc.rnx.gz --noise consumer --format csv > epochs.csv
+  gnss-integrity check gnss_log.txt brdc.rnx.gz --format csv > epochs.csv
   gnss-integrity check site.crx.gz brdc.rnx.gz --truth header --inject G05:step:20@10m+5m --report site.html
   my-receiver | gnss-integrity check - --format ndjson
 

@@ -2,9 +2,8 @@
 import { IntegrityError } from "../errors.js";
 import { androidDecoder, isAndroidLog } from "./android/android.js";
 import { badFile } from "./limits.js";
-import type { LineDecoder, MessageSink } from "./messages.js";
+import type { LineDecoder, MessageSink, Wanted } from "./messages.js";
 import type { TextPlace } from "./place.js";
-import type { Wanted } from "./rinex/columns.js";
 import { NavigationDecoder, type SkippedRecords } from "./rinex/navigation.js";
 import { ObservationDecoder } from "./rinex/observations.js";
 import { COMPACT_LABEL, hasLabel, kindOfRinex, openingAt, VERSION_LABEL } from "./rinex/rinex.js";

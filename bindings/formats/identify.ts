@@ -46,7 +46,10 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [/^version https:\/\/git-lfs/, "is a Git LFS pointer, not the file that it stands for"],
   [/^.{257}ustar/s, "is a tar archive; unpack it first"],
   [/^\s*(\[|\{\s*$)/, "is a JSON document; measurements must be NDJSON, with one whole object on each line"],
-  [/\0/, "is binary data with no UBX or RTCM 3 in it; convert another receiver's format to RINEX first"],
+  [
+    /\0|\ufffd.*\p{Cc}.*\ufffd/su,
+    "is binary data with no UBX or RTCM 3 in it; convert another receiver's format to RINEX first",
+  ],
 ];
 
 function rinexKind(file: TextFile, text: string): FileKind {

@@ -72,6 +72,15 @@ export interface StationMessage {
 
 export type Message = ObservationMessage | EphemerisMessage | IonosphereMessage | LeapSecondsMessage | StationMessage;
 
+/** What to decode. The rest need never be looked at. */
+export interface Wanted {
+  readonly systems: string;
+  /** Every signal, with its phase and loss of lock. Otherwise only what a check of the code needs. */
+  readonly allSignals: boolean;
+  /** Phases too, and each satellite's best second signal. */
+  readonly pairs?: boolean;
+}
+
 /** Where a decoder sends what it finds. */
 export interface MessageSink {
   message(message: Message): void;
@@ -91,7 +100,7 @@ export interface FrameProtocol {
   /** Whether a whole frame's checksum holds. */
   isIntact(frame: Uint8Array): boolean;
   /** A decoder of one stream's intact frames. It never throws, and keeps no reference to a frame. */
-  decoder(sink: MessageSink): (frame: Uint8Array) => void;
+  decoder(sink: MessageSink, wanted?: Wanted): (frame: Uint8Array) => void;
 }
 
 /** A decoder of one text log. It throws an `IntegrityError` only if the log cannot be used at all. */

@@ -31,7 +31,7 @@ export class MixedDecoder {
       reading,
     );
     this.scanner = new FrameScanner(
-      PROTOCOLS,
+      PROTOCOLS.map((protocol) => ({ ...protocol, decoder: (sink) => protocol.decoder(sink, reading) })),
       sinkAt(() => -1 - this.scanner.offset),
       (bytes) => (bytes ? this.readText(bytes) : this.interrupt()),
     );

@@ -108,17 +108,20 @@ export class Calendar {
     return this.anchor && this.held.length > 0 ? this.held.splice(0) : [];
   }
 
-  /** The input has ended. If its own ephemerides agree on a week, it need not wait for the other inputs. */
-  settle(): void {
-    const vote = !this.anchor && this.latest && this.dateS === undefined && this.ballot.winner(this.latest);
-    if (vote && isDecisive(vote, true)) this.end();
+  /**
+   * The input has ended.
+   * @param isLast The other inputs have said what they can. Until then, only its own ephemerides' agreement will do.
+   */
+  settle(isLast: boolean): void {
+    if (this.anchor || !this.latest) return;
+    const vote = this.ballot.winner(this.latest);
+    const anchor = (isLast || (vote && isDecisive(vote, true))) && this.find(this.latest, true);
+    if (anchor) this.set(anchor);
   }
 
   end(): void {
-    if (this.anchor || !this.isWaiting) return;
-    const anchor = this.find(this.latest, true);
-    if (!anchor) throw badFile(this.held[0].input.name, this.ignorance());
-    this.set(anchor);
+    this.settle(true);
+    if (!this.anchor && this.isWaiting) throw badFile(this.held[0].input.name, this.ignorance());
   }
 
   private set(anchor: Anchor): void {

@@ -65,8 +65,11 @@ export class Parts {
     }
     this.count++;
     if (group) {
-      const satellites = mergeSatellites(group.epoch.satellites, part.satellites);
-      if (group === this.sent && satellites !== group.epoch.satellites) this.distrust(part);
+      const known = group.epoch.satellites;
+      // SBAS may have come inside GPS's message.
+      const isNew = system !== "S" && !group.systems.includes(system) && !group.systems.includes("S");
+      const satellites = isNew ? known.concat(part.satellites) : mergeSatellites(known, part.satellites);
+      if (group === this.sent && satellites !== known) this.distrust(part);
       group.epoch = { ...group.epoch, satellites };
       if (!group.systems.includes(system)) group.systems += system;
     } else {

@@ -60,8 +60,10 @@ async function addNavigation(given: InputFile, shared: Shared): Promise<void> {
 export async function createReceiver(options: ReceiverOptions = {}): Promise<Receiver> {
   const choices = choicesOf(options);
   refuseCorrections(choices);
-  const step = stepperOf(await createMonitor({ ...withoutReading(options), noise: options.noise ?? "auto" }));
+  const monitor = await createMonitor({ ...withoutReading(options), noise: options.noise ?? "auto" });
+  const step = stepperOf(monitor);
   const warnings = new Warnings(options.onWarning);
+  if (monitor.fallbackReason) warnings.add("engine", `using the TypeScript twin, because ${monitor.fallbackReason}`);
   const orbits = new Orbits();
   const shared = { choices, orbits, warnings };
   const input = new TextPlace(NAME, warnings);

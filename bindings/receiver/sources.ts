@@ -56,23 +56,25 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
   const ready: SourceEpoch[] = [];
   const place = new RelayPlace(name, warnings);
   const stream = new MessageStream(place, orbits, { ...pace, dateS: choices.dateS }, (epoch) => ready.push(epoch));
-  const decoded: [Message, number][] = [];
-  const decoder = new MixedDecoder(place, readingOf(shared), (message, at) => decoded.push([message, at]));
+  const decoded: { message: Message; at: number }[] = [];
+  const decoder = new MixedDecoder(place, readingOf(shared), (message, at) => decoded.push({ message, at }));
   const leg = relay.add(name, inPieces(chunks, PIECE_BYTES));
   let byteCount = 0;
   // A message is taken only once the epochs before it are gone, so the split of the bytes never decides what they know.
-  function* drain(): Generator<SourceEpoch> {
-    for (const [message, at] of decoded.splice(0)) {
-      stream.take(message, at);
-      if (ready.length > 0) yield* ready.splice(0);
+  const nextEpoch = (): SourceEpoch | undefined => {
+    while (ready.length === 0) {
+      const next = decoded.shift();
+      if (!next) return undefined;
+      stream.take(next.message, next.at);
     }
-  }
+    return ready.shift();
+  };
   async function* read(file: string, pieces: Chunks): AsyncGenerator<SourceEpoch> {
     try {
       for await (const piece of pieces) {
         byteCount += piece.length;
         decoder.push(piece);
-        if (decoded.length > 0) for (const epoch of drain()) yield epoch;
+        for (let epoch = nextEpoch(); epoch; epoch = nextEpoch()) yield epoch;
         if (stream.calendar.isFilling) await pace.giveWay?.();
       }
     } catch (error) {
@@ -81,16 +83,19 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     }
   }
   async function* epochs(): AsyncGenerator<SourceEpoch> {
-    yield* read(name, leg.pieces());
-    for (let next = relay.takeAfter(stream.calendar.nowS); next; next = relay.takeAfter(stream.calendar.nowS)) {
-      leg.release();
-      place.enter(next.name, byteCount);
-      yield* read(next.name, next.again());
+    for (let file: Leg | undefined = leg; file; file = relay.takeAfter(stream.calendar.nowS)) {
+      if (file !== leg) {
+        leg.release();
+        place.enter(file.name, byteCount);
+      }
+      yield* read(file.name, file === leg ? leg.pieces() : file.again());
+      stream.settle(false);
+      if (stream.calendar.isWaiting) await pace.giveWay?.();
+      stream.settle(true);
+      yield* ready.splice(0);
     }
     decoder.end();
-    yield* drain();
-    stream.settle();
-    if (stream.calendar.isWaiting) await pace.giveWay?.();
+    for (let epoch = nextEpoch(); epoch; epoch = nextEpoch()) yield epoch;
     stream.end();
     yield* ready;
   }

@@ -62,9 +62,9 @@ export class MessageStream {
     else this.navigate({ message, input: this.input, at });
   }
 
-  /** No more will come. Gives the other inputs the orbits that this one can date by itself. */
-  settle(): void {
-    this.calendar.settle();
+  /** No more will come. Dates what is waiting, if it can, so that other inputs have its orbits. */
+  settle(isLast: boolean): void {
+    this.calendar.settle(isLast);
     this.release();
   }
 
@@ -120,7 +120,7 @@ export class MessageStream {
     const { input, calendar, has } = this;
     if (isCyclic(time)) {
       has.rounded = true;
-      const part = { message: { ...message, time }, input, at };
+      const part = { message: message as Part["message"], input, at };
       if (calendar.anchor) this.addPart(part);
       else calendar.hold(part);
       this.release();

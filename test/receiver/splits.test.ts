@@ -107,10 +107,10 @@ test.each([
 ])("%s cut into files anywhere, even in a frame or an orbit, is the one log", async (_, partsOf) => {
   const { ephemerides, epochs } = partsOf(SCENE);
   const log = Buffer.concat([...epochs.slice(0, 2), ephemerides, ...epochs.slice(2)]);
-  const whole = await check({ log }, { date: "2024-03-06" });
+  const whole = await check({ log });
   for (let cut = 2 * epochs[0].length; cut < log.length - 2 * epochs[0].length; cut += 499) {
     const files = { late: log.subarray(cut), early: log.subarray(0, cut) };
-    expect(await check(files, { date: "2024-03-06" })).toMatchObject({
+    expect(await check(files)).toMatchObject({
       epochs: whole.epochs,
       warnings: whole.warnings,
     });

@@ -123,7 +123,7 @@ export function recordOf(orbit, referenceS) {
   const delays = system === "E" ? [orbit.groupDelayS + 3e-8, orbit.groupDelayS] : [orbit.groupDelayS, 1];
   return [
     [orbit.clockS, orbit.clockRate, 0],
-    [1, 0, 0, orbit.phase],
+    [orbit.issue ?? 1, 0, 0, orbit.phase],
     [0, 0, 0, Math.sqrt(orbit.radius ?? RADIUS[system])],
     [toe, 0, omega0, 0],
     [orbit.inclination, 0, 0, 0],

@@ -1,14 +1,6 @@
 // From a header's list of observation types to the signals that a record's fields make up.
 import { OTHER_RANK, rankOf, secondRankOf } from "../../gnss/signals.js";
-
-/** What to decode. The rest of each line is never looked at. */
-export interface Wanted {
-  readonly systems: string;
-  /** Every signal, with its phase and loss of lock. Otherwise only what a check of the code needs. */
-  readonly allSignals: boolean;
-  /** Phases too, and each satellite's best second signal. */
-  readonly pairs?: boolean;
-}
+import type { Wanted } from "../messages.js";
 
 /** Where one signal's values are, as places in `Columns.indices`. −1 for a value that is absent or not wanted. */
 export interface SignalColumns {

@@ -2,9 +2,9 @@ import { displace, fromLocal, isNearEarth, siteAt, type Vector3 } from "../../gn
 import { addSeconds, BEIDOU_LAG_S, formatTime, fromCalendar, type GpsTime, secondsBetween } from "../../gnss/time.js";
 import { looseNumberAt } from "../fields.js";
 import { badFile } from "../limits.js";
-import type { StationHeader } from "../messages.js";
+import type { StationHeader, Wanted } from "../messages.js";
 import type { TextPlace } from "../place.js";
-import { type Columns, columnsOf, type Wanted } from "./columns.js";
+import { type Columns, columnsOf } from "./columns.js";
 import { LeapSecondsLine } from "./leap-seconds.js";
 import { hasLabel, satelliteAt, VERSION_LABEL, versionOf } from "./rinex.js";
 

@@ -1,7 +1,6 @@
 import { badFile, LIMITS, overLimit } from "../limits.js";
-import type { LineDecoder, MessageSink } from "../messages.js";
+import type { LineDecoder, MessageSink, Wanted } from "../messages.js";
 import type { TextPlace } from "../place.js";
-import type { Wanted } from "./columns.js";
 import { HatanakaBody } from "./hatanaka-body.js";
 import { ObservationHeader } from "./observation-header.js";
 import { END_LABEL, hasLabel } from "./rinex.js";

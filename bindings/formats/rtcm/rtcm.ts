@@ -1,6 +1,6 @@
 // RTCM 3: a sync byte, six zero bits, a length of ten bits, the message, and CRC-24Q (RTCM 10403.3, section 4).
 import { crc24 } from "../crc24.js";
-import type { EphemerisMessage, FrameProtocol, Message, MessageSink } from "../messages.js";
+import type { EphemerisMessage, FrameProtocol, Message, MessageSink, Wanted } from "../messages.js";
 import { EPHEMERIS_LAYOUTS, readEphemeris } from "./ephemerides.js";
 import type { EpochPart } from "./epoch-time.js";
 import { LegacyDecoder } from "./legacy.js";
@@ -38,7 +38,7 @@ class RtcmDecoder {
   private readonly payload = new Payload();
   /** GLONASS's frequency channels, by slot number. */
   private readonly channels: (number | undefined)[] = [];
-  private readonly msm = new MsmDecoder(this.channels);
+  private readonly msm: MsmDecoder;
   private readonly legacy = new LegacyDecoder(this.channels);
   private readonly weekEnd = new WeekEnd();
   /** Each satellite's last ephemeris from before the first observations, by message number and id. */
@@ -46,8 +46,9 @@ class RtcmDecoder {
   private station: number | undefined;
   private stationChanges = 0;
 
-  constructor(sink: MessageSink) {
+  constructor(sink: MessageSink, wanted: Wanted | undefined) {
     this.sink = sink;
+    this.msm = new MsmDecoder(this.channels, wanted);
   }
 
   frame(frame: Uint8Array): void {
@@ -118,8 +119,8 @@ export const RTCM: FrameProtocol = {
   headerLength: HEADER_BYTES,
   frameLength: (bytes, at) => (bytes[at + 1] > 3 ? 0 : HEADER_BYTES + 256 * bytes[at + 1] + bytes[at + 2] + CRC_BYTES),
   isIntact: (frame) => crc24(frame) === 0,
-  decoder(sink) {
-    const decoder = new RtcmDecoder(sink);
+  decoder(sink, wanted) {
+    const decoder = new RtcmDecoder(sink, wanted);
     return (frame) => decoder.frame(frame);
   },
 };

@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { createReceiver } from "../../../bindings/receiver.js";
 import { dataFiles, testOnData } from "../../support/environment.js";
+import { expectAllOk } from "../../support/expect.js";
 import { changed, navigationText } from "../../support/rinex.js";
 import { ephemerisFrame, msmFrame, rtcmBytes, rtcmParts, satellitesOf, stationFrame } from "../../support/rtcm.js";
 import { check, distance, expectRefusal, isUsable, usedIds } from "../../support/run.js";
@@ -111,4 +112,17 @@ for (const [folder, date, count, truth] of RECORDINGS) {
 testOnData("a recording without ephemerides says what to add", async () => {
   for (const folder of ["rtcm-switch-noeph", "rtcm-msm5-noeph"])
     await expectRefusal(() => check(dataFiles(`receivers/${folder}`)), /1019.*navigation file/);
+});
+
+test("a satellite that loses its first band goes on with its second, which is read only then", async () => {
+  const scene = sceneOf({ counts: { G: 9 }, intervalS: 1, epochs: 4 });
+  const frames = scene.epochs.map((epoch, index) => {
+    const satellites = satellitesOf(scene, epoch).map(({ id, signals: [first] }, i) => {
+      const second = { code: "5Q", C: first.C + 40, S: first.S };
+      return { id, signals: i === 0 && index >= 2 ? [second] : [first, second] };
+    });
+    return msmFrame(scene.referenceS + epoch.elapsedS, satellites, { level: 4 });
+  });
+  const { epochs } = await check({ log: Buffer.concat([rtcmParts(scene).ephemerides, ...frames]) });
+  expectAllOk(epochs, 4, 9);
 });
