@@ -112,6 +112,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
     settings: settingsOf(monitorOptions),
     injector,
     hasTruth: truth !== undefined,
+    isLive: Boolean(inputs?.live.length),
   });
   const step = stepperOf(monitor);
   // A lapse is worded by a monitor of its own, so that it has a result's fields and leaves the real one as it was.

@@ -37,6 +37,12 @@ export class EventLog {
   private readonly open = new Map<string, OpenEvent>();
   /** The alarm by which each constellation was last excluded. */
   private readonly constellations = new Map<string, Alarm>();
+  private readonly keepsLatest: boolean;
+
+  /** @param keepsLatest The oldest events make way for new ones, as suits a run that has no end. */
+  constructor(keepsLatest: boolean) {
+    this.keepsLatest = keepsLatest;
+  }
 
   add(result: EpochResult): void {
     const { time, status, excluded, excludedConstellations, alarms, satellites } = result;
@@ -85,7 +91,8 @@ export class EventLog {
         residuals: 0,
       };
       this.open.set(key, event);
-      if (++this.count <= MOST_EVENTS) this.events.push(event);
+      if (++this.count > MOST_EVENTS && this.keepsLatest) this.events.shift();
+      if (this.events.length < MOST_EVENTS) this.events.push(event);
     }
     event.to = time;
     event.epochs++;

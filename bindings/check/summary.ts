@@ -64,7 +64,7 @@ export interface Summary extends ReadingNotes {
   } | null;
   /** What became of each injected fault. */
   readonly faults: readonly FaultOutcome[];
-  /** The first thousand events. */
+  /** The first thousand events, or of a live input the latest thousand. */
   readonly events: readonly IntegrityEvent[];
   /** How many there were in all. */
   readonly eventCount: number;
@@ -89,6 +89,7 @@ interface Subject {
   readonly engine: string;
   readonly settings: Settings;
   readonly hasTruth: boolean;
+  readonly isLive: boolean;
   readonly injector: Injector;
 }
 
@@ -119,7 +120,7 @@ export class Summariser {
   private readonly vertical = new QuantileSketch();
   private readonly fromStation = new QuantileSketch();
   private readonly reasons = new Map<string, number>();
-  private readonly events = new EventLog();
+  private readonly events: EventLog;
   private readonly watches: FaultWatch[];
   private readonly noises: Partial<Record<NoiseName, number>> = {};
   private lastJump: EpochResult["lastJump"] = null;
@@ -127,6 +128,7 @@ export class Summariser {
   private to: string | null = null;
 
   constructor(subject: Subject) {
+    this.events = new EventLog(subject.isLive);
     this.subject = subject;
     this.watches = subject.injector.injections.map((injection) => new FaultWatch(injection));
   }

@@ -2,6 +2,7 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { expect, test, vi } from "vitest";
+import { EventLog } from "../../bindings/check/events.js";
 import { checkFiles } from "../../bindings/files.js";
 import { Navigation } from "../../bindings/gnss/navigation.js";
 import { createReceiver } from "../../bindings/receiver.js";
@@ -56,4 +57,14 @@ test.each([
   expect(sweep.mock.contexts.at(-1).recordCount).toBeLessThanOrEqual(14 * 14);
   // The compiler's own growth is some hundred kilobytes.
   expect(bytesByDay[6] - bytesByDay[2]).toBeLessThan(1.5e6);
+});
+
+test.each([
+  [true, "200"],
+  [false, "0"],
+])("where the run is live (%s), the thousand events that are kept begin at %s", (isLive, from) => {
+  const log = new EventLog(isLive);
+  const quiet = { excluded: [], excludedConstellations: [], alarms: [], satellites: [] };
+  for (let i = 0; i < 1200; i++) for (const status of ["alert", "ok"]) log.add({ ...quiet, time: String(i), status });
+  expect([log.count, log.list().length, log.list()[0].from]).toEqual([1200, 1000, from]);
 });
