@@ -7,6 +7,7 @@ import { type CampaignFault, campaignOf, medianRampM, scatterM } from "./carrier
 import { RECORDINGS, readCarriers } from "./carrier-recordings.js";
 import { RAISED, RISK_CASES, riskOf } from "./carrier-risk.js";
 import { orbitErrors } from "./orbit-errors.js";
+import { pairErrors } from "./pair-errors.js";
 import { loadEsbjerg, NO_ESBJERG } from "./recordings.js";
 import { coldStarts, runSessions } from "./sessions.js";
 
@@ -103,5 +104,9 @@ async function risk(): Promise<Table> {
 }
 
 export async function carrier(): Promise<Table[]> {
-  return [...(NO_ESBJERG ? [] : [await campaign(), await recordings()]), await orbitErrors(), await risk()];
+  return [
+    ...(NO_ESBJERG ? [] : [await campaign(), await recordings(), await pairErrors()]),
+    await orbitErrors(),
+    await risk(),
+  ];
 }

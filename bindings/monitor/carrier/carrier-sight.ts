@@ -1,10 +1,12 @@
 // A line of sight in carrier mode. Until it is smoothed it is the code's; then its range is the carrier plus an ambiguity.
 import type { Measurement } from "../../gnss/epoch.js";
-import { L1_HZ } from "../../gnss/systems.js";
+import { isBeidou3, L1_HZ, SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { clockOf } from "../model/clocks.js";
 import { LineOfSight, type Surroundings } from "../model/line-of-sight.js";
 import type { Alarm } from "../result.js";
 import { bandOf, CARRIER_M, carrierOrbitVarianceM2, signalBiasVarianceM2, stepVarianceM2 } from "./error-model.js";
+
+const BEIDOU = SYSTEM_LETTERS.indexOf("C");
 
 /** What an arc makes of one epoch. Variances are shares of one code's, so that they hold under any noise model. */
 export interface Smoothing {
@@ -138,7 +140,7 @@ export class CarrierSight extends LineOfSight {
 
   smooth(smoothing: Smoothing, epoch: Surroundings): void {
     this.smoothing = smoothing;
-    this.clock = clockOf(this.system, this.band);
+    this.clock = clockOf(this.system, this.band, this.system === BEIDOU && !isBeidou3(this.id));
     this.smoothResidual(smoothing);
     this.smoothVariances(smoothing, epoch);
   }

@@ -43,7 +43,7 @@ export class CarrierSigns {
   /** Looks at an arc that has just broken. */
   look(before: CarrierSight, now: CarrierSight): void {
     const codeM = now.codeM - before.codeM;
-    if (Math.abs(codeM) < LEAST_MOVE_M) return;
+    if (now.lossOfLock || Math.abs(codeM) < LEAST_MOVE_M) return;
     const firstM = now.carrierM - before.carrierM;
     const secondM = firstM - now.geometryFreeM + before.geometryFreeM;
     const ofFirst = mistakeOf(firstM, codeM, now.frequencyHz);

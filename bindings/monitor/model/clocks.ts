@@ -2,12 +2,14 @@
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { Tuning } from "../options.js";
 
-/** One frequency, and three bands for a second. */
-export const MOST_CLOCKS = 4 * SYSTEM_LETTERS.length;
+/** For each system, one frequency and three bands for a second. */
+const USUAL_CLOCKS = 4 * SYSTEM_LETTERS.length;
+/** BeiDou-2's pairs, with B2 or B3, stand metres apart from BeiDou-3's. */
+export const MOST_CLOCKS = USUAL_CLOCKS + 2;
 
 /** @param band Of the second signal, or 0. The clock of one frequency has its system's own index. */
-export function clockOf(system: number, band: number): number {
-  return system + SYSTEM_LETTERS.length * band;
+export function clockOf(system: number, band: number, isBeidou2: boolean): number {
+  return isBeidou2 && band >= 2 ? USUAL_CLOCKS + band - 2 : system + SYSTEM_LETTERS.length * band;
 }
 
 export function isOfPair(clock: number): boolean {

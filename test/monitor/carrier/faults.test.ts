@@ -110,6 +110,14 @@ describe("a fault is found, and its satellite excluded", () => {
   });
 });
 
+test("a receiver's delay between BeiDou-2 and BeiDou-3 does not move the position", async () => {
+  const sky = quiet({ systems: "GC", epochs: 10 });
+  const isOld = ({ id }) => id[0] === "C" && Number(id.slice(1)) < 19;
+  expect(sky[0].satellites.filter(isOld).length).toBeGreaterThan(1);
+  const delayed = changed(sky, (m) => isOld(m) && { pseudorange2M: m.pseudorange2M + 2 });
+  expect(distance((await run(delayed))[9].ecefM, (await run(sky))[9].ecefM)).toBeLessThan(0.01);
+});
+
 test("an exclusion leaves the other satellites their ambiguities", async () => {
   const results = await run(injected(DAY, `${gps}:clock-step:5@${30 * AT}`));
   const cold = await run(injected(DAY, `${gps}:clock-step:5@${30 * AT}`).slice(AT - 9));
@@ -169,7 +177,7 @@ describe("no satellite is blamed for", () => {
       options,
     );
     expectQuiet(results);
-    // Left unfollowed, the oldest arcs would be 75 m behind the newest.
+    // Left unfollowed, the oldest arcs lag the newest, and the position moves by 10 m.
     expect(distance(results.at(-1).ecefM, steady.at(-1).ecefM)).toBeLessThan(3);
   });
 
@@ -211,7 +219,7 @@ describe("no satellite is blamed for", () => {
 
   test("slips of any size in most epochs, which are not taken for a wrong sign", async () => {
     const warnings = [];
-    const epochs = quiet({ lossProbability: 0.4, epochs: 150 });
+    const epochs = changed(quiet({ lossProbability: 0.4, epochs: 150 }), () => ({ lossOfLock: false }));
     expectQuiet(await run(epochs, { onWarning: (message) => warnings.push(message) }));
     expect(warnings).toEqual([]);
   });
