@@ -41,7 +41,7 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [/^#[a-d][PV]\d{4}/, "is an SP3 file of precise orbits; broadcast orbits in a RINEX navigation file are needed"],
   [/IONEX VERSION/, "is an IONEX ionosphere map"],
   [/ANTEX VERSION/, "is an ANTEX antenna file"],
-  [/^\$G[A-Z]{4},/, "is an NMEA log, which holds no ranges"],
+  [/^\$G[A-Z]{4},/, "is an NMEA log, which holds no ranges; have the receiver log UBX-RXM-RAWX or RTCM MSM too"],
   [/^%PDF/, "is a PDF document"],
   [/^version https:\/\/git-lfs/, "is a Git LFS pointer, not the file that it stands for"],
   [/^.{257}ustar/s, "is a tar archive; unpack it first"],

@@ -12,6 +12,8 @@ const OF_NO_USE: readonly string[] = ["no-ephemeris", "no-range", "below-mask", 
 /** A receiver under open sky has sent its first orbit by then. */
 const OVERDUE_S = 90;
 
+export const RAW_ADVICE = "enable UBX-RXM-RAWX and UBX-RXM-SFRBX, or RTCM MSM4 to MSM7 with ephemerides";
+
 export function describeSpan([firstS, lastS]: readonly number[]): string {
   const [from, to] = [firstS, lastS].map((timeS) => formatTime(fromTotalSeconds(Math.round(timeS))));
   return `${from} to ${to}`;

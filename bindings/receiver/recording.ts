@@ -5,6 +5,7 @@ import { badFile } from "../formats/limits.js";
 import { type Warning, Warnings } from "../formats/warnings.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
+import { RAW_ADVICE } from "./coverage.js";
 import { LiveInput } from "./live-input.js";
 import { Observations } from "./observations.js";
 import { choicesOf, type RecordingOptions, refuseCorrections } from "./options.js";
@@ -143,7 +144,9 @@ export class InputRecording implements Recording {
     const reasons = this.live.map((input) => input.silence(withinMs));
     if (this.observations.inputs.some(({ stream }) => stream.calendar.isWaiting) && reasons.includes(undefined))
       return "waiting for ephemerides; they must first tell the week, which the observations lack";
-    return reasons.find(Boolean) ?? "the stream gives no new epochs; bytes arrive, but no observations of a new time";
+    const isRaw = this.tables || this.observations.inputs.some(({ stream }) => !Number.isNaN(stream.calendar.nowS));
+    const lack = isRaw ? "no observations of a new time" : `no raw measurements so far: ${RAW_ADVICE}`;
+    return reasons.find(Boolean) ?? `the stream gives no new epochs; bytes arrive, but ${lack}`;
   }
 
   private async openFiles(files: readonly IdentifiedFile[]): Promise<void> {

@@ -233,6 +233,12 @@ test("a stream that never starts gives its trouble, and ending it is no error", 
     "the stream is silent; connection refused",
   ]));
 
+test("a receiver that sends only NMEA is told what to enable", async () => {
+  const sentence = Buffer.from("$GNGGA,120000.00,,,,,0,00,,,M,,M,,*55\r\n");
+  const [first] = await live(Array(8).fill([sentence, 1000]).flat());
+  expect(first).toMatchObject({ status: "unavailable", reason: expect.stringContaining("enable UBX-RXM-RAWX") });
+});
+
 test("a second live input may bring the ephemerides", async () => {
   const { ephemerides, epochs } = rtcmParts(SCENE);
   const results = await live([500, ...epochs.flatMap((epoch) => [epoch, 1000])], { others: [[ephemerides, 6000]] });

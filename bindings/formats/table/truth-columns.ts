@@ -54,6 +54,7 @@ const FILLER =
 /** Words that make a column something other than the position. */
 const OTHER_QUANTITY =
   /^(s|sd|std|stdev|stddev|dev|sig|sigma|var|variance|cov|rms|err|error|acc|accel|accuracy|unc|uncertainty|v|vel|velocity|speed|rate|d|delta|diff|offset|rel|relative|local|enu|ned|utm|base|msl|amsl|agl|sea|geoid|ortho|orthometric|baro|pressure|dms|dm|ddmm|dddmm|min|minutes|semicircles|geocentric|\d.*)$/;
+const [SHORTEST_GLUED, LONGEST_GLUED] = [3, 20];
 const POSITIONS: readonly TruthKey[] = ["latitude", "longitude", "height", "x", "y", "z"];
 
 function unitsFor(key: TruthKey): Map<string, number> {
@@ -67,6 +68,16 @@ function unitsFor(key: TruthKey): Map<string, number> {
 
 function isUnit(word: string): boolean {
   return DURATIONS.has(word) || ANGLES.has(word) || LENGTHS.has(word) || WEEKS.has(word);
+}
+
+/** In one case of letters, nothing parts a known name from a word before it or a unit after it: `LATITUDEDEGREES`. */
+function unglued(word: string): string[] {
+  if (NAMES.find(word) || FILLER.test(word) || isUnit(word)) return [word];
+  for (let at = SHORTEST_GLUED; at <= Math.min(word.length - SHORTEST_GLUED, LONGEST_GLUED); at++) {
+    const [start, end] = [word.slice(0, at), word.slice(at)];
+    if ((NAMES.find(start) && isUnit(end)) || (FILLER.test(start) && NAMES.find(end))) return [start, end];
+  }
+  return [word];
 }
 
 /** Undefined if the unit is of another quantity, as in `x (m/s)`. */
@@ -84,7 +95,9 @@ export function truthColumnOf(heading: string): TruthColumn | undefined {
   if (/['′]/.test(heading.replace(/^'|'$/g, ""))) return undefined;
   const exact = NAMES.find(heading);
   if (exact) return { key: exact, scale: 1, match: "exact" };
-  const words = wordsOf(heading.replace(/[µμ]s/, "us")).filter((word) => !FILLER.test(word));
+  const words = wordsOf(heading.replace(/[µμ]s/, "us"))
+    .flatMap(unglued)
+    .filter((word) => !FILLER.test(word));
   const whole = columnOf(NAMES.find(words.join("")), [], "worded");
   if (whole) return whole;
   const units = [...new Set(words.filter(isUnit))];

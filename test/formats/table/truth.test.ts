@@ -39,6 +39,7 @@ const GOOD = [
   ["GPS Week,Time of week (s),Latitude (°),Longitude [deg],Ellipsoidal Height (m)\n2300,36000,-0.5,-70.25,152.4\n"],
   [`gps_week,gps_tow_ms,ECEF X (m),y-ecef(m),pos_z\n2300,36000000,${XYZ}\n`],
   ["LatitudeDegrees,LongitudeDegrees,AltitudeMeters,UnixTimeMillis\n-0.5,-70.25,152.4,1707040782000\n"],
+  ["LATITUDEDEGREES,LONGITUDEDEGREES,ellipsoidalheight,UNIXTIMEMILLIS\n-0.5,-70.25,152.4,1707040782000\n"],
   ["millisSinceGpsEpoch,latDeg,lngDeg,heightAboveWgs84EllipsoidM\n1391076000000,-0.5,-70.25,152.4\n"],
   [
     `Time (UTC),lat_rad,lon_rad,height_ft\n2024-02-04 09:59:42,${-0.5 / 57.29577951308232},${-70.25 / 57.29577951308232},500\n`,
