@@ -78,6 +78,7 @@ function placesOf(payload: Payload, level: number, satelliteCount: number, cellC
 export class MsmDecoder {
   private readonly channels: (number | undefined)[];
   private readonly wanted: Wanted;
+  private readonly withPhases: boolean;
   private readonly locks = new LockHistory(MSM_SYSTEMS.length * SATELLITE_SLOTS * SIGNAL_SLOTS);
   private readonly satellites = new Uint8Array(SATELLITE_SLOTS);
   private readonly signals = new Uint8Array(SIGNAL_SLOTS);
@@ -92,6 +93,7 @@ export class MsmDecoder {
   constructor(channels: (number | undefined)[], wanted: Wanted = { systems: SYSTEM_LETTERS, allSignals: true }) {
     this.channels = channels;
     this.wanted = wanted;
+    this.withPhases = wanted.allSignals || wanted.pairs === true;
   }
 
   /** From the time onwards. MSM1 to MSM3 lack whole milliseconds and give no satellites, but may end an epoch. */
@@ -121,7 +123,7 @@ export class MsmDecoder {
         satellites.push({ id: ids[this.satellites[s]], channel: undefined, signals: NO_SIGNALS });
       return part;
     }
-    const allBands = this.wanted.allSignals || this.needsBands[system] > 0;
+    const allBands = this.withPhases || this.needsBands[system] > 0;
     if (this.readSatellites(payload, places, system, station, time.seconds, allBands, satellites)) {
       if (this.needsBands[system] > 0) this.needsBands[system]--;
       return part;
@@ -172,7 +174,7 @@ export class MsmDecoder {
         const rate = roughRateMps === NO_ROUGH_RATE ? NO_FINE_RATE : payload.signedAt(at.rate + 15 * cell, 15);
         const hasRange = hasRough && range !== -1 << (layout.range - 1);
         const hasPhase = hasRough && phase !== -1 << (layout.phase - 1);
-        const lock = this.wanted.allSignals ? payload.unsignedAt(at.lock + layout.lock * cell, layout.lock) : -1;
+        const lock = this.withPhases ? payload.unsignedAt(at.lock + layout.lock * cell, layout.lock) : -1;
         const key = (system * SATELLITE_SLOTS + slot) * SIGNAL_SLOTS + signal;
         const found: Signal = {
           code,
