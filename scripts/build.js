@@ -70,7 +70,11 @@ writeNotices(
     }),
     build({
       ...common,
-      entryPoints: { cli: "bindings/cli/main.ts", "study-worker": "bindings/cli/study-worker.ts" },
+      entryPoints: {
+        cli: "bindings/cli/main.ts",
+        "study-worker": "bindings/cli/study-worker.ts",
+        "reading-worker": "bindings/cli/reading/worker.ts",
+      },
       outdir: "dist",
       platform: "node",
       plugins: [reportsApart],

@@ -9,10 +9,12 @@ import type { MonitorOptions, StationOptions } from "../monitor/options.js";
 import type { UsableResult } from "../monitor/result.js";
 import { settingsOf } from "../monitor/settings.js";
 import { withWaiting } from "../receiver/coverage.js";
+import type { StatedPosition } from "../receiver/observations.js";
 import { type RecordingOptions, withoutReading } from "../receiver/options.js";
 import { InputRecording, type Recording } from "../receiver/recording.js";
 import { stepperOf } from "../receiver/stepper.js";
 import { type CheckedEpoch, compare } from "./checked-epoch.js";
+import { factsOf } from "./facts.js";
 import { type Fault, Injector } from "./fault.js";
 import { Summariser, type Summary } from "./summary.js";
 import { readTruth, type Truth } from "./truth.js";
@@ -40,7 +42,7 @@ export interface Check extends AsyncIterable<CheckedEpoch> {
 function headerPosition(recording: Recording, option: string): Vector3 {
   const { name, headerEcefM } = recording;
   if (headerEcefM) return headerEcefM;
-  const movedAt = recording instanceof InputRecording ? recording.observations.movedAt : undefined;
+  const movedAt = factsOf(recording)?.movedAt;
   if (movedAt)
     throw badFile(
       movedAt,
@@ -74,11 +76,10 @@ async function truthOf(
 const DOUBTFUL_HEADER_M = 100;
 
 function compareHeader(
-  { observations }: InputRecording,
+  position: StatedPosition | undefined,
   { ecefM, hplM, vplM }: UsableResult,
   warnings: Warnings,
 ): void {
-  const { position } = observations;
   const offM = position ? norm(displace(ecefM, position.ecefM, -1)) : 0;
   if (position && offM > DOUBTFUL_HEADER_M + hplM + vplM)
     warnings.add(
@@ -119,10 +120,11 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   const idle = inputs?.live.length ? stepperOf(await createMonitor({ ...monitorOptions, engine: "ts" })) : undefined;
   const epochs = idle && inputs ? watched(recording.epochs, (withinMs) => inputs.silence(withinMs)) : recording.epochs;
   let sawPhase = false;
-  const hasPhase = (): boolean => inputs?.hasPhase ?? sawPhase;
+  const hasPhase = (): boolean => factsOf(recording)?.hasPhase ?? sawPhase;
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<CheckedEpoch> {
-      const isStream = idle !== undefined || inputs?.observations.isStream;
+      const facts = factsOf(recording);
+      const isStream = idle !== undefined || facts?.isStream;
       let headerInDoubt = usesHeader;
       for await (const epoch of epochs) {
         const { time } = epoch;
@@ -130,16 +132,16 @@ export async function checkRecording(recording: Recording, options: CheckOptions
         if ("reason" in epoch)
           result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
         else result = isStream ? withWaiting(step(injector.apply(epoch)), epoch) : step(injector.apply(epoch));
-        if (!inputs && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
+        if (!facts && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
         if (truth) Object.assign(result, compare(result, truth(time)));
-        if (headerInDoubt && inputs && result.hplM !== null) {
-          compareHeader(inputs, result, warnings);
+        if (headerInDoubt && result.hplM !== null) {
+          compareHeader(factsOf(recording)?.position, result, warnings);
           headerInDoubt = false;
         }
         summariser.add(result, time);
         yield result;
       }
-      const movedAt = usesHeader && inputs?.observations.movedAt;
+      const movedAt = usesHeader && factsOf(recording)?.movedAt;
       if (movedAt) warnings.add(movedAt, "the station's position changes; the first was used throughout");
       if (options.carrier && !hasPhase())
         warnings.add("carrier", "the input has no carrier phase, so only code was used");

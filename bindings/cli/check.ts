@@ -1,6 +1,6 @@
 import { setFlagsFromString } from "node:v8";
 import { Command, InvalidArgumentError } from "commander";
-import { type CheckOptions, checkFiles } from "../check/check.js";
+import { type CheckOptions, checkFiles, checkRecording } from "../check/check.js";
 import { IntegrityError } from "../errors.js";
 import { ecefOf, isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { summaryText } from "../report/summary.js";
@@ -9,6 +9,7 @@ import { addCheckFlags, type CheckFlags, checkOptionsOf } from "./check-options.
 import { Inputs } from "./inputs.js";
 import { Messages } from "./io.js";
 import { isAddress } from "./live/address.js";
+import { openInThread } from "./reading/thread.js";
 import { reportWriter } from "./report-file.js";
 import { FORMATS, type Format, writeResults } from "./results.js";
 
@@ -73,7 +74,8 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   const ggaEcefM = flags.gga ?? (stationEcefM === "header" ? undefined : stationEcefM);
   const files = paths.map((path) => inputs.open(path, { ggaEcefM, warn }));
   if (inputs.live || writeReport) inputs.stopOnSignals();
-  const run = await checkFiles(files, options).catch((error) => {
+  const remote = await openInThread(paths, inputs, options);
+  const run = await (remote ? checkRecording(remote, options) : checkFiles(files, options)).catch((error) => {
     inputs.stop();
     throw error;
   });

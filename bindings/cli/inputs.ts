@@ -47,13 +47,14 @@ export class Inputs {
   live = false;
   /** Whether some input is a receiver or a caster. */
   hasReceiver = false;
-  private total = 0;
-  private read = 0;
+  /** The size of all the files, and how much of that has been read. */
+  bytes = 0;
+  bytesRead = 0;
   private keptOpen = 0;
   private catchesSignals = false;
 
   get done(): number {
-    return this.live || this.total === 0 ? Number.NaN : this.read / this.total;
+    return this.live || this.bytes === 0 ? Number.NaN : this.bytesRead / this.bytes;
   }
 
   /** @param receiver Without it, an address is not an input. */
@@ -73,7 +74,7 @@ export class Inputs {
       return statSync(path);
     });
     if (stats.isDirectory()) throw badFile(path, "is a folder; name the files in it");
-    this.total += stats.size;
+    this.bytes += stats.size;
     if (stats.isFile()) return { name: path, data: this.chunksOf(path) };
     if (receiver && stats.isCharacterDevice() && /^\/dev\/(tty[A-Za-z.]|cu\.|rfcomm|serial|gps)/.test(path))
       return this.open(`serial:${path}`, receiver);
@@ -127,7 +128,7 @@ export class Inputs {
         if (length === 0) return;
         if (this.keptOpen > MOST_KEPT_OPEN) close();
         position += length;
-        this.read += length;
+        this.bytesRead += length;
         yield buffer.subarray(0, length);
         await this.heedSignals();
       }

@@ -1,0 +1,28 @@
+import type { StatedPosition } from "../receiver/observations.js";
+import { InputRecording, type Recording } from "../receiver/recording.js";
+
+/** What a check needs to know of a recording's inputs, beside their epochs. It is plain data, and holds so far. */
+export interface InputFacts {
+  /** Whether the orbits arrive among the observations. */
+  readonly isStream: boolean;
+  readonly hasPhase: boolean;
+  /** The antenna's position as the inputs state it, and where that changed, if it did. */
+  readonly position: StatedPosition | undefined;
+  readonly movedAt: string | undefined;
+}
+
+/** A recording whose inputs are read elsewhere. */
+export interface RemoteRecording extends Recording {
+  facts(): InputFacts;
+}
+
+export function factsOfInputs({ observations, hasPhase }: InputRecording): InputFacts {
+  const { isStream, position, movedAt } = observations;
+  return { isStream, hasPhase, position, movedAt };
+}
+
+/** Undefined for a recording that has no inputs. */
+export function factsOf(recording: Recording | RemoteRecording): InputFacts | undefined {
+  if (recording instanceof InputRecording) return factsOfInputs(recording);
+  return "facts" in recording ? recording.facts() : undefined;
+}

@@ -1,0 +1,108 @@
+// Reads long files on a second core, while the first runs the monitor. The results are the same either way.
+import { availableParallelism } from "node:os";
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import type { RemoteRecording } from "../../check/facts.js";
+import { IntegrityError } from "../../errors.js";
+import type { TimedEpoch } from "../../gnss/epoch.js";
+import type { RecordingOptions } from "../../receiver/options.js";
+import type { Inputs } from "../inputs.js";
+import { Unpacker } from "./packing.js";
+import type { Batch, Job, Progress } from "./protocol.js";
+
+/** Less than this is read sooner than a thread can start and warm up. */
+const LEAST_BYTES = 3e6;
+const LIMITS = { maxYoungGenerationSizeMb: 6, codeRangeSizeMb: 16 };
+
+class Batches {
+  private readonly port: MessagePort;
+  private readonly worker: Worker;
+  private readonly waiting = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+  private readonly arrived: Batch[] = [];
+  private failure: Error | undefined;
+  private wake = (): void => undefined;
+
+  constructor(paths: readonly string[], { systems, date, doppler, carrier, corrections }: RecordingOptions) {
+    const { port1, port2 } = new MessageChannel();
+    const options = { systems, date, doppler, carrier, corrections };
+    const workerData: Job = { paths, options, port: port2, waiting: this.waiting };
+    const script = new URL("./reading-worker.js", import.meta.url);
+    this.port = port1;
+    this.worker = new Worker(script, { workerData, transferList: [port2], resourceLimits: LIMITS, execArgv: [] });
+    this.worker.on("error", (error) => {
+      this.failure = error;
+      this.wake();
+    });
+    this.port.on("message", (batch: Batch) => {
+      this.arrived.push(batch);
+      this.wake();
+    });
+    // The thread keeps the process alive only while a batch is awaited.
+    this.worker.unref();
+    this.port.unref();
+  }
+
+  async next(): Promise<Batch> {
+    for (;;) {
+      const batch: Batch | undefined = this.arrived.shift() ?? receiveMessageOnPort(this.port)?.message;
+      if (batch) {
+        Atomics.sub(this.waiting, 0, 1);
+        Atomics.notify(this.waiting, 0);
+        return batch;
+      }
+      if (this.failure) throw this.failure;
+      this.worker.ref();
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+      });
+      this.worker.unref();
+    }
+  }
+}
+
+function throwIfFailed({ end }: Batch): void {
+  if (typeof end === "object") throw end.code ? new IntegrityError(end.code, end.message) : new Error(end.message);
+}
+
+/** Undefined if a thread is not worth starting, or cannot start. @param inputs With all of `paths` opened, and none read. */
+export async function openInThread(
+  paths: readonly string[],
+  inputs: Inputs,
+  options: RecordingOptions,
+): Promise<RemoteRecording | undefined> {
+  if (inputs.live || paths.includes("-") || inputs.bytes < LEAST_BYTES || availableParallelism() < 2) return undefined;
+  let batches: Batches;
+  let batch: Batch;
+  try {
+    batches = new Batches(paths, options);
+    batch = await batches.next();
+  } catch {
+    return undefined;
+  }
+  const unpacker = new Unpacker();
+  let progress: Progress;
+  const take = (): void => {
+    for (const warning of batch.warnings) options.onWarning?.(warning);
+    progress = batch.progress ?? progress;
+    inputs.bytesRead = progress?.bytes ?? 0;
+    unpacker.open(batch.epochs);
+  };
+  take();
+  throwIfFailed(batch);
+  async function* epochs(): AsyncGenerator<TimedEpoch> {
+    while (!batch.end) {
+      batch = await batches.next();
+      take();
+      for (const head of batch.epochs.heads) yield unpacker.epochOf(head);
+    }
+    throwIfFailed(batch);
+  }
+  return {
+    name: (batch.progress as Progress).name,
+    get headerEcefM() {
+      return progress.headerEcefM;
+    },
+    epochs: epochs(),
+    notes: () => progress.notes,
+    facts: () => progress.facts,
+  };
+}

@@ -1,0 +1,45 @@
+// The thread that reads a check's files, and keeps a little ahead of the monitor.
+import { workerData } from "node:worker_threads";
+import { factsOfInputs } from "../../check/facts.js";
+import { IntegrityError } from "../../errors.js";
+import type { TimedEpoch } from "../../gnss/epoch.js";
+import { InputRecording } from "../../receiver/recording.js";
+import { Inputs } from "../inputs.js";
+import { Packer } from "./packing.js";
+import type { Batch, Job } from "./protocol.js";
+
+const BATCH_EPOCHS = 32;
+const MOST_WAITING = 4;
+
+async function read({ paths, options, port, waiting }: Job): Promise<void> {
+  const inputs = new Inputs();
+  const packer = new Packer();
+  const epochs: TimedEpoch[] = [];
+  const warnings: string[] = [];
+  let recording: InputRecording | undefined;
+  const send = (end?: Batch["end"]): void => {
+    const progress = recording && {
+      name: recording.name,
+      headerEcefM: recording.headerEcefM,
+      notes: recording.notes(),
+      facts: factsOfInputs(recording),
+      bytes: inputs.bytesRead,
+    };
+    const batch: Batch = { epochs: packer.pack(epochs.splice(0)), warnings: warnings.splice(0), progress, end };
+    Atomics.add(waiting, 0, 1);
+    port.postMessage(batch, [batch.epochs.rows.buffer]);
+    while (!end && Atomics.wait(waiting, 0, MOST_WAITING) !== "not-equal");
+  };
+  try {
+    const files = paths.map((path) => inputs.open(path));
+    recording = await InputRecording.open(files, { ...options, onWarning: (message) => warnings.push(message) });
+    send();
+    for await (const epoch of recording.epochs) if (epochs.push(epoch) === BATCH_EPOCHS) send();
+    send("done");
+  } catch (error) {
+    const known = error instanceof IntegrityError;
+    send({ code: known ? error.code : undefined, message: known ? error.message : String((error as Error)?.stack) });
+  }
+}
+
+read(workerData);
