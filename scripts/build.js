@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { buildCommand } from "./command.js";
 import { embedded } from "./embed.js";
 
 const LIBRARY_ENTRIES = ["index", "files", "receiver", "study", "report", "engine", "filter", "kalman-filter"];
@@ -22,13 +23,6 @@ function writeNotices(results) {
   });
   writeFileSync("dist/THIRD-PARTY-LICENCES.txt", notices.join(`\n${"-".repeat(80)}\n\n`));
 }
-
-/** The command loads the reports from the library's entry, and only when it writes one. */
-const reportsApart = {
-  name: "reports-apart",
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /^\.\.\/report\.js$/ }, () => ({ path: "./report.js", external: true })),
-};
 
 /** Vite 6 cannot put import() in a Worker, so the library loads at once what the command loads on demand. */
 const importsAtOnce = {
@@ -68,19 +62,7 @@ writeNotices(
       plugins: [importsAtOnce],
       chunkNames: "shared/[name]-[hash]",
     }),
-    build({
-      ...common,
-      entryPoints: {
-        cli: "bindings/cli/main.ts",
-        "study-worker": "bindings/cli/study-worker.ts",
-        "reading-worker": "bindings/cli/reading/worker.ts",
-      },
-      outdir: "dist",
-      platform: "node",
-      plugins: [reportsApart],
-      // commander is CommonJS, and requires Node's own modules.
-      banner: { js: 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);' },
-    }),
+    buildCommand(common),
     build({
       ...common,
       entryPoints: ["page.ts", "worker.ts", "page.css", "index.html"].map((file) => `bindings/web/${file}`),

@@ -52,6 +52,7 @@ function ggaArgument(text: string): Vector3 {
 /**
  * Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor
  * than running them. Optimising less saves a tenth of the whole run. The twin's loops are better off as they are.
+ * This comes last, because V8 takes no stored bytecode, not even Node's own, once a flag has changed.
  */
 function spareTheCompiler(engine: CheckOptions["engine"]): void {
   if (engine === "ts" || !process.versions.v8.startsWith("11.")) return;
@@ -69,7 +70,6 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   const warn = (message: string): void => messages.warn(message);
   const writeReport = reportWriter(flags.report, [...paths, flags.truth, flags.config]);
   const options = { ...(await checkOptionsOf(flags)), onWarning: warn };
-  spareTheCompiler(options.engine);
   const stationEcefM = options.station?.ecefM;
   const ggaEcefM = flags.gga ?? (stationEcefM === "header" ? undefined : stationEcefM);
   const files = paths.map((path) => inputs.open(path, { ggaEcefM, warn }));
@@ -79,6 +79,7 @@ async function check(paths: string[], flags: Flags): Promise<void> {
     inputs.stop();
     throw error;
   });
+  spareTheCompiler(options.engine);
   const onEpoch = ({ status }: { status: string }): void => {
     if (flags.failOnAlert && status === "alert") process.exitCode = 1;
   };

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { IntegrityError } from "../errors.js";
 import { printable } from "../report/text.js";

@@ -57,7 +57,7 @@ test.each([
 test("the command holds neither uPlot nor the report's style, so a plain check does not load them", () => {
   for (const mark of ["u-cursor-x", "side-by-side"]) {
     expect(readFileSync("dist/report.js", "utf8").includes(mark)).toBe(true);
-    expect(readFileSync("dist/cli.js", "utf8").includes(mark)).toBe(false);
+    expect(readFileSync("dist/command/cli.js", "utf8").includes(mark)).toBe(false);
   }
 });
 
