@@ -14,9 +14,12 @@ const CLI = [process.execPath, "dist/cli.js"];
 const ONE_CORE = spawnSync("taskset", ["-c", "0", "true"]).status === 0 ? ["taskset", "-c", "0"] : undefined;
 const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
 
+/** Where this is set, Node parses every certificate before it runs any program. */
+const { NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
+
 function runner([command, ...args]: readonly string[]): () => void {
   return () => {
-    const { status } = spawnSync(command, args, { stdio: "ignore" });
+    const { status } = spawnSync(command, args, { stdio: "ignore", env });
     if (status !== 0) throw new Error(`${command} ${args.join(" ")} exited with ${status}`);
   };
 }

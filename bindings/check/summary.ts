@@ -180,7 +180,8 @@ export class Summariser {
     this.lastJump = result.lastJump ?? this.lastJump;
     if (result.limitsMet) counts.met++;
     for (const { suspect } of result.alarms) if (this.blamed.size < 10) this.blamed.add(suspect);
-    for (const { state } of result.satellites) {
+    for (let i = 0; i < result.satellites.length; i++) {
+      const { state } = result.satellites[i];
       if (state === "used") counts.used++;
       else this.dropped.set(state, (this.dropped.get(state) ?? 0) + 1);
     }

@@ -1,11 +1,11 @@
-import { setFlagsFromString } from "node:v8";
 import { Command, InvalidArgumentError } from "commander";
-import { type CheckOptions, checkFiles, checkRecording } from "../check/check.js";
+import { checkFiles, checkRecording } from "../check/check.js";
 import { IntegrityError } from "../errors.js";
 import { ecefOf, isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { summaryText } from "../report/summary.js";
 import { formatOption, numberArgument, reportOption } from "./arguments.js";
 import { addCheckFlags, type CheckFlags, checkOptionsOf } from "./check-options.js";
+import { spareTheCompiler } from "./compiler.js";
 import { Inputs } from "./inputs.js";
 import { Messages } from "./io.js";
 import { isAddress } from "./live/address.js";
@@ -49,18 +49,6 @@ function ggaArgument(text: string): Vector3 {
   throw new InvalidArgumentError("It must be LAT,LON[,HEIGHT] in degrees and metres, or X,Y,Z in metres.");
 }
 
-/**
- * Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor
- * than running them. Optimising less saves a tenth of the whole run. The twin's loops are better off as they are.
- * This comes last, because V8 takes no stored bytecode, not even Node's own, once a flag has changed.
- */
-function spareTheCompiler(engine: CheckOptions["engine"]): void {
-  if (engine === "ts" || !process.versions.v8.startsWith("11.")) return;
-  setFlagsFromString("--max-inlined-bytecode-size=100");
-  setFlagsFromString("--no-turbo-loop-peeling");
-  setFlagsFromString("--interrupt-budget=250000");
-}
-
 async function check(paths: string[], flags: Flags): Promise<void> {
   if ([...paths, flags.truth, flags.config].filter((path) => path === "-").length > 1) {
     throw new IntegrityError("invalid-option", "standard input (-) can be read only once");
@@ -75,11 +63,11 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   const files = paths.map((path) => inputs.open(path, { ggaEcefM, warn }));
   if (inputs.live || writeReport) inputs.stopOnSignals();
   const remote = await openInThread(paths, inputs, options);
+  if (!remote) spareTheCompiler(options.engine);
   const run = await (remote ? checkRecording(remote, options) : checkFiles(files, options)).catch((error) => {
     inputs.stop();
     throw error;
   });
-  spareTheCompiler(options.engine);
   const onEpoch = ({ status }: { status: string }): void => {
     if (flags.failOnAlert && status === "alert") process.exitCode = 1;
   };

@@ -10,6 +10,7 @@ import type { PackedEpochs } from "./packing.js";
 export interface Job {
   readonly paths: readonly string[];
   readonly options: Omit<RecordingOptions, "onWarning">;
+  readonly engine: string | undefined;
   readonly port: MessagePort;
   /** One shared element: how many batches have been sent and not yet taken. */
   readonly waiting: Int32Array;

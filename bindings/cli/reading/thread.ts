@@ -1,10 +1,10 @@
 // Reads long files on a second core, while the first runs the monitor. The results are the same either way.
 import { availableParallelism } from "node:os";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import type { CheckOptions } from "../../check/check.js";
 import type { RemoteRecording } from "../../check/facts.js";
 import { IntegrityError } from "../../errors.js";
 import type { TimedEpoch } from "../../gnss/epoch.js";
-import type { RecordingOptions } from "../../receiver/options.js";
 import type { Inputs } from "../inputs.js";
 import { Unpacker } from "./packing.js";
 import type { Batch, Job, Progress } from "./protocol.js";
@@ -21,10 +21,16 @@ class Batches {
   private failure: Error | undefined;
   private wake = (): void => undefined;
 
-  constructor(paths: readonly string[], { systems, date, doppler, carrier, corrections }: RecordingOptions) {
+  constructor(paths: readonly string[], { systems, date, doppler, carrier, corrections, engine }: CheckOptions) {
     const { port1, port2 } = new MessageChannel();
     const options = { systems, date, doppler, carrier, corrections };
-    const workerData: Job = { paths, options, port: port2, waiting: this.waiting };
+    const workerData: Job = {
+      paths,
+      options,
+      engine: typeof engine === "string" ? engine : undefined,
+      port: port2,
+      waiting: this.waiting,
+    };
     const script = new URL("./reading-worker.js", import.meta.url);
     this.port = port1;
     this.worker = new Worker(script, { workerData, transferList: [port2], resourceLimits: LIMITS, execArgv: [] });
@@ -67,7 +73,7 @@ function throwIfFailed({ end }: Batch): void {
 export async function openInThread(
   paths: readonly string[],
   inputs: Inputs,
-  options: RecordingOptions,
+  options: CheckOptions,
 ): Promise<RemoteRecording | undefined> {
   if (inputs.live || paths.includes("-") || inputs.bytes < LEAST_BYTES || availableParallelism() < 2) return undefined;
   let batches: Batches;

@@ -4,6 +4,7 @@ import { factsOfInputs } from "../../check/facts.js";
 import { IntegrityError } from "../../errors.js";
 import type { TimedEpoch } from "../../gnss/epoch.js";
 import { InputRecording } from "../../receiver/recording.js";
+import { spareTheCompiler } from "../compiler.js";
 import { Inputs } from "../inputs.js";
 import { Packer } from "./packing.js";
 import type { Batch, Job } from "./protocol.js";
@@ -11,7 +12,8 @@ import type { Batch, Job } from "./protocol.js";
 const BATCH_EPOCHS = 32;
 const MOST_WAITING = 4;
 
-async function read({ paths, options, port, waiting }: Job): Promise<void> {
+async function read({ paths, options, engine, port, waiting }: Job): Promise<void> {
+  spareTheCompiler(engine);
   const inputs = new Inputs();
   const packer = new Packer();
   const epochs: TimedEpoch[] = [];

@@ -1,0 +1,77 @@
+// Long files are read on a second thread. Nothing that the user sees may depend on that.
+import { availableParallelism } from "node:os";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { Packer, Unpacker } from "../../bindings/cli/reading/packing.js";
+import { summaryText } from "../../bindings/report/summary.js";
+import { cli, dataFiles, dataPaths, folderWith, testOnData, testUnless } from "../support/environment.js";
+import { navigationText, observationText } from "../support/rinex.js";
+import { check } from "../support/run.js";
+import { sceneOf } from "../support/scene.js";
+import { epochsOf } from "../support/sky.js";
+import { ndjsonOf } from "../support/table.js";
+
+/** Makes a file long enough for the thread. */
+const PADDING = `${" ".repeat(99)}\n`.repeat(31_000);
+const COUNT_THREADS = "data:text/javascript,process.on('worker',()=>console.error('thread'))";
+const onTwoCores = testUnless(availableParallelism() < 2 ? "there is only one core" : undefined);
+
+function run(files, ...args) {
+  const env = { ...process.env, NODE_OPTIONS: `--import=${COUNT_THREADS}` };
+  const result = cli(["check", ...Object.keys(files), ...args], { cwd: folderWith(files), env });
+  expect(result.stderr).toMatch(/^thread\n/);
+  return result;
+}
+
+const objectsOf = ({ stdout }) => stdout.match(/.+/g).map((line) => JSON.parse(line));
+
+test("any measurements come through packing as they were", () => {
+  const number = fc.double({ noNaN: true });
+  const vector = fc.tuple(number, number, number);
+  const numbers =
+    "rangeRateMps cn0DbHz sigmaM receiverSigmaM receiverSigmaMps uraM frequencyHz carrierM pseudorange2M carrier2M frequency2Hz orbitStepM";
+  const measurement = fc.record(
+    {
+      ...Object.fromEntries(numbers.split(" ").map((key) => [key, number])),
+      ...{ id: fc.string({ maxLength: 1 }), positionM: vector, pseudorangeM: number, velocityMps: vector },
+      ...{ healthy: fc.boolean(), lossOfLock: fc.boolean() },
+    },
+    { requiredKeys: ["id", "positionM", "pseudorangeM"] },
+  );
+  const epoch = fc.record({ time: fc.constant({ week: 1, secondOfWeek: 2 }), satellites: fc.array(measurement) });
+  fc.assert(
+    fc.property(fc.array(fc.array(epoch, { maxLength: 3 }), { maxLength: 3 }), (batches) => {
+      const [packer, unpacker] = [new Packer(), new Unpacker()];
+      for (const epochs of batches) {
+        const pack = structuredClone(packer.pack(epochs));
+        unpacker.open(pack);
+        expect(pack.heads.map((head) => unpacker.epochOf(head))).toEqual(epochs);
+      }
+    }),
+    { seed: 1 },
+  );
+});
+
+onTwoCores("a long RINEX file gives the library's results and warnings", async () => {
+  const scene = sceneOf({ epochs: 200 });
+  const files = { obs: `${observationText(scene)}${PADDING}stray\n`, nav: navigationText(scene) };
+  const { epochs, warnings } = await check(files, { truth: "header" });
+  const result = run(files, "--truth", "header", "--format", "ndjson");
+  expect(objectsOf(result)).toEqual(epochs);
+  expect(warnings).toMatch(/outside any epoch/);
+  expect(result).toMatchObject({ status: 0, stderr: `thread\nwarning: ${warnings}\n` });
+});
+
+onTwoCores("a fault late in a long file costs no epoch before it, and one at the start is named", () => {
+  const late = run({ table: `${ndjsonOf(epochsOf({ epochs: 70 }))}${PADDING}{"time":1}\n` }, "--format", "ndjson");
+  expect(objectsOf(late)).toHaveLength(70);
+  expect(late).toMatchObject({ status: 2, stderr: expect.stringMatching(/error: table, line 31,?071/) });
+  const early = run({ nav: navigationText(sceneOf({ epochs: 1 })) + PADDING });
+  expect(early).toMatchObject({ status: 2, stderr: expect.stringMatching(/error: nav: there are no observations/) });
+});
+
+testOnData("Esbjerg's carrier day has the library's summary", async () => {
+  const { summary } = await check(dataFiles("esbjerg", /M[ON]/), { systems: "E", carrier: true });
+  const { stdout } = cli(["check", ...dataPaths("esbjerg", /M[ON]/), "--systems", "E", "--carrier"]);
+  expect(stdout).toBe(summaryText(summary));
+});
