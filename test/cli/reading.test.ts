@@ -43,7 +43,8 @@ test("any measurements come through packing as they were", () => {
     fc.property(fc.array(fc.array(epoch, { maxLength: 3 }), { maxLength: 3 }), (batches) => {
       const [packer, unpacker] = [new Packer(), new Unpacker()];
       for (const epochs of batches) {
-        const pack = structuredClone(packer.pack(epochs));
+        for (const epoch of epochs) packer.add(epoch);
+        const pack = structuredClone(packer.take());
         unpacker.open(pack);
         expect(pack.heads.map((head) => unpacker.epochOf(head))).toEqual(epochs);
       }

@@ -68,29 +68,38 @@ function read(id: string, rows: Float64Array, at: number): Measurement & Record<
   } as Measurement & Record<keyof Measurement, unknown>;
 }
 
+/** Packs each epoch as it comes. Objects that waited for a whole batch would outlive the young generation, and pile up. */
 export class Packer {
   private readonly numbers = new Map<string, number>();
+  private readonly heads: PackedEpochs["heads"][number][] = [];
+  private readonly newIds: string[] = [];
+  private rows = new Float64Array();
+  private at = 0;
 
-  pack(epochs: readonly TimedEpoch[]): PackedEpochs {
-    const { numbers } = this;
-    const rows = new Float64Array(ROW * epochs.reduce((sum, { satellites }) => sum + satellites.length, 0));
-    const newIds: string[] = [];
-    let at = 0;
-    for (const { satellites } of epochs) {
-      for (let i = 0; i < satellites.length; i++, at += ROW) {
-        const { id } = satellites[i];
-        if (!numbers.has(id)) newIds.push(id);
-        rows[at] = numbers.get(id) ?? numbers.set(id, numbers.size).size - 1;
-        write(satellites[i], rows, at);
-      }
+  /** Returns how many epochs wait to be taken. */
+  add({ time, corrections, skipped, satellites }: TimedEpoch): number {
+    const end = this.at + ROW * satellites.length;
+    if (end > this.rows.length) {
+      const rows = new Float64Array(2 * end);
+      rows.set(this.rows);
+      this.rows = rows;
     }
-    const heads = epochs.map(({ time, corrections, skipped, satellites }) => ({
-      time,
-      corrections,
-      skipped,
-      count: satellites.length,
-    }));
-    return { heads, rows, newIds };
+    for (let i = 0; i < satellites.length; i++, this.at += ROW) {
+      this.rows[this.at] = this.numbers.get(satellites[i].id) ?? this.meet(satellites[i].id);
+      write(satellites[i], this.rows, this.at);
+    }
+    return this.heads.push({ time, corrections, skipped, count: satellites.length });
+  }
+
+  take(): PackedEpochs {
+    const rows = this.rows.slice(0, this.at);
+    this.at = 0;
+    return { heads: this.heads.splice(0), rows, newIds: this.newIds.splice(0) };
+  }
+
+  private meet(id: string): number {
+    this.newIds.push(id);
+    return this.numbers.set(id, this.numbers.size).size - 1;
   }
 }
 

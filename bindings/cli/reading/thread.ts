@@ -11,7 +11,8 @@ import type { Batch, Job, Progress } from "./protocol.js";
 
 /** Less than this is read sooner than a thread can start and warm up. */
 const LEAST_BYTES = 3e6;
-const LIMITS = { maxYoungGenerationSizeMb: 6, codeRangeSizeMb: 16 };
+/** V8 lets a heap grow in proportion to its limit, so a modest one keeps the thread small. */
+const LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 1000, codeRangeSizeMb: 16 };
 
 class Batches {
   private readonly port: MessagePort;

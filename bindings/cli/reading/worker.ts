@@ -2,7 +2,6 @@
 import { workerData } from "node:worker_threads";
 import { factsOfInputs } from "../../check/facts.js";
 import { IntegrityError } from "../../errors.js";
-import type { TimedEpoch } from "../../gnss/epoch.js";
 import { InputRecording } from "../../receiver/recording.js";
 import { spareTheCompiler } from "../compiler.js";
 import { Inputs } from "../inputs.js";
@@ -16,7 +15,6 @@ async function read({ paths, options, engine, port, waiting }: Job): Promise<voi
   spareTheCompiler(engine);
   const inputs = new Inputs();
   const packer = new Packer();
-  const epochs: TimedEpoch[] = [];
   const warnings: string[] = [];
   let recording: InputRecording | undefined;
   const send = (end?: Batch["end"]): void => {
@@ -27,7 +25,7 @@ async function read({ paths, options, engine, port, waiting }: Job): Promise<voi
       facts: factsOfInputs(recording),
       bytes: inputs.bytesRead,
     };
-    const batch: Batch = { epochs: packer.pack(epochs.splice(0)), warnings: warnings.splice(0), progress, end };
+    const batch: Batch = { epochs: packer.take(), warnings: warnings.splice(0), progress, end };
     Atomics.add(waiting, 0, 1);
     port.postMessage(batch, [batch.epochs.rows.buffer]);
     while (!end && Atomics.wait(waiting, 0, MOST_WAITING) !== "not-equal");
@@ -36,7 +34,7 @@ async function read({ paths, options, engine, port, waiting }: Job): Promise<voi
     const files = paths.map((path) => inputs.open(path));
     recording = await InputRecording.open(files, { ...options, onWarning: (message) => warnings.push(message) });
     send();
-    for await (const epoch of recording.epochs) if (epochs.push(epoch) === BATCH_EPOCHS) send();
+    for await (const epoch of recording.epochs) if (packer.add(epoch) === BATCH_EPOCHS) send();
     send("done");
   } catch (error) {
     const known = error instanceof IntegrityError;
