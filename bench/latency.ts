@@ -14,7 +14,7 @@ import { figure } from "../bindings/report/text.js";
 import { quantileOf } from "../bindings/stats/quantiles.js";
 import { faultsAt, placesOf, runDay } from "./campaign.js";
 import { loadEsbjerg, NO_ESBJERG } from "./recordings.js";
-import { alternate } from "./timing.js";
+import { alternate, type Comparison, type Skipped } from "./timing.js";
 
 async function stepTimesUs(epochs: readonly TimedEpoch[], options: MonitorOptions = {}): Promise<number[]> {
   const monitor = await createMonitor(options);
@@ -46,6 +46,16 @@ export async function latency(): Promise<Table> {
     }
   }
   return { title, head: ["Input", "Median", "99.9 %", "Worst"], rows };
+}
+
+/** What it costs to choose the noise model, where the tightest is right. */
+export async function autoNoise(): Promise<(Comparison | Skipped)[]> {
+  const work = 'The monitor on the Esbjerg day, noise: "auto"';
+  if (NO_ESBJERG) return [{ work, skipped: NO_ESBJERG }];
+  const { epochs } = await loadEsbjerg("GEC");
+  const contenders = (["auto", "geodetic"] as const).map((noise) => async () => await stepTimesUs(epochs, { noise }));
+  const [ours, peer] = await alternate(contenders, { rounds: 15, roundMs: 0 });
+  return [{ work, beside: "geodetic", ours, peer, ratio: ours.medianMs / peer.medianMs, target: 1.1, kind: "time" }];
 }
 
 /** Three times the usual sky: each nominal satellite also appears as it will be one and two hours later. */

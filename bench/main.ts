@@ -11,7 +11,7 @@ import { dropIn } from "./drop-in.js";
 import { faults } from "./faults.js";
 import { manyMonitors } from "./fleet.js";
 import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
-import { growth, latency } from "./latency.js";
+import { autoNoise, growth, latency } from "./latency.js";
 import { live } from "./live.js";
 import { memory } from "./memory.js";
 import { againstRtklib, fromRtcm, studies } from "./processes.js";
@@ -25,6 +25,7 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   rtklib: againstRtklib,
   rtcm: fromRtcm,
   studies,
+  auto: autoNoise,
   latency,
   live,
   growth,

@@ -9,10 +9,9 @@ export type {
   DynamicContext,
   DynamicOptions,
   KalmanFilterOptions,
-  Observation,
-  ObservationContext,
   ObservationOptions,
 } from "./filter/compatible/options.js";
+export type { Observation, ObservationContext } from "./filter/compatible/state.js";
 export { getCovariance, KalmanFilter, registerDynamic, registerObservation, State };
 
 /** Not supported: it throws. So do the five that follow. */

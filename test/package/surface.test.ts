@@ -75,3 +75,17 @@ test("imports point one way, and only the command uses Node's modules", () => {
   );
   expect(wrong).toEqual([]);
 });
+
+test("no file imports itself by way of others, not even for a type", () => {
+  const cleared = new Set();
+  const visit = (file, path) => {
+    expect(path).not.toContain(file);
+    if (cleared.has(file)) return;
+    for (const name of importsOf(file).filter((name) => name.startsWith(".")))
+      visit(join(dirname(file), name.replace(/\.js$/, ".ts")), [...path, file]);
+    cleared.add(file);
+  };
+  for (const name of readdirSync("bindings", { recursive: true }))
+    if (name.endsWith(".ts")) visit(join("bindings", name), []);
+  expect(cleared.size).toBeGreaterThan(50);
+});

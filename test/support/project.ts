@@ -5,6 +5,7 @@ import { gzipSync } from "node:zlib";
 import { folderWith } from "./environment.js";
 import { compactText, navigationText } from "./rinex.js";
 import { sceneOf } from "./scene.js";
+import { ubxBytes } from "./ubx.js";
 
 const { name, exports, files } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -17,6 +18,7 @@ export const ENTRIES = Object.keys(exports)
 export const recording = () => ({
   "site.crx.gz": gzipSync(compactText(sceneOf({ epochs: 30 }))),
   "brdc.rnx.gz": gzipSync(navigationText(sceneOf())),
+  "drive.ubx": ubxBytes(sceneOf()),
 });
 
 export function projectWith(own = {}) {

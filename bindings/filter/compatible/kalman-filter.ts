@@ -10,12 +10,11 @@ import type {
   DynamicModel,
   FilterOptions,
   KalmanFilterOptions,
-  Observation,
-  ObservationContext,
   ObservationModel,
   PredictOptions,
 } from "./options.js";
 import { type Motion, Scratch } from "./scratch.js";
+import type { Observation, ObservationContext } from "./state.js";
 import { columnOf, State, valuesOf } from "./state.js";
 import { notSupported, refuseMethods, UNSUPPORTED } from "./unsupported.js";
 

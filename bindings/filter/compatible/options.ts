@@ -1,32 +1,15 @@
 // The shapes that npm kalman-filter takes. Vectors are columns, as there.
 import type { Matrix } from "../../stats/matrix.js";
-import type { State } from "./state.js";
-
-/** One value for each row: a number, a list or a column. Null counts as zero; give it a huge variance. */
-export type Observation = number | readonly (number | null)[] | readonly (readonly (number | null)[])[];
+import type { Observation, ObservationContext, OwnKeys, State } from "./state.js";
 
 /** A matrix, its diagonal, or one number for the whole diagonal. */
 export type Square = number | readonly number[] | Matrix;
-
-/** Keys of your own pass from a call to the model's functions. */
-// biome-ignore lint/suspicious/noExplicitAny: the package has no types, so its users read these keys unchecked.
-type OwnKeys = Record<string, any>;
 
 /** What the functions of a dynamic model receive. */
 export interface DynamicContext extends OwnKeys {
   /** The state from which the step starts. */
   readonly previousCorrected: State;
   /** Of the step being predicted. Undefined only if `init` has no `index`. */
-  readonly index: number;
-}
-
-/** What the functions of an observation model receive. */
-export interface ObservationContext extends OwnKeys {
-  /** The state that is being corrected. */
-  readonly predicted: State;
-  /** A column, in which a null is still null. */
-  readonly observation: Matrix;
-  /** That of `predicted`. */
   readonly index: number;
 }
 

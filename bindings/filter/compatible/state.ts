@@ -1,8 +1,24 @@
 import { quote } from "../../errors.js";
 import { combine, invert, type Matrix, multiply, transpose } from "../../stats/matrix.js";
 import { checkMatrix, invalid, isList } from "../../stats/shapes.js";
-import type { Observation, ObservationContext, ObservationModel } from "./options.js";
 import { notSupported, refuseMethods, UNSUPPORTED } from "./unsupported.js";
+
+/** One value for each row: a number, a list or a column. Null counts as zero; give it a huge variance. */
+export type Observation = number | readonly (number | null)[] | readonly (readonly (number | null)[])[];
+
+/** Keys of your own pass from a call to the model's functions. */
+// biome-ignore lint/suspicious/noExplicitAny: the package has no types, so its users read these keys unchecked.
+export type OwnKeys = Record<string, any>;
+
+/** What the functions of an observation model receive. */
+export interface ObservationContext extends OwnKeys {
+  /** The state that is being corrected. */
+  readonly predicted: State;
+  /** A column, in which a null is still null. */
+  readonly observation: Matrix;
+  /** That of `predicted`. */
+  readonly index: number;
+}
 
 /** The values of an observation, each a number or a row of one. */
 export function valuesOf(observation: Observation, dimension: number | undefined): ArrayLike<unknown> {
@@ -40,7 +56,7 @@ export class State {
 
   /** √(νᵀ (H P Hᵀ)⁻¹ ν) with ν = z − H x, over the rows in `obsIndexes` or all. As in the package, R is not counted. */
   mahalanobis(options: {
-    kf: { observation: ObservationModel };
+    kf: { observation: { dimension?: number; stateProjection: Matrix | ((context: ObservationContext) => Matrix) } };
     observation: Observation;
     obsIndexes?: readonly number[];
   }): number {

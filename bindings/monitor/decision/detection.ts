@@ -79,7 +79,8 @@ export class Detector {
     const alike = intervalS > 0 ? Math.max(1, INDEPENDENT_S / intervalS) : 1;
     const shared = 1 - 1 / alike;
     const lambdaFactor = 1 + CORRELATED_EXCESS.lambda * shared;
-    const thresholds = tests.begin(this.rows(), 1 + CORRELATED_EXCESS.separation * shared, alike);
+    // Only satellites have innovations: a range and a rate each.
+    const thresholds = tests.begin(2 * layout.tracks.size, 1 + CORRELATED_EXCESS.separation * shared, alike);
     for (let axis = 0; axis < 3; axis++) this.testSeparation(site, axis);
     this.doubtM.fill(0);
     for (let filter = 1; filter < bank.filterCount; filter++) {
@@ -136,11 +137,6 @@ export class Detector {
     const hplM = Math.sqrt(level(0, horizontalRiskShare / 2) ** 2 + level(1, horizontalRiskShare / 2) ** 2);
     const vplM = level(2, 1 - horizontalRiskShare) + epoch.verticalBiasM();
     return Number.isFinite(hplM + vplM) ? { hplM, vplM } : undefined;
-  }
-
-  /** A range and a rate for each hypothesis. */
-  private rows(): number {
-    return 2 * Math.max(1, this.source.bank.filterCount - 1);
   }
 
   private testSeparation(site: Site, axis: number): void {
