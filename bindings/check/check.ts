@@ -4,7 +4,7 @@ import { bytesOf, type InputFile } from "../formats/container/bytes.js";
 import { badFile } from "../formats/limits.js";
 import { Warnings } from "../formats/warnings.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
-import { createMonitor } from "../monitor/monitor.js";
+import { createMonitor, createMonitorWith } from "../monitor/monitor.js";
 import type { MonitorOptions, StationOptions } from "../monitor/options.js";
 import type { UsableResult } from "../monitor/result.js";
 import { settingsOf } from "../monitor/settings.js";
@@ -27,6 +27,8 @@ export interface CheckOptions extends Omit<MonitorOptions, "station">, Recording
   readonly truth?: Vector3 | "header" | InputFile | Truth;
   /** Faults to add to the ranges, as objects or as text such as `"G05:step:20@5m+2m"`. */
   readonly inject?: readonly (Fault | string)[];
+  /** Of an epoch with nothing wrong, the caller reads only each satellite's state. @internal */
+  readonly brief?: boolean;
 }
 
 export type { CheckedEpoch };
@@ -89,7 +91,7 @@ function compareHeader(
 }
 
 export async function checkRecording(recording: Recording, options: CheckOptions): Promise<Check> {
-  const { onWarning, station, truth: givenTruth, inject = [], ...rest } = withoutReading(options);
+  const { onWarning, station, truth: givenTruth, inject = [], brief = false, ...rest } = withoutReading(options);
   const inputs = recording instanceof InputRecording ? recording : undefined;
   const usesHeader = givenTruth === "header" || station?.ecefM === "header";
   if (usesHeader) await inputs?.awaitPosition();
@@ -105,7 +107,10 @@ export async function checkRecording(recording: Recording, options: CheckOptions
       ecefM: station.ecefM === "header" ? headerPosition(recording, "station") : station.ecefM,
     },
   };
-  const monitor = await createMonitor(monitorOptions);
+  // Phases and injected faults may be of any size, so those epochs are still checked.
+  const isRaw = factsOf(recording)?.isRaw === true && !options.carrier;
+  const isMeasured = (): boolean => isRaw && injector.injections.length === 0;
+  const monitor = await createMonitorWith(monitorOptions, { brief, isMeasured });
   if (monitor.fallbackReason) warnings.add("engine", `using the TypeScript twin, because ${monitor.fallbackReason}`);
   const summariser = new Summariser({
     name: recording.name,

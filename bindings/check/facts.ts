@@ -6,6 +6,8 @@ export interface InputFacts {
   /** Whether the orbits arrive among the observations. */
   readonly isStream: boolean;
   readonly hasPhase: boolean;
+  /** Whether the epochs are made from raw ranges and orbits, and not taken from a table. */
+  readonly isRaw: boolean;
   /** The antenna's position as the inputs state it, and where that changed, if it did. */
   readonly position: StatedPosition | undefined;
   readonly movedAt: string | undefined;
@@ -16,9 +18,9 @@ export interface RemoteRecording extends Recording {
   facts(): InputFacts;
 }
 
-export function factsOfInputs({ observations, hasPhase }: InputRecording): InputFacts {
+export function factsOfInputs({ observations, hasPhase, isRaw }: InputRecording): InputFacts {
   const { isStream, position, movedAt } = observations;
-  return { isStream, hasPhase, position, movedAt };
+  return { isStream, hasPhase, isRaw, position, movedAt };
 }
 
 /** Undefined for a recording that has no inputs. */

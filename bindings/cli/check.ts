@@ -57,7 +57,8 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   const messages = new Messages(flags.format !== "summary" || paths.some(isAddress));
   const warn = (message: string): void => messages.warn(message);
   const writeReport = reportWriter(flags.report, [...paths, flags.truth, flags.config]);
-  const options = { ...(await checkOptionsOf(flags)), onWarning: warn };
+  const brief = !writeReport && (flags.format === "csv" || flags.format === "summary");
+  const options = { ...(await checkOptionsOf(flags)), onWarning: warn, brief };
   const stationEcefM = options.station?.ecefM;
   const ggaEcefM = flags.gga ?? (stationEcefM === "header" ? undefined : stationEcefM);
   const files = paths.map((path) => inputs.open(path, { ggaEcefM, warn }));

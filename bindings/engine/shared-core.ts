@@ -76,9 +76,8 @@ export class SharedCore {
   step(store: FilterStore, rowCount: number): boolean {
     if (store.data !== this.numbers) {
       if (this.top + store.length > this.start + RESIDENT_LENGTH) this.evict();
-      store.moveTo(this.numbers, this.top);
+      this.top += store.moveTo(this.numbers, this.top, this.start + RESIDENT_LENGTH - this.top);
       this.residents.add(store);
-      this.top += store.length;
     }
     const address = store.start * Float64Array.BYTES_PER_ELEMENT;
     return this.core.stepStored(address, store.states, store.filters, rowCount) !== 0;

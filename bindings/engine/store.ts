@@ -28,6 +28,8 @@ export class FilterStore {
   data: Float64Array = new Float64Array(2);
   start = 0;
   private own = this.data;
+  /** How long the filters may grow where they are. Never more than `own` could take back. */
+  private room = this.own.length;
   private growth = FIRST_GROWTH;
   private readonly lanes: number;
 
@@ -58,12 +60,15 @@ export class FilterStore {
     if (this.data === this.own && this.own.length > MOST_SLACK * this.length) this.resize(SLACK * this.length);
   }
 
-  /** The filters stay in `data` until {@link recall}, which every change of their number or size begins with. */
-  moveTo(data: Float64Array, start: number): void {
+  /** The filters stay in `data` until {@link recall}, or until they outgrow their room there. Returns that room. */
+  moveTo(data: Float64Array, start: number, mostRoom: number): number {
     this.trim();
     data.set(this.own.subarray(0, this.length), start);
     this.data = data;
     this.start = start;
+    // An even length keeps the next bank's filters aligned.
+    this.room = Math.max(this.length, Math.min(this.own.length, mostRoom) & ~1);
+    return this.room;
   }
 
   /** Allocates nothing, so it cannot fail for want of memory. */
@@ -72,6 +77,7 @@ export class FilterStore {
     this.own.set(this.data.subarray(this.start, this.start + this.length));
     this.data = this.own;
     this.start = 0;
+    this.room = this.own.length;
   }
 
   reset(): void {
@@ -97,15 +103,14 @@ export class FilterStore {
         data[to + meanRow + (n + 1) * lanes + lane] = 0;
       }
     }
-    data[this.states++] = 1;
+    data[this.start + this.states++] = 1;
   }
 
   /** The last state takes the place of `state`. */
   removeState(state: number): void {
-    this.recall();
-    const { data, lanes, states: n } = this;
+    const { data, start, lanes, states: n } = this;
     const last = n - 1;
-    data[state] = data[last];
+    data[start + state] = data[start + last];
     for (let filter = 0; filter < this.paddedFilters(); filter++) {
       const base = this.baseOf(filter);
       for (let j = 0; j <= n; j++) {
@@ -131,7 +136,6 @@ export class FilterStore {
 
   /** The last filter takes the place of `filter`. */
   removeFilter(filter: number): void {
-    this.recall();
     this.copy(--this.filters, filter);
   }
 
@@ -141,8 +145,8 @@ export class FilterStore {
   }
 
   private withRoom(states: number, filters: number): Float64Array {
-    this.recall();
     const needed = storeLength(states, filters, this.lanes);
+    if (needed > this.room) this.recall();
     if (needed > this.own.length) {
       this.resize(this.growth * needed);
       this.growth = GROWTH;
@@ -154,6 +158,7 @@ export class FilterStore {
     const data = new Float64Array(Math.floor(length));
     data.set(this.own.subarray(0, this.length));
     this.data = this.own = data;
+    this.room = data.length;
   }
 
   private copy(fromFilter: number, toFilter: number): void {

@@ -125,16 +125,20 @@ function repeatedId(satellites: readonly Measurement[]): string | undefined {
   return repeated?.id;
 }
 
-/** Throws for anything that `step` cannot take, before the monitor changes. Returns the epoch's time. */
-export function checkEpoch(epoch: Epoch, previous: GpsTime | undefined): GpsTime {
-  const time = timeOf(epoch?.time);
+/** An epoch's time, which must follow the one before. */
+export function checkTime(given: Epoch["time"], previous: GpsTime | undefined): GpsTime {
+  const time = timeOf(given);
   if (previous && secondsBetween(previous, time) <= 0) {
     throw new IntegrityError(
       "time-order",
       `time must advance, but ${formatTime(time)} follows ${formatTime(previous)}; call reset() to start again`,
     );
   }
-  const { satellites, skipped } = epoch;
+  return time;
+}
+
+/** Throws for any that `step` cannot take. */
+export function checkSatellites({ satellites, skipped }: Epoch, time: GpsTime): void {
   if (!Array.isArray(satellites)) refuse("epoch", "satellites", "a list", satellites);
   if (skipped !== undefined && !(Array.isArray(skipped) && skipped.every(Boolean)))
     refuse("epoch", "skipped", "a list", skipped);
@@ -148,5 +152,4 @@ export function checkEpoch(epoch: Epoch, previous: GpsTime | undefined): GpsTime
   const repeated = repeatedId(satellites);
   if (repeated)
     throw new IntegrityError("duplicate-satellite", `${repeated} appears twice in the epoch at ${formatTime(time)}`);
-  return time;
 }

@@ -39,6 +39,8 @@ export interface Context {
   readonly lastJump: EpochResult["lastJump"];
   /** The unweighted fit of the satellites in use. */
   readonly geometry: Fit | undefined;
+  /** In an epoch with nothing wrong, give only each satellite's state. */
+  readonly brief: boolean;
 }
 
 /** aᵀ P b, for a packed 3 × 3 matrix. */
@@ -104,6 +106,12 @@ function addTests(result: Draft, sight: LineOfSight, { solution, quarantine }: C
   }
 }
 
+function statesOf({ sights }: LinearisedEpoch): SatelliteResult[] {
+  const satellites: SatelliteResult[] = [];
+  for (let i = 0; i < sights.length; i++) satellites.push(untested(sights[i].id, sights[i].use, null));
+  return satellites;
+}
+
 function satellitesOf({ sights }: LinearisedEpoch, reached: Decision["reached"], context: Context): SatelliteResult[] {
   const { main } = context.solution;
   const clocksM = reached === "solution" ? main.clocksM() : undefined;
@@ -149,7 +157,9 @@ export function describe(
   decision: Decision,
   context: Context,
 ): EpochResult {
-  const satellites = satellitesOf(epoch, decision.reached, context);
+  const usable = decision.status === "usable";
+  const isBrief = context.brief && usable && decision.alarms.length === 0 && context.quarantine.size === 0;
+  const satellites = isBrief ? statesOf(epoch) : satellitesOf(epoch, decision.reached, context);
   for (const alarm of decision.alarms) addAlarm(satellites, alarm);
   const excluded: string[] = [];
   for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
@@ -166,7 +176,6 @@ export function describe(
   const within =
     levels !== undefined &&
     !(levels.hplM > (limits?.horizontalM ?? Number.NaN) || levels.vplM > (limits?.verticalM ?? Number.NaN));
-  const usable = decision.status === "usable";
   // The decision ties the status to the fix and the levels, as EpochResult requires.
   return {
     time: formatTime(epoch.time),

@@ -3,7 +3,7 @@ import { engineOf } from "../engine/select.js";
 import type { Corrections, Epoch, Measurement } from "../gnss/epoch.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import { formatTime, type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
-import { checkEpoch, correctionsOf } from "../gnss/validate.js";
+import { checkSatellites, checkTime, correctionsOf } from "../gnss/validate.js";
 import { Arcs } from "./carrier/arcs.js";
 import type { Finding } from "./decision/detection.js";
 import { ExclusionSearch } from "./decision/exclusion.js";
@@ -42,6 +42,16 @@ export interface Monitor {
   reset(): void;
 }
 
+/** Work that a check can spare its own monitor. Neither changes a position, a level or a decision. */
+export interface Shortcuts {
+  /** Of an epoch with nothing wrong, only each satellite's state will be read. */
+  readonly brief: boolean;
+  /** Whether the epoch comes straight from the measurer, which gives only known keys, distinct ids and values in range. */
+  isMeasured(): boolean;
+}
+
+const NO_SHORTCUTS: Shortcuts = { brief: false, isMeasured: () => false };
+
 function unavailable(reached: Decision["reached"], reason: string, alarms: readonly Alarm[] = []): Decision {
   return { status: "unavailable", reached, reason, alarms };
 }
@@ -61,6 +71,7 @@ class MonitorState {
   private readonly quarantine: Quarantine;
   private readonly noise: NoiseChoice;
   private readonly inputs: InputWatch;
+  private readonly shortcuts: Shortcuts;
   private readonly arcs: Arcs | undefined;
   private lastJump: Context["lastJump"] = null;
   private readonly prediction: Prediction;
@@ -71,7 +82,7 @@ class MonitorState {
   /** Consistent epochs still to pass before trust returns. */
   private distrust = 0;
 
-  constructor(settings: Settings, solution: Solution, inputs: InputWatch) {
+  constructor(settings: Settings, solution: Solution, inputs: InputWatch, shortcuts: Shortcuts) {
     this.arcs = settings.carrier ? new Arcs(settings, inputs.signs) : undefined;
     this.settings = settings;
     this.solution = solution;
@@ -79,11 +90,14 @@ class MonitorState {
     this.prediction = new Prediction(settings);
     this.noise = new NoiseChoice(settings.noises, settings.maxGapS);
     this.inputs = inputs;
+    this.shortcuts = shortcuts;
   }
 
   step(given: Epoch): EpochResult {
-    const time = checkEpoch(given, this.lastTime);
-    const corrections = correctionsOf(given.corrections);
+    const isMeasured = this.shortcuts.isMeasured();
+    const time = checkTime(given?.time, this.lastTime);
+    if (!isMeasured) checkSatellites(given, time);
+    const corrections = (isMeasured && given.corrections) || correctionsOf(given.corrections);
     const { settings, solution, quarantine } = this;
     const nowS = totalSeconds(time);
     this.lastTime = time;
@@ -98,7 +112,7 @@ class MonitorState {
     const predicted = expected && solution.main.position(dt);
     const sights: LineOfSight[] = [];
     for (let i = 0; i < given.satellites.length; i++) sights.push(this.sight(given.satellites[i], nowS));
-    this.inputs.look(given, sights);
+    if (!isMeasured) this.inputs.look(given, sights);
     const { model } = this.noise;
     const epoch = new LinearisedEpoch(
       time,
@@ -121,6 +135,7 @@ class MonitorState {
       quarantine,
       limits: settings.limits,
       lastJump: this.lastJump,
+      brief: this.shortcuts.brief,
       geometry:
         inPlace && decision.alarms.length === 0 && epoch.noise === model ? inPlace : unweightedFit(epoch.used()),
     });
@@ -302,19 +317,23 @@ class MonitorState {
 }
 
 /** Creating is asynchronous, because it may compile WASM. Stepping is synchronous. Monitors share nothing. */
-export async function createMonitor(options: MonitorOptions = {}): Promise<Monitor> {
+export function createMonitor(options: MonitorOptions = {}): Promise<Monitor> {
+  return createMonitorWith(options, NO_SHORTCUTS);
+}
+
+export async function createMonitorWith(options: MonitorOptions, shortcuts: Shortcuts): Promise<Monitor> {
   const settings = settingsOf(options);
   const engine = await engineOf(options);
   const solution = await Solution.create(engine, settings);
   const inputs = new InputWatch(options.onWarning ?? ((message) => console.warn(`gnss-integrity: ${message}`)));
-  let state = new MonitorState(settings, solution, inputs);
+  let state = new MonitorState(settings, solution, inputs, shortcuts);
   return {
     engine: engine.name,
     fallbackReason: engine.fallbackReason,
     step: (epoch) => state.step(epoch),
     reset() {
       solution.deltaLambda?.reset();
-      state = new MonitorState(settings, solution, inputs);
+      state = new MonitorState(settings, solution, inputs, shortcuts);
     },
   };
 }

@@ -4,7 +4,7 @@ import { frequencyOf } from "../gnss/bands.js";
 import type { Observation, RawEpoch, Signal } from "../gnss/observation.js";
 import { normaliseId } from "../gnss/systems.js";
 import type { GpsTime } from "../gnss/time.js";
-import { checkEpoch, MAX_EPOCH_SATELLITES } from "../gnss/validate.js";
+import { checkTime, MAX_EPOCH_SATELLITES } from "../gnss/validate.js";
 
 const NUMBERS = [
   "pseudorangeM",
@@ -61,7 +61,7 @@ function observationOf(given: Observation): Observation {
 
 /** A checked copy. */
 export function rawEpochOf(given: RawEpoch): { time: GpsTime; satellites: Observation[] } {
-  const time = checkEpoch({ time: given?.time, satellites: [] }, undefined);
+  const time = checkTime(given?.time, undefined);
   const { satellites } = given;
   if (!Array.isArray(satellites) || satellites.length > MAX_EPOCH_SATELLITES)
     refuse("epoch", "satellites", `a list of at most ${MAX_EPOCH_SATELLITES}`, satellites);

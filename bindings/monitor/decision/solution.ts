@@ -55,7 +55,7 @@ export class Solution {
 
   /** Undefined also if so many satellites have risen that the hypotheses must be planned again. */
   advance(epoch: LinearisedEpoch): Findings {
-    if (!this.banks.every((bank) => bank.advance(epoch))) return undefined;
+    for (let i = 0; i < this.banks.length; i++) if (!this.banks[i].advance(epoch)) return undefined;
     return this.main.layout.unmonitored > UNMONITORED_SHARE * this.settings.integrityRisk
       ? undefined
       : this.test(epoch);
@@ -103,8 +103,10 @@ export class Solution {
   }
 
   private test(epoch: LinearisedEpoch): Findings {
-    const findings = this.detectors.flatMap((detector) => detector.test(epoch.site));
+    const findings = this.detector.test(epoch.site);
+    if (this.detectors.length > 1) findings.push(...this.detectors[1].test(epoch.site));
     if (this.settings.carrier) this.addSignalFindings(epoch.sights as readonly CarrierSight[], findings);
+    if (findings.length === 0) return findings;
     if (findings.some((finding) => !Number.isFinite(finding.alarm.statistic))) return undefined;
     return findings.sort((a, b) => b.significance - a.significance);
   }

@@ -14,7 +14,8 @@ export class LinearisedEpoch implements Surroundings {
   /** The linearisation point, which every filter shares. */
   site: Site;
   noise: Noise;
-  readonly directCn0DbHz: number;
+  /** It begins as a double, or the first value that is not whole would undo the code that V8 has optimised. */
+  readonly directCn0DbHz: number = Number.NaN;
 
   constructor(time: GpsTime, corrections: Corrections, sights: readonly LineOfSight[], noise: Noise, start: Vector3) {
     this.time = time;
