@@ -1,13 +1,42 @@
+// Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor than
+// running them. These settings hold for every thread, and change no result.
 import { setFlagsFromString } from "node:v8";
 
+const IS_NODE_20 = process.versions.v8.startsWith("11.");
+/** By then, all that runs for each satellite has been optimised. */
+const WARM_EPOCHS = 500;
+/** What is left runs once an epoch, and takes more epochs than this to repay its compiling. */
+const PAYBACK_EPOCHS = 3000;
+
 /**
- * Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor
- * than running them. Optimising less saves a tenth of the whole run. The twin's loops are better off as they are.
- * It holds for every thread. Call it late: once a flag has changed, V8 takes no stored bytecode, not even Node's own.
+ * Optimising less saves a tenth of the whole run. The twin's loops are better off as they are.
+ * Call it late: once a flag has changed, V8 takes no stored bytecode, not even Node's own.
  */
 export function spareTheCompiler(engine: unknown): void {
-  if (engine === "ts" || !process.versions.v8.startsWith("11.")) return;
+  if (engine === "ts" || !IS_NODE_20) return;
   setFlagsFromString("--max-inlined-bytecode-size=100");
   setFlagsFromString("--no-turbo-loop-peeling");
-  setFlagsFromString("--interrupt-budget=250000");
+  setFlagsFromString("--interrupt-budget=130000");
+  // Epochs are held for a while and then dropped, which V8 would take for a long life.
+  setFlagsFromString("--no-allocation-site-pretenuring");
+  setFlagsFromString("--semi-space-growth-factor=16");
+}
+
+/** Stops optimising near the end of the files, and starts again if the end does not come. */
+export class CompilerRest {
+  private last = { epochs: 0, done: 0 };
+  private endEpoch = Number.NaN;
+  private isResting = false;
+
+  /** @param done The share of the files that has been read, or NaN. */
+  update(epochs: number, done: number): void {
+    const { last } = this;
+    if (done > last.done) {
+      this.endEpoch = epochs + ((1 - done) * (epochs - last.epochs)) / (done - last.done);
+      this.last = { epochs, done };
+    }
+    const rests = IS_NODE_20 && epochs >= WARM_EPOCHS && Math.abs(this.endEpoch - epochs) < PAYBACK_EPOCHS;
+    if (rests !== this.isResting) setFlagsFromString(rests ? "--no-turbofan" : "--turbofan");
+    this.isResting = rests;
+  }
 }

@@ -7,6 +7,7 @@ import { geoJsonWriter, kmlWriter } from "../report/map-formats.js";
 import { nmeaSentences } from "../report/nmea.js";
 import { TOO_TIGHT } from "../report/summary.js";
 import { count, printableJson } from "../report/text.js";
+import { CompilerRest } from "./compiler.js";
 import type { Inputs } from "./inputs.js";
 import { type Messages, Output } from "./io.js";
 import { liveDisplay } from "./live/display.js";
@@ -55,6 +56,8 @@ export async function writeResults(
   const writer: Writer = WRITERS[format]({ describe, inputs });
   const output = new Output();
   const report = writeReport && (await import("../report.js")).createCheckReport();
+  // A report has its own work still to do at the end.
+  const rest = report ? undefined : new CompilerRest();
   let epochs = 0;
   const label = (): string => count(epochs, "epoch");
   let hasFailed = true;
@@ -72,7 +75,10 @@ export async function writeResults(
         inputs?.stop();
         break;
       }
-      if (epochs % EPOCHS_BETWEEN_SIGNALS === 0) await inputs?.heedSignals();
+      if (inputs && epochs % EPOCHS_BETWEEN_SIGNALS === 0) {
+        rest?.update(epochs, inputs.done);
+        await inputs.heedSignals();
+      }
       messages.progress(inputs?.done ?? Number.NaN, label);
     }
     hasFailed = false;

@@ -80,8 +80,8 @@ export function transmissionOf(record: Ephemeris): number {
   if (given === 0 || !(Math.abs(given) < 2 * WEEK_S)) return Number.NaN;
   const referenceS = referenceOf(record);
   // GLONASS counts seconds of the UTC day in RINEX 2, and of the week later.
-  const [periodS, lagS] =
-    id[0] === "R" ? [DAY_S, leapSecondsAt(referenceS)] : [WEEK_S, id[0] === "C" ? BEIDOU_LAG_S : 0];
+  const periodS = id[0] === "R" ? DAY_S : WEEK_S;
+  const lagS = id[0] === "R" ? leapSecondsAt(referenceS) : id[0] === "C" ? BEIDOU_LAG_S : 0;
   const sentS = given + lagS + periodS * Math.round((referenceS - given - lagS) / periodS);
   return Math.abs(sentS - referenceS) <= (id[0] === "R" ? 3600 : DAY_S) ? sentS : Number.NaN;
 }

@@ -36,7 +36,7 @@ export function displace(a: Vector3, b: Vector3, factor = 1): Vector3 {
 }
 
 export function siteAt(ecefM: Vector3): Site {
-  const [x, y, z] = ecefM;
+  const { 0: x, 1: y, 2: z } = ecefM;
   const p = Math.sqrt(x * x + y * y);
   // Iterates on where the ellipsoid's normal crosses the polar axis. Each turn gains a factor of 150.
   let normalZ = z / (1 - ECCENTRICITY_2);

@@ -111,8 +111,8 @@ export class LookAhead<T extends Held> {
 
   /** Of the first epoch in order that is not before a time. */
   private indexOf(time: GpsTime): number {
-    let [low, high] = [this.orderedFrom, this.held.length];
-    while (low < high) {
+    let low = this.orderedFrom;
+    for (let high = this.held.length; low < high; ) {
       const middle = (low + high) >> 1;
       if (secondsBetween(this.held[middle].time, time) > SAME_TAG_S) low = middle + 1;
       else high = middle;

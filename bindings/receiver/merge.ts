@@ -60,7 +60,26 @@ export function joined<T extends Placed>(first: T, second: T, join: Join<T>): T 
 }
 
 /** The files' epochs in time order. */
-export async function* merge<T extends Placed>(sources: readonly Source<T>[], join: Join<T>): AsyncGenerator<T> {
+export function merge<T extends Placed>(sources: readonly Source<T>[], join: Join<T>): AsyncIterable<T> {
+  return sources.length === 1 && !sources[0].leg?.isTaken ? alone(sources[0]) : mergeSeveral(sources, join);
+}
+
+/** With nothing to merge, a source's epochs need not pass through another generator. */
+function alone<T>(source: Source<T>): AsyncIterable<T> {
+  const iterator: AsyncIterator<T> = {
+    next() {
+      const { next: value } = source;
+      if (!value) return source.epochs.next();
+      source.next = undefined;
+      source.leg?.release();
+      return Promise.resolve({ done: false, value });
+    },
+    return: () => source.epochs.return(undefined),
+  };
+  return { [Symbol.asyncIterator]: () => iterator };
+}
+
+async function* mergeSeveral<T extends Placed>(sources: readonly Source<T>[], join: Join<T>): AsyncGenerator<T> {
   try {
     for (;;) {
       let earliest: T | undefined;

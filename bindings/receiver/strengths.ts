@@ -73,7 +73,8 @@ export class StrengthWatch {
 
   private judge(system: number, isFaint: boolean): void {
     const bit = 1 << system;
-    const [count, highest] = [this.counts[system], this.highest[system]];
+    const count = this.counts[system];
+    const highest = this.highest[system];
     const isProven = (this.proven & bit) !== 0;
     const isFeeble = count >= SEVERAL ? highest < LEAST_STRONGEST_DB_HZ : highest <= HIGHEST_CLASS && this.proven === 0;
     // Where a file has shown dB-Hz, low values are a fading or jammed sky.

@@ -11,7 +11,18 @@ export class Patient<T> {
     this.iterator = iterable[Symbol.asyncIterator]();
   }
 
-  async next(timeoutMs = Number.POSITIVE_INFINITY): Promise<IteratorResult<T> | typeof TIMED_OUT> {
+  next(timeoutMs = Number.POSITIVE_INFINITY): Promise<IteratorResult<T> | typeof TIMED_OUT> {
+    return this.pending || Number.isFinite(timeoutMs) ? this.within(timeoutMs) : this.iterator.next();
+  }
+
+  /** It does not wait for an iterator that is itself waiting. */
+  async close(): Promise<void> {
+    const closing = this.iterator.return?.();
+    if (this.pending && !this.settled) closing?.catch(() => undefined);
+    else await closing;
+  }
+
+  private async within(timeoutMs: number): Promise<IteratorResult<T> | typeof TIMED_OUT> {
     if (!this.pending) {
       const settle = (): void => {
         this.settled = true;
@@ -30,13 +41,6 @@ export class Patient<T> {
     }
     this.pending = undefined;
     return pending;
-  }
-
-  /** It does not wait for an iterator that is itself waiting. */
-  async close(): Promise<void> {
-    const closing = this.iterator.return?.();
-    if (this.pending && !this.settled) closing?.catch(() => undefined);
-    else await closing;
   }
 
   private sleep(ms: number): Promise<void> {

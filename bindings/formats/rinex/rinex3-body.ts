@@ -69,7 +69,10 @@ export class Rinex3Body extends ObservationBody<TextRow> {
     if (!epoch || (this.file.unterminated && text.length < 35))
       this.file.warn("an epoch line cannot be read, so its epoch is skipped");
     else if (!epoch.time) this.eventLines = epoch.count;
-    else [this.epoch, this.rowsLeft] = [epoch, epoch.count];
+    else {
+      this.epoch = epoch;
+      this.rowsLeft = epoch.count;
+    }
   }
 
   private readRow(text: string): void {
