@@ -45,12 +45,18 @@ export async function buildCommand(common) {
     footer: { js: "})" },
   });
   for (const name of names) {
-    await build({
-      entryPoints: ["bindings/cli/launch.ts"],
-      outfile: `dist/${name}.js`,
-      define: { BUNDLE: JSON.stringify(name) },
-      banner: { js: name === "cli" ? "#!/usr/bin/env node" : "" },
-    });
+    const define = { BUNDLE: JSON.stringify(name) };
+    // The monitor waits for the reading thread, which starts sooner without Node's loader of ES modules.
+    const launcher =
+      name === "reading-worker"
+        ? {
+            outfile: `dist/${name}.cjs`,
+            format: "cjs",
+            define: { ...define, "import.meta.url": "moduleUrl" },
+            banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
+          }
+        : { outfile: `dist/${name}.js`, define, banner: { js: name === "cli" ? "#!/usr/bin/env node" : "" } };
+    await build({ entryPoints: ["bindings/cli/launch.ts"], ...launcher });
   }
   execFileSync(process.execPath, ["--eval", STORE_BYTECODE, ...names.map((name) => `dist/command/${name}`)]);
   return result;

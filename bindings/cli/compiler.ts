@@ -14,6 +14,8 @@ const PAYBACK_EPOCHS = 3000;
  */
 export function spareTheCompiler(engine: unknown): void {
   if (engine === "ts" || !IS_NODE_20) return;
+  // The readers time their input, and Node loads its clock on first use.
+  performance.now();
   setFlagsFromString("--max-inlined-bytecode-size=100");
   setFlagsFromString("--no-turbo-loop-peeling");
   setFlagsFromString("--interrupt-budget=130000");

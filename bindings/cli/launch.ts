@@ -6,12 +6,12 @@ import { createRequire } from "node:module";
 declare const BUNDLE: string;
 
 // An import of these would load every module that they could ever need.
-const require = createRequire(import.meta.url);
-const { existsSync, readFileSync }: typeof import("node:fs") = require("node:fs");
-const { Script }: typeof import("node:vm") = require("node:vm");
+const load = createRequire(import.meta.url);
+const { existsSync, readFileSync }: typeof import("node:fs") = load("node:fs");
+const { Script }: typeof import("node:vm") = load("node:vm");
 
 const source = new URL(`./command/${BUNDLE}.js`, import.meta.url);
 const bytecode = new URL(`./command/${BUNDLE}.bytecode`, import.meta.url);
 const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
 const start = new Script(readFileSync(source, "utf8"), { filename: source.href, cachedData }).runInThisContext();
-start(require, import.meta.url, (specifier: string) => import(specifier));
+start(load, import.meta.url, (specifier: string) => import(specifier));

@@ -203,13 +203,14 @@ class KeplerOrbit implements Orbit {
 
   constructor(record: Ephemeris, healthy: boolean) {
     const { fields } = record;
-    const [, , , , crs, deltaN, m0, cuc, e, cus, sqrtA, toe, cic, omega0, cis, i0, crc, omega, omegaDot, iDot] = fields;
     this.record = record;
     this.system = record.id[0];
     this.referenceS = referenceOf(record);
     this.healthy = healthy;
     this.uraM = Math.max(fields[KEPLER.accuracy], this.system === "E" ? 0 : LEAST_URA_M);
     this.frequencyHz = this.system === "C" ? B1I_HZ : L1_HZ;
+    const { 4: crs, 5: deltaN, 6: m0, 7: cuc, 8: e, 9: cus, 10: sqrtA, 11: toe, 12: cic, 13: omega0 } = fields;
+    const { 14: cis, 15: i0, 16: crc, 17: omega, 18: omegaDot, 19: iDot } = fields;
     const elements = { sqrtA, e, m0, deltaN, omega, omega0, omegaDot, i0, iDot, cuc, cus, crc, crs, cic, cis, toe };
     this.kepler = new Kepler(elements, this.system);
     this.clock = fields;

@@ -29,7 +29,10 @@ export function isFirstBand(id: string, code: string): boolean {
 
 /** What another signal on the same band gives. Zero stands for a missing value. */
 function ofBand({ observation, signal }: Tracked, key: "dopplerHz" | "cn0DbHz"): number | undefined {
-  return observation.signals.find((other) => other[key] && other.code[0] === signal.code[0])?.[key];
+  const { signals } = observation;
+  // Mostly there is no other.
+  if (signals.length < 2) return undefined;
+  return signals.find((other) => other[key] && other.code[0] === signal.code[0])?.[key];
 }
 
 function sigmaOf(value: number | undefined): number | undefined {

@@ -70,7 +70,8 @@ export class Parts {
       const isNew = system !== "S" && !group.systems.includes(system) && !group.systems.includes("S");
       const satellites = isNew ? known.concat(part.satellites) : mergeSatellites(known, part.satellites);
       if (group === this.sent && satellites !== known) this.distrust(part);
-      group.epoch = { ...group.epoch, satellites };
+      const { time, input, at, rounded } = group.epoch;
+      group.epoch = { time, satellites, input, at, rounded };
       if (!group.systems.includes(system)) group.systems += system;
     } else {
       this.groups.push({ epoch: part, systems: system });
@@ -97,7 +98,10 @@ export class Parts {
     for (const group of this.groups.slice(this.examined))
       if (secondsBetween(main.epoch.time, group.epoch.time) < 0) this.drop(group, main);
     this.expected = this.trustsLast ? 0 : this.count;
-    [this.groups, this.count, this.closed, this.sent] = [[], 0, false, undefined];
+    this.groups = [];
+    this.count = 0;
+    this.closed = false;
+    this.sent = undefined;
   }
 
   private distrust(part: SourceEpoch): void {

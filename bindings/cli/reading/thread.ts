@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { CheckOptions } from "../../check/check.js";
 import type { RemoteRecording } from "../../check/facts.js";
+import { engineOf } from "../../engine/select.js";
 import { IntegrityError } from "../../errors.js";
 import type { TimedEpoch } from "../../gnss/epoch.js";
 import type { Inputs } from "../inputs.js";
@@ -32,7 +33,7 @@ class Batches {
       port: port2,
       waiting: this.waiting,
     };
-    const script = new URL("./reading-worker.js", import.meta.url);
+    const script = new URL("./reading-worker.cjs", import.meta.url);
     this.port = port1;
     this.worker = new Worker(script, { workerData, transferList: [port2], resourceLimits: LIMITS, execArgv: [] });
     this.worker.on("error", (error) => {
@@ -76,11 +77,13 @@ export async function openInThread(
   inputs: Inputs,
   options: CheckOptions,
 ): Promise<RemoteRecording | undefined> {
-  if (inputs.live || paths.includes("-") || inputs.bytes < LEAST_BYTES || availableParallelism() < 2) return undefined;
+  if (inputs.live || paths.includes("-") || inputs.bytes < Number(process.env.LB ?? LEAST_BYTES) || availableParallelism() < 2) return undefined;
   let batches: Batches;
   let batch: Batch;
   try {
     batches = new Batches(paths, options);
+    // This thread has nothing else to do until the orbits are read. Any failure comes again when the monitor is made.
+    engineOf(options).catch(() => undefined);
     batch = await batches.next();
   } catch {
     return undefined;

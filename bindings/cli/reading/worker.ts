@@ -34,7 +34,13 @@ async function read({ paths, options, engine, port, waiting }: Job): Promise<voi
     const files = paths.map((path) => inputs.open(path));
     recording = await InputRecording.open(files, { ...options, onWarning: (message) => warnings.push(message) });
     send();
-    for await (const epoch of recording.epochs) if (packer.add(epoch) === BATCH_EPOCHS) send();
+    // The first batches are small, so that the monitor can begin.
+    let batchEpochs = 1;
+    for await (const epoch of recording.epochs) {
+      if (packer.add(epoch) < batchEpochs) continue;
+      send();
+      batchEpochs = Math.min(batchEpochs + 1, BATCH_EPOCHS);
+    }
     send("done");
   } catch (error) {
     const known = error instanceof IntegrityError;

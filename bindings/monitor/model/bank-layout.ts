@@ -1,7 +1,7 @@
 // Keeps a bank's states and filters in step with the satellites as they rise and set.
 import type { Bank, BankShape } from "../../engine/engine.js";
 import { InnovationWindow } from "../../filter/decision/innovation-window.js";
-import { isNegligible } from "../../filter/decision/negligible.js";
+import { differingState } from "../../filter/decision/negligible.js";
 import { DEGREE } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { Settings } from "../settings.js";
@@ -39,6 +39,8 @@ export interface Track extends SlowError {
   setting: boolean;
   filter: number;
   lastSeenS: number;
+  /** Once it is gone, the state that last kept its filter from being dropped. */
+  differsIn: number;
   /** Its range's row in the last step, or −1 if it was absent. Its rate, if any, is the next row. */
   row: number;
   hasRate: boolean;
@@ -111,7 +113,8 @@ export class BankLayout {
       track.row = -1;
       if (previousS - track.lastSeenS <= DROPOUT_S) continue;
       // A set satellite's fault lives on in the main filter, so its filter stays until the two have become the same.
-      if (isNegligible(this.bank, track.filter, track.state)) this.remove(track);
+      track.differsIn = differingState(this.bank, track.filter, track.state, track.differsIn);
+      if (track.differsIn < 0) this.remove(track);
       else if (track.setting) this.dropStates(track);
     }
     const tracks: Track[] = [];
@@ -194,6 +197,7 @@ export class BankLayout {
       setting: false,
       filter: bank.filterCount,
       lastSeenS: 0,
+      differsIn: 0,
       row: -1,
       hasRate: false,
     };
