@@ -14,7 +14,10 @@ export interface Reading extends Wanted {
 }
 
 /** An Android log begins with `#` or `MessageType`, and no RINEX record does. */
-const ANDROID_INITIALS = [35, 77];
+function mayBeAndroid(text: string): boolean {
+  const initial = text.charCodeAt(0);
+  return initial === 35 || initial === 77;
+}
 
 /** Both labels end in a letter, hold an X, and stand in column 61 or at the end. Few records have a letter in either place. */
 function mayOpen(text: string): boolean {
@@ -53,7 +56,7 @@ export class DocumentDecoder implements LineDecoder {
 
   line(text: string): void {
     if (text.length >= 78 && mayOpen(text) && this.opens(text)) return;
-    if ((!this.open || (this.inRinex && ANDROID_INITIALS.includes(text.charCodeAt(0)))) && isAndroidLog(text)) {
+    if ((!this.open || (this.inRinex && mayBeAndroid(text))) && isAndroidLog(text)) {
       this.end();
       this.open = placed(androidDecoder(this.sink), this.file);
     }

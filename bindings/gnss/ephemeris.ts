@@ -97,7 +97,8 @@ export function isSameRecord(a: Ephemeris, b: Ephemeris): boolean {
 
 /** Whether two records put their satellites in one place: by GLONASS's position, or the others' anomaly and node. */
 export function isSameOrbit({ fields: a, clockReferenceS }: Ephemeris, b: Ephemeris): boolean {
-  return clockReferenceS === b.clockReferenceS && [6, 7, 11, 13].every((i) => a[i] === b.fields[i]);
+  if (clockReferenceS !== b.clockReferenceS || a[6] !== b.fields[6]) return false;
+  return a[7] === b.fields[7] && a[11] === b.fields[11] && a[13] === b.fields[13];
 }
 
 export function isHealthy({ id, fields }: Ephemeris): boolean {

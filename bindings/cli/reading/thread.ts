@@ -77,7 +77,7 @@ export async function openInThread(
   inputs: Inputs,
   options: CheckOptions,
 ): Promise<RemoteRecording | undefined> {
-  if (inputs.live || paths.includes("-") || inputs.bytes < Number(process.env.LB ?? LEAST_BYTES) || availableParallelism() < 2) return undefined;
+  if (inputs.live || paths.includes("-") || inputs.bytes < LEAST_BYTES || availableParallelism() < 2) return undefined;
   let batches: Batches;
   let batch: Batch;
   try {
