@@ -1,6 +1,6 @@
 // Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor than
 // running them. These settings hold for every thread, and change no result.
-import { setFlagsFromString } from "node:v8";
+import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
 
 const IS_NODE_20 = process.versions.v8.startsWith("11.");
 /** By then, all that runs for each satellite has been optimised. */
@@ -21,7 +21,17 @@ export function spareTheCompiler(engine: unknown): void {
   setFlagsFromString("--interrupt-budget=130000");
   // Epochs are held for a while and then dropped, which V8 would take for a long life.
   setFlagsFromString("--no-allocation-site-pretenuring");
-  setFlagsFromString("--semi-space-growth-factor=16");
+  // A small young generation is collected too often, so it grows in larger steps.
+  setFlagsFromString("--semi-space-growth-factor=4");
+}
+
+/** A young generation that has grown to this, in its two halves, gains little by taking as much again. */
+const ENOUGH_YOUNG_BYTES = 15e6;
+
+/** Call now and then. It leaves room for the reading thread. */
+export function limitTheHeap(): void {
+  const young = IS_NODE_20 ? getHeapSpaceStatistics().find((space) => space.space_name === "new_space") : undefined;
+  if (young && young.space_size >= ENOUGH_YOUNG_BYTES) setFlagsFromString("--semi-space-growth-factor=1");
 }
 
 /** Stops optimising near the end of the files, and starts again if the end does not come. */

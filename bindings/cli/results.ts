@@ -7,7 +7,7 @@ import { geoJsonWriter, kmlWriter } from "../report/map-formats.js";
 import { nmeaSentences } from "../report/nmea.js";
 import { TOO_TIGHT } from "../report/summary.js";
 import { count, printableJson } from "../report/text.js";
-import { CompilerRest } from "./compiler.js";
+import { CompilerRest, limitTheHeap } from "./compiler.js";
 import type { Inputs } from "./inputs.js";
 import { type Messages, Output } from "./io.js";
 import { liveDisplay } from "./live/display.js";
@@ -77,6 +77,7 @@ export async function writeResults(
       }
       if (inputs && epochs % EPOCHS_BETWEEN_SIGNALS === 0) {
         rest?.update(epochs, inputs.done);
+        limitTheHeap();
         await inputs.heedSignals();
       }
       messages.progress(inputs?.done ?? Number.NaN, label);
