@@ -35,6 +35,7 @@ const EPOCH_KEYS: Readonly<Record<keyof Epoch, string>> = {
 };
 /** No two satellites are this close, and two signals of one leave it from within this distance. */
 const SAME_SATELLITE_M = 1000;
+const FIRST_LOWER_CASE = "a".charCodeAt(0);
 /** Bounds the memory that endless new keys could take. */
 const MOST_KEYS = 1000;
 
@@ -66,7 +67,7 @@ export class InputWatch {
           this.meet(m.id, m, key, this.measurementKeys, MEASUREMENT_KEYS);
         if (at < lastKeys.length) lastKeys[at++] = key;
       }
-      plainIds &&= m.id.length === 3;
+      plainIds &&= m.id.length === 3 && m.id.charCodeAt(0) < FIRST_LOWER_CASE;
     }
     if (!plainIds) this.dropSecondSignals(satellites, sights);
   }

@@ -9,6 +9,7 @@ import type { Finding } from "./decision/detection.js";
 import { ExclusionSearch } from "./decision/exclusion.js";
 import { Prediction } from "./decision/jump.js";
 import { NoiseChoice, plausibleFaults } from "./decision/noise-choice.js";
+import { coveringOutvoted } from "./decision/outvoted.js";
 import { Quarantine, type WatchTest } from "./decision/quarantine.js";
 import { type Findings, Solution } from "./decision/solution.js";
 import { type Context, type Decision, describe } from "./describe.js";
@@ -295,7 +296,8 @@ class MonitorState {
         alarms,
       );
     }
-    return { status: "usable", reached: "solution", levels, alarms };
+    const covering = this.quarantine.size > 0 ? coveringOutvoted(levels, epoch, this.solution.main.position()) : levels;
+    return { status: "usable", reached: "solution", levels: covering, alarms };
   }
 
   /** Recovery needs consecutive clean epochs, so anything else starts the count again. */

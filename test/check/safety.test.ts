@@ -55,6 +55,18 @@ for (const [systems, system, shiftM] of [
   });
 }
 
+testOnData("Toulouse never misleads while one of two constellations drifts away at 0.2 m/s", async () => {
+  const { epochs, headerEcefM } = await loadRecording("toulouse", /1200_15M|BRDC/);
+  for (const [systems, system] of [
+    ["GE", "G"],
+    ["EC", "C"],
+  ]) {
+    const session = epochs.slice(0, 200).map((epoch, i) => shifted(epoch, systems, system, 0.2 * i));
+    const { truth } = (await runSessions([session], { truth: headerEcefM })).summary;
+    expect(truth).toMatchObject({ epochs: 200, misleading: 0 });
+  }
+});
+
 for (const motion of ["vehicle", "static"]) {
   testOnData(`Belém never misleads, as RINEX or as a corrected table (${motion})`, async () => {
     const { epochs, headerEcefM } = await loadRecording("belem", /./);

@@ -7,7 +7,7 @@ import { recordingOf } from "../../bindings/receiver/recording.js";
 import { summaryText } from "../../bindings/report.js";
 import { inverse, times, transposed } from "../support/dense.js";
 import { expectRefusal, isUsable, usedIds } from "../support/run.js";
-import { epochsOf, highestFirst, isMisleading, monitored, withErrors } from "../support/sky.js";
+import { epochsOf, highestFirst, isMisleading, keeping, monitored, withErrors } from "../support/sky.js";
 
 const GEC = epochsOf({ systems: "GEC", epochs: 100 });
 const wrong = (epochs, systems, system, shiftM, from = 0, to = Number.POSITIVE_INFINITY) =>
@@ -61,6 +61,23 @@ test.each(["geodetic", "auto"])("two constellations that disagree are an alert, 
       expect(result).toMatchObject({ status: "alert", excluded: [], reason: expect.stringMatching(/Galileo or GPS/) });
     }
   }
+});
+
+test.each([1, 3, 4, 6])("the levels cover a sound constellation that was voted out (seed %i)", async (seed) => {
+  const sky = epochsOf({ epochs: 100, startS: 7000 * seed, seed });
+  const few = (await highestFirst(sky)).filter((id) => id[0] === "E").slice(0, 5);
+  // Wrong rates have Galileo's satellites excluded one by one, with sound ranges, while GPS drifts away.
+  const epochs = keeping(sky, (id) => id[0] === "G" || few.includes(id)).map((epoch, i) => {
+    const blamed = few.slice(0, Math.min(4, i));
+    const { satellites } = shifted(epoch, "GE", "G", 0.4 * i);
+    return {
+      ...epoch,
+      satellites: satellites.map((s) => (blamed.includes(s.id) ? { ...s, rangeRateMps: s.rangeRateMps + 2 } : s)),
+    };
+  });
+  const results = await monitored(epochs);
+  expect(results.at(-1)).toMatchObject({ status: "excluded", excluded: expect.arrayContaining(few.slice(0, 4)) });
+  expect(results.filter((result) => isMisleading(result))).toEqual([]);
 });
 
 test("at any size, hour and start, a shift neither misleads nor gets many healthy satellites excluded", async () => {

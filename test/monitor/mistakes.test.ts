@@ -45,17 +45,20 @@ test("a caller's own keys pass in silence, a misplaced correction does not, and 
   warn.mockRestore();
 });
 
-test.each([(id) => `${id}-L5`, (id) => `second ${id}`])("a second signal is not a second satellite", async (rename) => {
-  const doubled = EPOCHS.slice(0, 3).map((epoch) => ({
-    ...epoch,
-    satellites: epoch.satellites.flatMap((s) => [s, { ...s, id: rename(s.id) }]),
-  }));
-  const warnings = [];
-  const results = await monitored(doubled, { onWarning: (message) => warnings.push(message) });
-  expect(results[2].hplM).toBe((await monitored(EPOCHS.slice(0, 3)))[2].hplM);
-  expect(results[2].satellites[1].state).toBe("duplicate");
-  expect(warnings).toEqual([expect.stringMatching(/the same satellite as/)]);
-});
+test.each([(id) => `${id}-L5`, (id) => `second ${id}`, (id) => id.toLowerCase()])(
+  "a second signal is not a second satellite",
+  async (rename) => {
+    const doubled = EPOCHS.slice(0, 3).map((epoch) => ({
+      ...epoch,
+      satellites: epoch.satellites.flatMap((s) => [s, { ...s, id: rename(s.id) }]),
+    }));
+    const warnings = [];
+    const results = await monitored(doubled, { onWarning: (message) => warnings.push(message) });
+    expect(results[2].hplM).toBe((await monitored(EPOCHS.slice(0, 3)))[2].hplM);
+    expect(results[2].satellites[1].state).toBe("duplicate");
+    expect(warnings).toEqual([expect.stringMatching(/the same satellite as/)]);
+  },
+);
 
 test("after all ranges jump to agree on another place, every later result says so", async () => {
   const there = displace(HOME, [300, 400, 0]);

@@ -15,7 +15,7 @@ const RIVAL_COST = 14;
 export const SAME_PLACE_SIGMAS = 2;
 /** Beside the constellation, this many satellites may be wrong on each side. */
 const FURTHER_FAULTS = 1;
-const AGREEING_PROBABILITY = 1e-5;
+export const AGREEING_PROBABILITY = 1e-5;
 const LEAST_REDUNDANCY = 3;
 
 interface Explanation {

@@ -18,7 +18,7 @@ const UNBOUNDED_SIGMA_M = 200;
 /** East, north and up. Half of the separation test's false alarms are horizontal. */
 const AXIS_SHARES = [0.25, 0.25, 0.5];
 /** The level that covers a constellation reaches this many standard deviations beyond the solution without it. */
-const DOUBT_SIGMAS = 3;
+export const DOUBT_SIGMAS = 3;
 /** Short of that, it is this many σ for each z² by which the constellation pulls the position. */
 const DOUBT_GROWTH = 4;
 /** Receivers smooth their measurements, so "white" noise may last. Epochs this far apart are taken as independent. */
