@@ -4,6 +4,7 @@ import { loadRecording, truthFile } from "../../bench/folders.js";
 import { coldStarts, corrected, halfHours, runSessions, shifted } from "../../bench/sessions.js";
 import { dataFiles, testOnData } from "../support/environment.js";
 import { check } from "../support/run.js";
+import { keeping } from "../support/sky.js";
 import { ndjsonOf } from "../support/table.js";
 
 for (const [folder, pattern, usable, errorM] of [
@@ -55,16 +56,18 @@ for (const [systems, system, shiftM] of [
   });
 }
 
-testOnData("Toulouse never misleads while one of two constellations drifts away at 0.2 m/s", async () => {
+testOnData("Toulouse's levels cover a constellation that is outvoted by one that drifts at 0.2 m/s", async () => {
   const { epochs, headerEcefM } = await loadRecording("toulouse", /1200_15M|BRDC/);
-  for (const [systems, system] of [
-    ["GE", "G"],
-    ["EC", "C"],
-  ]) {
-    const session = epochs.slice(0, 200).map((epoch, i) => shifted(epoch, systems, system, 0.2 * i));
-    const { truth } = (await runSessions([session], { truth: headerEcefM })).summary;
-    expect(truth).toMatchObject({ epochs: 200, misleading: 0 });
-  }
+  const drifting = (sky, systems, system) =>
+    runSessions([sky.slice(0, 200).map((epoch, i) => shifted(epoch, systems, system, 0.2 * i))], {
+      truth: headerEcefM,
+    });
+  expect((await drifting(epochs, "GE", "G")).summary.truth).toMatchObject({ epochs: 200, misleading: 0 });
+  expect((await drifting(epochs, "EC", "C")).summary.truth).toMatchObject({ epochs: 200, misleading: 0 });
+  // Four of Galileo have a place of their own, with none to spare. The safeguard begins at the second exclusion.
+  const four = keeping(epochs, (id) => id !== "E30");
+  const outvoted = (await drifting(four, "GE", "G")).results.filter(({ excluded }) => excluded.length >= 2);
+  expect(new Set(outvoted.map(({ misleading }) => misleading))).toEqual(new Set([false]));
 });
 
 for (const motion of ["vehicle", "static"]) {

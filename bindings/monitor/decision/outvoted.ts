@@ -29,7 +29,8 @@ export function coveringOutvoted(
     const rest = inView.filter(({ system }) => system !== doubted);
     if (rest.filter(({ use }) => use === "excluded").length < LEAST_OUTVOTED) continue;
     const fit = fitOf(rangesOf(rest));
-    if (!fit || fit.redundancy < 1 || chiSquareTail(fit.misfit, fit.redundancy) < AGREEING_PROBABILITY) continue;
+    // With no satellite to spare they cannot be shown to disagree, so their place counts.
+    if (!fit || chiSquareTail(fit.misfit, fit.redundancy || 1) < AGREEING_PROBABILITY) continue;
     const [east, north, up] = toLocal(site, displace(displace(site.ecefM, fit.step), position, -1)).map(
       (offsetM, axis) => Math.abs(offsetM) + DOUBT_SIGMAS * Math.sqrt(varianceAlong(site.axes[axis], fit.covariance)),
     );
