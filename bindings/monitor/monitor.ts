@@ -253,7 +253,12 @@ class MonitorState {
     // Under a model that is too tight, exclusion would go on until some satellites agreed by chance.
     const plausible = plausibleFaults(epoch.used().length + quarantine.size) - quarantine.size;
     const most = noise.canWiden ? Math.min(plausible, settings.maxExclusions) : settings.maxExclusions;
-    const outcome = new ExclusionSearch(solution, this.history, settings, watch).run(findings, most, this.distrust > 0);
+    // Doubting an earlier exclusion lets that satellite back, which is safe only under a wider model.
+    const blamed = noise.canWiden
+      ? epoch.sights.filter(({ id, use }) => use === "excluded" && quarantine.holds(id))
+      : [];
+    const search = new ExclusionSearch(solution, this.history, settings, watch);
+    const outcome = search.run(findings, most, this.distrust > 0, blamed);
     if (outcome && "suspects" in outcome) {
       for (const { key } of outcome.suspects) quarantine.add(key, totalSeconds(epoch.time));
       this.interrupt();

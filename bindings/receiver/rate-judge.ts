@@ -15,11 +15,13 @@ export interface Remedy {
 }
 
 export const AS_GIVEN: Remedy = { factor: 1, wavelengths: 0 };
+/** Some writers convert every signal by it. */
+export const L1_WAVELENGTH_M = LIGHT_MPS / L1_HZ;
 const SIZES = [1, 1e3, 1e-3, 10, 0.1, 100, 0.01, 2 * Math.PI, 1 / (2 * Math.PI)];
 /** The mistakes that writers make, commonest first. */
 const REMEDIES: readonly Remedy[] = [
   ...([-1, 1] as const).map((wavelengths) => ({ factor: 1, wavelengths })),
-  ...SIZES.map((factor) => ({ factor, wavelengths: 0 as const })),
+  ...[1 / L1_WAVELENGTH_M, L1_WAVELENGTH_M, ...SIZES].map((factor) => ({ factor, wavelengths: 0 as const })),
 ].flatMap((remedy) => [remedy, { ...remedy, factor: -remedy.factor }]);
 
 /** The noise of a survey receiver, of a phone, and of a street. */
@@ -92,6 +94,13 @@ function errorMps(sights: readonly Sight[], remedy: Remedy, motion: readonly num
   return errors.sort((a, b) => a - b)[(errors.length - 1) >> 1];
 }
 
+/** The commonest remedy that fits about as well as any. Some differ by under one part in a hundred. */
+function remedyFor(sights: readonly Sight[], motion: readonly number[], toleranceMps: number): Remedy | null {
+  const errors = REMEDIES.map((remedy) => errorMps(sights, remedy, motion));
+  const limitMps = Math.min(toleranceMps, 2 * Math.min(...errors));
+  return REMEDIES[errors.findIndex((error) => error <= limitMps)] ?? null;
+}
+
 /** Whether all of a system's rates are off by one amount, as if it had an oscillator of its own. */
 function isShifted(sights: readonly Sight[], motion: readonly number[], toleranceMps: number): boolean {
   const errors = errorsMps(sights, AS_GIVEN, motion);
@@ -107,6 +116,7 @@ function verdictOf(
 ): RateVerdict | undefined {
   const verdict: RateVerdict = new Map();
   const spare = [...bySystem.values()].reduce((sum, sights) => sum + sights.length - 1, -4);
+  let believed = 0;
   for (const [system, sights] of bySystem) {
     const asGivenMps = errorMps(sights, AS_GIVEN, solution);
     const isMany = Math.min(sights.length, spare) >= LEAST_FOR_FINE;
@@ -116,10 +126,10 @@ function verdictOf(
     else if (isMany && asGivenMps > 3 * toleranceMps && isShifted(sights, solution, toleranceMps))
       verdict.set(system, null);
     else if (toleranceMps >= GROSS_MPS || (!isScaled && asGivenMps <= GROSS_MPS)) return undefined;
-    else verdict.set(system, REMEDIES.find((remedy) => errorMps(sights, remedy, solution) <= toleranceMps) ?? null);
+    else verdict.set(system, remedyFor(sights, solution, toleranceMps));
+    if (verdict.get(system) || isScaled) believed += sights.length;
   }
   // A few rates fit some motion by chance, so they are not believed against the rest.
-  const believed = [...bySystem].reduce((sum, [system, { length }]) => sum + (verdict.get(system) ? length : 0), 0);
   const isFast = Math.hypot(solution[0], solution[1], solution[2]) > FAST_MPS;
   return believed >= LEAST_BELIEVED[isFast ? "fast" : "slow"] || (believed > 0 && ![...verdict.values()].includes(null))
     ? verdict

@@ -3,7 +3,7 @@ import type { Warnings } from "../formats/warnings.js";
 import type { Measurement } from "../gnss/epoch.js";
 import type { RateRule } from "../gnss/measurement.js";
 import { nameOfSystems, SYSTEM_LETTERS, systemIndex } from "../gnss/systems.js";
-import { AS_GIVEN, judgeRates, type Remedy, remedied } from "./rate-judge.js";
+import { AS_GIVEN, judgeRates, L1_WAVELENGTH_M, type Remedy, remedied } from "./rate-judge.js";
 
 /** A Doppler of 100 kHz. */
 const MOST_RATE_MPS = 2e4;
@@ -16,8 +16,9 @@ const MOST_SATELLITES = 1000;
 
 function wordsFor(remedy: Remedy | null): string {
   if (!remedy) return "does not agree with the ranges, so it is left out";
-  const { factor, wavelengths } = remedy;
+  const { factor } = remedy;
   const size = Math.abs(factor);
+  const wavelengths = remedy.wavelengths || Number(size === L1_WAVELENGTH_M) - Number(size === 1 / L1_WAVELENGTH_M);
   if (size === 1 && wavelengths === 0) return "has the wrong sign, so it is reversed";
   const unit = wavelengths < 0 ? "is in metres a second" : "is in hertz";
   const scale = `is ${Number(Math.max(size, 1 / size).toPrecision(3))} times too ${size < 1 ? "large" : "small"}`;

@@ -56,18 +56,22 @@ for (const [systems, system, shiftM] of [
   });
 }
 
-testOnData("Toulouse's levels cover a constellation that is outvoted by one that drifts at 0.2 m/s", async () => {
+testOnData("at Toulouse, a constellation that drifts at 0.2 m/s neither misleads nor outvotes another", async () => {
   const { epochs, headerEcefM } = await loadRecording("toulouse", /1200_15M|BRDC/);
-  const drifting = (sky, systems, system) =>
-    runSessions([sky.slice(0, 200).map((epoch, i) => shifted(epoch, systems, system, 0.2 * i))], {
-      truth: headerEcefM,
-    });
-  expect((await drifting(epochs, "GE", "G")).summary.truth).toMatchObject({ epochs: 200, misleading: 0 });
-  expect((await drifting(epochs, "EC", "C")).summary.truth).toMatchObject({ epochs: 200, misleading: 0 });
-  // Four of Galileo have a place of their own, with none to spare. The safeguard begins at the second exclusion.
+  // Four of Galileo have a place of their own, with none to spare.
   const four = keeping(epochs, (id) => id !== "E30");
-  const outvoted = (await drifting(four, "GE", "G")).results.filter(({ excluded }) => excluded.length >= 2);
-  expect(new Set(outvoted.map(({ misleading }) => misleading))).toEqual(new Set([false]));
+  for (const [sky, systems, system] of [
+    [epochs, "GE", "G"],
+    [epochs, "EC", "C"],
+    [four, "GE", "G"],
+  ]) {
+    const drifting = sky.slice(0, 200).map((epoch, i) => shifted(epoch, systems, system, 0.2 * i));
+    const { summary, results } = await runSessions([drifting], { truth: headerEcefM });
+    expect(summary.truth).toMatchObject({ epochs: 200, misleading: 0 });
+    // The first to stand out cannot be told from a single fault.
+    expect(Math.max(...results.map(({ excluded }) => excluded.length))).toBeLessThanOrEqual(1);
+    expect(results.at(-1).reason).toMatch(/constellations disagree/);
+  }
 });
 
 for (const motion of ["vehicle", "static"]) {

@@ -28,6 +28,8 @@ describe.each([
     ["GEC", (D) => -D, /: Doppler has the wrong sign/],
     ["GC", (D) => -D, /Doppler of GPS and BeiDou has the wrong sign/],
     ["G", (D) => -D * L1_M, /Doppler of GPS is in metres a second, with the sign/],
+    ["GEC", (D) => D * L1_M, /: Doppler is in metres a second, so/],
+    ["GEC", (D) => D * 1.01, /: Doppler does not agree/],
     ["GEC", (D) => D / 10, /Doppler is 10 times too small/],
     ["C", (D) => D * 1.009, /Doppler of BeiDou does not agree with the ranges/],
     ["E", (D) => D + 20, /Doppler of Galileo does not agree/],

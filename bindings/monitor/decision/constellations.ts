@@ -61,9 +61,9 @@ export class ConstellationSuspects {
   /** Those that explain more than they cost, cheapest first. */
   private readonly shifts: (Explanation & { readonly system: number; readonly dropped: number })[];
 
-  /** Looks at the satellites that the epoch now uses. */
-  constructor(epoch: LinearisedEpoch) {
-    const ranges = rangesOf(epoch.used());
+  /** @param blamed Those excluded earlier count too, since a slow drift gets them excluded one at a time. */
+  constructor(epoch: LinearisedEpoch, blamed: readonly LineOfSight[]) {
+    const ranges = rangesOf([...epoch.used(), ...blamed]);
     const all = fitOf(ranges);
     const unexplained = all?.misfit ?? 0;
     const price = 2 + Math.log1p(unexplained);

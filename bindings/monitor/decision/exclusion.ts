@@ -74,20 +74,21 @@ export class ExclusionSearch {
    * at most `most + 7` times.
    * @param most The most satellites to exclude one by one.
    * @param wary An alert has just shown that there may be several faults, so one is no longer the likelier story.
+   * @param earlier Satellites that are already excluded, and that a wrong constellation could explain as well.
    */
-  run(findings: readonly Finding[], most: number, wary: boolean): Outcome {
+  run(findings: readonly Finding[], most: number, wary: boolean, earlier: readonly LineOfSight[]): Outcome {
     // If only the survey objects, and to more than one satellite, then the survey is the likelier fault.
     const outcome = findings.every(({ surveyed }) => surveyed)
       ? found(most > 0 ? this.search(satellitesOf(findings), 1, wary) : undefined)
-      : this.explain(findings, most, wary);
+      : this.explain(findings, most, wary, earlier);
     if (!outcome || "rivals" in outcome) this.mark([]);
     return outcome;
   }
 
-  private explain(findings: readonly Finding[], most: number, wary: boolean): Outcome {
+  private explain(findings: readonly Finding[], most: number, wary: boolean, earlier: readonly LineOfSight[]): Outcome {
     if (this.settings.maxExclusions === 0) return undefined;
     const inView = this.current.used();
-    const constellations = new ConstellationSuspects(this.current);
+    const constellations = new ConstellationSuspects(this.current, earlier);
     const satellites = most > 0 ? this.search(satellitesOf(findings), most, wary) : undefined;
     const judgement = constellations.judge(satellites !== undefined);
     if (judgement) return "rivals" in judgement ? judgement : found(this.withoutConstellation(judgement.odd, findings));
