@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { Command, InvalidArgumentError } from "commander";
 import { checkFiles, checkRecording } from "../check/check.js";
 import { IntegrityError } from "../errors.js";
@@ -5,7 +6,7 @@ import { ecefOf, isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { summaryText } from "../report/summary.js";
 import { formatOption, numberArgument, reportOption } from "./arguments.js";
 import { addCheckFlags, type CheckFlags, checkOptionsOf } from "./check-options.js";
-import { spareTheCompiler } from "./compiler.js";
+import { CompilerRest, spareTheCompiler } from "./compiler.js";
 import { Inputs } from "./inputs.js";
 import { Messages } from "./io.js";
 import { isAddress } from "./live/address.js";
@@ -72,7 +73,17 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   const onEpoch = ({ status }: { status: string }): void => {
     if (flags.failOnAlert && status === "alert") process.exitCode = 1;
   };
-  await writeResults(run, { format: flags.format, messages, writeReport, inputs, onEpoch, describe: summaryText });
+  // A report has its own work still to do at the end.
+  const rest = writeReport || availableParallelism() > (remote ? 2 : 1) ? undefined : new CompilerRest();
+  await writeResults(run, {
+    format: flags.format,
+    messages,
+    writeReport,
+    inputs,
+    rest,
+    onEpoch,
+    describe: summaryText,
+  });
 }
 
 export function checkCommand(): Command {

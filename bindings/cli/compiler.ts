@@ -18,7 +18,7 @@ export function spareTheCompiler(engine: unknown): void {
   performance.now();
   setFlagsFromString("--max-inlined-bytecode-size=100");
   setFlagsFromString("--no-turbo-loop-peeling");
-  setFlagsFromString("--interrupt-budget=130000");
+  setFlagsFromString("--interrupt-budget=60000");
   // Epochs are held for a while and then dropped, which V8 would take for a long life.
   setFlagsFromString("--no-allocation-site-pretenuring");
   // A small young generation is collected too often, so it grows in larger steps.
@@ -34,7 +34,7 @@ export function limitTheHeap(): void {
   if (young && young.space_size >= ENOUGH_YOUNG_BYTES) setFlagsFromString("--semi-space-growth-factor=1");
 }
 
-/** Stops optimising near the end of the files, and starts again if the end does not come. */
+/** Stops optimising near the end of the files, and starts again if the end does not come. A spare core compiles for free. */
 export class CompilerRest {
   private last = { epochs: 0, done: 0 };
   private endEpoch = Number.NaN;

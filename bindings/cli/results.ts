@@ -7,7 +7,7 @@ import { geoJsonWriter, kmlWriter } from "../report/map-formats.js";
 import { nmeaSentences } from "../report/nmea.js";
 import { TOO_TIGHT } from "../report/summary.js";
 import { count, printableJson } from "../report/text.js";
-import { CompilerRest, limitTheHeap } from "./compiler.js";
+import { type CompilerRest, limitTheHeap } from "./compiler.js";
 import type { Inputs } from "./inputs.js";
 import { type Messages, Output } from "./io.js";
 import { liveDisplay } from "./live/display.js";
@@ -45,19 +45,18 @@ export interface Destination extends Run {
   readonly format: Format;
   readonly messages: Messages;
   readonly writeReport: ((html: string) => void) | undefined;
+  readonly rest?: CompilerRest;
   readonly onEpoch?: (epoch: CheckedEpoch) => void;
 }
 
 /** If the input turns out to be bad, the epochs before the fault are still written, summarised and reported. */
 export async function writeResults(
   check: Check,
-  { format, messages, writeReport, inputs, onEpoch, describe }: Destination,
+  { format, messages, writeReport, inputs, rest, onEpoch, describe }: Destination,
 ): Promise<void> {
   const writer: Writer = WRITERS[format]({ describe, inputs });
   const output = new Output();
   const report = writeReport && (await import("../report.js")).createCheckReport();
-  // A report has its own work still to do at the end.
-  const rest = report ? undefined : new CompilerRest();
   let epochs = 0;
   const label = (): string => count(epochs, "epoch");
   let hasFailed = true;
