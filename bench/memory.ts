@@ -30,7 +30,7 @@ export async function memory(): Promise<Table> {
     const carrier = measure([...files, "--carrier"]);
     for (let weeks = 1; weeks < REPEATS; weeks++) {
       const epochs = day.epochs.map((epoch) => ({ ...epoch, time: addSeconds(epoch.time, weeks * WEEK_S) }));
-      appendFileSync(files[0], plainRinex({ header: "", epochs }));
+      appendFileSync(files[0], plainRinex({ ...day, epochs }).slice(day.header.length));
       appendFileSync(files[1], weeksLater(records, weeks));
     }
     const ten = measure(files);
