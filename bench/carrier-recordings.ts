@@ -2,8 +2,8 @@
 import type { CheckOptions } from "../bindings/check/check.js";
 import type { TimedEpoch } from "../bindings/gnss/epoch.js";
 import type { Vector3 } from "../bindings/gnss/frames.js";
-import { openRecording } from "../bindings/receiver/recording.js";
 import { filesOf, truthFile } from "./folders.js";
+import { readWhole } from "./recordings.js";
 
 export interface CarrierRecording {
   readonly name: string;
@@ -50,10 +50,8 @@ export async function readCarriers({
   files,
   truth,
   options,
-}: CarrierRecording): Promise<{ epochs: TimedEpoch[]; options: CheckOptions }> {
-  const recording = await openRecording(filesOf(folder, files), { systems: options?.systems, carrier: true });
-  const epochs: TimedEpoch[] = [];
-  for await (const epoch of recording.epochs) epochs.push(epoch);
-  const known = truth === "file" ? truthFile(folder) : (truth ?? recording.headerEcefM);
+}: CarrierRecording): Promise<{ epochs: readonly TimedEpoch[]; options: CheckOptions }> {
+  const { epochs, headerEcefM } = await readWhole(filesOf(folder, files), { systems: options?.systems, carrier: true });
+  const known = truth === "file" ? truthFile(folder) : (truth ?? headerEcefM);
   return { epochs, options: { carrier: true, truth: known, ...options } };
 }

@@ -2,9 +2,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { InputFile } from "../bindings/formats/container/bytes.js";
-import { openRecording } from "../bindings/receiver/recording.js";
 import type { Day } from "./campaign.js";
-import { DATA, inputOf } from "./recordings.js";
+import { DATA, inputOf, readWhole } from "./recordings.js";
 
 const loaded = new Map<string, Day>();
 
@@ -21,12 +20,7 @@ export function truthFile(folder: string): InputFile {
 /** Read whole, and once. */
 export async function loadRecording(folder: string, pattern: RegExp): Promise<Day> {
   const key = `${folder} ${pattern}`;
-  const known = loaded.get(key);
-  if (known) return known;
-  const recording = await openRecording(filesOf(folder, pattern));
-  const epochs = [];
-  for await (const epoch of recording.epochs) epochs.push(epoch);
-  const day = { epochs, headerEcefM: recording.headerEcefM };
+  const day = loaded.get(key) ?? (await readWhole(filesOf(folder, pattern)));
   loaded.set(key, day);
   return day;
 }

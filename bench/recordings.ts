@@ -11,6 +11,7 @@ import type { Navigation } from "../bindings/gnss/navigation.js";
 import type { Observation } from "../bindings/gnss/observation.js";
 import { SYSTEM_LETTERS } from "../bindings/gnss/systems.js";
 import { formatTime, type GpsTime } from "../bindings/gnss/time.js";
+import type { RecordingOptions } from "../bindings/receiver/options.js";
 import { readNavigation } from "../bindings/receiver/orbits.js";
 import { openRecording } from "../bindings/receiver/recording.js";
 import type { Day } from "./campaign.js";
@@ -33,11 +34,15 @@ export function unzipped(path: string): string {
   return (path.endsWith(".gz") ? gunzipSync(bytes) : bytes).toString("latin1");
 }
 
-export async function loadEsbjerg(systems: string, carrier = false): Promise<Day> {
-  const recording = await openRecording(Object.values(ESBJERG).map(inputOf), { systems, carrier });
+export async function readWhole(files: readonly InputFile[], options?: RecordingOptions): Promise<Day> {
+  const recording = await openRecording(files, options);
   const epochs = [];
   for await (const epoch of recording.epochs) epochs.push(epoch);
   return { epochs, headerEcefM: recording.headerEcefM };
+}
+
+export function loadEsbjerg(systems: string, carrier = false): Promise<Day> {
+  return readWhole(Object.values(ESBJERG).map(inputOf), { systems, carrier });
 }
 
 export async function esbjergNavigation(): Promise<Navigation> {

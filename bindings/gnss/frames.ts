@@ -87,6 +87,22 @@ export function fromLocal({ axes }: Site, [east, north, up]: Vector3): Vector3 {
   return displace(displace(displace([0, 0, 0], axes[0], east), axes[1], north), axes[2], up);
 }
 
+/** aᵀ P b, for a packed 3 × 3 matrix. */
+function between(a: Vector3, P: ArrayLike<number>, b: Vector3): number {
+  return (
+    a[0] * (P[0] * b[0] + P[1] * b[1] + P[3] * b[2]) +
+    a[1] * (P[1] * b[0] + P[2] * b[1] + P[4] * b[2]) +
+    a[2] * (P[3] * b[0] + P[4] * b[1] + P[5] * b[2])
+  );
+}
+
+/** An Earth-fixed covariance in east, north and up. Both are packed by rows. */
+export function localCovariance({ axes }: Site, P: ArrayLike<number>): number[] {
+  const local: number[] = [];
+  for (let i = 0; i < 3; i++) for (let j = 0; j <= i; j++) local.push(between(axes[i], P, axes[j]));
+  return local;
+}
+
 /** Whether a receiver could be here: from below the deepest land to low Earth orbit. */
 export function isNearEarth(ecefM: Vector3): boolean {
   const radius = norm(ecefM);

@@ -112,19 +112,6 @@ export function correctionsOf(corrections: Corrections | undefined): Corrections
   };
 }
 
-/** The last ids that were found to differ. Most epochs have those of the one before. */
-let distinctIds: readonly string[] = [];
-
-function repeatedId(satellites: readonly Measurement[]): string | undefined {
-  let same = 0;
-  while (same < satellites.length && same < distinctIds.length && satellites[same].id === distinctIds[same]) same++;
-  if (same === satellites.length) return undefined;
-  const seen = new Set<string>();
-  const repeated = satellites.find(({ id }, i) => seen.add(id).size <= i);
-  if (!repeated) distinctIds = [...seen];
-  return repeated?.id;
-}
-
 /** An epoch's time, which must follow the one before. */
 export function checkTime(given: Epoch["time"], previous: GpsTime | undefined): GpsTime {
   const time = timeOf(given);
@@ -149,7 +136,8 @@ export function checkSatellites({ satellites, skipped }: Epoch, time: GpsTime): 
     );
   }
   for (let i = 0; i < satellites.length; i++) checkMeasurement(satellites[i]);
-  const repeated = repeatedId(satellites);
+  const seen = new Set<string>();
+  const repeated = satellites.find(({ id }, i) => seen.add(id).size <= i)?.id;
   if (repeated)
     throw new IntegrityError("duplicate-satellite", `${repeated} appears twice in the epoch at ${formatTime(time)}`);
 }

@@ -1,6 +1,6 @@
 // Builds the result objects. They share nothing with the monitor.
 import type { SkippedSatellite } from "../gnss/epoch.js";
-import { DEGREE, type Site, siteAt, type Vector3 } from "../gnss/frames.js";
+import { DEGREE, localCovariance, siteAt } from "../gnss/frames.js";
 import { letterOf } from "../gnss/systems.js";
 import { formatTime } from "../gnss/time.js";
 import { quantileOf } from "../stats/quantiles.js";
@@ -11,6 +11,7 @@ import type { Fit } from "./model/least-squares.js";
 import type { LineOfSight } from "./model/line-of-sight.js";
 import type { LinearisedEpoch } from "./model/linearised-epoch.js";
 import { CLOCK, VELOCITY } from "./model/motion.js";
+import { unweightedFit } from "./model/snapshot.js";
 import type { AlertLimits } from "./options.js";
 import { consistentWithout } from "./reasons.js";
 import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
@@ -37,26 +38,10 @@ export interface Context {
   readonly quarantine: Quarantine;
   readonly limits: AlertLimits | undefined;
   readonly lastJump: EpochResult["lastJump"];
-  /** The unweighted fit of the satellites in use. */
+  /** The unweighted fit of the satellites in use, if it has been made already. */
   readonly geometry: Fit | undefined;
   /** In an epoch with nothing wrong, give only each satellite's state. */
   readonly brief: boolean;
-}
-
-/** aᵀ P b, for a packed 3 × 3 matrix. */
-function between(a: Vector3, P: ArrayLike<number>, b: Vector3): number {
-  return (
-    a[0] * (P[0] * b[0] + P[1] * b[1] + P[3] * b[2]) +
-    a[1] * (P[1] * b[0] + P[2] * b[1] + P[4] * b[2]) +
-    a[2] * (P[3] * b[0] + P[4] * b[1] + P[5] * b[2])
-  );
-}
-
-/** An Earth-fixed covariance in east, north and up. Both are packed by rows. */
-function localCovariance({ axes }: Site, P: ArrayLike<number>): number[] {
-  const local: number[] = [];
-  for (let i = 0; i < 3; i++) for (let j = 0; j <= i; j++) local.push(between(axes[i], P, axes[j]));
-  return local;
 }
 
 function fixOf(solution: Solution): Fix {
@@ -164,7 +149,7 @@ export function describe(
   const excluded: string[] = [];
   for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
   for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state, null));
-  const geometry = decision.reached === "solution" ? context.geometry : undefined;
+  const geometry = decision.reached === "solution" ? (context.geometry ?? unweightedFit(epoch.used())) : undefined;
   const dilution = geometry && localCovariance(epoch.site, geometry.covariance);
   excluded.sort();
   const constellations = context.quarantine

@@ -44,8 +44,6 @@ export class InputWatch {
   private readonly warn: (message: string) => void;
   private readonly epochKeys = new Set(Object.keys(EPOCH_KEYS));
   private readonly measurementKeys = new Set(Object.keys(MEASUREMENT_KEYS));
-  /** Measurements mostly have the keys of the one before, in order, which is quicker to see than whether a key is known. */
-  private readonly lastKeys = Object.keys(MEASUREMENT_KEYS);
   private warnedOfDuplicate = false;
 
   constructor(warn: (message: string) => void) {
@@ -56,17 +54,12 @@ export class InputWatch {
   /** Warns of misspelt keys, and takes second signals of one satellite out of use. */
   look(epoch: Epoch, sights: readonly LineOfSight[]): void {
     const { satellites } = epoch;
-    const { lastKeys } = this;
     for (const key in epoch) if (!this.epochKeys.has(key)) this.meet("epoch", epoch, key, this.epochKeys, EPOCH_KEYS);
     let plainIds = true;
     for (let i = 0; i < satellites.length; i++) {
       const m = satellites[i];
-      let at = 0;
-      for (const key in m) {
-        if (key !== lastKeys[at] && !this.measurementKeys.has(key))
-          this.meet(m.id, m, key, this.measurementKeys, MEASUREMENT_KEYS);
-        if (at < lastKeys.length) lastKeys[at++] = key;
-      }
+      for (const key in m)
+        if (!this.measurementKeys.has(key)) this.meet(m.id, m, key, this.measurementKeys, MEASUREMENT_KEYS);
       plainIds &&= m.id.length === 3 && m.id.charCodeAt(0) < FIRST_LOWER_CASE;
     }
     if (!plainIds) this.dropSecondSignals(satellites, sights);

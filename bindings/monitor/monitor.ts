@@ -19,7 +19,7 @@ import { LineOfSight } from "./model/line-of-sight.js";
 import { LinearisedEpoch } from "./model/linearised-epoch.js";
 import type { Noise } from "./model/noise.js";
 import { selectSatellites } from "./model/selection.js";
-import { fitInPlace, hasGeometry, locate, unweightedFit } from "./model/snapshot.js";
+import { fitInPlace, hasGeometry, locate } from "./model/snapshot.js";
 import type { MonitorOptions } from "./options.js";
 import { unresolved } from "./reasons.js";
 import type { Alarm, EpochResult } from "./result.js";
@@ -137,8 +137,7 @@ class MonitorState {
       limits: settings.limits,
       lastJump: this.lastJump,
       brief: this.shortcuts.brief,
-      geometry:
-        inPlace && decision.alarms.length === 0 && epoch.noise === model ? inPlace : unweightedFit(epoch.used()),
+      geometry: inPlace && decision.alarms.length === 0 && epoch.noise === model ? inPlace : undefined,
     });
     // Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start.
     if (result.excluded.length > 0 && epoch.used().length < LEAST_TO_CHECK) {

@@ -161,15 +161,13 @@ describe.each(["wasm", "ts"])("the %s engine", (name) => {
     },
   );
 
+  const twoStateBank = async () =>
+    (await createEngine(name)).createBank({ coreStates: 1, maxStates: 2, maxFilters: 1, maxRows: 1 });
+
   test.each([1e-2, 1e-8, 1e-11, 1e-13])(
     "conditions a state whose squared correlation with the core is about %d",
     async (share) => {
-      const bank = await (await createEngine(name)).createBank({
-        coreStates: 1,
-        maxStates: 2,
-        maxFilters: 1,
-        maxRows: 1,
-      });
+      const bank = await twoStateBank();
       bank.addState(0, 1);
       bank.addState(0, 1);
       bank.transition[0] = bank.decay[1] = bank.variances[0] = 1;
@@ -189,12 +187,7 @@ describe.each(["wasm", "ts"])("the %s engine", (name) => {
   );
 
   test("holds a decaying state to its closed form for as long as it runs", async () => {
-    const bank = await (await createEngine(name)).createBank({
-      coreStates: 1,
-      maxStates: 2,
-      maxFilters: 1,
-      maxRows: 1,
-    });
+    const bank = await twoStateBank();
     bank.addState(0, 1);
     bank.addState(3, 2);
     bank.decay[1] = 0.9;

@@ -1,8 +1,7 @@
+import { FRESH_NOISE_S } from "../model/noise.js";
 import type { CarrierSight } from "./carrier-sight.js";
 import { MEMORY_S, MULTIPATH_TIME_S } from "./error-model.js";
 
-/** A tracking loop is about this slow, so faster epochs bring no fresh noise. */
-const FRESH_NOISE_S = 1;
 /** The code's misses are averaged over this long, and over this many epochs, and count beyond so many deviations. */
 const LAG = { timeS: 60, epochs: 4, sigmas: 3 };
 

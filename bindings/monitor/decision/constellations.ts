@@ -15,7 +15,7 @@ const RIVAL_COST = 14;
 export const SAME_PLACE_SIGMAS = 2;
 /** Beside the constellation, this many satellites may be wrong on each side. */
 const FURTHER_FAULTS = 1;
-export const AGREEING_PROBABILITY = 1e-5;
+const AGREEING_PROBABILITY = 1e-5;
 const LEAST_REDUNDANCY = 3;
 
 interface Explanation {
@@ -40,14 +40,17 @@ function isElsewhere({ place: rival }: Explanation, { place }: Explanation): boo
   );
 }
 
+/** With no satellite to spare, a fit cannot be shown to disagree. */
+export function agrees({ misfit, redundancy }: Fit): boolean {
+  return chiSquareTail(misfit, redundancy || 1) > AGREEING_PROBABILITY;
+}
+
 /** The one constellation without which the ranges and the rates agree, with enough left to show it. */
 export function oddOneOut(sights: readonly LineOfSight[]): number | undefined {
-  const agree = (fit: Fit | undefined): boolean =>
-    !fit || chiSquareTail(fit.misfit, fit.redundancy || 1) > AGREEING_PROBABILITY;
   const fitting = [...new Set(sights.map(({ system }) => system))]
     .map((system) => ({ system, rest: sights.filter((s) => s.system !== system) }))
     .map(({ system, rest }) => ({ system, ranges: fitOf(rangesOf(rest)), rates: fitOf(ratesOf(rest)) }))
-    .filter(({ ranges, rates }) => ranges && agree(ranges) && agree(rates));
+    .filter(({ ranges, rates }) => ranges && agrees(ranges) && (!rates || agrees(rates)));
   return fitting.length === 1 && (fitting[0].ranges?.redundancy ?? 0) >= LEAST_REDUNDANCY
     ? fitting[0].system
     : undefined;

@@ -104,7 +104,7 @@ export class Solution {
 
   private test(epoch: LinearisedEpoch): Findings {
     const findings = this.detector.test(epoch.site);
-    if (this.detectors.length > 1) findings.push(...this.detectors[1].test(epoch.site));
+    for (let i = 1; i < this.detectors.length; i++) findings.push(...this.detectors[i].test(epoch.site));
     if (this.settings.carrier) this.addSignalFindings(epoch.sights as readonly CarrierSight[], findings);
     if (findings.length === 0) return findings;
     if (findings.some((finding) => !Number.isFinite(finding.alarm.statistic))) return undefined;

@@ -104,6 +104,9 @@ export const NOISE_MODELS: Readonly<Record<NoiseName, Required<NoiseModel>>> = {
   },
 };
 
+/** A tracking loop is about a second slow, so faster epochs bring no fresh noise to average away. */
+export const FRESH_NOISE_S = 1;
+
 /** The factor by which thermal noise variance exceeds that at 45 dB-Hz. */
 export function weakness(cn0DbHz: number): number {
   return Math.exp(((45 - cn0DbHz) * Math.LN10) / 10);

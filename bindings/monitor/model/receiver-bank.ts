@@ -20,10 +20,8 @@ import {
   VELOCITY,
   writeMotion,
 } from "./motion.js";
+import { FRESH_NOISE_S } from "./noise.js";
 import { scaleSlowError } from "./slow-error.js";
-
-/** A tracking loop is about a second slow, so faster epochs bring no fresh noise to average away. */
-const FRESH_NOISE_S = 1;
 
 /** What a bank believes of the antenna. */
 export interface Role {
