@@ -1,4 +1,4 @@
-import { mul, subProduct } from "./lanes";
+import { mul, subProduct, triangle } from "./lanes";
 
 /** The element at `at` −= v · w, for a row w of a panel. */
 export function subtractDot(at: usize, v0: v128, v1: v128, v2: v128, v3: v128, w: usize): void {
@@ -61,4 +61,21 @@ export function downdate(P: usize, V: usize, D: usize, W: usize, size: usize): v
 /** The same, for a W whose last two columns are zero. */
 export function downdateByTwo(P: usize, V: usize, D: usize, W: usize, size: usize): void {
   Downdate.run(P, V, D, W, size, false);
+}
+
+/** P −= W Vᵀ on the first `width` columns, from row `width` to just before row `end`, which is further down. */
+export function downdateBelow(P: usize, V: usize, W: usize, width: usize, end: usize): void {
+  for (let j: usize = 0; j < width; j++, V += 64) {
+    const v0 = load<v128>(V);
+    const v1 = load<v128>(V, 16);
+    const v2 = load<v128>(V, 32);
+    const v3 = load<v128>(V, 48);
+    let at = P + triangle(width) + (j << 4);
+    let step = width << 4;
+    do {
+      subtractDot(at, v0, v1, v2, v3, W + (step << 2));
+      step += 16;
+      at += step;
+    } while (step < end << 4);
+  }
 }

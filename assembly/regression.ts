@@ -1,7 +1,7 @@
 // Carries an update of the states K over to all the others. With A = P_KK⁻¹ and C = P[:, K]:
 //
 //     M = A − A P_KK⁺ A          P −= C M Cᵀ          x −= C A (x_K − x_K⁺)
-import { downdate, subtractDot } from "./downdate";
+import { downdate, downdateBelow, subtractDot } from "./downdate";
 import { reserve } from "./heap";
 import { addProduct, mul, sub, triangle } from "./lanes";
 import { columnOf, core, panelBytes } from "./layout";
@@ -119,44 +119,44 @@ function gather(P: usize, n: usize, first: usize, out: usize): void {
   }
 }
 
-/** Whether C M Cᵀ, which is positive semi-definite, is negligible among the states after the core. */
+/**
+ * Whether C M Cᵀ, which is positive semi-definite, is negligible among the states after the core. For a row c of C,
+ * c M cᵀ ≤ 4 Σ c_a² M_aa.
+ */
 function teachesNothingBeyondCore(P: usize, n: usize): bool {
-  const gains = gainPanel;
-  const cross = crossPanels;
-  for (let i = core, diagonal = P + triangle(i) + (i << 4); i < n; diagonal += (++i + 1) << 4) {
-    const v = gains + (i << 6);
-    const c = cross + (i << 6);
-    const half = addProduct(mul(load<v128>(v), load<v128>(c)), load<v128>(v, 16), load<v128>(c, 16));
-    const loss = addProduct(
-      addProduct(half, load<v128>(v, 32), load<v128>(c, 32)),
-      load<v128>(v, 48),
-      load<v128>(c, 48),
-    );
-    if (i64x2.bitmask(f64x2.le(loss, mul(f64x2.splat(NEGLIGIBLE), load<v128>(diagonal)))) !== 3) return false;
+  const scale = f64x2.splat(4 / NEGLIGIBLE);
+  const next = rowBytes + 16;
+  const m0 = mul(scale, load<v128>(prior));
+  const m1 = k > 1 ? mul(scale, load<v128>(prior + next)) : f64x2.splat(0);
+  const m2 = k > 2 ? mul(scale, load<v128>(prior + 2 * next)) : f64x2.splat(0);
+  const m3 = k > 3 ? mul(scale, load<v128>(prior + 3 * next)) : f64x2.splat(0);
+  for (let i = core, c = crossPanels + (i << 6), diagonal = P + triangle(i) + (i << 4); i < n; c += 64) {
+    const half = addProduct(mul(m0, squareAt(c)), m1, squareAt(c + 16));
+    const loss = addProduct(addProduct(half, m2, squareAt(c + 32)), m3, squareAt(c + 48));
+    if (i64x2.bitmask(f64x2.le(loss, load<v128>(diagonal))) !== 3) return false;
+    diagonal += (++i + 1) << 4;
   }
   return core < n;
 }
 
-function downdateCoreAndMean(P: usize, n: usize): void {
+function squareAt(at: usize): v128 {
+  return mul(load<v128>(at), load<v128>(at));
+}
+
+/** C M Cᵀ is symmetric, so the core's columns need C M only in the core's rows. */
+function downdateCoreAndMean(P: usize, n: usize, shift: usize): void {
   const gains = gainPanel;
   const cross = crossPanels;
   const c = core;
+  multiply(cross, 64, 0, prior, gains, c);
   downdate(P, gains, ones, cross, c);
-  for (let i = c; i <= n; i++) {
-    const v = gains + (i << 6);
-    const v0 = load<v128>(v);
-    const v1 = load<v128>(v, 16);
-    const v2 = load<v128>(v, 32);
-    const v3 = load<v128>(v, 48);
-    let at = P + triangle(i);
-    let w = cross;
-    const end = cross + ((i < n ? c : n) << 6);
-    do {
-      subtractDot(at, v0, v1, v2, v3, w);
-      at += 16;
-      w += 64;
-    } while (w < end);
-  }
+  downdateBelow(P, gains, cross, c, n);
+  const s0 = load<v128>(shift);
+  const s1 = load<v128>(shift, 16);
+  const s2 = load<v128>(shift, 32);
+  const s3 = load<v128>(shift, 48);
+  for (let at = P + triangle(n), w = cross, end = cross + (n << 6); w < end; at += 16, w += 64)
+    subtractDot(at, s0, s1, s2, s3, w);
 }
 
 /** `swept` holds P_KK⁺, and `mean` x_K⁺. */
@@ -180,11 +180,14 @@ export function regress(P: usize, n: usize, swept: usize, mean: usize): void {
     }
   }
   for (let g: usize = 0; g < groups; g++) gather(P, n, g << 2, crossPanels + g * bytes);
+  if (groups === 1 && teachesNothingBeyondCore(P, n)) {
+    downdateCoreAndMean(P, n, product + size * stride);
+    return;
+  }
   for (let g: usize = 0; g < groups; g++) {
     multiply(crossPanels, 64, bytes, prior + (g << 6), gainPanel, n);
     const shift = product + size * stride + (g << 6);
     for (let at: usize = 0; at < 64; at += 16) store<v128>(gainPanel + (n << 6) + at, load<v128>(shift + at));
-    if (groups === 1 && teachesNothingBeyondCore(P, n)) downdateCoreAndMean(P, n);
-    else downdate(P, gainPanel, ones, crossPanels + g * bytes, n + 1);
+    downdate(P, gainPanel, ones, crossPanels + g * bytes, n + 1);
   }
 }

@@ -51,30 +51,48 @@ export class Regression {
     for (let group = 0; group < size; group += 4) this.gather(P, n, group);
     // P −= (C M) Cᵀ,  and in row n,  x −= C A (x_K − x_K⁺)
     for (let group = 0; group < size; group += 4) {
-      for (let from = 0; from < size; from += 4) this.addGain(from, group, n);
       for (let r = 0; r < 4; r++) gainPanel[(n << 2) | r] = product[vector + group + r];
-      if (size <= 4 && this.teachesNothingBeyondCore(P, n)) this.downdateCoreAndMean(P, n);
-      else downdate(P, gainPanel, ONES, crossPanels[group >> 2], n + 1, true);
+      if (size <= 4 && this.teachesNothingBeyondCore(P, n)) {
+        this.downdateCoreAndMean(P, n);
+        continue;
+      }
+      for (let from = 0; from < size; from += 4) this.addGain(from, group, n);
+      downdate(P, gainPanel, ONES, crossPanels[group >> 2], n + 1, true);
     }
   }
 
-  /** Whether C M Cᵀ, which is positive semi-definite, is negligible among the states after the core. */
+  /**
+   * Whether C M Cᵀ, which is positive semi-definite, is negligible among the states after the core. For a row c of C,
+   * c M cᵀ ≤ 4 Σ c_a² M_aa.
+   */
   private teachesNothingBeyondCore(P: Float64Array, n: number): boolean {
-    const V = this.gainPanel;
+    const { prior: M, stride } = this;
     const C = this.crossPanels[0];
     const { coreStates } = this.space;
+    const m0 = M[0];
+    const m1 = M[stride + 1];
+    const m2 = M[2 * stride + 2];
+    const m3 = M[3 * stride + 3];
     for (let i = coreStates, at = i << 2; i < n; i++, at += 4) {
-      const loss = V[at] * C[at] + V[at | 1] * C[at | 1] + V[at | 2] * C[at | 2] + V[at | 3] * C[at | 3];
+      const a = C[at];
+      const b = C[at | 1];
+      const c = C[at | 2];
+      const d = C[at | 3];
+      const loss = 4 * (m0 * a * a + m1 * b * b + m2 * c * c + m3 * d * d);
       if (!(loss <= NEGLIGIBLE * P[(i * (i + 3)) >> 1])) return false;
     }
     return coreStates < n;
   }
 
+  /** C M Cᵀ is symmetric, so the core's columns need C M only in the core's rows. */
   private downdateCoreAndMean(P: Float64Array, n: number): void {
+    const { gainPanel } = this;
+    const C = this.crossPanels[0];
     const { coreStates } = this.space;
-    downdate(P, this.gainPanel, ONES, this.crossPanels[0], coreStates, true);
-    for (let i = coreStates; i <= n; i++)
-      downdateRow(P, this.gainPanel, ONES, this.crossPanels[0], i, i < n ? coreStates : n);
+    this.addGain(0, 0, coreStates);
+    downdate(P, gainPanel, ONES, C, coreStates, true);
+    for (let i = coreStates; i < n; i++) downdateRow(P, C, ONES, gainPanel, i, coreStates);
+    downdateRow(P, gainPanel, ONES, C, n, n);
   }
 
   /** to = sign × from, a packed triangle, as a full symmetric matrix. */
