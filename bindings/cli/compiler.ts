@@ -1,5 +1,6 @@
 // Node 20 has no middle compiler tier, and on a day's recording spends longer optimising the readers and the monitor than
-// running them. These settings hold for every thread, and change no result.
+// running them. These settings hold for every thread, and change no result. Each must be safe to change while another thread
+// compiles: `--max-inlined-bytecode-size` is not, and aborts the process.
 import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
 
 const IS_NODE_20 = process.versions.v8.startsWith("11.");
@@ -16,7 +17,8 @@ export function spareTheCompiler(engine: unknown): void {
   if (engine === "ts" || !IS_NODE_20) return;
   // The readers time their input, and Node loads its clock on first use.
   performance.now();
-  setFlagsFromString("--max-inlined-bytecode-size=100");
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
+  setFlagsFromString("--no-turbo-escape");
   setFlagsFromString("--no-turbo-loop-peeling");
   setFlagsFromString("--interrupt-budget=60000");
   // Epochs are held for a while and then dropped, which V8 would take for a long life.
