@@ -71,6 +71,14 @@ onTwoCores("a fault late in a long file costs no epoch before it, and one at the
   expect(early).toMatchObject({ status: 2, stderr: expect.stringMatching(/error: nav: there are no observations/) });
 });
 
+onTwoCores("a thread that stops without a word leaves the reading to the first", () => {
+  const env = { ...process.env, NODE_OPTIONS: "--import=data:text/javascript,process.on('worker',(w)=>w.terminate())" };
+  const cwd = folderWith({ table: ndjsonOf(epochsOf({ epochs: 70 })) + PADDING });
+  const result = cli(["check", "table", "--format", "ndjson"], { cwd, env });
+  expect(result.status).toBe(0);
+  expect(objectsOf(result)).toHaveLength(70);
+});
+
 testOnData("Esbjerg's carrier day has the library's summary", async () => {
   const { summary } = await check(dataFiles("esbjerg", /M[ON]/), { systems: "E", carrier: true });
   const { stdout } = cli(["check", ...dataPaths("esbjerg", /M[ON]/), "--systems", "E", "--carrier"]);

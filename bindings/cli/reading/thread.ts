@@ -40,6 +40,11 @@ class Batches {
       this.failure = error;
       this.wake();
     });
+    // Its last batch may still be in the port, and is taken before this failure is.
+    this.worker.on("exit", () => {
+      this.failure ??= new Error("The thread that reads the files stopped before their end.");
+      this.wake();
+    });
     this.port.on("message", (batch: Batch) => {
       this.arrived.push(batch);
       this.wake();
