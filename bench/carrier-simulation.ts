@@ -12,8 +12,8 @@ import {
   MULTIPATH_TIME_S,
   ORBIT_ERRORS,
   TROPOSPHERE_TIME_S,
-} from "../bindings/monitor/carrier/error-model.js";
-import { NOISE_MODELS } from "../bindings/monitor/model/noise.js";
+} from "../bindings/monitor/models/carrier/error-model.js";
+import { NOISE_MODELS } from "../bindings/monitor/noise/presets.js";
 import { Random } from "../bindings/stats/random.js";
 
 export const ANTENNA_M = ecefOf(48, 11, 500);

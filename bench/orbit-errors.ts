@@ -6,8 +6,8 @@ import type { Navigation } from "../bindings/gnss/navigation.js";
 import type { Orbit } from "../bindings/gnss/orbit.js";
 import { L1_HZ, systemIndex } from "../bindings/gnss/systems.js";
 import { fromCalendar, type GpsTime, totalSeconds } from "../bindings/gnss/time.js";
-import { ORBIT_ERRORS, stepVarianceM2 } from "../bindings/monitor/carrier/error-model.js";
-import { orbitStepM } from "../bindings/receiver/carrier.js";
+import { ORBIT_ERRORS, stepVarianceM2 } from "../bindings/monitor/models/carrier/error-model.js";
+import { orbitStepM } from "../bindings/receiver/measure/carrier.js";
 import type { Table } from "../bindings/report/table.js";
 import { DATA, esbjergNavigation, NO_ESBJERG, unzipped } from "./recordings.js";
 

@@ -11,8 +11,8 @@ import type { Navigation } from "../bindings/gnss/navigation.js";
 import type { Observation } from "../bindings/gnss/observation.js";
 import { SYSTEM_LETTERS } from "../bindings/gnss/systems.js";
 import { formatTime, type GpsTime } from "../bindings/gnss/time.js";
+import { readNavigation } from "../bindings/receiver/measure/orbits.js";
 import type { RecordingOptions } from "../bindings/receiver/options.js";
-import { readNavigation } from "../bindings/receiver/orbits.js";
 import { openRecording } from "../bindings/receiver/recording.js";
 import type { Day } from "./campaign.js";
 

@@ -5,10 +5,9 @@ export { type ErrorCode, IntegrityError } from "./errors.js";
 export type { Corrections, Epoch, Klobuchar, Measurement, SkippedSatellite } from "./gnss/epoch.js";
 export type { Vector3 } from "./gnss/frames.js";
 export type { GpsTime } from "./gnss/time.js";
-export type { MotionModel, MotionName } from "./monitor/model/motion.js";
-export type { NoiseModel, NoiseName } from "./monitor/model/noise.js";
-export type { FaultProbability, ThreatsName } from "./monitor/model/threats.js";
+export type { MotionModel, MotionName } from "./monitor/bank/motion.js";
 export { createMonitor, type Monitor } from "./monitor/monitor.js";
+export type { NoiseModel, NoiseName } from "./monitor/noise/presets.js";
 export type {
   AlertLimits,
   DeltaLambdaOptions,
@@ -25,3 +24,4 @@ export type {
   UnusableResult,
   UsableResult,
 } from "./monitor/result.js";
+export type { FaultProbability, ThreatsName } from "./monitor/threats.js";

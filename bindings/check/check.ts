@@ -8,7 +8,7 @@ import { createMonitor, createMonitorWith } from "../monitor/monitor.js";
 import type { MonitorOptions, StationOptions } from "../monitor/options.js";
 import type { UsableResult } from "../monitor/result.js";
 import { settingsOf } from "../monitor/settings.js";
-import { withWaiting } from "../receiver/coverage.js";
+import { withWaiting } from "../receiver/measure/coverage.js";
 import type { StatedPosition } from "../receiver/observations.js";
 import { type RecordingOptions, withoutReading } from "../receiver/options.js";
 import { InputRecording, type Recording } from "../receiver/recording.js";

@@ -5,7 +5,7 @@ import type { Measurement, TimedEpoch } from "../gnss/epoch.js";
 import { displace, dot, norm, siteAt, type Vector3 } from "../gnss/frames.js";
 import { systemIndex } from "../gnss/systems.js";
 import { addSeconds, type GpsTime, totalSeconds } from "../gnss/time.js";
-import { NOISE_MODELS, orbitVarianceM2 } from "../monitor/model/noise.js";
+import { NOISE_MODELS, orbitVarianceM2 } from "../monitor/noise/presets.js";
 import { Random } from "../stats/random.js";
 
 export interface UserState {

@@ -3,12 +3,12 @@
 import { displace, norm } from "../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../gnss/systems.js";
 import type { GpsTime } from "../gnss/time.js";
-import type { NoiseName } from "../monitor/model/noise.js";
-import type { ThreatsName } from "../monitor/model/threats.js";
+import type { NoiseName } from "../monitor/noise/presets.js";
 import { type AlertLimits, OPERATIONS } from "../monitor/options.js";
 import { CONSTELLATIONS_DISAGREE } from "../monitor/reasons.js";
 import type { EpochResult, SatelliteUse } from "../monitor/result.js";
 import type { Settings } from "../monitor/settings.js";
+import type { ThreatsName } from "../monitor/threats.js";
 import type { ReadingNotes } from "../receiver/recording.js";
 import { QuantileSketch } from "../stats/quantiles.js";
 import type { CheckedEpoch } from "./checked-epoch.js";

@@ -2,7 +2,7 @@
 import { Patient, TIMED_OUT } from "../formats/container/patient.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import { addSeconds, fromTotalSeconds, type GpsTime, secondsBetween } from "../gnss/time.js";
-import { clockS } from "../receiver/week.js";
+import { clockS } from "../receiver/time/week.js";
 
 /** A stream is late after this many of its intervals, and never sooner than the least. */
 const LATE = { intervals: 2.5, leastS: 2, mostS: 150 };

@@ -1,10 +1,11 @@
 // One update's decisions, in order: step, test, exclude, bound. The input has been checked, so nothing here throws.
+
+import { type Alarm, describeAlarm } from "../integrity/alarm.js";
+import { isConsistent, Quarantine } from "../integrity/quarantine.js";
+import { namedIn } from "../integrity/search.js";
+import { UNMONITORED_SHARE } from "../integrity/tests.js";
 import { cholesky, dot, type Matrix } from "../stats/matrix.js";
 import { copyOf } from "../stats/shapes.js";
-import { type Alarm, describeAlarm } from "./decision/alarm.js";
-import { isConsistent, Quarantine } from "./decision/quarantine.js";
-import { namedIn } from "./decision/search.js";
-import { UNMONITORED_SHARE } from "./decision/tests.js";
 import { Attendance, describeSensors, resultOf, type Verdict } from "./describe.js";
 import { Blindness } from "./model/blindness.js";
 import { probesOf } from "./model/curvature.js";

@@ -1,7 +1,8 @@
 // An update's result: what each sensor's tests say, and which sensors are still in view.
+
+import type { Alarm } from "../integrity/alarm.js";
+import { FORGET_AFTER_S, type Quarantine } from "../integrity/quarantine.js";
 import type { Matrix } from "../stats/matrix.js";
-import type { Alarm } from "./decision/alarm.js";
-import { FORGET_AFTER_S, type Quarantine } from "./decision/quarantine.js";
 import type { Reading } from "./model/reading.js";
 import type { SensorResult, UpdateResult } from "./result.js";
 import type { Solution } from "./solution.js";

@@ -3,9 +3,9 @@ import * as v from "valibot";
 import type { Engine } from "../engine/engine.js";
 import { LARGEST_SHAPE } from "../engine/packed-bank.js";
 import { type EngineName, engineSchema } from "../engine/select.js";
+import { DECISION_DEFAULTS, type DecisionTuning, decisionEntries } from "../integrity/tuning.js";
 import { between, record, validate, wholeBetween, withDefaults } from "../schema.js";
 import { invalid, isList } from "../stats/shapes.js";
-import { DECISION_DEFAULTS, type DecisionTuning, decisionEntries } from "./decision/tuning.js";
 
 /** An array or a typed array. */
 export type Vector = ArrayLike<number>;

@@ -1,4 +1,4 @@
-import type { Alarm } from "./decision/alarm.js";
+import type { Alarm } from "../integrity/alarm.js";
 
 export interface SensorResult {
   /** As it was given. */

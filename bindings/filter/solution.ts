@@ -1,9 +1,9 @@
 // The banks that run on one set of sensors, stepped and tested together.
 import type { Engine } from "../engine/engine.js";
+import type { Alarm } from "../integrity/alarm.js";
+import { BankTests, type Failure } from "../integrity/tests.js";
+import type { Thresholds } from "../integrity/thresholds.js";
 import { matrixOf } from "../stats/matrix.js";
-import type { Alarm } from "./decision/alarm.js";
-import { BankTests, type Failure } from "./decision/tests.js";
-import type { Thresholds } from "./decision/thresholds.js";
 import type { Epoch, History } from "./model/history.js";
 import { bankShape, SensorBank, type Track } from "./model/sensor-bank.js";
 import type { Settings } from "./options.js";

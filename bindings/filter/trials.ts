@@ -1,8 +1,9 @@
 // One update that has failed a test, solved again in other ways: on better tangents, and without some sensors.
+
+import type { Alarm } from "../integrity/alarm.js";
+import type { Quarantine, WatchTest } from "../integrity/quarantine.js";
+import { type Named, namedIn, SuspectSearch, type Trials } from "../integrity/search.js";
 import { dot, invert, type Matrix, matrixOf } from "../stats/matrix.js";
-import type { Alarm } from "./decision/alarm.js";
-import type { Quarantine, WatchTest } from "./decision/quarantine.js";
-import { type Named, namedIn, SuspectSearch, type Trials } from "./decision/search.js";
 import type { History } from "./model/history.js";
 import type { Reading, Report } from "./model/reading.js";
 import type { Alarms, Solution } from "./solution.js";

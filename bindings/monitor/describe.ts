@@ -4,17 +4,17 @@ import { DEGREE, localCovariance, siteAt } from "../gnss/frames.js";
 import { letterOf } from "../gnss/systems.js";
 import { formatTime } from "../gnss/time.js";
 import { quantileOf } from "../stats/quantiles.js";
+import { CLOCK, VELOCITY } from "./bank/motion.js";
 import type { ProtectionLevels } from "./decision/detection.js";
 import type { Quarantine } from "./decision/quarantine.js";
 import type { Solution } from "./decision/solution.js";
-import type { Fit } from "./model/least-squares.js";
-import type { LineOfSight } from "./model/line-of-sight.js";
-import type { LinearisedEpoch } from "./model/linearised-epoch.js";
-import { CLOCK, VELOCITY } from "./model/motion.js";
-import { unweightedFit } from "./model/snapshot.js";
+import type { LineOfSight } from "./models/line-of-sight.js";
+import type { LinearisedEpoch } from "./models/linearised-epoch.js";
 import type { AlertLimits } from "./options.js";
 import { consistentWithout } from "./reasons.js";
 import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
+import type { Fit } from "./snapshot/least-squares.js";
+import { unweightedFit } from "./snapshot/snapshot.js";
 
 const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
 

@@ -3,8 +3,8 @@ import { quote } from "../errors.js";
 import type { Epoch, Measurement } from "../gnss/epoch.js";
 import { displace, norm } from "../gnss/frames.js";
 import { ColumnNames } from "../spelling.js";
-import { CarrierSigns } from "./carrier/sign.js";
-import type { LineOfSight } from "./model/line-of-sight.js";
+import { CarrierSigns } from "./models/carrier/sign.js";
+import type { LineOfSight } from "./models/line-of-sight.js";
 
 /** Each key, with other words that people use for it. A change of case or of a letter needs no entry. */
 const MEASUREMENT_KEYS: Readonly<Record<keyof Measurement, string>> = {

@@ -1,10 +1,10 @@
 import type { Engine } from "../engine/engine.js";
 import type { EngineName } from "../engine/select.js";
-import type { DecisionTuning } from "../filter/decision/tuning.js";
 import type { Vector3 } from "../gnss/frames.js";
-import type { MotionModel, MotionName } from "./model/motion.js";
-import type { NoiseModel, NoiseName } from "./model/noise.js";
-import type { FaultProbability, ThreatsName } from "./model/threats.js";
+import type { DecisionTuning } from "../integrity/tuning.js";
+import type { MotionModel, MotionName } from "./bank/motion.js";
+import type { NoiseModel, NoiseName } from "./noise/presets.js";
+import type { FaultProbability, ThreatsName } from "./threats.js";
 
 export type OperationName = "en-route" | "terminal" | "npa" | "apv1" | "lpv200";
 

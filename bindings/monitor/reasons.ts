@@ -1,6 +1,7 @@
 // The monitor's conclusions, in words. What follows a semicolon is particular to the epoch.
-import { describeAlarm } from "../filter/decision/alarm.js";
+
 import { letterOf, SYSTEM_LETTERS, systemName } from "../gnss/systems.js";
+import { describeAlarm } from "../integrity/alarm.js";
 import type { Finding } from "./decision/detection.js";
 import type { Alarm } from "./result.js";
 

@@ -1,6 +1,6 @@
-import type { Alarm, TestName } from "../filter/decision/alarm.js";
 import type { Vector3 } from "../gnss/frames.js";
-import type { NoiseName } from "./model/noise.js";
+import type { Alarm, TestName } from "../integrity/alarm.js";
+import type { NoiseName } from "./noise/presets.js";
 
 /** `"used"`, or why not. Later releases may add reasons. */
 export type SatelliteUse =

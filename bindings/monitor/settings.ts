@@ -1,14 +1,14 @@
 // Checks the options and fills in their defaults.
 import * as v from "valibot";
 import { engineSchema } from "../engine/select.js";
-import { DECISION_DEFAULTS, decisionEntries } from "../filter/decision/tuning.js";
 import { isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../gnss/systems.js";
+import { DECISION_DEFAULTS, decisionEntries } from "../integrity/tuning.js";
 import { between, flag, nameOr, oneOf, record, validate, wholeBetween, withDefaults } from "../schema.js";
-import { MOTION_MODELS, type MotionModel } from "./model/motion.js";
-import { NOISE_MODELS, type Noise, type NoiseName } from "./model/noise.js";
-import { type FaultPriors, priorsOf, THREATS, type ThreatsName } from "./model/threats.js";
+import { MOTION_MODELS, type MotionModel } from "./bank/motion.js";
+import { NOISE_MODELS, type Noise, type NoiseName } from "./noise/presets.js";
 import { type AlertLimits, type MonitorOptions, OPERATIONS, type StationOptions, type Tuning } from "./options.js";
+import { type FaultPriors, priorsOf, THREATS, type ThreatsName } from "./threats.js";
 
 export interface Settings extends Tuning {
   readonly motion: MotionModel;

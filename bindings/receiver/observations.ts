@@ -6,14 +6,14 @@ import type { StationHeader } from "../formats/messages.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
 import { totalSeconds } from "../gnss/time.js";
-import { Coverage } from "./coverage.js";
-import { AHEAD_S, LookAhead } from "./look-ahead.js";
-import { Measurer } from "./measurer.js";
-import { interleave, merge, openSource, type Source } from "./merge.js";
-import { Relay } from "./relay.js";
-import { isSameReceiver, mergeSatellites, sorted } from "./satellites.js";
-import { SAME_TAG_S, type SourceEpoch } from "./source-epoch.js";
-import { type Input, inputOf, type Shared } from "./sources.js";
+import { interleave, merge, openSource, type Source } from "./epochs/merge.js";
+import { isSameReceiver, mergeSatellites, sorted } from "./epochs/satellites.js";
+import { SAME_TAG_S, type SourceEpoch } from "./epochs/source-epoch.js";
+import { AHEAD_S, LookAhead } from "./inputs/look-ahead.js";
+import { Relay } from "./inputs/relay.js";
+import { type Input, inputOf, type Shared } from "./inputs/sources.js";
+import { Coverage } from "./measure/coverage.js";
+import { Measurer } from "./measure/measurer.js";
 
 /** A live stream that has not repeated its position by then has none to give. */
 const STATION_PATIENCE_S = 70;

@@ -10,16 +10,16 @@ import type { RawEpoch } from "../gnss/observation.js";
 import { createMonitor } from "../monitor/monitor.js";
 import type { MonitorOptions } from "../monitor/options.js";
 import type { EpochResult } from "../monitor/result.js";
-import { Coverage, withWaiting } from "./coverage.js";
-import { Measurer } from "./measurer.js";
-import { Sequence } from "./merge.js";
+import { Sequence } from "./epochs/merge.js";
+import type { SourceEpoch } from "./epochs/source-epoch.js";
+import { rawEpochOf } from "./inputs/raw-epoch.js";
+import { inputOf, readingOf, type Shared } from "./inputs/sources.js";
+import { MessageStream } from "./inputs/stream.js";
+import { Coverage, withWaiting } from "./measure/coverage.js";
+import { Measurer } from "./measure/measurer.js";
+import { Orbits } from "./measure/orbits.js";
 import { choicesOf, type RecordingOptions, refuseCorrections, withoutReading } from "./options.js";
-import { Orbits } from "./orbits.js";
-import { rawEpochOf } from "./raw-epoch.js";
-import type { SourceEpoch } from "./source-epoch.js";
-import { inputOf, readingOf, type Shared } from "./sources.js";
 import { stepperOf } from "./stepper.js";
-import { MessageStream } from "./stream.js";
 
 const NAME = "receiver";
 

@@ -5,13 +5,13 @@ import { badFile } from "../formats/limits.js";
 import { type Warning, Warnings } from "../formats/warnings.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
-import { RAW_ADVICE } from "./coverage.js";
-import { LiveInput } from "./live-input.js";
+import { LiveInput } from "./inputs/live-input.js";
+import type { Shared } from "./inputs/sources.js";
+import { type Table, Tables } from "./inputs/tables.js";
+import { RAW_ADVICE } from "./measure/coverage.js";
+import { Orbits } from "./measure/orbits.js";
 import { Observations } from "./observations.js";
 import { choicesOf, type RecordingOptions, refuseCorrections } from "./options.js";
-import { Orbits } from "./orbits.js";
-import type { Shared } from "./sources.js";
-import { type Table, Tables } from "./tables.js";
 
 /** What the reading has passed over so far. */
 export interface ReadingNotes {

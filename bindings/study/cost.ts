@@ -3,7 +3,7 @@ import { race, type Timing } from "../engine/benchmark.js";
 import { type Bank, packedIndex } from "../engine/engine.js";
 import { createEngine, type EngineName } from "../engine/select.js";
 import { loadWorkload } from "../engine/workloads.js";
-import { InnovationWindow } from "../filter/decision/innovation-window.js";
+import { InnovationWindow } from "../integrity/innovation-window.js";
 import { LABELS } from "./plans.js";
 
 const SATELLITES = [6, 8, 12, 16, 24, 32];

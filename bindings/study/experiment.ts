@@ -3,7 +3,7 @@ import { IntegrityError, quote } from "../errors.js";
 import { nominalConstellation } from "../gnss/constellation.js";
 import { ecefOf, siteAt } from "../gnss/frames.js";
 import { parseTime, totalSeconds } from "../gnss/time.js";
-import { describeSpan } from "../receiver/coverage.js";
+import { describeSpan } from "../receiver/measure/coverage.js";
 import { withDefaults } from "../schema.js";
 import { type DetectorSpec, type Geometry, MAX_REALISATIONS, MAX_SATELLITES, type Scenario } from "./scenario.js";
 import { type Orbits, type Sky, skyFromDirections, skyFromOrbits } from "./sky.js";

@@ -16,7 +16,7 @@ import {
 import { DEGREE, displace, dot, norm, type Site, toLocal, type Vector3 } from "../gnss/frames.js";
 import { satelliteId } from "../gnss/systems.js";
 import { DAY_S, WEEK_S } from "../gnss/time.js";
-import { readNavigation } from "../receiver/orbits.js";
+import { readNavigation } from "../receiver/measure/orbits.js";
 import type { SkyDirection } from "./scenario.js";
 
 const EARTH_RADIUS_M = 6371e3;

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { openText } from "../../bindings/formats/identify.js";
 import { Warnings } from "../../bindings/formats/warnings.js";
-import { readNavigation } from "../../bindings/receiver/orbits.js";
+import { readNavigation } from "../../bindings/receiver/measure/orbits.js";
 import { exponential, navigationBlocks, recordLines, textOf } from "../support/rinex.js";
 import { sceneOf } from "../support/scene.js";
 

@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { dbinom, pnorm } from "lib-r-math.js";
 import { expect, test } from "vitest";
-import { protectionLevel } from "../../bindings/filter/decision/protection.js";
-import { separationFactor } from "../../bindings/filter/decision/thresholds.js";
-import { constellationBit, Priors } from "../../bindings/monitor/model/hypotheses.js";
-import { priorsOf } from "../../bindings/monitor/model/threats.js";
+import { protectionLevel } from "../../bindings/integrity/protection.js";
+import { separationFactor } from "../../bindings/integrity/thresholds.js";
+import { constellationBit, Priors } from "../../bindings/monitor/bank/hypotheses.js";
+import { priorsOf } from "../../bindings/monitor/threats.js";
 import { diagonal, inverse, times, transposed } from "../support/dense.js";
 import { dataPaths, testOnData } from "../support/environment.js";
 

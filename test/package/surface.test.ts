@@ -24,7 +24,19 @@ const EXPORTS = {
   ].sort(),
 };
 const PAGES = { receiver: "receivers", "kalman-filter": "kalman-filter" };
-const LAYERS = ["stats", "engine", "filter", "gnss", "monitor", "formats", "receiver", "check", "study", "report"];
+const LAYERS = [
+  "stats",
+  "engine",
+  "integrity",
+  "filter",
+  "gnss",
+  "monitor",
+  "formats",
+  "receiver",
+  "check",
+  "study",
+  "report",
+];
 
 const importsOf = (path) =>
   [...readFileSync(path, "utf8").matchAll(/(?:[}\s]from\s*|\bimport\s*\(?)"([\w@.][^"\s]*)"/g)].map(([, name]) => name);

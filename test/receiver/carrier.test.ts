@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { orbitOf } from "../../bindings/gnss/ephemeris.js";
-import { CarrierSignals } from "../../bindings/receiver/carrier.js";
+import { CarrierSignals } from "../../bindings/receiver/measure/carrier.js";
 import { C, recordOf, sceneOf } from "../support/scene.js";
 
 const scene = sceneOf({ counts: { G: 1, E: 1, C: 1, R: 1, J: 1 }, epochs: 0 });

@@ -1,8 +1,8 @@
 // A user's model on the engine's bank: the main filter, and a sub-filter for each sensor.
 import { type Bank, type BankShape, packedIndex } from "../../engine/engine.js";
+import { InnovationWindow } from "../../integrity/innovation-window.js";
+import { isNegligible } from "../../integrity/negligible.js";
 import { type Matrix, matrixOf } from "../../stats/matrix.js";
-import { InnovationWindow } from "../decision/innovation-window.js";
-import { isNegligible } from "../decision/negligible.js";
 import type { Settings } from "../options.js";
 import type { Epoch, History } from "./history.js";
 import type { Reading } from "./reading.js";

@@ -4,10 +4,10 @@
 // it leaves in this epoch's ranges, plus a price for each number that it is free to choose.
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
 import { chiSquareTail } from "../../stats/chi-square.js";
-import { fitOf, rangesOf, ratesOf, splitsOf } from "../model/agreement.js";
-import type { Fit } from "../model/least-squares.js";
-import type { LineOfSight } from "../model/line-of-sight.js";
-import type { LinearisedEpoch } from "../model/linearised-epoch.js";
+import type { LineOfSight } from "../models/line-of-sight.js";
+import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import { fitOf, rangesOf, ratesOf, splitsOf } from "../snapshot/agreement.js";
+import type { Fit } from "../snapshot/least-squares.js";
 
 /** Explanations whose costs differ by less than this are within a factor of a thousand in likelihood: they are rivals. */
 const RIVAL_COST = 14;

@@ -1,14 +1,14 @@
 // The bank's tests and levels on the receiver model: in east, north and up, and with constellations among the suspects.
 import { packedIndex } from "../../engine/engine.js";
-import { BankTests, UNMONITORED_SHARE } from "../../filter/decision/tests.js";
 import type { Site } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
-import { restsOnOrbits } from "../carrier/open-sky.js";
-import type { Hypothesis } from "../model/bank-layout.js";
-import { isConstellation, systemOf } from "../model/hypotheses.js";
-import type { LinearisedEpoch } from "../model/linearised-epoch.js";
-import { CORE_STATES } from "../model/motion.js";
-import type { ReceiverBank } from "../model/receiver-bank.js";
+import { BankTests, UNMONITORED_SHARE } from "../../integrity/tests.js";
+import type { Hypothesis } from "../bank/bank-layout.js";
+import { isConstellation, systemOf } from "../bank/hypotheses.js";
+import { CORE_STATES } from "../bank/motion.js";
+import type { ReceiverBank } from "../bank/receiver-bank.js";
+import { restsOnOrbits } from "../models/carrier/open-sky.js";
+import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { Tuning } from "../options.js";
 import type { Alarm } from "../result.js";
 import type { DeltaLambda } from "./delta-lambda.js";

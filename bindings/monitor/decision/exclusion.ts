@@ -1,14 +1,14 @@
 // The search for the satellites without which the solution passes its own tests.
 
-import { type Named, namedIn, SuspectSearch } from "../../filter/decision/search.js";
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
-import { systemOf } from "../model/hypotheses.js";
-import type { LineOfSight } from "../model/line-of-sight.js";
-import type { LinearisedEpoch } from "../model/linearised-epoch.js";
-import { clockCount, hasGeometry, locate, pairsByMisfit } from "../model/snapshot.js";
+import { type Named, namedIn, SuspectSearch } from "../../integrity/search.js";
+import { systemOf } from "../bank/hypotheses.js";
+import type { LineOfSight } from "../models/line-of-sight.js";
+import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { Alarm } from "../result.js";
 import type { Settings } from "../settings.js";
+import { clockCount, hasGeometry, locate, pairsByMisfit } from "../snapshot/snapshot.js";
 import { ConstellationSuspects, oddOneOut, SAME_PLACE_SIGMAS } from "./constellations.js";
 import type { Finding } from "./detection.js";
 import type { WatchTest } from "./quarantine.js";

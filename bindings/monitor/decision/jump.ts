@@ -1,6 +1,6 @@
 import { chiSquareTailQuantile } from "../../stats/chi-square.js";
-import type { LinearisedEpoch } from "../model/linearised-epoch.js";
-import { POSITION, VELOCITY } from "../model/motion.js";
+import { POSITION, VELOCITY } from "../bank/motion.js";
+import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { Settings } from "../settings.js";
 import type { Solution } from "./solution.js";
 

@@ -3,8 +3,8 @@
 // A constellation that drifts away slowly takes the solution with it, and the satellites of another then fail their tests
 // one by one, each a plausible single fault. What gives this away is that they still agree with each other.
 import { displace, localCovariance, toLocal, type Vector3 } from "../../gnss/frames.js";
-import { fitOf, rangesOf } from "../model/agreement.js";
-import type { LinearisedEpoch } from "../model/linearised-epoch.js";
+import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import { fitOf, rangesOf } from "../snapshot/agreement.js";
 import { agrees } from "./constellations.js";
 import { DOUBT_SIGMAS, type ProtectionLevels } from "./detection.js";
 

@@ -1,9 +1,9 @@
-import { Quarantine as AnyQuarantine, isConsistent, type WatchTest } from "../../filter/decision/quarantine.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
-import { CarrierSight } from "../carrier/carrier-sight.js";
-import type { LineOfSight } from "../model/line-of-sight.js";
-import type { LinearisedEpoch } from "../model/linearised-epoch.js";
-import type { ReceiverBank } from "../model/receiver-bank.js";
+import { Quarantine as AnyQuarantine, isConsistent, type WatchTest } from "../../integrity/quarantine.js";
+import type { ReceiverBank } from "../bank/receiver-bank.js";
+import { CarrierSight } from "../models/carrier/carrier-sight.js";
+import type { LineOfSight } from "../models/line-of-sight.js";
+import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 
 export type { WatchTest };
 

@@ -1,14 +1,14 @@
 // The banks that run on one set of satellites, stepped and tested together.
 import { type Engine, packedIndex } from "../../engine/engine.js";
-import { UNMONITORED_SHARE } from "../../filter/decision/tests.js";
+import { UNMONITORED_SHARE } from "../../integrity/tests.js";
 import { chiSquareLogTail } from "../../stats/chi-square.js";
-import { FALSE_ALARM_SHARE } from "../carrier/arcs.js";
-import { CarrierSight } from "../carrier/carrier-sight.js";
-import { bankShape } from "../model/bank-layout.js";
-import type { LineOfSight } from "../model/line-of-sight.js";
-import type { LinearisedEpoch } from "../model/linearised-epoch.js";
-import { MOTION_MODELS, POSITION } from "../model/motion.js";
-import { ReceiverBank } from "../model/receiver-bank.js";
+import { bankShape } from "../bank/bank-layout.js";
+import { MOTION_MODELS, POSITION } from "../bank/motion.js";
+import { ReceiverBank } from "../bank/receiver-bank.js";
+import { FALSE_ALARM_SHARE } from "../models/carrier/arcs.js";
+import { CarrierSight } from "../models/carrier/carrier-sight.js";
+import type { LineOfSight } from "../models/line-of-sight.js";
+import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { Settings } from "../settings.js";
 import { DeltaLambda } from "./delta-lambda.js";
 import { Detector, type Finding } from "./detection.js";

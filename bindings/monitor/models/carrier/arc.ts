@@ -1,0 +1,119 @@
+// What is remembered of one satellite for as long as it has the same signals in every epoch.
+import type { Measurement } from "../../../gnss/epoch.js";
+import type { Vector3 } from "../../../gnss/frames.js";
+import { Ambiguity } from "./ambiguity.js";
+import { CarrierSight } from "./carrier-sight.js";
+import { IONOSPHERE_TIME_S, MEMORY_S, ORBIT_ERRORS } from "./error-model.js";
+import { GeometryFree } from "./geometry-free.js";
+import { CARRIER_LIMITS, CODE_LIMITS, type ReceiverScatter, Scatter } from "./scatter.js";
+
+/** The zenith delay of a standard atmosphere is this far out in the humid tropics. */
+const ZENITH_BIAS_M = 0.3;
+
+/** A step of the carrier of which the code could not yet say whether it took part. */
+export interface Doubt {
+  readonly sinceS: number;
+  readonly stepM: number;
+  readonly stepM2: number;
+  /** From `wholeCycleMisfit`. */
+  readonly misfit: number;
+  /** The mean of the Melbourne-Wübbena combination before the step, and the variance of each code's mean. */
+  wideLaneM: number;
+  readonly meanM2: number;
+}
+
+export class Arc {
+  sight: CarrierSight;
+  /** The same satellite in the epoch before, if it was there. */
+  before: CarrierSight | undefined = undefined;
+  /** The number of the last epoch that had it. */
+  epoch = 0;
+  /** False if the ambiguity must begin again in this epoch. */
+  continues = false;
+  readonly ambiguity = new Ambiguity();
+  readonly geometryFree = new GeometryFree();
+  readonly codeScatter: Scatter;
+  readonly stepScatter: Scatter;
+
+  /** How far the carrier's residual has moved since the epoch before, and the model's variance of that. */
+  changeM = 0;
+  changeM2 = 0;
+  /** The random part of it that adds up from epoch to epoch, and the size of the systematic part. */
+  walkM2 = 0;
+  biasM = 0;
+  /** The same change, less what the satellite's own rates account for. NaN without them. */
+  rateChangeM = Number.NaN;
+  /** The change, less the receiver's motion and clock. Its variance is infinite if nothing can measure them. */
+  stepM = 0;
+  stepM2 = Number.POSITIVE_INFINITY;
+  /** Whether it helps to measure them. */
+  fitted = false;
+  /** A fading sum of the steps, the variance of its random part, and the size of its systematic part. */
+  readonly drift = { sumM: 0, varianceM2: 0, biasM: 0 };
+  /** Since when the code has been at odds with a sound carrier. NaN if it is not. */
+  strayedS = Number.NaN;
+  doubt: Doubt | undefined = undefined;
+
+  constructor(sight: CarrierSight, codes: ReceiverScatter, steps: ReceiverScatter) {
+    this.sight = sight;
+    this.codeScatter = new Scatter(codes, CODE_LIMITS);
+    this.stepScatter = new Scatter(steps, CARRIER_LIMITS);
+  }
+
+  /** The model's variance of one code's miss. On one frequency, the mean lags behind the ionosphere. */
+  get missM2(): number {
+    const { codeM2, ionosphereM2 } = this.sight;
+    return codeM2 + this.ambiguity.meanM2 + (4 * ionosphereM2 * MEMORY_S.single) / IONOSPHERE_TIME_S;
+  }
+
+  /** How much more the carrier wanders in an epoch than the model says, as the variance of one signal. */
+  get excessM2(): number {
+    return ((this.stepScatter.widening - 1) * this.changeM2) / this.sight.amplification;
+  }
+
+  /**
+   * For one epoch, stands in for a carrier that has dropped out, from the other and the ionosphere's trend. Otherwise
+   * a fault that began in that epoch would go unseen.
+   */
+  bridge(m: Measurement, dt: number): CarrierSight | undefined {
+    const { sight, geometryFree } = this;
+    const isSteady = this.continues && sight.bridgeM2 === 0 && !geometryFree.isRough;
+    if (!isSteady || m.lossOfLock || m.frequency2Hz !== sight.frequency2Hz) return undefined;
+    const gapM = geometryFree.predictedM(dt);
+    const carrierM = m.carrierM ?? (m.carrier2M as number) + gapM;
+    const bridged = new CarrierSight({ ...m, carrierM, carrier2M: carrierM - gapM }, 2);
+    bridged.bridgeM2 = ((1 + sight.k) * geometryFree.sigmaM) ** 2;
+    return bridged;
+  }
+
+  advance(sight: CarrierSight, { dt, offsetM, moveM, positionM2 }: Passage): void {
+    const last = this.sight;
+    this.before = last;
+    this.sight = sight;
+    // The noise model may have changed since.
+    this.ambiguity.scale(((last.smoothing?.share ?? 1) * last.codeM2) / this.ambiguity.meanM2);
+    const turn2 = (sight.ux - last.ux) ** 2 + (sight.uy - last.uy) ** 2 + (sight.uz - last.uz) ** 2;
+    const orbitRate = sight.orbitM2 / ORBIT_ERRORS[sight.system].correlationTimeS;
+    this.walkM2 = 2 * dt * (orbitRate + sight.ionosphereM2 / IONOSPHERE_TIME_S) + sight.orbitStepM2;
+    this.biasM = Math.sqrt(positionM2 * turn2 + (ZENITH_BIAS_M * (sight.mapping - last.mapping)) ** 2);
+    this.changeM = sight.carrierResidualM - last.carrierResidualM - along(last, offsetM);
+    this.changeM2 = sight.carrierM2 + last.carrierM2 + this.walkM2 + this.biasM ** 2;
+    const ratesM =
+      sight.hasRate && last.hasRate ? (dt * (sight.rateResidualMps + last.rateResidualMps)) / 2 : Number.NaN;
+    this.rateChangeM = this.changeM - ratesM - along(sight, moveM);
+  }
+}
+
+/** From one epoch to the next. */
+export interface Passage {
+  readonly dt: number;
+  /** The last solution, from its own linearisation point, and its variance. */
+  readonly offsetM: Vector3;
+  readonly positionM2: number;
+  /** This epoch's linearisation point, from the last solution. */
+  readonly moveM: Vector3;
+}
+
+function along({ ux, uy, uz }: CarrierSight, vector: Vector3): number {
+  return ux * vector[0] + uy * vector[1] + uz * vector[2];
+}

@@ -1,0 +1,155 @@
+// Weighted least squares for three coordinates and some clocks, on one epoch's lines of sight.
+import type { Vector3 } from "../../gnss/frames.js";
+import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
+import { MOST_CLOCKS } from "../bank/clocks.js";
+
+/** A unit vector to a satellite. */
+export interface UnitVector {
+  readonly ux: number;
+  readonly uy: number;
+  readonly uz: number;
+}
+
+export interface Fit {
+  readonly step: Vector3;
+  /** The inverse of the normal matrix, as a lower triangle packed by rows. */
+  readonly covariance: readonly number[];
+  /** The weighted sum of the squared residuals, and its degrees of freedom. */
+  readonly misfit: number;
+  readonly redundancy: number;
+  /** The least consistent row, and how much the misfit would fall without it. */
+  readonly worst: number;
+  readonly worstMisfit: number;
+}
+
+/** A row holds three coefficients, the residual, the weight, and its clock's place among the sums. */
+const ROW = 6;
+const Y = 3;
+const WEIGHT = 4;
+const CLOCK = 5;
+
+export class LeastSquares {
+  private static shared: LeastSquares | undefined;
+  private readonly rows = new Float64Array(ROW * MAX_EPOCH_SATELLITES);
+  /** For each clock, the weighted sums of its rows. */
+  private readonly sums = new Float64Array(ROW * MOST_CLOCKS);
+  private end = 0;
+
+  /** An empty problem. There is only one, so it must be solved before the next is begun. */
+  static begin(): LeastSquares {
+    LeastSquares.shared ??= new LeastSquares();
+    const problem = LeastSquares.shared;
+    problem.end = 0;
+    return problem;
+  }
+
+  /** y = −u·x + the clock. */
+  add(u: UnitVector, y: number, weight: number, clock: number): void {
+    const { rows, end } = this;
+    rows[end] = -u.ux;
+    rows[end + 1] = -u.uy;
+    rows[end + 2] = -u.uz;
+    rows[end + Y] = y;
+    rows[end + WEIGHT] = weight;
+    rows[end + CLOCK] = ROW * clock;
+    this.end = end + ROW;
+  }
+
+  /** Returns how many clocks there are. */
+  private sumByClock(): number {
+    const { rows, sums, end } = this;
+    let clocks = 0;
+    sums.fill(0);
+    for (let row = 0; row < end; row += ROW) {
+      const at = rows[row + CLOCK] | 0;
+      const weight = rows[row + WEIGHT];
+      if (sums[at + WEIGHT] === 0) clocks++;
+      sums[at] += weight * rows[row];
+      sums[at + 1] += weight * rows[row + 1];
+      sums[at + 2] += weight * rows[row + 2];
+      sums[at + Y] += weight * rows[row + Y];
+      sums[at + WEIGHT] += weight;
+    }
+    return clocks;
+  }
+
+  /** After `solve`: what its fit gives for any row of one of its clocks, and the variance of that. */
+  predict({ step, covariance: P }: Fit, u: UnitVector, clock: number, out: { value: number; variance: number }): void {
+    const { sums } = this;
+    const at = ROW * clock;
+    const share = 1 / sums[at + WEIGHT];
+    const x = -u.ux - share * sums[at];
+    const y = -u.uy - share * sums[at + 1];
+    const z = -u.uz - share * sums[at + 2];
+    out.value = share * sums[at + Y] + x * step[0] + y * step[1] + z * step[2];
+    out.variance =
+      share + P[0] * x * x + P[2] * y * y + P[5] * z * z + 2 * (P[1] * x * y + P[3] * x * z + P[4] * y * z);
+  }
+
+  /** Call once. Undefined if the trace of the covariance would exceed `mostVariance`. */
+  solve(mostVariance: number): Fit | undefined {
+    const { rows, sums, end } = this;
+    const redundancy = end / ROW - 3 - this.sumByClock();
+    let xx = 0;
+    let xy = 0;
+    let xz = 0;
+    let yy = 0;
+    let yz = 0;
+    let zz = 0;
+    let bx = 0;
+    let by = 0;
+    let bz = 0;
+    for (let row = 0; row < end; row += ROW) {
+      // Taking each clock's mean out of its rows leaves only the position.
+      const at = rows[row + CLOCK] | 0;
+      const share = 1 / sums[at + WEIGHT];
+      const w = rows[row + WEIGHT];
+      const x = rows[row] - share * sums[at];
+      const y = rows[row + 1] - share * sums[at + 1];
+      const z = rows[row + 2] - share * sums[at + 2];
+      const residual = rows[row + Y] - share * sums[at + Y];
+      rows[row] = x;
+      rows[row + 1] = y;
+      rows[row + 2] = z;
+      rows[row + Y] = residual;
+      rows[row + CLOCK] = share;
+      xx += w * x * x;
+      xy += w * x * y;
+      xz += w * x * z;
+      yy += w * y * y;
+      yz += w * y * z;
+      zz += w * z * z;
+      bx += w * x * residual;
+      by += w * y * residual;
+      bz += w * z * residual;
+    }
+    const determinant = xx * (yy * zz - yz * yz) + xy * (xz * yz - xy * zz) + xz * (xy * yz - xz * yy);
+    const a = (yy * zz - yz * yz) / determinant;
+    const b = (xz * yz - xy * zz) / determinant;
+    const c = (xy * yz - xz * yy) / determinant;
+    const d = (xx * zz - xz * xz) / determinant;
+    const e = (xy * xz - xx * yz) / determinant;
+    const f = (xx * yy - xy * xy) / determinant;
+    const scale = xx + yy + zz;
+    if (!(redundancy >= 0 && determinant > 1e-14 * scale * scale * scale && a + d + f < mostVariance)) return undefined;
+    const step: Vector3 = [a * bx + b * by + c * bz, b * bx + d * by + e * bz, c * bx + e * by + f * bz];
+    let worst = 0;
+    let worstMisfit = 0;
+    let misfit = 0;
+    for (let i = 0, row = 0; row < end; i++, row += ROW) {
+      const x = rows[row];
+      const y = rows[row + 1];
+      const z = rows[row + 2];
+      const w = rows[row + WEIGHT];
+      const residual = rows[row + Y] - x * step[0] - y * step[1] - z * step[2];
+      const explained = rows[row + CLOCK] + a * x * x + d * y * y + f * z * z + 2 * (b * x * y + c * x * z + e * y * z);
+      const scaled = (w * residual * residual) / Math.max(1 - w * explained, 1e-6);
+      misfit += w * residual * residual;
+      if (scaled > worstMisfit) {
+        worst = i;
+        worstMisfit = scaled;
+      }
+    }
+    return { step, covariance: [a, b, d, c, e, f], misfit, redundancy, worst, worstMisfit };
+  }
+}

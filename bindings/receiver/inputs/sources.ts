@@ -1,0 +1,109 @@
+// Feeds an identified input to a stream of messages, and gives its epochs as they are asked for.
+import { type Chunks, DamagedArchive, inPieces } from "../../formats/container/bytes.js";
+import { DocumentDecoder, type Reading } from "../../formats/documents.js";
+import type { IdentifiedFile, IdentifiedFrames } from "../../formats/identify.js";
+import type { Message } from "../../formats/messages.js";
+import { MixedDecoder } from "../../formats/mixed.js";
+import type { TextFile } from "../../formats/text.js";
+import type { Warnings } from "../../formats/warnings.js";
+import type { SourceEpoch } from "../epochs/source-epoch.js";
+import type { Orbits } from "../measure/orbits.js";
+import type { Choices } from "../options.js";
+import type { Pace } from "../time/calendar.js";
+import { type Leg, Relay, RelayPlace } from "./relay.js";
+import { MessageStream } from "./stream.js";
+
+/** Little is decoded at a time, because every file of a run is open at once. */
+const PIECE_BYTES = 1 << 12;
+
+/** What all the inputs of a run share. */
+export interface Shared {
+  readonly orbits: Orbits;
+  readonly choices: Choices;
+  readonly warnings: Warnings;
+}
+
+export interface Input {
+  readonly stream: MessageStream;
+  readonly epochs: AsyncGenerator<SourceEpoch>;
+  /** Only a binary input has one. */
+  readonly leg?: Leg;
+  /** The binary protocols that it has been seen to carry. */
+  protocols(): string[];
+}
+
+export function readingOf({ orbits, choices }: Shared): Reading {
+  return { systems: choices.systems, allSignals: false, pairs: choices.carrier, skipped: orbits.skipped };
+}
+
+function textInput(file: TextFile, shared: Shared, pace: Pace): Input {
+  const ready: SourceEpoch[] = [];
+  const stream = new MessageStream(file, shared.orbits, pace, (epoch) => ready.push(epoch));
+  const sink = {
+    message: (message: Message): void => stream.take(message, file.lineNumber),
+    warn: (problem: string, kind?: string): void => file.warn(problem, kind),
+  };
+  const decoder = new DocumentDecoder(file, sink, readingOf(shared));
+  const end = (): void => {
+    decoder.end();
+    stream.end();
+  };
+  return { stream, epochs: file.parse({ ready, line: (text) => decoder.line(text), end }), protocols: () => [] };
+}
+
+function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, pace: Pace, relay: Relay): Input {
+  const { orbits, choices, warnings } = shared;
+  const ready: SourceEpoch[] = [];
+  const place = new RelayPlace(name, warnings);
+  const stream = new MessageStream(place, orbits, { ...pace, dateS: choices.dateS }, (epoch) => ready.push(epoch));
+  const decoded: { message: Message; at: number }[] = [];
+  const decoder = new MixedDecoder(place, readingOf(shared), (message, at) => decoded.push({ message, at }));
+  const leg = relay.add(name, inPieces(chunks, PIECE_BYTES));
+  let byteCount = 0;
+  // A message is taken only once the epochs before it are gone, so the split of the bytes never decides what they know.
+  const nextEpoch = (): SourceEpoch | undefined => {
+    while (ready.length === 0) {
+      const next = decoded.shift();
+      if (!next) return undefined;
+      stream.take(next.message, next.at);
+    }
+    return ready.shift();
+  };
+  async function* read(file: string, pieces: Chunks): AsyncGenerator<SourceEpoch> {
+    try {
+      for await (const piece of pieces) {
+        byteCount += piece.length;
+        decoder.push(piece);
+        for (let epoch = nextEpoch(); epoch; epoch = nextEpoch()) yield epoch;
+        if (stream.calendar.isFilling) await pace.giveWay?.();
+      }
+    } catch (error) {
+      if (!(error instanceof DamagedArchive)) throw error;
+      warnings.add(file, `${error.message}; what was whole is kept`);
+    }
+  }
+  async function* epochs(): AsyncGenerator<SourceEpoch> {
+    for (let file: Leg | undefined = leg; file; file = relay.takeAfter(stream.calendar.nowS)) {
+      if (file !== leg) {
+        leg.release();
+        place.enter(file.name, byteCount);
+      }
+      yield* read(file.name, file === leg ? leg.pieces() : file.again());
+      stream.settle(false);
+      if (stream.calendar.isWaiting) await pace.giveWay?.();
+      stream.settle(true);
+      yield* ready.splice(0);
+    }
+    decoder.end();
+    for (let epoch = nextEpoch(); epoch; epoch = nextEpoch()) yield epoch;
+    stream.end();
+    yield* ready;
+  }
+  return { stream, epochs: epochs(), leg, protocols: () => decoder.protocols };
+}
+
+export function inputOf(identified: IdentifiedFile, shared: Shared, pace: Pace, relay = new Relay(0)): Input {
+  return identified.kind === "frames"
+    ? frameInput(identified.file, shared, pace, relay)
+    : textInput(identified.file, shared, pace);
+}

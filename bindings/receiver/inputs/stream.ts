@@ -1,0 +1,174 @@
+// One input's messages to whole epochs with their week. It is synchronous, and serves files and live streams alike.
+import { quote } from "../../errors.js";
+import type { Message, ObservationMessage } from "../../formats/messages.js";
+import type { TextPlace } from "../../formats/place.js";
+import { type GpsTime, leapSecondsAt, totalSeconds } from "../../gnss/time.js";
+import { Twins } from "../epochs/duplicate-sources.js";
+import { Parts } from "../epochs/parts.js";
+import type { SourceEpoch } from "../epochs/source-epoch.js";
+import type { NavigationMessage, Orbits, Received } from "../measure/orbits.js";
+import { Calendar, type Pace, type Part } from "../time/calendar.js";
+import { isCyclic, timeNear } from "../time/cyclic.js";
+import { TimeSystemCheck } from "../time/time-system.js";
+import { StationPosition } from "./station.js";
+
+/** Ephemerides that wait for the week. A stream repeats them, so the oldest can go. */
+const MOST_UNDATED = 50_000;
+
+export class MessageStream {
+  readonly input: TextPlace;
+  readonly calendar: Calendar;
+  readonly station = new StationPosition();
+  /** What kinds of observations have come. */
+  readonly has = { rounded: false, own: false };
+  private readonly orbits: Orbits;
+  private readonly pace: Pace;
+  private readonly send: (epoch: SourceEpoch) => void;
+  private readonly parts: Parts;
+  private readonly twins: Twins;
+  private readonly timeSystem: TimeSystemCheck;
+  private undated: Received<NavigationMessage>[] = [];
+  /** Where leap seconds were announced before the time was known. */
+  private leapAt: number | undefined;
+  private marker: string | undefined;
+
+  constructor(
+    input: TextPlace,
+    orbits: Orbits,
+    options: Pace & { dateS?: number },
+    send: (epoch: SourceEpoch) => void,
+  ) {
+    this.input = input;
+    this.orbits = orbits;
+    this.pace = options;
+    this.send = send;
+    this.calendar = new Calendar(orbits, options, options.dateS);
+    this.twins = new Twins(send);
+    this.parts = new Parts((epoch) => this.addRounded(epoch), options.eager);
+    this.timeSystem = new TimeSystemCheck(orbits.navigation);
+  }
+
+  /** Whether a position in the stream is that of the antenna whose observations are used. */
+  get ownsStation(): boolean {
+    return !this.has.own || this.twins.isSame === true;
+  }
+
+  /** @param at Where the message is, as `TextPlace.placeAt` takes it. */
+  take(message: Message, at: number): void {
+    if (message.kind === "observations") this.observe(message, at);
+    else if (message.kind === "leap-seconds") this.announce(message.seconds, at);
+    else if (message.kind === "station") this.station.add(message.ecefM, this.input, at);
+    else if (message.kind === "ephemeris" ? message.place : message.time) this.orbits.file(message, this.input);
+    else this.navigate({ message, input: this.input, at });
+  }
+
+  /** No more will come. Dates what is waiting, if it can, so that other inputs have its orbits. */
+  settle(isLast: boolean): void {
+    this.calendar.settle(isLast);
+    this.release();
+  }
+
+  end(): void {
+    this.calendar.end();
+    this.release();
+    this.parts.end();
+    this.twins.end();
+    this.share();
+  }
+
+  private announce(leapS: number, at: number): void {
+    const { nowS } = this.calendar;
+    this.orbits.leapS = leapS;
+    this.leapAt = Number.isNaN(nowS) ? at : undefined;
+    // The table of leap seconds is in UTC.
+    const used = [nowS, nowS - leapS].map((timeS) => leapSecondsAt(timeS, leapS));
+    if (this.leapAt === undefined && !used.includes(leapS))
+      this.input.warnAt(
+        at,
+        `the receiver counts ${leapS} leap seconds, but there are ${used[0]}, which are used`,
+        "leap seconds",
+      );
+  }
+
+  private navigate(received: Received<NavigationMessage>): void {
+    const { calendar, has } = this;
+    const { message } = received;
+    const isOtherWeek = message.kind === "ephemeris" && calendar.hear(message);
+    if (isOtherWeek && calendar.doubtsDate) {
+      this.input.warnAt(received.at, "the ephemerides are of another week than the date given, which is used");
+    } else if (isOtherWeek) {
+      this.parts.end();
+      calendar.nowS = calendar.anchor?.timeS ?? calendar.nowS;
+      this.input.warnAt(received.at, "the ephemerides show that the week is another, which is used from here on");
+    }
+    if (calendar.anchor) this.orbits.receive(received, calendar.nowS);
+    else if (this.undated.push(received) > MOST_UNDATED) this.undated = this.undated.slice(MOST_UNDATED / 2);
+    // A live stream of ephemerides alone never ends, and another input is waiting for them.
+    if (this.pace.shares && !has.rounded && !calendar.anchor) this.share();
+  }
+
+  /** Leaves the ephemerides that have no week to the other inputs. */
+  private share(): void {
+    const { orbits } = this;
+    for (const received of this.undated.splice(0))
+      if (orbits.undated.push(received) > MOST_UNDATED) orbits.undated.shift();
+    if (orbits.nowS !== undefined) orbits.setTime(orbits.nowS);
+  }
+
+  private observe(message: ObservationMessage, at: number): void {
+    const { time, satellites, header } = message;
+    const { input, calendar, has } = this;
+    if (isCyclic(time)) {
+      has.rounded = true;
+      const part = { message: message as Part["message"], input, at };
+      if (calendar.anchor) this.addPart(part);
+      else calendar.hold(part);
+      this.release();
+      return;
+    }
+    const epoch = { time, satellites, header, input, at: message.lineNumber ?? at };
+    this.tell(time);
+    if (!header) {
+      has.own = true;
+      this.parts.endIfClosed();
+      this.twins.add(epoch);
+      return;
+    }
+    if ((this.marker ?? header.markerName) !== header.markerName)
+      input.warnAt(epoch.at, `the marker changes to ${quote(header.markerName)}`, "marker");
+    this.marker = header.markerName;
+    this.send(this.timeSystem.apply(epoch, header));
+  }
+
+  /** Observations with a whole time have come. */
+  tell(time: GpsTime): void {
+    const timeS = totalSeconds(time);
+    this.calendar.tell(timeS);
+    this.orbits.setTime(timeS);
+    this.release();
+    this.calendar.tell(timeS);
+    if (this.leapAt !== undefined) this.announce(this.orbits.leapS, this.leapAt);
+  }
+
+  /** Takes in all that was waiting for the week, once that is known. */
+  private release(): void {
+    const { calendar, orbits, input } = this;
+    if (!calendar.anchor || (!calendar.isWaiting && this.undated.length === 0)) return;
+    orbits.setTime(calendar.nowS);
+    for (const received of this.undated.splice(0)) orbits.receive(received, calendar.nowS);
+    if (calendar.isWaiting && calendar.anchor.source === "the clock")
+      input.warnings.add(input.name, "RTCM observations carry no week, so it is taken from this computer's clock");
+    for (const part of calendar.release()) this.addPart(part);
+  }
+
+  private addPart({ message, input, at }: Part): void {
+    const time = timeNear(message.time, this.calendar.nowS, this.orbits.leapS);
+    this.parts.add({ time, satellites: message.satellites, input, at, rounded: true }, message.last);
+  }
+
+  private addRounded(epoch: SourceEpoch): void {
+    this.calendar.nowS = totalSeconds(epoch.time);
+    this.orbits.setTime(this.calendar.nowS);
+    this.twins.add(epoch);
+  }
+}

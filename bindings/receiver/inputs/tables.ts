@@ -1,0 +1,120 @@
+// Tables of measurements as a run of epochs. They bring their own orbits.
+import { badFile } from "../../formats/limits.js";
+import { readMeasurementTable } from "../../formats/table/measurement-table.js";
+import type { TextFile } from "../../formats/text.js";
+import type { Measurement, TimedEpoch } from "../../gnss/epoch.js";
+import type { Draft, RateRule } from "../../gnss/measurement.js";
+import { L1_HZ, nameOfSystems, SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
+import { totalSeconds } from "../../gnss/time.js";
+import { merge, openSource, type Source } from "../epochs/merge.js";
+import { sorted } from "../epochs/satellites.js";
+import type { Placed } from "../epochs/source-epoch.js";
+import { PhaseWatch } from "../screening/phases.js";
+import { RateWatch } from "../screening/rates.js";
+import { StrengthWatch } from "../screening/strengths.js";
+import { AHEAD_S, LookAhead } from "./look-ahead.js";
+import type { Shared } from "./sources.js";
+import { looksLikeKilometres, wrongVelocities } from "./table-units.js";
+
+export interface Table {
+  readonly kind: "csv" | "ndjson";
+  readonly file: TextFile;
+}
+
+type PlacedEpoch = TimedEpoch & Placed;
+
+async function* placed({ kind, file }: Table): AsyncGenerator<PlacedEpoch> {
+  for await (const { lineNumber, ...epoch } of readMeasurementTable(file, kind))
+    yield { ...epoch, input: file, at: lineNumber };
+}
+
+/** Tables may be split by system, as RINEX may. */
+function join(first: PlacedEpoch, second: PlacedEpoch): PlacedEpoch | undefined {
+  const rangesM = new Map(first.satellites.map(({ id, pseudorangeM }) => [id, pseudorangeM]));
+  const added = second.satellites.filter(({ id }) => !rangesM.has(id));
+  const isAlike =
+    JSON.stringify(first.corrections) === JSON.stringify(second.corrections) &&
+    second.satellites.every(({ id, pseudorangeM }) => Math.abs((rangesM.get(id) ?? pseudorangeM) - pseudorangeM) < 1);
+  return added.length > 0 && isAlike ? { ...first, satellites: sorted([...first.satellites, ...added]) } : undefined;
+}
+
+function withRates(satellites: readonly Measurement[], rateOf: RateRule): Draft[] {
+  return satellites.map((measurement) => {
+    const { id, rangeRateMps, frequencyHz = L1_HZ } = measurement;
+    return {
+      ...measurement,
+      rangeRateMps: rangeRateMps === undefined ? undefined : rateOf(id, rangeRateMps, frequencyHz),
+    };
+  });
+}
+
+export class Tables {
+  /** How many measurements were of systems that were not asked for. */
+  otherSystems = 0;
+  hasPhase = false;
+  private readonly sources: Source<PlacedEpoch>[] = [];
+
+  async open(tables: readonly Table[]): Promise<void> {
+    for (const table of tables) this.sources.push(await openSource(placed(table)));
+  }
+
+  /** @param systems Undefined keeps all, those without broadcast orbits too. */
+  async *epochs(
+    name: string,
+    systems: string | undefined,
+    { choices, orbits, warnings }: Shared,
+    live: boolean,
+  ): AsyncGenerator<TimedEpoch> {
+    const { doppler } = choices;
+    const rates = new RateWatch(warnings, "the rate");
+    const strengths = new StrengthWatch(warnings);
+    const phases = new PhaseWatch(warnings);
+    let previous: PlacedEpoch | undefined;
+    /** The systems whose velocities are wrong, once two epochs have shown it. */
+    let unmoved: string | undefined;
+    const sorts = ({ input }: PlacedEpoch): boolean => input.follows;
+    const ahead = new LookAhead(merge(this.sources, join), {
+      aheadS: AHEAD_S,
+      eager: live,
+      mayPause: true,
+      join,
+      sorts,
+    });
+    for await (const epoch of ahead) {
+      const isOf = (letters: string, { id }: Measurement): boolean => letters.includes(SYSTEM_LETTERS[systemIndex(id)]);
+      if (!previous && looksLikeKilometres(epoch.satellites))
+        epoch.input.warnAt(epoch.at, "the ranges look like kilometres; they must be in metres");
+      if (previous?.input !== epoch.input) {
+        for (const watch of [rates, strengths, phases]) watch.doubt();
+        unmoved = undefined;
+      }
+      if (doppler && unmoved === undefined) {
+        unmoved = wrongVelocities(epoch, ahead.following) ?? wrongVelocities(epoch, previous);
+        if (unmoved)
+          epoch.input.warnAt(
+            epoch.at,
+            `the velocities of ${nameOfSystems(unmoved)} are not those of the positions in metres a second, so the rates are left out`,
+          );
+      }
+      previous = epoch;
+      const kept = epoch.satellites
+        .filter((m) => !systems || isOf(systems, m))
+        .map((m) => (unmoved && isOf(unmoved, m) ? { ...m, rangeRateMps: undefined } : m));
+      this.otherSystems += epoch.satellites.length - kept.length;
+      this.hasPhase ||= kept.some(({ carrierM }) => carrierM !== undefined);
+      const place = (): string => epoch.input.name;
+      const measure = (rateOf: RateRule): Draft[] => withRates(kept, rateOf);
+      const satellites = doppler
+        ? rates.measure(totalSeconds(epoch.time), place, measure, () => kept)
+        : measure(() => undefined);
+      strengths.clean(satellites, place);
+      if (choices.carrier) phases.clean(satellites, place);
+      let corrections = epoch.corrections ?? choices.corrections;
+      // A navigation file given with a table has the ionosphere's coefficients to offer.
+      if (corrections?.ionosphere === "unknown")
+        corrections = { ...corrections, ionosphere: orbits.correctionsAt(totalSeconds(epoch.time)).ionosphere };
+      yield { time: epoch.time, satellites, corrections };
+    }
+    if (!previous) throw badFile(name, "holds no whole epoch");
+  }
+}

@@ -1,0 +1,126 @@
+// What all the inputs of a run have said so far of orbits, the ionosphere and leap seconds.
+import { DocumentDecoder } from "../../formats/documents.js";
+import { LIMITS, overLimit } from "../../formats/limits.js";
+import type { EphemerisMessage, IonosphereMessage, Message } from "../../formats/messages.js";
+import type { TextPlace } from "../../formats/place.js";
+import type { SkippedRecords } from "../../formats/rinex/navigation.js";
+import type { TextFile } from "../../formats/text.js";
+import { contradictionIn, isPlausible } from "../../gnss/ephemeris.js";
+import type { Corrections, Klobuchar } from "../../gnss/epoch.js";
+import { Navigation } from "../../gnss/navigation.js";
+import { SUPPORTED_SYSTEMS } from "../../gnss/systems.js";
+import { totalSeconds } from "../../gnss/time.js";
+import { secondsNear } from "../time/cyclic.js";
+
+export type NavigationMessage = EphemerisMessage | IonosphereMessage;
+
+/** A message, and where it came from. */
+export interface Received<T> {
+  readonly message: T;
+  readonly input: TextPlace;
+  readonly at: number;
+}
+
+/** A stream's records are dropped at this age, which is looked at this often. */
+const KEPT_S = 12 * 3600;
+const SWEEP_S = 3600;
+/** The ionosphere's coefficients are looked up this often. */
+const IONOSPHERE_STEP_S = 600;
+
+export class Orbits {
+  readonly navigation = new Navigation();
+  readonly skipped: SkippedRecords = new Map();
+  /** From inputs that have no observations to tell the week by, until another input does. */
+  readonly undated: Received<NavigationMessage>[] = [];
+  /** As a receiver has announced them. */
+  leapS = 0;
+  /** The time of the observations that were decoded last. */
+  nowS: number | undefined;
+  private filed = 0;
+  private hasReceived = false;
+  private readonly ionospheres = new Map<Klobuchar["variant"], string>();
+  private corrections: Corrections = {};
+  private correctionsKey = Number.NaN;
+  private measuredS = Number.NaN;
+  private sweptS = Number.NaN;
+
+  /** Adds what a navigation file says, which has its whole time. */
+  file(message: NavigationMessage, input: TextPlace): void {
+    if (++this.filed > LIMITS.navigationRecords)
+      throw overLimit(input.place, "navigation records", LIMITS.navigationRecords);
+    if (message.kind === "ephemeris") {
+      const { id, time, fields, place } = message;
+      this.navigation.add({ id, clockReferenceS: secondsNear(time, 0), fields, place });
+    } else if (message.time) {
+      this.navigation.addIonosphere(totalSeconds(message.time), message.model);
+    }
+  }
+
+  /** Adds what a receiver sent at about `nowS`. */
+  receive({ message, input, at }: Received<NavigationMessage>, nowS: number): void {
+    this.hasReceived = true;
+    if (message.kind === "ionosphere") {
+      const { model } = message;
+      const text = `${model.alpha} ${model.beta}`;
+      if (text !== this.ionospheres.get(model.variant)) this.navigation.addIonosphere(nowS, model);
+      this.ionospheres.set(model.variant, text);
+      return;
+    }
+    const { id, time, fields } = message;
+    if (!SUPPORTED_SYSTEMS.includes(id[0])) return;
+    const record = { id, clockReferenceS: secondsNear(time, nowS, this.leapS), fields, receivedS: nowS };
+    if (!isPlausible(record) || contradictionIn(record) === "times") {
+      this.skipped.set("broken", (this.skipped.get("broken") ?? 0) + 1);
+      input.warnAt(at, "an ephemeris that cannot be true is skipped");
+    } else if (this.navigation.recordCount < LIMITS.navigationRecords) {
+      this.navigation.add(record);
+    }
+  }
+
+  /** For raw ranges. */
+  correctionsAt(timeS: number): Corrections {
+    const { navigation } = this;
+    const slotS = IONOSPHERE_STEP_S * Math.floor(timeS / IONOSPHERE_STEP_S);
+    const key = slotS + (navigation.ionosphereCount % IONOSPHERE_STEP_S);
+    if (key !== this.correctionsKey) {
+      const ionosphere = navigation.ionosphereAt(slotS) ?? "unknown";
+      this.corrections = { earthRotation: true, troposphere: true, ionosphere };
+      this.correctionsKey = key;
+    }
+    return this.corrections;
+  }
+
+  /** Some input has found the time. */
+  setTime(nowS: number): void {
+    this.nowS = nowS;
+    if (this.undated.length > 0) for (const received of this.undated.splice(0)) this.receive(received, nowS);
+  }
+
+  /** An epoch is being measured. One wild time must not empty the store, so the earlier of two epochs counts. */
+  advanceTo(timeS: number): void {
+    const sureS = Math.min(timeS, this.measuredS);
+    this.measuredS = timeS;
+    if (Number.isNaN(sureS) || Math.abs(sureS - this.sweptS) < SWEEP_S) return;
+    if (this.hasReceived) this.navigation.dropBefore(sureS - KEPT_S, false);
+    this.sweptS = sureS;
+  }
+
+  /** A receiver that is given a navigation file every day must not keep them all. */
+  dropOldFiles(): void {
+    this.filed = 0;
+    if (!Number.isNaN(this.sweptS)) this.navigation.dropBefore(this.sweptS - KEPT_S, true);
+  }
+}
+
+/** The orbits of a RINEX navigation file. */
+export async function readNavigation(file: TextFile): Promise<Navigation> {
+  const orbits = new Orbits();
+  const sink = {
+    message: (message: Message): void => {
+      if (message.kind === "ephemeris" || message.kind === "ionosphere") orbits.file(message, file);
+    },
+    warn: (problem: string): void => file.warn(problem),
+  };
+  await file.readInto(new DocumentDecoder(file, sink, { systems: "", allSignals: false, skipped: orbits.skipped }));
+  return orbits.navigation;
+}

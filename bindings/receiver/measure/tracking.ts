@@ -1,0 +1,42 @@
+// Pairs an epoch's satellites with their orbits and signals.
+import type { SkippedSatellite } from "../../gnss/epoch.js";
+import { measurementOf, type Tracked } from "../../gnss/measurement.js";
+import type { Navigation } from "../../gnss/navigation.js";
+import type { Observation } from "../../gnss/observation.js";
+import { type GpsTime, totalSeconds } from "../../gnss/time.js";
+import { roughFix } from "../screening/rough-fit.js";
+import { hasAnyRange, type RangeWindow, signalOf, USUAL_WINDOW, windowOf } from "./signals.js";
+
+export interface Tracking {
+  readonly tracked: Tracked[];
+  readonly skipped: SkippedSatellite[];
+}
+
+export function trackingOf(
+  satellites: readonly Observation[],
+  timeS: number,
+  navigation: Navigation,
+  given?: RangeWindow,
+): Tracking {
+  const window = given ?? USUAL_WINDOW;
+  const tracked: Tracked[] = [];
+  const skipped: SkippedSatellite[] = [];
+  for (let i = 0; i < satellites.length; i++) {
+    const observation = satellites[i];
+    const orbit = navigation.orbitAt(observation.id, timeS);
+    const signal = signalOf(observation, window, orbit);
+    if (signal && orbit) tracked.push({ observation, signal, orbit });
+    else if (!signal && !given && hasAnyRange(observation))
+      return trackingOf(satellites, timeS, navigation, windowOf(satellites));
+    else skipped.push({ id: observation.id, state: signal ? "no-ephemeris" : "no-range" });
+  }
+  return { tracked, skipped };
+}
+
+/** Whether the ranges agree with the orbits of a time. Undefined if there are too few of them to tell. */
+export function fitsAt(satellites: readonly Observation[], time: GpsTime, navigation: Navigation): boolean | undefined {
+  const { tracked } = trackingOf(satellites, totalSeconds(time), navigation);
+  const measurements = tracked.filter(({ orbit }) => orbit.healthy).map((t) => measurementOf(t, time, () => undefined));
+  const fix = roughFix(measurements);
+  return fix === "too few" ? undefined : fix !== undefined;
+}

@@ -1,0 +1,23 @@
+import type { CyclicTime } from "../../formats/messages.js";
+import { addSeconds, fromTotalSeconds, type GpsTime, leapSecondsAt, totalSeconds } from "../../gnss/time.js";
+
+const TICKS_PER_S = 1e7;
+
+export function isCyclic(time: GpsTime | CyclicTime): time is CyclicTime {
+  return "periodS" in time;
+}
+
+/** Of the times that a message may mean, the one nearest to `nearS`. */
+export function timeNear(time: GpsTime | CyclicTime, nearS: number, announcedLeapS = 0): GpsTime {
+  if (!isCyclic(time)) return time;
+  const { seconds, periodS, scale } = time;
+  const startS = periodS * Math.round((nearS - seconds) / periodS);
+  const leapS = scale === "utc" ? leapSecondsAt(startS + seconds, announcedLeapS) : 0;
+  const { week, secondOfWeek } = addSeconds(fromTotalSeconds(startS + leapS), seconds);
+  // So that one instant has one value, whichever system's message it came from.
+  return { week, secondOfWeek: Math.round(secondOfWeek * TICKS_PER_S) / TICKS_PER_S };
+}
+
+export function secondsNear(time: GpsTime | CyclicTime, nearS: number, announcedLeapS = 0): number {
+  return totalSeconds(timeNear(time, nearS, announcedLeapS));
+}

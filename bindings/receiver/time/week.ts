@@ -1,0 +1,92 @@
+// RTCM's observations carry a second of the week and no week. This finds it.
+import type { CyclicTime, EphemerisMessage } from "../../formats/messages.js";
+import { isHealthy } from "../../gnss/ephemeris.js";
+import type { Navigation } from "../../gnss/navigation.js";
+import type { Observation } from "../../gnss/observation.js";
+import { fromTotalSeconds, fromUnixMs, type GpsTime, totalSeconds, WEEK_S } from "../../gnss/time.js";
+import { fitsAt } from "../measure/tracking.js";
+import { isCyclic, secondsNear, timeNear } from "./cyclic.js";
+
+/** Where a week came from, as a user is told. */
+export type WeekSource = "the date given" | "the ephemerides" | "the navigation file" | "the clock" | "the receiver";
+
+export interface Anchor {
+  readonly timeS: number;
+  readonly source: WeekSource;
+}
+
+/** A record in use has its reference time no further than this from the present. */
+const CURRENT_S = 4 * 3600;
+/** GPS counts its weeks in ten bits. A time with a shorter period tells no week. */
+const ERA_S = 1024 * WEEK_S;
+/** Two old records may be stale alike. So many satellites settle it if they are GPS's or of two systems, or if live. */
+const ENOUGH_VOTES = 3;
+const MOST_WEEKS_TRIED = 60;
+
+export function clockS(): number {
+  return totalSeconds(fromUnixMs(Date.now()) ?? fromTotalSeconds(0));
+}
+
+export interface Vote {
+  readonly timeS: number;
+  /** The satellites whose latest records are current at that time. */
+  readonly voters: readonly string[];
+}
+
+/** Each satellite's latest ephemeris votes for the week in which it is current. A stale one is current in none, or alone. */
+export class Ballot {
+  private readonly times = new Map<string, GpsTime | CyclicTime>();
+
+  /** Returns whether the record has a vote. */
+  add({ id, time, fields }: EphemerisMessage): boolean {
+    const tellsWeek = !isCyclic(time) || time.periodS >= ERA_S;
+    if (!tellsWeek || !isHealthy({ id, fields, clockReferenceS: 0 })) return false;
+    this.times.set(id, time);
+    return true;
+  }
+
+  isCurrent(id: string, timeS: number): boolean {
+    const time = this.times.get(id);
+    return time !== undefined && Math.abs(secondsNear(time, timeS) - timeS) <= CURRENT_S;
+  }
+
+  /** @param eraS A time in the right twenty years. Default: those that end now. */
+  winner(observed: CyclicTime, eraS = clockS() - ERA_S / 2 + 52 * WEEK_S): Vote | undefined {
+    const referencesS = [...this.times.values()].map((time) => secondsNear(time, eraS));
+    const votes = [...new Set(referencesS.map((referenceS) => secondsNear(observed, referenceS)))]
+      .map((timeS) => ({ timeS, voters: [...this.times.keys()].filter((id) => this.isCurrent(id, timeS)) }))
+      .filter(({ timeS, voters }) => timeS > 0 && voters.length > 0);
+    // Where one system's week is wrong, the systems count before the satellites.
+    const weightOf = ({ voters }: Vote): number =>
+      (voters.length >= ENOUGH_VOTES ? 1000 * new Set(voters.map((id) => id[0])).size : 0) + voters.length;
+    return votes.sort((a, b) => weightOf(b) - weightOf(a))[0];
+  }
+}
+
+export function isDecisive({ voters }: Vote, eager: boolean): boolean {
+  const systems = new Set(voters.map((id) => id[0]));
+  return voters.length >= ENOUGH_VOTES && (eager || systems.size > 1 || systems.has("G"));
+}
+
+/**
+ * The time at which the orbits at hand explain the ranges. Orbits of another week never do.
+ * @param unproven Also take the only time that the orbits cover, if there are too few ranges to try it.
+ */
+export function timeByOrbits(
+  observed: CyclicTime,
+  satellites: readonly Observation[],
+  navigation: Navigation,
+  unproven: boolean,
+): number | undefined {
+  if (navigation.recordCount === 0) return undefined;
+  const [fromS, toS] = navigation.spanS();
+  const untried: number[] = [];
+  let time = timeNear(observed, fromS - CURRENT_S + observed.periodS / 2);
+  for (let i = 0; i < MOST_WEEKS_TRIED && totalSeconds(time) <= toS + CURRENT_S; i++) {
+    const fits = fitsAt(satellites, time, navigation);
+    if (fits) return totalSeconds(time);
+    if (fits === undefined) untried.push(totalSeconds(time));
+    time = timeNear(observed, totalSeconds(time) + observed.periodS);
+  }
+  return unproven && untried.length === 1 ? untried[0] : undefined;
+}
