@@ -17,9 +17,13 @@ export type {
 } from "./monitor/options.js";
 export type {
   Alarm,
+  ClaimResult,
   EpochResult,
+  Limitation,
+  Observable,
   SatelliteResult,
   SatelliteUse,
+  SolutionKind,
   TestName,
   UnusableResult,
   UsableResult,

@@ -38,6 +38,10 @@ export interface Measurement {
   readonly carrier2M?: number;
   /** Required with either of them. */
   readonly frequency2Hz?: number;
+  /** The second signal's strength. */
+  readonly cn0DbHz2?: number;
+  /** The standard deviation of any group delay that is still in `pseudorange2M`, because it is not broadcast. */
+  readonly delaySigma2M?: number;
   /** True if a carrier may have slipped, or is of another signal, since the epoch before. */
   readonly lossOfLock?: boolean;
   /** In the first epoch with a new ephemeris: about how far the change moves the range. If you cannot tell, give 2. */
@@ -84,6 +88,8 @@ export interface Epoch {
   readonly corrections?: Corrections;
   /** Tracked satellites with no measurement. */
   readonly skipped?: readonly SkippedSatellite[];
+  /** A position that someone else computed for this epoch, to be checked. */
+  readonly claimedEcefM?: Vector3;
 }
 
 /** An epoch as the readers and simulators make it. */

@@ -62,6 +62,8 @@ function checkCarrier(m: Measurement): void {
   if (m.carrierM !== undefined) checkNumber(id, "carrierM", m.carrierM, -1e10, 1e10);
   if (m.pseudorange2M !== undefined) checkNumber(id, "pseudorange2M", m.pseudorange2M, -1e10, 1e10);
   if (m.carrier2M !== undefined) checkNumber(id, "carrier2M", m.carrier2M, -1e10, 1e10);
+  if (m.cn0DbHz2 !== undefined) checkNumber(id, "cn0DbHz2", m.cn0DbHz2, 0, 100);
+  if (m.delaySigma2M !== undefined) checkNumber(id, "delaySigma2M", m.delaySigma2M, 0, 1e5);
   if (m.orbitStepM !== undefined) checkNumber(id, "orbitStepM", m.orbitStepM, 0, 1e10);
   if (lossOfLock !== undefined && typeof lossOfLock !== "boolean")
     refuse(id, "lossOfLock", "true or false", lossOfLock);

@@ -9,12 +9,16 @@ export type TestName =
   | "carrier-drift"
   | "code-carrier";
 
+export type Observable = "range" | "rate" | "carrier" | "second-signal";
+
 /** A test that failed. */
 export interface Alarm {
   /** The id of the satellite or sensor that it points to. In the monitor, also a constellation's letter, or `"several"`. */
   readonly suspect: string;
   /** Which test it was. */
   readonly test: TestName;
+  /** In the monitor: which of a satellite's observables failed, where the test can tell. */
+  readonly observable?: Observable;
   /** The value that was found. */
   readonly statistic: number;
   /** The limit that it exceeded. */

@@ -1,6 +1,6 @@
 // Builds the result objects. They share nothing with the monitor.
 import type { SkippedSatellite } from "../gnss/epoch.js";
-import { DEGREE, localCovariance, siteAt } from "../gnss/frames.js";
+import { DEGREE, localCovariance, siteAt, toLocal } from "../gnss/frames.js";
 import { letterOf } from "../gnss/systems.js";
 import { formatTime } from "../gnss/time.js";
 import { quantileOf } from "../stats/quantiles.js";
@@ -44,7 +44,7 @@ export interface Context {
   readonly brief: boolean;
 }
 
-function fixOf(solution: Solution): Fix {
+function fixOf(solution: Solution): Omit<Fix, "velocityEnuMps"> {
   const { main } = solution;
   const site = siteAt(main.position());
   return {
@@ -185,5 +185,9 @@ export function describe(
     vdop: dilution ? Math.sqrt(dilution[5]) : null,
     pdop: dilution ? Math.sqrt(dilution[0] + dilution[2] + dilution[5]) : null,
     covarianceEnuM2: fix?.covarianceEnuM2 ?? null,
+    velocityEnuMps: fix?.velocityMps ? toLocal(epoch.site, fix.velocityMps) : null,
+    solution: "single",
+    baseAgeS: null,
+    limitedBy: null,
   } as EpochResult;
 }

@@ -24,6 +24,8 @@ const MEASUREMENT_KEYS: Readonly<Record<keyof Measurement, string>> = {
   pseudorange2M: "",
   carrier2M: "phase2",
   frequency2Hz: "freq2",
+  cn0DbHz2: "cn02 snr2",
+  delaySigma2M: "",
   lossOfLock: "lli slip cycleslip",
   orbitStepM: "",
 };
@@ -32,6 +34,7 @@ const EPOCH_KEYS: Readonly<Record<keyof Epoch, string>> = {
   satellites: "",
   corrections: "earthrotation troposphere ionosphere",
   skipped: "",
+  claimedEcefM: "claimed",
 };
 /** No two satellites are this close, and two signals of one leave it from within this distance. */
 const SAME_SATELLITE_M = 1000;

@@ -49,6 +49,8 @@ export interface Tuning extends DecisionTuning {
   readonly maskCn0DbHz: number;
   /** The most satellites used at once, up to 64. The highest are taken. */
   readonly maxSatellites: number;
+  /** The most filters for faults of single satellites. Past this, satellites share filters. */
+  readonly maxFilters: number;
   /** Also use satellites that declare themselves unhealthy. */
   readonly ignoreHealth: boolean;
   /** Use carrier phase, and a second frequency, wherever a satellite has them. */
@@ -79,6 +81,8 @@ export interface ModelOptions extends Partial<Tuning> {
   readonly operation?: OperationName | AlertLimits;
   /** For an antenna at a surveyed position, which sharpens detection. */
   readonly station?: StationOptions;
+  /** Use the base station's observations that come with each epoch. `positionM` replaces the position that it states. */
+  readonly base?: { readonly positionM?: Vector3 };
 }
 
 export interface MonitorOptions extends ModelOptions {

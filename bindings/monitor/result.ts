@@ -1,5 +1,5 @@
 import type { Vector3 } from "../gnss/frames.js";
-import type { Alarm, TestName } from "../integrity/alarm.js";
+import type { Alarm, Observable, TestName } from "../integrity/alarm.js";
 import type { NoiseName } from "./noise/presets.js";
 
 /** `"used"`, or why not. Later releases may add reasons. */
@@ -36,11 +36,31 @@ export interface SatelliteResult {
   readonly cn0DbHz: number | null;
   /** The worst of its statistics, each over its threshold. Above 1 it fails. Null if it was not tested. */
   readonly testRatio: number | null;
+  /** Only where satellites share a filter: the ids of them all. `lambda` is then the group's. */
+  readonly group?: readonly string[];
+  /** Only where the satellite is in use without some of its observables, which have failed a test. */
+  readonly dropped?: readonly Observable[];
   /** Only with `station.deltaLambda`. `threshold` then applies to its magnitude. */
   readonly deltaLambda?: number;
 }
 
-export type { Alarm, TestName };
+export type { Alarm, Observable, TestName };
+
+/** `single` uses no base. The others use the base's code, its carrier too, and whole cycles of that carrier. */
+export type SolutionKind = "single" | "differential" | "float" | "fixed";
+
+/** What widens the protection levels most. Later releases may add causes. */
+export type Limitation =
+  "no-ionosphere-model" | "ionosphere" | "noisy-rates" | "noisy-ranges" | "obstructed-sky" | "few-satellites";
+
+/** The check of a position that someone else computed. */
+export interface ClaimResult {
+  readonly ecefM: Vector3;
+  /** Bounds on that position's error, at the integrity risk. Null if it is `unchecked`. */
+  readonly hplM: number | null;
+  readonly vplM: number | null;
+  readonly verdict: "consistent" | "contradicted" | "unchecked";
+}
 
 export interface Fix {
   /** Earth-centred and Earth-fixed, on WGS 84. */
@@ -53,6 +73,8 @@ export interface Fix {
   readonly heightM: number;
   /** Earth-fixed. Null until it has been observed. */
   readonly velocityMps: Vector3 | null;
+  /** The same in east, north and up. */
+  readonly velocityEnuMps: Vector3 | null;
   /** The receiver clock's error against the first constellation in use. */
   readonly clockBiasM: number;
   /** The position's covariance in east, north and up, as `[ee, en, nn, eu, nu, uu]`. It assumes that there is no fault. */
@@ -76,6 +98,14 @@ interface Common {
   readonly satellites: readonly SatelliteResult[];
   /** The noise model in force, or the preset on which your own values rest. */
   readonly noise: NoiseName;
+  /** With a base, the position and the levels are relative to it unless this is `single`. */
+  readonly solution: SolutionKind;
+  /** How old the base's last observations are. Null without any. */
+  readonly baseAgeS: number | null;
+  /** Only in an epoch that came with a claimed position. */
+  readonly claimed?: ClaimResult;
+  /** Null if the epoch is not usable, or if no cause stands out. */
+  readonly limitedBy: Limitation | null;
   /** The horizontal dilution of precision of the satellites in use. Null without a position. */
   readonly hdop: number | null;
   /** The vertical one. */

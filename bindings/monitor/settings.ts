@@ -18,6 +18,7 @@ export interface Settings extends Tuning {
   readonly priors: FaultPriors;
   readonly limits: AlertLimits | undefined;
   readonly station: StationOptions | undefined;
+  readonly base: MonitorOptions["base"];
 }
 
 const DEFAULTS: Tuning = {
@@ -25,6 +26,7 @@ const DEFAULTS: Tuning = {
   maskDeg: 10,
   maskCn0DbHz: 25,
   maxSatellites: 32,
+  maxFilters: 32,
   ignoreHealth: false,
   carrier: false,
   horizontalRiskShare: 0.5,
@@ -37,21 +39,25 @@ function bySystem(value: v.GenericSchema): v.GenericSchema {
   return v.lazy((input) => (typeof input === "object" ? each : value));
 }
 
+function positionSchema(word?: string): v.GenericSchema {
+  return v.custom<Vector3>(
+    (x) =>
+      Array.isArray(x)
+        ? x.length === 3 && x.every(Number.isFinite) && isNearEarth(x as unknown as Vector3)
+        : word !== undefined && x === word,
+    "[x, y, z] in metres from the Earth's centre",
+  );
+}
+
 /** The schema of each key of `ModelOptions`. `stationWord` is a word that may stand for the station's position. @internal */
 export function modelEntries(stationWord?: string): v.ObjectEntries {
   const motions = Object.keys(MOTION_MODELS);
   const noises = ["auto", ...Object.keys(NOISE_MODELS)];
-  const ecefM = v.custom<Vector3>(
-    (x) =>
-      Array.isArray(x)
-        ? x.length === 3 && x.every(Number.isFinite) && isNearEarth(x as unknown as Vector3)
-        : stationWord !== undefined && x === stationWord,
-    "[x, y, z] in metres from the Earth's centre",
-  );
   return {
     maskDeg: between(0, 89),
     maskCn0DbHz: between(0, 60),
     maxSatellites: wholeBetween(5, 64),
+    maxFilters: wholeBetween(4, 64),
     ignoreHealth: flag(),
     carrier: flag(),
     ...decisionEntries(),
@@ -76,9 +82,10 @@ export function modelEntries(stationWord?: string): v.ObjectEntries {
       }),
     ),
     operation: nameOr(Object.keys(OPERATIONS), record({ horizontalM: between(0, 1e6), verticalM: between(0, 1e6) })),
+    base: record({ positionM: positionSchema() }),
     station: record(
       {
-        ecefM,
+        ecefM: positionSchema(stationWord),
         sigmaM: between(0.001, 1000),
         deltaLambda: record({ sigmaM: between(0, 1000), threshold: between(1e-6, 1e12) }),
       },
@@ -109,6 +116,7 @@ export function settingsOf(options: MonitorOptions): Settings {
     threats,
     priors: priorsOf(threats, options.satelliteFaultProbability, options.constellationFaultProbability),
     limits: typeof operation === "string" ? OPERATIONS[operation] : operation && { ...operation },
+    base: options.base && { positionM: options.base.positionM && [...options.base.positionM] },
     station: station && { ...station, ecefM: [...station.ecefM] },
   };
 }
