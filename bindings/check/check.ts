@@ -4,7 +4,7 @@ import { bytesOf, type InputFile } from "../formats/container/bytes.js";
 import { badFile } from "../formats/limits.js";
 import { Warnings } from "../formats/warnings.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
-import { createMonitor, createMonitorWith } from "../monitor/monitor.js";
+import { createMonitor } from "../monitor/monitor.js";
 import type { MonitorOptions, StationOptions } from "../monitor/options.js";
 import type { UsableResult } from "../monitor/result.js";
 import { settingsOf } from "../monitor/settings.js";
@@ -27,7 +27,7 @@ export interface CheckOptions extends Omit<MonitorOptions, "station">, Recording
   readonly truth?: Vector3 | "header" | InputFile | Truth;
   /** Faults to add to the ranges, as objects or as text such as `"G05:step:20@5m+2m"`. */
   readonly inject?: readonly (Fault | string)[];
-  /** Of an epoch with nothing wrong, the caller reads only each satellite's state. @internal */
+  /** Ignored. @internal */
   readonly brief?: boolean;
 }
 
@@ -91,7 +91,7 @@ function compareHeader(
 }
 
 export async function checkRecording(recording: Recording, options: CheckOptions): Promise<Check> {
-  const { onWarning, station, truth: givenTruth, inject = [], brief = false, ...rest } = withoutReading(options);
+  const { onWarning, station, truth: givenTruth, inject = [], brief: _brief, ...rest } = withoutReading(options);
   const inputs = recording instanceof InputRecording ? recording : undefined;
   const usesHeader = givenTruth === "header" || station?.ecefM === "header";
   if (usesHeader) await inputs?.awaitPosition();
@@ -107,10 +107,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
       ecefM: station.ecefM === "header" ? headerPosition(recording, "station") : station.ecefM,
     },
   };
-  // Phases and injected faults may be of any size, so those epochs are still checked.
-  const isRaw = factsOf(recording)?.isRaw === true && !options.carrier;
-  const isMeasured = (): boolean => isRaw && injector.injections.length === 0;
-  const monitor = await createMonitorWith(monitorOptions, { brief, isMeasured });
+  const monitor = await createMonitor(monitorOptions);
   if (monitor.fallbackReason) warnings.add("engine", `using the TypeScript twin, because ${monitor.fallbackReason}`);
   const summariser = new Summariser({
     name: recording.name,
@@ -121,7 +118,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
     isLive: Boolean(inputs?.live.length),
   });
   const step = stepperOf(monitor);
-  // A lapse is worded by a monitor of its own, so that it has a result's fields and leaves the real one as it was.
+  // A second monitor makes the `unavailable` results of a silent stream, so that the real one's filters stay untouched.
   const idle = inputs?.live.length ? stepperOf(await createMonitor({ ...monitorOptions, engine: "ts" })) : undefined;
   const epochs = idle && inputs ? watched(recording.epochs, (withinMs) => inputs.silence(withinMs)) : recording.epochs;
   let sawPhase = false;
