@@ -2,6 +2,7 @@
 
 import { type Alarm, describeAlarm } from "../integrity/alarm.js";
 import { isConsistent, Quarantine } from "../integrity/quarantine.js";
+import { Recovery } from "../integrity/recovery.js";
 import { namedIn } from "../integrity/search.js";
 import { UNMONITORED_SHARE } from "../integrity/tests.js";
 import { cholesky, dot, type Matrix } from "../stats/matrix.js";
@@ -48,6 +49,7 @@ export class Checker {
   private readonly settings: Settings;
   private readonly solution: Solution;
   private readonly quarantine: Quarantine<string>;
+  private readonly recovery: Recovery;
   private readonly blindness: Blindness;
   private readonly attendance = new Attendance();
   private history: History;
@@ -57,8 +59,6 @@ export class Checker {
   private isRunning = false;
   /** Whether the model has ever had a function in it. */
   private isCurved = false;
-  /** Consistent epochs still to pass before trust returns. */
-  private distrust = 0;
   /** Epochs still to pass before another alert counts as a first one again. */
   private unsettled = 0;
   private now = 0;
@@ -67,6 +67,7 @@ export class Checker {
     this.settings = settings;
     this.solution = solution;
     this.quarantine = new Quarantine({ readmissionEpochs: settings.readmissionEpochs, readmissionS: 0 });
+    this.recovery = new Recovery(settings.recoveryEpochs, this.quarantine);
     this.blindness = new Blindness(settings.states);
     this.history = new History(covariance);
     this.offsets = covariance.map(() => 0);
@@ -115,10 +116,10 @@ export class Checker {
     if (alarms?.length === 0) return PASSED;
     const sensors = describeSensors(epoch.readings, silent, alarms && solution, quarantine);
     if (!alarms) return { alarms: [], sensors, failure: BROKEN, isSolved: this.recover(epoch, trials) };
-    const outcome = trials.search(alarms, settings.maxExclusions, this.distrust > 0);
+    const outcome = trials.search(alarms, settings.maxExclusions, this.recovery.state === "hold-off");
     if (outcome && "suspects" in outcome) {
       for (const { key } of outcome.suspects) quarantine.add(key, this.now);
-      if (this.distrust > 0) this.distrust = settings.recoveryEpochs;
+      this.recovery.onInterruption();
       return { alarms: outcome.suspects.map(({ alarm }) => alarm), isSolved: true };
     }
     const alert = (problem: string, isSolved: boolean): Resolution => {
@@ -172,10 +173,9 @@ export class Checker {
   private recover(epoch: Epoch, trials: SensorTrials): boolean {
     const { history } = this;
     const isFirst = this.unsettled === 0 && history.epochs.length > 1;
-    this.distrust = this.settings.recoveryEpochs;
-    this.unsettled = Math.max(this.distrust, this.settings.windowEpochs);
-    // With no history to blame, the exclusions are not trusted either.
-    if (!isFirst && history.epochs.length <= 2) this.quarantine.clear();
+    this.unsettled = Math.max(this.settings.recoveryEpochs, this.settings.windowEpochs);
+    if (isFirst) this.recovery.onAlert();
+    else this.recovery.onFailure({ hadHistory: history.epochs.length > 2 });
     for (const wide of isFirst ? [] : [false, true]) {
       this.history = history.lastAlone(wide);
       if (trials.solve(this.history)?.length === 0) return true;
@@ -200,7 +200,14 @@ export class Checker {
       this.makeRoom();
       if (!this.solution.followCurvature(this.history)) return BROKEN;
     }
-    return failed.length > 0 ? unavailable(`expected() of ${failed[0].reading.id} fails at the estimate`) : undefined;
+    return failed.length > 0
+      ? this.unchecked(`expected() of ${failed[0].reading.id} fails at the estimate`)
+      : undefined;
+  }
+
+  private unchecked(reason: string): Verdict {
+    this.recovery.onInterruption();
+    return unavailable(reason);
   }
 
   private bound({ readings, passed }: Epoch): Verdict {
@@ -208,14 +215,14 @@ export class Checker {
     const count = this.solution.main.tracks.size;
     if (readings.length === 0) return unavailable("no sensor reported");
     if (this.unsettled > 0) this.unsettled--;
-    if (count < 2) return unavailable(`too few usable sensors; it has ${count}, and a check needs 2`);
+    if (count < 2) return this.unchecked(`too few usable sensors; it has ${count}, and a check needs 2`);
     const unmonitored = severalFaults(count, sensorFaultProbability);
     if (unmonitored > UNMONITORED_SHARE * integrityRisk)
-      return unavailable(
+      return this.unchecked(
         `two faults at once among ${count} sensors, at this sensorFaultProbability, are likelier than integrityRisk allows`,
       );
-    if (this.distrust > 0)
-      return unavailable(`recovering from an alert; trust returns after ${this.distrust--} more consistent epochs`);
+    const heldBack = this.recovery.onConsistentEpoch();
+    if (heldBack) return unavailable(heldBack);
     const levels = this.solution.levels(this.quarantine.riskShare(count) * (integrityRisk - unmonitored));
     const isBounded = (level: number, s: number): boolean =>
       level >= 0 && !this.blindness.isBlind(s, passed?.widest[s] ?? 0);
