@@ -1,5 +1,5 @@
 import { basename, dirname, resolve } from "node:path";
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Command } from "commander";
 import type { EngineName } from "../engine/select.js";
 import { readJson } from "../formats/json.js";
 import { type AnyStudy, studyText } from "../report/study-tables.js";
@@ -7,14 +7,14 @@ import { printableJson } from "../report/text.js";
 import { measureCost } from "../study/cost.js";
 import { resultOf } from "../study/results.js";
 import { checkScenario } from "../study/scenario.js";
-import { mergeShards, runShardWith, type ShardPlace, type Study } from "../study/study.js";
+import { mergeShards, type Recruiter, runShardWith, type ShardPlace, type Study } from "../study/study.js";
 import { engineOption, formatOption, numberArgument, reportOption, seedOption } from "./arguments.js";
 import { Inputs } from "./inputs.js";
 import { Messages, print } from "./io.js";
+import { shardOption, workersOption } from "./pool/options.js";
+import { Pool } from "./pool/pool.js";
 import { reportWriter } from "./report-file.js";
-import { WorkerPool } from "./workers.js";
-
-const MAX_WORKERS = 256;
+import { STUDY_SERVICE } from "./study-service.js";
 
 interface Flags {
   readonly seed?: number;
@@ -35,19 +35,6 @@ Examples:
   parallel 'gnss-integrity study run scenario.json --shard {}/8 > shard{}.json' ::: $(seq 8)
   gnss-integrity study merge shard*.json`;
 
-function shardArgument(text: string): ShardPlace {
-  const [, index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).map(Number);
-  if (!(index >= 1 && index <= count)) throw new InvalidArgumentError("It must be I/N, with I from 1 to N.");
-  return { index, count };
-}
-
-function workersArgument(text: string): number {
-  const workers = Number(text);
-  if (!(Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS))
-    throw new InvalidArgumentError(`It must be from 1 to ${MAX_WORKERS}.`);
-  return workers;
-}
-
 /** Shows progress while `compute` runs, then writes its result. A shard has no result of its own. */
 async function present(
   flags: Flags,
@@ -67,12 +54,17 @@ async function present(
 function simulate(study: Study, flags: Flags, path?: string): Promise<void> {
   const { seed, realisations, engine, geometries, shard, workers = 1 } = flags;
   return present(flags, [path, flags.orbits], async (messages) => {
-    const pool = workers > 1 ? new WorkerPool(workers) : undefined;
+    let pool: { close(): Promise<void> } | undefined;
+    const recruit: Recruiter = (experiments, engine, onNews) => {
+      const threads = new Pool(STUDY_SERVICE, { experiments, engine }, { size: workers, onNews });
+      pool = threads;
+      return threads.runners;
+    };
     const orbits = flags.orbits === undefined ? undefined : new Inputs().open(flags.orbits);
     const onProgress = (done: number): void => messages.progress(done);
     const onWarning = (message: string): void => messages.warn(message);
     const options = { seed, realisations, engine, geometries, orbits, onProgress, onWarning };
-    const part = await runShardWith(study, shard ?? { index: 1, count: 1 }, options, pool?.recruit).finally(() =>
+    const part = await runShardWith(study, shard ?? { index: 1, count: 1 }, options, recruit).finally(() =>
       pool?.close(),
     );
     if (!shard) return resultOf(part);
@@ -108,12 +100,8 @@ function simulation(name: string, description: string): Command {
   return withOutput(name, description)
     .addOption(seedOption())
     .option("--realisations <n>", "realisations for each probability (default: 5000)", numberArgument)
-    .option("--workers <n>", "threads to use (default: 1)", workersArgument)
-    .addOption(
-      new Option("--shard <I/N>", "run one part of N, and write it as JSON for study merge")
-        .argParser(shardArgument)
-        .conflicts("report"),
-    )
+    .addOption(workersOption("1"))
+    .addOption(shardOption("study"))
     .addOption(engineOption());
 }
 

@@ -1,0 +1,25 @@
+// The entry of every thread of a pool.
+import { parentPort, workerData } from "node:worker_threads";
+import { IntegrityError } from "../../errors.js";
+import { STUDY_SERVICE } from "../study-service.js";
+import type { Reply, Request, Service } from "./service.js";
+
+const SERVICES: readonly Service<unknown, never, unknown, unknown>[] = [STUDY_SERVICE];
+
+function reply(message: Reply<unknown, unknown>): void {
+  parentPort?.postMessage(message);
+}
+
+const service = SERVICES.find(({ name }) => name === workerData.service);
+if (!service) throw new Error(`no service is named ${workerData.service}`);
+let started: ReturnType<typeof service.start> | undefined;
+
+parentPort?.on("message", async ({ id, job }: Request<never>) => {
+  try {
+    started ??= service.start(workerData.setup, (news) => reply({ kind: "news", news }));
+    reply({ kind: "result", id, result: await (await started)(job) });
+  } catch (error) {
+    if (error instanceof IntegrityError) reply({ kind: "refusal", id, code: error.code, message: error.message });
+    else reply({ kind: "failure", id, error });
+  }
+});
