@@ -1,9 +1,18 @@
 import { IntegrityError, messageOf, quote } from "../errors.js";
+import type { InputFile } from "../formats/container/bytes.js";
 import { parseCorrections } from "../formats/table/corrections.js";
 import type { Corrections } from "../gnss/epoch.js";
+import { isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { isSystemList, SUPPORTED_SYSTEMS } from "../gnss/systems.js";
 import { DAY_S, fromCalendar, totalSeconds } from "../gnss/time.js";
 import { correctionsOf } from "../gnss/validate.js";
+
+export interface BaseInputOptions {
+  /** The base station's observations, in any format that is read for the rover. They may be live. */
+  readonly files?: readonly InputFile[];
+  /** The base's antenna. Default: from RTCM 1005 or 1006, or with a warning from a RINEX header. */
+  readonly positionM?: Vector3;
+}
 
 export interface RecordingOptions {
   /** Letters from G (GPS), E (Galileo), C (BeiDou), R (GLONASS) and J (QZSS). Default: all that the input has. */
@@ -16,8 +25,19 @@ export interface RecordingOptions {
   readonly carrier?: boolean;
   /** What is still in the ranges of a table's epochs that do not say, as an object or as words such as `"all"`. */
   readonly corrections?: Corrections | string;
+  /** `"own"` checks the position that the receiver computed: the NAV-PVT, NAV-HPPOSLLH or GGA in its stream. */
+  readonly claimed?: "own";
+  /** Read no orbit or ionosphere coefficient ahead, so that a log gives what it would have given live. Default: false. */
+  readonly asLive?: boolean;
+  /** What `navigationCache()` gave in an earlier run. If it is damaged or stale, it is ignored with a warning. */
+  readonly navigationCache?: InputFile;
   /** Called once for each kind of warning, when it first occurs. */
   readonly onWarning?: (message: string) => void;
+}
+
+export interface RecordingOptionsWithBase extends RecordingOptions {
+  /** A base station, against which the receiver is positioned. */
+  readonly base?: BaseInputOptions;
 }
 
 /** The options, checked and with their defaults. */
@@ -28,7 +48,12 @@ export interface Choices {
   readonly doppler: boolean;
   readonly carrier: boolean;
   readonly corrections: Corrections | undefined;
+  readonly ownClaims: boolean;
+  readonly asLive: boolean;
 }
+
+/** A check also takes a file of claimed positions, which is no concern of the reading. */
+export type ReadingOptions = Omit<RecordingOptionsWithBase, "claimed"> & { readonly claimed?: unknown };
 
 function refuse(key: string, expected: string, value: unknown): never {
   throw new IntegrityError("invalid-option", `${key} must be ${expected}, not ${quote(value)}`);
@@ -50,23 +75,43 @@ function correctionsIn(given: RecordingOptions["corrections"]): Corrections | un
   }
 }
 
-export function choicesOf(options: RecordingOptions): Choices {
-  const { systems = SUPPORTED_SYSTEMS, date, doppler = true, carrier = false } = options;
+function checkBase(base: unknown): void {
+  if (typeof base !== "object" || base === null || Array.isArray(base)) refuse("base", "{ files, positionM }", base);
+  const { files, positionM, ...rest } = base as BaseInputOptions;
+  for (const key of Object.keys(rest)) refuse("a key of base", "files or positionM", key);
+  if (files !== undefined && !Array.isArray(files)) refuse("base.files", "a list of files", files);
+  const isVector = Array.isArray(positionM) && positionM.length === 3 && positionM.every(Number.isFinite);
+  if (positionM !== undefined && !(isVector && isNearEarth(positionM)))
+    refuse("base.positionM", "[x, y, z] in metres from the Earth's centre", positionM);
+}
+
+export function choicesOf(options: ReadingOptions): Choices {
+  const { systems = SUPPORTED_SYSTEMS, date, doppler = true, carrier = false, asLive = false, base } = options;
   if (!isSystemList(systems)) refuse("systems", `letters from ${SUPPORTED_SYSTEMS}`, systems);
-  for (const [key, value] of Object.entries({ doppler, carrier }))
+  for (const [key, value] of Object.entries({ doppler, carrier, asLive }))
     if (typeof value !== "boolean") refuse(key, "true or false", value);
+  if (base !== undefined) checkBase(base);
   const dateS =
     date === undefined ? undefined : (noonOf(date) ?? refuse("date", "a day since 1980, as YYYY-MM-DD", date));
-  return { systems: systems.toUpperCase(), dateS, doppler, carrier, corrections: correctionsIn(options.corrections) };
+  return {
+    systems: systems.toUpperCase(),
+    dateS,
+    doppler,
+    carrier: carrier || base !== undefined,
+    corrections: correctionsIn(options.corrections),
+    ownClaims: options.claimed === "own",
+    asLive,
+  };
 }
+
+const READING_KEYS = ["systems", "date", "doppler", "corrections", "claimed", "asLive", "navigationCache"] as const;
 
 /** The options that are the monitor's concern. */
-export function withoutReading<T extends RecordingOptions>(options: T): Omit<T, ReadingKey> {
-  const { systems: _s, date: _d, doppler: _r, corrections: _c, ...rest } = options;
+export function withoutReading<T extends ReadingOptions>(options: T): Omit<T, (typeof READING_KEYS)[number]> {
+  const rest = { ...options, ...(options.base && { base: { positionM: options.base.positionM } }) };
+  for (const key of READING_KEYS) delete rest[key];
   return rest;
 }
-
-type ReadingKey = "systems" | "date" | "doppler" | "corrections";
 
 /** Raw ranges have everything still in them, so there is nothing to say. */
 export function refuseCorrections({ corrections }: Choices): void {

@@ -11,7 +11,7 @@ import { type Table, Tables } from "./inputs/tables.js";
 import { RAW_ADVICE } from "./measure/coverage.js";
 import { Orbits } from "./measure/orbits.js";
 import { Observations } from "./observations.js";
-import { choicesOf, type RecordingOptions, refuseCorrections } from "./options.js";
+import { choicesOf, type ReadingOptions, type RecordingOptionsWithBase, refuseCorrections } from "./options.js";
 
 /** What the reading has passed over so far. */
 export interface ReadingNotes {
@@ -81,7 +81,7 @@ export class InputRecording implements Recording {
   }
 
   /** A live input is not waited for: it is first read when its epochs, or its position, are asked for. */
-  static async open(inputs: readonly InputFile[], options: RecordingOptions): Promise<InputRecording> {
+  static async open(inputs: readonly InputFile[], options: ReadingOptions): Promise<InputRecording> {
     const choices = choicesOf(options);
     checkInputs(inputs);
     const shared = { choices, orbits: new Orbits(), warnings: new Warnings(options.onWarning) };
@@ -210,7 +210,10 @@ export class InputRecording implements Recording {
 }
 
 /** Opens observation and navigation files, receivers' logs and streams, or tables, in any order, as one stream of epochs. */
-export async function openRecording(inputs: readonly InputFile[], options: RecordingOptions = {}): Promise<Recording> {
+export async function openRecording(
+  inputs: readonly InputFile[],
+  options: RecordingOptionsWithBase = {},
+): Promise<Recording> {
   const recording = await InputRecording.open(inputs, options);
   const { name, epochs } = recording;
   return {
