@@ -3,5 +3,5 @@ export { type BenchmarkOptions, type BenchmarkRow, benchmarkEngines } from "./en
 export { type Conformance, checkConformance } from "./engine/conformance.js";
 export type { Bank, BankShape, Engine } from "./engine/engine.js";
 export type { OwnModel, OwnWorkload, SizeWorkload } from "./engine/own-workloads.js";
-export { createEngine, type EngineName } from "./engine/select.js";
+export { createEngine, type EngineName, type WasmModule } from "./engine/select.js";
 export type { Workload } from "./engine/workloads.js";

@@ -8,6 +8,9 @@ import { createWasmEngine } from "./wasm.js";
 export type EngineName = (typeof ENGINE_NAMES)[number];
 export const ENGINE_NAMES = ["auto", "wasm", "ts"] as const;
 
+/** A `WebAssembly.Module`. That name exists only in TypeScript's DOM and worker libraries, which a server may not load. */
+export type WasmModule = object;
+
 /** Why WASM failed, if the twin may take its place. Otherwise throws the error again. */
 export function fallbackReasonOf(name: EngineName, error: unknown): string {
   if (name === "auto" && error instanceof IntegrityError && error.code === "engine-unavailable") return error.message;
@@ -29,7 +32,7 @@ function twinInstead(name: EngineName, error: unknown): Engine {
 }
 
 /** @param wasmModule A compiled `core.wasm`, for hosts that forbid compiling bytes at run time. */
-export async function createEngine(name: EngineName = "auto", wasmModule?: WebAssembly.Module): Promise<Engine> {
+export async function createEngine(name: EngineName = "auto", wasmModule?: WasmModule): Promise<Engine> {
   if (name === "ts") return twinEngine;
   if (name !== "wasm" && name !== "auto") {
     throw new IntegrityError("invalid-option", `engine must be "auto", "wasm" or "ts", not ${quote(name)}`);
@@ -54,9 +57,6 @@ export function engineSchema(): v.GenericSchema {
 }
 
 /** The engine that a user's options name, or give. */
-export async function engineOf(options: {
-  engine?: EngineName | Engine;
-  wasmModule?: WebAssembly.Module;
-}): Promise<Engine> {
+export async function engineOf(options: { engine?: EngineName | Engine; wasmModule?: WasmModule }): Promise<Engine> {
   return typeof options.engine === "object" ? options.engine : createEngine(options.engine, options.wasmModule);
 }

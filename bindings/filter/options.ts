@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import type { Engine } from "../engine/engine.js";
 import { LARGEST_SHAPE } from "../engine/packed-bank.js";
-import { type EngineName, engineSchema } from "../engine/select.js";
+import { type EngineName, engineSchema, type WasmModule } from "../engine/select.js";
 import { DECISION_DEFAULTS, type DecisionTuning, decisionEntries } from "../integrity/tuning.js";
 import { between, record, validate, wholeBetween, withDefaults } from "../schema.js";
 import { invalid, isList } from "../stats/shapes.js";
@@ -32,7 +32,7 @@ export interface FilterOptions extends Partial<FilterTuning> {
   /** `"auto"`, the default, is WASM where the host allows it, and otherwise the TypeScript twin. */
   readonly engine?: EngineName | Engine;
   /** A compiled `core.wasm`, for hosts that forbid compiling bytes. */
-  readonly wasmModule?: WebAssembly.Module;
+  readonly wasmModule?: WasmModule;
   /** Also run the paper's second set of filters, on values computed from a known state, and test Δλ in place of λ. */
   readonly deltaLambda?: {
     /** The true state. `update` can change it. It serves detection only. */
