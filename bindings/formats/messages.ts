@@ -20,7 +20,6 @@ export interface StationHeader {
   readonly markerName: string;
   /** Undefined if the header has no position, or zeros. */
   readonly antennaM: Vector3 | undefined;
-  readonly hasPhase: boolean;
   /** GLONASS's frequency channels, by satellite. */
   readonly channels: ReadonlyMap<string, number>;
   /** The file and the line that say so. */
@@ -75,9 +74,9 @@ export type Message = ObservationMessage | EphemerisMessage | IonosphereMessage 
 /** What to decode. The rest need never be looked at. */
 export interface Wanted {
   readonly systems: string;
-  /** Every signal, with its phase and loss of lock. Otherwise only what a check of the code needs. */
+  /** Every signal. Otherwise a decoder may leave out all but the first signal and the best second one. */
   readonly allSignals: boolean;
-  /** Phases too, and each satellite's best second signal. */
+  /** Has no effect. */
   readonly pairs?: boolean;
 }
 

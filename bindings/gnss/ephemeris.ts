@@ -48,6 +48,8 @@ const LEAST_URA_M = 2;
 const GALILEO_AGEING = { fromS: 3 * 3600, mps: 7 / 3600 };
 /** What the noise model allows every GLONASS satellite in any case. */
 const USUAL_GLONASS_ACCURACY_M = 4;
+/** Standard deviations of the group delays that the legacy navigation messages lack. */
+const UNKNOWN_DELAY_M = { l5: 2, glonassL2: 2, beidouB2: 5 };
 /** No system refers its clock and its orbit to times further apart than this, or sends a record further from them. */
 const FURTHEST_S = 4 * 3600;
 /** What writers add to the GPS week: nothing, or the start of BeiDou's count. Some keep only ten bits. */
@@ -234,6 +236,11 @@ class KeplerOrbit implements Orbit {
     return secondDelayOf(this.record, band);
   }
 
+  secondDelaySigmaM(band: string): number {
+    if (this.system === "C") return band !== "6" && isBeidou3(this.record.id) ? UNKNOWN_DELAY_M.beidouB2 : 0;
+    return band === "5" && this.system !== "E" ? UNKNOWN_DELAY_M.l5 : 0;
+  }
+
   stateAt(elapsedS: number): SatelliteState {
     const state = this.kepler.stateAt(elapsedS);
     state.clockS += this.clockAt(elapsedS) - this.groupDelayS;
@@ -261,6 +268,7 @@ function glonassOrbit(record: Ephemeris, healthy: boolean): Orbit {
     clockAt,
     // Few files give the delay between L1 and L2, and a receiver's own, which differs by channel, is as large.
     secondDelayS: (band) => (band === "2" ? 0 : Number.NaN),
+    secondDelaySigmaM: () => UNKNOWN_DELAY_M.glonassL2,
     stateAt(elapsedS: number): SatelliteState {
       const s = trajectory(elapsedS);
       return {

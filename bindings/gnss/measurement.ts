@@ -70,5 +70,14 @@ export function measurementOf(tracked: Tracked, received: GpsTime, rateOf: RateR
     uraM: orbit.uraAt(sentS),
     frequencyHz,
     healthy: orbit.healthy,
+    // Filled in later. Declaring them here gives every measurement one hidden class.
+    carrierM: undefined,
+    pseudorange2M: undefined,
+    carrier2M: undefined,
+    frequency2Hz: undefined,
+    cn0DbHz2: undefined,
+    delaySigma2M: undefined,
+    lossOfLock: undefined,
+    orbitStepM: undefined,
   };
 }

@@ -20,5 +20,7 @@ export interface Orbit {
   clockAt(elapsedS: number): number;
   /** The group delay of a second signal's band, less that of L1, E1 or B1I. NaN if the record does not serve that band. */
   secondDelayS(band: string): number;
+  /** The standard deviation of the part of that delay which the record does not give. */
+  secondDelaySigmaM(band: string): number;
   stateAt(elapsedS: number): SatelliteState;
 }

@@ -1,4 +1,5 @@
 // Which signals give a satellite's range, as band and tracking mode, best first (RINEX 3.05, tables 10 to 16).
+import type { Signal } from "./observation.js";
 
 /** L1, E1 and B1I. */
 const FIRST: Readonly<Record<string, readonly string[]>> = {
@@ -45,4 +46,13 @@ const SECOND_MODES = "WPYDQLXSIC";
 export function secondRankOf(system: string, code: string): number {
   const band = SECOND_BANDS[system]?.indexOf(code[0]) ?? -1;
   return band < 0 ? Number.POSITIVE_INFINITY : 32 * band + (SECOND_MODES.indexOf(code[1]) & 31);
+}
+
+/** Below this C/N0 a tracking loop may follow noise. Semi-codeless tracking is aided by L1, and reports far less. */
+const WEAK_DB_HZ = { direct: 28, semiCodeless: 13 };
+
+/** Whether another second signal should be preferred to this one. One with no C/N0 is not weak. */
+export function isWeakSecond({ code, cn0DbHz }: Signal, marginDb = 0): boolean {
+  if (!cn0DbHz) return false;
+  return cn0DbHz + marginDb < (code === "2W" ? WEAK_DB_HZ.semiCodeless : WEAK_DB_HZ.direct);
 }

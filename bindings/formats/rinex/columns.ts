@@ -23,7 +23,7 @@ export interface Columns {
   readonly signals: readonly SignalColumns[];
   /** The first this many signals are always read. The rest are read only where a satellite lacks those. */
   readonly always: number;
-  /** The second signals among the rest, best first, with only their ranges and phases. */
+  /** The second signals among the rest, best first, without their Dopplers. */
   readonly seconds: readonly SignalColumns[];
 }
 
@@ -58,7 +58,7 @@ export function columnsOf(
 ): Columns {
   const codes = all.map((type) => (wanted.systems.includes(system) ? codeOf(system, type, all, version) : undefined));
   const isFirst = (code: string | undefined): boolean => code !== undefined && rankOf(system, code) < OTHER_RANK;
-  const isSecond = (code: string): boolean => wanted.pairs === true && Number.isFinite(secondRankOf(system, code));
+  const isSecond = (code: string): boolean => Number.isFinite(secondRankOf(system, code));
   const readsAll = wanted.allSignals || !codes.some((code, i) => isFirst(code) && "CP".includes(all[i][0]));
   const indices: number[] = [];
   const signals: SignalColumns[] = [];
@@ -67,7 +67,7 @@ export function columnsOf(
     const value = VALUES[all[index][0] as keyof typeof VALUES];
     const isSpare = !readsAll && !isFirst(code) && value === "doppler";
     const isUsed = Number.isFinite(rankOf(system, code)) || isSecond(code);
-    if (!wanted.allSignals && ((value === "phase" && !wanted.pairs) || isSpare || !isUsed)) return;
+    if (!wanted.allSignals && (isSpare || !isUsed)) return;
     // Two types may name one signal, as CA and C1 do.
     let signal = signals.find((known) => known.code === code && known[value] < 0);
     if (!signal) {
@@ -88,6 +88,6 @@ export function columnsOf(
     seconds: rest
       .filter(({ code }) => isSecond(code))
       .sort((a, b) => secondRankOf(system, a.code) - secondRankOf(system, b.code))
-      .map((signal) => ({ ...signal, doppler: -1, strength: -1 })),
+      .map((signal) => ({ ...signal, doppler: -1 })),
   };
 }

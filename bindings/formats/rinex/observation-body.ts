@@ -1,5 +1,6 @@
 // What the three layouts of observation records share: epoch lines, events, and making an epoch's message.
 import type { Observation, Signal } from "../../gnss/observation.js";
+import { isWeakSecond } from "../../gnss/signals.js";
 import type { GpsTime } from "../../gnss/time.js";
 import { DAMAGED, looseNumberAt, observationAt } from "../fields.js";
 import type { MessageSink } from "../messages.js";
@@ -139,14 +140,14 @@ export abstract class ObservationBody<R extends Row> {
     return hasRange;
   }
 
-  /** Adds second signals until one has both a range and a phase. */
+  /** Adds second signals until one has a range and a phase, and is strong. */
   private readSecond(row: R, lost: number, signals: Signal[]): void {
     const { seconds } = row.columns;
     for (let i = 0; i < seconds.length; i++) {
       const signal = this.readSignal(row, seconds[i], lost);
       if (signal?.pseudorangeM === undefined) continue;
       signals.push(signal);
-      if (signal.phaseCycles !== undefined) return;
+      if (signal.phaseCycles !== undefined && !isWeakSecond(signal)) return;
     }
   }
 

@@ -46,10 +46,6 @@ export class ObservationHeader implements StationHeader {
     this.leap = new LeapSecondsLine(file);
   }
 
-  get hasPhase(): boolean {
-    return [...this.types.values()].some((types) => types.some((type) => type[0] === "L"));
-  }
-
   /** The marker's position plus the antenna's offset from it. Undefined if the header has none, or zeros. */
   get antennaM(): Vector3 | undefined {
     return this.markerM && displace(this.markerM, fromLocal(siteAt(this.markerM), this.antennaOffsetM));

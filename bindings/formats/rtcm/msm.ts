@@ -13,8 +13,6 @@ import { MSM_SYSTEMS, SATELLITE_SLOTS, SIGNAL_SLOTS } from "./signals.js";
 export const FIRST_MSM = 1070;
 const LIGHT_M_PER_MS = LIGHT_MPS / 1000;
 const MOST_CELLS = 64;
-/** A satellite without its first band needs the others' second bands too, which may be in other messages. */
-const BANDS_KEPT_MESSAGES = 20;
 const NO_SIGNALS: readonly Signal[] = [];
 /** From the time to the signal mask. */
 const HEADER_BITS = 49 + SATELLITE_SLOTS + SIGNAL_SLOTS;
@@ -78,7 +76,6 @@ function placesOf(payload: Payload, level: number, satelliteCount: number, cellC
 export class MsmDecoder {
   private readonly channels: (number | undefined)[];
   private readonly wanted: Wanted;
-  private readonly withPhases: boolean;
   private readonly locks = new LockHistory(MSM_SYSTEMS.length * SATELLITE_SLOTS * SIGNAL_SLOTS);
   private readonly satellites = new Uint8Array(SATELLITE_SLOTS);
   private readonly signals = new Uint8Array(SIGNAL_SLOTS);
@@ -86,14 +83,11 @@ export class MsmDecoder {
   private satelliteCount = 0;
   private signalCount = 0;
   private cellCount = 0;
-  /** By system, for how many more messages a check of the code needs every band. */
-  private readonly needsBands = new Uint8Array(MSM_SYSTEMS.length);
 
   /** @param channels GLONASS's frequency channels by slot number, as far as the stream has told them. */
   constructor(channels: (number | undefined)[], wanted: Wanted = { systems: SYSTEM_LETTERS, allSignals: true }) {
     this.channels = channels;
     this.wanted = wanted;
-    this.withPhases = wanted.allSignals || wanted.pairs === true;
   }
 
   /** From the time onwards. MSM1 to MSM3 lack whole milliseconds and give no satellites, but may end an epoch. */
@@ -123,34 +117,22 @@ export class MsmDecoder {
         satellites.push({ id: ids[this.satellites[s]], channel: undefined, signals: NO_SIGNALS });
       return part;
     }
-    const allBands = this.withPhases || this.needsBands[system] > 0;
-    if (this.readSatellites(payload, places, system, station, time.seconds, allBands, satellites)) {
-      if (this.needsBands[system] > 0) this.needsBands[system]--;
-      return part;
-    }
-    this.needsBands[system] = BANDS_KEPT_MESSAGES;
-    if (!allBands) {
-      satellites.length = 0;
-      this.readSatellites(payload, places, system, station, time.seconds, true, satellites);
-    }
+    this.readSatellites(payload, places, system, station, time.seconds, satellites);
     return part;
   }
 
-  /** Returns whether every satellite has a range on its first band. */
   private readSatellites(
     payload: Payload,
     at: Places,
     system: number,
     station: number,
     timeS: number,
-    allBands: boolean,
     satellites: Observation[],
-  ): boolean {
-    const { letter, ids, codes, frequenciesHz, isFirst } = MSM_SYSTEMS[system];
+  ): void {
+    const { letter, ids, codes, frequenciesHz } = MSM_SYSTEMS[system];
     const { satelliteCount, signalCount, cellCount, cells } = this;
     const { layout, hasRates } = at;
     const lockScale = layout === FINE ? FINE_LOCK : COARSE_LOCK;
-    let served = 0;
     for (let s = 0, cell = 0; s < satelliteCount; s++) {
       const slot = this.satellites[s];
       const wholeMs = payload.unsignedAt(at.whole + 8 * s, 8);
@@ -162,11 +144,10 @@ export class MsmDecoder {
           ? this.channelOf(slot + 1, hasRates ? payload.unsignedAt(at.channel + 4 * s, 4) : 15)
           : undefined;
       let signals: Signal[] | undefined;
-      let isServed = false;
       for (; cell < cellCount && cells[cell] < (s + 1) * signalCount; cell++) {
         const signal = this.signals[cells[cell] - s * signalCount];
         const code = codes[signal];
-        if (code === undefined || !(allBands || isFirst[signal])) continue;
+        if (code === undefined) continue;
         const frequencyHz = channel ? frequencyOf(letter, code, channel) : frequenciesHz[signal];
         const range = payload.signedAt(at.range + layout.range * cell, layout.range);
         const phase = payload.signedAt(at.phase + layout.phase * cell, layout.phase);
@@ -174,7 +155,7 @@ export class MsmDecoder {
         const rate = roughRateMps === NO_ROUGH_RATE ? NO_FINE_RATE : payload.signedAt(at.rate + 15 * cell, 15);
         const hasRange = hasRough && range !== -1 << (layout.range - 1);
         const hasPhase = hasRough && phase !== -1 << (layout.phase - 1);
-        const lock = this.withPhases ? payload.unsignedAt(at.lock + layout.lock * cell, layout.lock) : -1;
+        const lock = payload.unsignedAt(at.lock + layout.lock * cell, layout.lock);
         const key = (system * SATELLITE_SLOTS + slot) * SIGNAL_SLOTS + signal;
         const found: Signal = {
           code,
@@ -182,19 +163,16 @@ export class MsmDecoder {
           phaseCycles: hasPhase ? ((roughMs + phase * layout.phaseMs) * frequencyHz) / 1000 : undefined,
           dopplerHz: rate === NO_FINE_RATE ? undefined : (-(roughRateMps + rate * 1e-4) * frequencyHz) / LIGHT_MPS,
           cn0DbHz: cn0 === 0 ? undefined : cn0 * layout.cn0DbHz,
-          lossOfLock: lock >= 0 && hasPhase && this.locks.isLost(key, station, timeS, lockScale, lock),
-          lockTimeS: lock < 0 ? undefined : lockTimeOf(lockScale, lock),
+          lossOfLock: hasPhase && this.locks.isLost(key, station, timeS, lockScale, lock),
+          lockTimeS: lockTimeOf(lockScale, lock),
           halfCycle: payload.unsignedAt(at.halfCycle + cell, 1) === 1,
         };
-        isServed ||= hasRange && isFirst[signal];
         // An empty array reserves room for 17 on its first push, and these are held for minutes.
         if (signals) signals.push(found);
         else signals = [found];
       }
-      if (isServed) served++;
       if (signals) satellites.push({ id: ids[slot], channel, signals });
     }
-    return served === satelliteCount;
   }
 
   /**

@@ -1,6 +1,5 @@
 // What the satellite and signal masks of an MSM mean (RTCM 10403.3, 3.5.12 to 3.5.18, with its amendments).
 import { frequencyOf } from "../../gnss/bands.js";
-import { OTHER_RANK, rankOf } from "../../gnss/signals.js";
 import { satelliteId } from "../../gnss/systems.js";
 
 export const SATELLITE_SLOTS = 64;
@@ -14,8 +13,6 @@ export interface MsmSystem {
   readonly codes: readonly (string | undefined)[];
   /** Likewise, and for GLONASS's channel 0. */
   readonly frequenciesHz: readonly number[];
-  /** Likewise: whether it is a range on L1, E1 or B1I. */
-  readonly isFirst: readonly boolean[];
 }
 
 /** @param runs RINEX codes, under the signal number of the first of them. */
@@ -31,7 +28,6 @@ function systemOf(letter: string, runs: Readonly<Record<number, string>>): MsmSy
     ids: Array.from({ length: SATELLITE_SLOTS }, (_, i) => satelliteId(letter, i + (letter === "S" ? 20 : 1))),
     codes,
     frequenciesHz: codes.map((code) => (code ? frequencyOf(letter, code) : Number.NaN)),
-    isFirst: codes.map((code) => code !== undefined && rankOf(letter, code) < OTHER_RANK),
   };
 }
 

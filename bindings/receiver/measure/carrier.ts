@@ -4,13 +4,14 @@ import { displace, dot, LIGHT_MPS, norm } from "../../gnss/frames.js";
 import { type Draft, isFirstBand } from "../../gnss/measurement.js";
 import type { Observation, Signal } from "../../gnss/observation.js";
 import type { Orbit } from "../../gnss/orbit.js";
-import { secondRankOf } from "../../gnss/signals.js";
+import { isWeakSecond, secondRankOf } from "../../gnss/signals.js";
 import { L1_HZ } from "../../gnss/systems.js";
 
 /** A lock time is a lower bound, and RTCM's coarsest is up to half of the truth. */
 const LOCK_TIME_SLACK = 2;
 /** Two ranges of one satellite differ by the ionosphere and the receiver's delays: kilometres on some phones. */
 const MOST_RANGE_GAP_M = 1e4;
+const MOST_CN0_DB_HZ = 70;
 /** The sine of the Earth's angular radius from a satellite: the most of a sideways error that reaches a range. */
 const SIDEWAYS_SHARE = 0.25;
 /** After a longer gap no carrier is continued, and the old ephemeris may be far out of date. */
@@ -25,6 +26,7 @@ interface Lock {
   /** Of the second signal: its frequency, unless it is GLONASS's, and its group delay beyond the first's. */
   frequency2Hz: number;
   delay2M: number;
+  delaySigma2M: number;
 }
 
 function hasPhase({ phaseCycles }: Signal): boolean {
@@ -35,19 +37,36 @@ function carrierOf(signal: Signal, frequencyHz: number, clockM: number): number 
   return hasPhase(signal) ? ((signal.phaseCycles as number) * LIGHT_MPS) / frequencyHz + clockM : undefined;
 }
 
-/** @param last The choice of the epoch before. It outlasts its phase by one epoch, which the monitor can bridge. */
-function secondOf({ id, signals }: Observation, first: Signal, orbit: Orbit, last?: Signal): Signal | undefined {
+/** Added to a second signal's rank: a strong signal beats a weak one, and either beats one with no phase. */
+const WEAK_RANK = 1000;
+const NO_PHASE_RANK = 2000;
+/** The signal in use is kept until it is this much weaker than a new one may be, since a change restarts its carrier. */
+const HYSTERESIS_DB = 4;
+
+/**
+ * @param last The choice of the epoch before. It outlasts its phase by one epoch, which the monitor can bridge.
+ * @param needsPhase False lets a range with no phase serve where there is nothing better.
+ */
+function secondOf(
+  { id, signals }: Observation,
+  first: Signal,
+  orbit: Orbit,
+  last: Signal | undefined,
+  needsPhase: boolean,
+): Signal | undefined {
   if (!isFirstBand(id, first.code)) return undefined;
   let best: Signal | undefined;
   let bestRank = Number.POSITIVE_INFINITY;
   for (let i = 0; i < signals.length; i++) {
     const signal = signals[i];
-    if (signal === first) continue;
-    const rank = secondRankOf(id[0], signal.code);
-    const gapM = Math.abs((signal.pseudorangeM ?? Number.NaN) - (first.pseudorangeM ?? Number.NaN));
-    if (rank >= bestRank || !(gapM < MOST_RANGE_GAP_M)) continue;
-    if (!hasPhase(signal) && !(last?.code === signal.code && hasPhase(last))) continue;
-    if (Number.isNaN(orbit.secondDelayS(signal.code[0]))) continue;
+    const differenceM = Math.abs((signal.pseudorangeM ?? Number.NaN) - (first.pseudorangeM as number));
+    if (signal === first || !(differenceM < MOST_RANGE_GAP_M)) continue;
+    const isLast = last?.code === signal.code;
+    const isPhased = hasPhase(signal) || (isLast && hasPhase(last));
+    if (needsPhase && !isPhased) continue;
+    const penalty = (isPhased ? 0 : NO_PHASE_RANK) + (isWeakSecond(signal, isLast ? HYSTERESIS_DB : 0) ? WEAK_RANK : 0);
+    const rank = secondRankOf(id[0], signal.code) + penalty;
+    if (rank >= bestRank || Number.isNaN(orbit.secondDelayS(signal.code[0]))) continue;
     best = signal;
     bestRank = rank;
   }
@@ -76,17 +95,32 @@ export function orbitStepM(before: Orbit, now: Orbit, timeS: number): number {
 
 export class CarrierSignals {
   private readonly locks = new Map<string, Lock>();
+  private readonly needsPhase: boolean;
+
+  /** @param needsPhase Whether a second signal is of use only with its phase. */
+  constructor(needsPhase: boolean) {
+    this.needsPhase = needsPhase;
+  }
 
   /** @param first The signal from which `measurement` was made. */
   add(measurement: Draft, observation: Observation, first: Signal, orbit: Orbit, timeS: number): Draft {
     const { id, channel } = observation;
     const known = this.locks.get(id);
-    const lock = known ?? { timeS, orbit, first, second: undefined, frequency2Hz: Number.NaN, delay2M: Number.NaN };
+    const lock = known ?? {
+      timeS,
+      orbit,
+      first,
+      second: undefined,
+      frequency2Hz: Number.NaN,
+      delay2M: Number.NaN,
+      delaySigma2M: 0,
+    };
     if (!known) this.locks.set(id, lock);
-    const second = secondOf(observation, first, orbit, lock.second);
+    const second = secondOf(observation, first, orbit, lock.second, this.needsPhase);
     if (second && (second.code !== lock.second?.code || orbit !== lock.orbit)) {
       lock.frequency2Hz = frequencyOf(id[0], second.code);
       lock.delay2M = LIGHT_MPS * orbit.secondDelayS(second.code[0]);
+      lock.delaySigma2M = orbit.secondDelaySigmaM(second.code[0]);
     }
     const isGlonass = id[0] === "R";
     const frequencyHz =
@@ -95,11 +129,14 @@ export class CarrierSignals {
     const clockM = measurement.pseudorangeM - (first.pseudorangeM as number);
     const elapsedS = timeS - lock.timeS;
     const isNewOrbit = orbit !== lock.orbit && Math.abs(elapsedS) <= LONGEST_GAP_S;
-    // Every field is set, so that all measurements have one shape.
     measurement.carrierM = carrierOf(first, frequencyHz, clockM);
     measurement.pseudorange2M = second && (second.pseudorangeM as number) + clockM - lock.delay2M;
     measurement.carrier2M = second && carrierOf(second, frequency2Hz, clockM - lock.delay2M);
     measurement.frequency2Hz = second && frequency2Hz;
+    // If the first signal's strength was rejected, the second's is in the same unknown unit.
+    const cn0DbHz2 = measurement.cn0DbHz === undefined ? undefined : second?.cn0DbHz;
+    measurement.cn0DbHz2 = cn0DbHz2 && cn0DbHz2 > 0 && cn0DbHz2 < MOST_CN0_DB_HZ ? cn0DbHz2 : undefined;
+    measurement.delaySigma2M = second && lock.delaySigma2M;
     measurement.lossOfLock =
       !known || mayHaveSlipped(lock.first, first, elapsedS) || mayHaveSlipped(lock.second, second, elapsedS);
     measurement.orbitStepM = isNewOrbit ? Math.min(1e9, orbitStepM(lock.orbit, orbit, timeS)) : undefined;

@@ -1,7 +1,7 @@
 // Raw epochs, with the orbits so far, to the monitor's epochs.
 import { overLimit } from "../../formats/limits.js";
 import type { StationHeader } from "../../formats/messages.js";
-import type { Warnings } from "../../formats/warnings.js";
+import { Warnings } from "../../formats/warnings.js";
 import type { TimedEpoch } from "../../gnss/epoch.js";
 import { type Draft, isFirstBand, measurementOf, type RateRule, type Tracked } from "../../gnss/measurement.js";
 import type { Observation } from "../../gnss/observation.js";
@@ -54,7 +54,7 @@ interface Known {
 export class Measurer {
   /** How many observations were of systems that were not asked for. */
   otherSystems = 0;
-  /** Whether any epoch so far could have given a carrier phase. */
+  /** Whether any epoch so far had a carrier phase. */
   hasPhase = false;
   private readonly orbits: Orbits;
   private readonly systems: string;
@@ -64,7 +64,7 @@ export class Measurer {
   private readonly records: RecordCheck;
   private readonly channels: ChannelCheck;
   private readonly otherBands = new OtherBands();
-  private readonly carrier: CarrierSignals | undefined;
+  private readonly carrier: CarrierSignals;
   private header: StationHeader | undefined;
   private readonly known = new Map<string, Known>();
   private count = 0;
@@ -74,10 +74,11 @@ export class Measurer {
     this.systems = systems;
     this.rates = doppler ? new RateWatch(warnings, "Doppler") : undefined;
     this.strengths = new StrengthWatch(warnings);
-    this.phases = new PhaseWatch(warnings);
+    // A wrong carrier is dropped in both modes, but only carrier mode needs to hear of it.
+    this.phases = new PhaseWatch(carrier ? warnings : new Warnings());
     this.records = new RecordCheck(orbits.navigation, warnings);
     this.channels = new ChannelCheck(orbits.navigation, warnings);
-    this.carrier = carrier ? new CarrierSignals() : undefined;
+    this.carrier = new CarrierSignals(carrier);
   }
 
   measure(epoch: SourceEpoch): TimedEpoch {
@@ -100,20 +101,17 @@ export class Measurer {
     const satellites = this.rates?.measure(timeS, place, measure, () => asGiven(tracked, time)) ?? measure(NO_RATE);
     this.strengths.clean(satellites, place);
     if (hasOtherBands(tracked)) this.otherBands.align(tracked, satellites);
-    for (let i = 0; this.carrier && i < tracked.length; i++) {
+    for (let i = 0; i < tracked.length; i++) {
       const { observation, signal, orbit } = tracked[i];
       satellites[i] = this.carrier.add(satellites[i], observation, signal, orbit, timeS);
     }
-    if (this.carrier) this.phases.clean(satellites, place);
-    // RINEX's phases are read only when they are wanted. Until then, its header speaks for them.
-    if (!this.hasPhase && (this.carrier || !header))
-      this.hasPhase = tracked.some(({ signal }) => signal.phaseCycles !== undefined);
+    this.phases.clean(satellites, place);
+    this.hasPhase ||= tracked.some(({ signal }) => signal.phaseCycles !== undefined);
     return { time, satellites, skipped, corrections: this.orbits.correctionsAt(timeS) };
   }
 
   private begin(header: StationHeader | undefined): void {
     this.header = header;
-    this.hasPhase ||= !this.carrier && header?.hasPhase === true;
     this.rates?.doubt();
     this.strengths.doubt();
     this.phases.doubt();
