@@ -1,9 +1,8 @@
 // YUMA almanacs (ICD-GPS-240): for each satellite, thirteen lines of `label: value`.
 import { quote } from "../errors.js";
 import type { AlmanacEntry } from "../gnss/constellation.js";
-import { satelliteId } from "../gnss/systems.js";
+import { AlmanacEntries } from "./almanac-entry.js";
 import { looseNumberAt } from "./fields.js";
-import { badFile, LIMITS, overLimit } from "./limits.js";
 import type { TextFile } from "./text.js";
 
 /** How each label begins, once it is only lower-case letters. The endings vary from source to source. */
@@ -35,22 +34,15 @@ export function isYumaLine(text: string): boolean {
 }
 
 export async function readYuma(file: TextFile): Promise<AlmanacEntry[]> {
-  const entries = new Map<string, AlmanacEntry>();
+  const entries = new AlmanacEntries(file);
   let values: Partial<Record<Field, number>> = {};
   let lastWeek: number | undefined;
   const finish = (): void => {
     const count = Object.keys(values).length;
     const { id, health, week, ...elements } = values as Record<Field, number>;
     values = {};
-    const plausible =
-      elements.sqrtA > 4000 && elements.sqrtA < 8192 && elements.e >= 0 && elements.e < 0.5 && week >= 0;
-    if (count === Object.keys(LABELS).length && plausible) {
-      entries.set(satelliteId("G", id), { id: satelliteId("G", id), healthy: health === 0, week, elements });
-      lastWeek = week;
-    } else if (count > 0) {
-      file.warn("an incomplete or impossible almanac entry is skipped");
-    }
-    if (entries.size > LIMITS.almanacEntries) throw overLimit(file.place, "almanac entries", LIMITS.almanacEntries);
+    if (count === Object.keys(LABELS).length) lastWeek = entries.add(id, health, week, elements) ? week : lastWeek;
+    else if (count > 0) entries.skip();
   };
   await file.readInto({
     line(text) {
@@ -65,6 +57,5 @@ export async function readYuma(file: TextFile): Promise<AlmanacEntry[]> {
     },
     end: finish,
   });
-  if (entries.size === 0) throw badFile(file.name, "is an almanac with no whole entry");
-  return [...entries.values()];
+  return entries.list();
 }
