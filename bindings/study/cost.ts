@@ -1,7 +1,7 @@
 // The paper's second open question: what does each method cost?
 import { race, type Timing } from "../engine/benchmark.js";
 import { type Bank, packedIndex } from "../engine/engine.js";
-import { createEngine, type EngineName } from "../engine/select.js";
+import { createEngine, type EngineName, type WasmModule } from "../engine/select.js";
 import { loadWorkload } from "../engine/workloads.js";
 import { InnovationWindow } from "../integrity/innovation-window.js";
 import { LABELS } from "./plans.js";
@@ -13,7 +13,7 @@ export interface CostOptions {
   /** Default `"auto"`. */
   readonly engine?: EngineName;
   /** A compiled `core.wasm`, for hosts that forbid compiling bytes. */
-  readonly wasmModule?: WebAssembly.Module;
+  readonly wasmModule?: WasmModule;
   /** Time for each method at each number of satellites. Default 150. */
   readonly durationMs?: number;
   /** Called with the share that is done, from 0 to 1. */

@@ -1,7 +1,7 @@
 // Runs batches of realisations and reduces them to tails or counts. One lives in each thread.
 
 import type { Simulator } from "../engine/program.js";
-import type { EngineName } from "../engine/select.js";
+import type { EngineName, WasmModule } from "../engine/select.js";
 import { createSimulator } from "../engine/simulator.js";
 import type { Experiment } from "./experiment.js";
 import { SharedModel } from "./realisation.js";
@@ -64,7 +64,7 @@ export function createLaboratory(
   experiments: readonly Experiment[],
   engine: EngineName,
   onFallback: (reason: string) => void,
-  wasmModule?: WebAssembly.Module,
+  wasmModule?: WasmModule,
 ): Runner {
   let model: { index: number; shared: SharedModel } | undefined;
   let loaded: { stream: number; simulator: Simulator } | undefined;

@@ -1,9 +1,10 @@
 // Where a scenario's satellites are at each step, on east, north and up axes with the user's start at the origin.
+
+import { readAlmanac } from "../formats/almanac.js";
 import type { InputFile } from "../formats/container/bytes.js";
 import { identify } from "../formats/identify.js";
 import { badFile } from "../formats/limits.js";
 import { Warnings } from "../formats/warnings.js";
-import { readYuma } from "../formats/yuma.js";
 import {
   type AlmanacEntry,
   almanacAgeS,
@@ -118,7 +119,7 @@ export async function readOrbits(input: InputFile, onWarning?: (message: string)
     return files;
   });
   if (kind === "almanac") {
-    const entries = await readYuma(file);
+    const entries = await readAlmanac(file);
     const referenceS = entries[0].week * WEEK_S + entries[0].elements.toe;
     return {
       constellation: datedConstellation(entries, input.name, onWarning),

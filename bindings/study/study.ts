@@ -1,8 +1,9 @@
 import * as v from "valibot";
-import { createEngine, type EngineName } from "../engine/select.js";
+import { createEngine, type EngineName, type WasmModule } from "../engine/select.js";
 import { IntegrityError, quote } from "../errors.js";
 import type { InputFile } from "../formats/container/bytes.js";
 import { crc32 } from "../formats/container/crc32.js";
+import type { HostObject } from "../host.js";
 import { record, seedNumber, validate, wholeBetween, withDefaults } from "../schema.js";
 import { type Experiment, experimentOf, skyOf } from "./experiment.js";
 import { snapshotAt } from "./gains.js";
@@ -29,7 +30,7 @@ export interface StudyOptions {
   /** Default `"auto"`. */
   readonly engine?: EngineName;
   /** A compiled `core.wasm`, for hosts that forbid compiling bytes. */
-  readonly wasmModule?: WebAssembly.Module;
+  readonly wasmModule?: WasmModule;
   /** A YUMA almanac or RINEX navigation file: a scenario's `geometry.file`, or the orbits of the geometry study. */
   readonly orbits?: InputFile;
   /** The number of geometries in that study. Default 300. */
@@ -39,7 +40,7 @@ export interface StudyOptions {
   /** Called for a doubt that does not stop the study, such as an old almanac. */
   readonly onWarning?: (message: string) => void;
   /** Stops the study, which then rejects. */
-  readonly signal?: AbortSignal;
+  readonly signal?: HostObject<"AbortSignal">;
 }
 
 /** Shard `index` of `count`, counted from 1. */
