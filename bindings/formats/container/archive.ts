@@ -21,6 +21,9 @@ const UNSUPPORTED: readonly (readonly [string, ...number[]])[] = [
   ["Zstandard", 0x28, 0xb5, 0x2f, 0xfd],
 ];
 
+/** An archive that is whole, but of a kind that is not read. */
+class UnreadArchive extends DamagedArchive {}
+
 function compressionOf(head: Uint8Array): ((chunks: Chunks) => Chunks) | undefined {
   return startsWith(head, 0x1f, 0x8b) ? gunzip : startsWith(head, 0x1f, 0x9d) ? uncompress : undefined;
 }
@@ -49,10 +52,23 @@ async function unpackFrom(member: Member, held: HeldBytes, depth: number, compre
   const problem = `is a ${other[0]} archive; unpack it first (gzip, .Z, zip and tar are read as they are)`;
   if (!optional) throw badFile(name, problem);
   // Whoever reads this member is told why it cannot be read, and may go on with the others.
-  return [{ name, optional, chunks: failing(new DamagedArchive(problem)) }];
+  return [{ name, optional, chunks: failing(new UnreadArchive(problem)) }];
 }
 
-/** Takes off every layer of gzip, `.Z`, zip and tar, telling each by its first bytes. */
-export function unpack(member: Member): Promise<Member[]> {
-  return unpackFrom(member, new HeldBytes(), 0, false);
+async function* reportingDamage({ name, chunks }: Member, onDamage: (name: string) => void): Chunks {
+  try {
+    yield* chunks;
+  } catch (error) {
+    if (error instanceof DamagedArchive && !(error instanceof UnreadArchive)) onDamage(name);
+    throw error;
+  }
+}
+
+/**
+ * Takes off every layer of gzip, `.Z`, zip and tar, telling each by its first bytes.
+ * @param onDamage Gets a member's name when its reading is cut short by a damaged archive.
+ */
+export async function unpack(member: Member, onDamage?: (name: string) => void): Promise<Member[]> {
+  const members = await unpackFrom(member, new HeldBytes(), 0, false);
+  return onDamage ? members.map((each) => ({ ...each, chunks: reportingDamage(each, onDamage) })) : members;
 }

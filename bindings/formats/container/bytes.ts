@@ -1,4 +1,5 @@
 import { IntegrityError, messageOf, quote } from "../../errors.js";
+import type { HostObject } from "../../host.js";
 import { badFile } from "../limits.js";
 
 /** A file to read. Its name is used only in messages: the content tells what it is. */
@@ -6,7 +7,7 @@ export interface InputFile {
   /** For messages, and the report's title. */
   readonly name: string;
   /** A Node stream is an `AsyncIterable`, and a browser `File` is a `Blob`. */
-  readonly data: Uint8Array | string | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+  readonly data: Uint8Array | string | HostObject<"Blob"> | HostObject<"ReadableStream"> | AsyncIterable<Uint8Array>;
   /** The bytes come from a receiver as it runs, so that a pause in them is a fault. */
   readonly live?: boolean;
   /** The bytes may pause, as those of standard input do, and no result may wait for later ones when they do. */

@@ -33,7 +33,7 @@ export interface Input {
 }
 
 export function readingOf({ orbits, choices }: Shared): Reading {
-  return { systems: choices.systems, allSignals: false, pairs: choices.carrier, skipped: orbits.skipped };
+  return { systems: choices.systems, allSignals: false, skipped: orbits.skipped };
 }
 
 function textInput(file: TextFile, shared: Shared, pace: Pace): Input {

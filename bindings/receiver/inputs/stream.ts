@@ -1,5 +1,6 @@
 // One input's messages to whole epochs with their week. It is synchronous, and serves files and live streams alike.
 import { quote } from "../../errors.js";
+import type { ClaimMessage } from "../../formats/claims/claim.js";
 import type { Message, ObservationMessage } from "../../formats/messages.js";
 import type { TextPlace } from "../../formats/place.js";
 import { type GpsTime, leapSecondsAt, totalSeconds } from "../../gnss/time.js";
@@ -54,7 +55,8 @@ export class MessageStream {
   }
 
   /** @param at Where the message is, as `TextPlace.placeAt` takes it. */
-  take(message: Message, at: number): void {
+  take(message: Message | ClaimMessage, at: number): void {
+    if (message.kind === "claim") return;
     if (message.kind === "observations") this.observe(message, at);
     else if (message.kind === "leap-seconds") this.announce(message.seconds, at);
     else if (message.kind === "station") this.station.add(message.ecefM, this.input, at);
