@@ -2,7 +2,15 @@
 export type { Engine } from "./engine/engine.js";
 export type { EngineName } from "./engine/select.js";
 export { type ErrorCode, IntegrityError } from "./errors.js";
-export type { Corrections, Epoch, Klobuchar, Measurement, SkippedSatellite } from "./gnss/epoch.js";
+export type {
+  BaseEpoch,
+  Corrections,
+  Epoch,
+  Klobuchar,
+  Measurement,
+  SignalTracking,
+  SkippedSatellite,
+} from "./gnss/epoch.js";
 export type { Vector3 } from "./gnss/frames.js";
 export type { GpsTime } from "./gnss/time.js";
 export type { MotionModel, MotionName } from "./monitor/bank/motion.js";

@@ -1,6 +1,17 @@
 import type { Vector3 } from "./frames.js";
 import type { GpsTime } from "./time.js";
 
+/** How a receiver tracked one signal. Integers need it; without it, both receivers are taken to track alike. */
+export interface SignalTracking {
+  /** Band and tracking mode, as in RINEX 3: `"1C"`, `"2W"`. Two modes on one band may be a quarter cycle apart. */
+  readonly code: string;
+  readonly cn0DbHz?: number;
+  /** The carrier may be half a cycle off, so its ambiguity is no integer. */
+  readonly halfCycle?: boolean;
+  /** This carrier alone may have slipped. Default: the measurement's `lossOfLock`, which stands for both. */
+  readonly lossOfLock?: boolean;
+}
+
 /** One satellite at one epoch. Its clock error and group delay are already removed from the range and the rate. */
 export interface Measurement {
   /** Such as `"G05"`. A leading G, E, C, R, J, I or S before a digit names the constellation. */
@@ -25,6 +36,8 @@ export interface Measurement {
   readonly uraM?: number;
   /** Scales the ionospheric delay. Default: GPS L1. */
   readonly frequencyHz?: number;
+  /** True for BeiDou's second generation, whose ranges have a receiver delay of their own. Default: by its number. */
+  readonly beidou2?: boolean;
   /** False if the satellite declares itself unusable. */
   readonly healthy?: boolean;
   /**
@@ -46,6 +59,8 @@ export interface Measurement {
   readonly lossOfLock?: boolean;
   /** In the first epoch with a new ephemeris: about how far the change moves the range. If you cannot tell, give 2. */
   readonly orbitStepM?: number;
+  /** With a base: of the first signal, then of the second if there is one. */
+  readonly tracking?: readonly SignalTracking[];
 }
 
 /** Broadcast coefficients of the Klobuchar model, in seconds and semicircles. */
@@ -79,6 +94,22 @@ export interface SkippedSatellite {
   readonly state: "no-range" | "no-ephemeris";
 }
 
+/**
+ * The base's newest epoch. It may be given again with later epochs of the rover, until a newer one arrives.
+ *
+ * Each satellite must be measured with the ephemeris that the rover's measurement has, so that its errors cancel.
+ * A loss of lock counts since the base epoch that was given before, and so covers any that were passed over.
+ */
+export interface BaseEpoch {
+  /** The base's own time tag. A string is ISO 8601, in GPS time unless it has a zone. */
+  readonly time: GpsTime | string;
+  /** The antenna's position. Default: the option `base.positionM`, which also overrides it. */
+  readonly positionM?: Vector3;
+  /** Names the station. When it or the position changes, the ambiguities start again. */
+  readonly id?: string;
+  readonly satellites: readonly Measurement[];
+}
+
 export interface Epoch {
   /** A string is ISO 8601, in GPS time unless it has a zone. */
   readonly time: GpsTime | string;
@@ -88,6 +119,8 @@ export interface Epoch {
   readonly corrections?: Corrections;
   /** Tracked satellites with no measurement. */
   readonly skipped?: readonly SkippedSatellite[];
+  /** It counts only with the option `base`. */
+  readonly base?: BaseEpoch;
   /** A position that someone else computed for this epoch, to be checked. */
   readonly claimedEcefM?: Vector3;
 }

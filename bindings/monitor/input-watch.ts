@@ -19,6 +19,7 @@ const MEASUREMENT_KEYS: Readonly<Record<keyof Measurement, string>> = {
   receiverSigmaMps: "",
   uraM: "ura sisa accuracy",
   frequencyHz: "freq frequency",
+  beidou2: "",
   healthy: "health unhealthy ishealthy svhealth",
   carrierM: "carrier phase carrierphase adr",
   pseudorange2M: "",
@@ -28,12 +29,14 @@ const MEASUREMENT_KEYS: Readonly<Record<keyof Measurement, string>> = {
   delaySigma2M: "",
   lossOfLock: "lli slip cycleslip",
   orbitStepM: "",
+  tracking: "",
 };
 const EPOCH_KEYS: Readonly<Record<keyof Epoch, string>> = {
   time: "",
   satellites: "",
   corrections: "earthrotation troposphere ionosphere",
   skipped: "",
+  base: "",
   claimedEcefM: "claimed",
 };
 /** No two satellites are this close, and two signals of one leave it from within this distance. */
