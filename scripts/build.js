@@ -1,6 +1,6 @@
 // Builds dist/: the core, the library entries and their types, the command, and the web page.
 import { execFileSync } from "node:child_process";
-import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { buildCommand } from "./command.js";
 import { embedded } from "./embed.js";
@@ -13,7 +13,7 @@ function runTool(path, ...args) {
 
 /** The packages that are bundled keep their licences. */
 function writeNotices(results) {
-  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const inputs = results.flat().flatMap(({ metafile }) => Object.keys(metafile.inputs));
   const packages = new Set(inputs.flatMap((path) => /^node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []));
   const notices = [...packages].sort().map((name) => {
     // The loader ships no licence file, and is covered by the compiler's.
@@ -72,5 +72,4 @@ writeNotices(
   ]),
 );
 copyFileSync("build/core.wasm", "dist/core.wasm");
-chmodSync("dist/cli.js", 0o755);
 runTool("typescript/bin/tsc", "--project", "tsconfig.types.json");

@@ -18,38 +18,6 @@ function core(target) {
   return read(outFile);
 }
 
-/** A shorter match costs more than its bytes. */
-const LEAST_COPY = 12;
-
-/** `target` as the edits that bindings/engine/binary.ts applies to `base`. */
-function patchOf(base, target) {
-  const keyAt = (bytes, at) => bytes.toString("latin1", at, at + LEAST_COPY);
-  const places = new Map();
-  for (let at = 0; at < base.length; at++) {
-    const key = keyAt(base, at);
-    places.set(key, [...(places.get(key) ?? []), at]);
-  }
-  const [edits, fresh] = [[], []];
-  for (let at = 0, pending = 0; at < target.length; ) {
-    let [from, copied] = [0, 0];
-    for (const place of places.get(keyAt(target, at)) ?? []) {
-      let length = 0;
-      while (at + length < target.length && base[place + length] === target[at + length]) length++;
-      if (length > copied) [from, copied] = [place, length];
-    }
-    if (copied === 0) {
-      fresh.push(target[at++]);
-      pending++;
-    }
-    if (copied > 0 || at === target.length) {
-      edits.push(pending, from, copied);
-      at += copied;
-      pending = 0;
-    }
-  }
-  return { length: target.length, edits, fresh: Buffer.from(fresh).toString("base64") };
-}
-
 /** The script that a report carries, with uPlot's style and the licences of the libraries in it. */
 function viewer() {
   const licences = ["uplot", "fflate"].map((name) => `${name}\n${read(`node_modules/${name}/LICENSE`)}`);
@@ -68,11 +36,10 @@ function viewer() {
 
 /** The `define` table that puts the compiled core, the report's script and the version into a bundle. */
 export function embedded() {
-  const plain = core("release");
   return {
     EMBEDDED_VIEWER: JSON.stringify(JSON.stringify(viewer())),
-    EMBEDDED_CORE: JSON.stringify(plain.toString("base64")),
-    EMBEDDED_RELAXED_PATCH: JSON.stringify(JSON.stringify(patchOf(plain, core("relaxed")))),
+    EMBEDDED_CORE: JSON.stringify(core("release").toString("base64")),
+    EMBEDDED_RELAXED_CORE: JSON.stringify(core("relaxed").toString("base64")),
     PACKAGE_VERSION: JSON.stringify(JSON.parse(read("package.json")).version),
   };
 }

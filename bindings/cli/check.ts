@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { Command, InvalidArgumentError } from "commander";
 import { checkFiles, checkRecording } from "../check/check.js";
 import { IntegrityError } from "../errors.js";
@@ -6,7 +5,7 @@ import { ecefOf, isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { summaryText } from "../report/summary.js";
 import { formatOption, numberArgument, reportOption } from "./arguments.js";
 import { addCheckFlags, type CheckFlags, checkOptionsOf } from "./check-options.js";
-import { CompilerRest, spareTheCompiler } from "./compiler.js";
+import { spareTheCompiler } from "./compiler.js";
 import { Inputs } from "./inputs.js";
 import { Messages } from "./io.js";
 import { isAddress } from "./live/address.js";
@@ -58,8 +57,7 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   const messages = new Messages(flags.format !== "summary" || paths.some(isAddress));
   const warn = (message: string): void => messages.warn(message);
   const writeReport = reportWriter(flags.report, [...paths, flags.truth, flags.config]);
-  const brief = !writeReport && (flags.format === "csv" || flags.format === "summary");
-  const options = { ...(await checkOptionsOf(flags)), onWarning: warn, brief };
+  const options = { ...(await checkOptionsOf(flags)), onWarning: warn };
   const stationEcefM = options.station?.ecefM;
   const ggaEcefM = flags.gga ?? (stationEcefM === "header" ? undefined : stationEcefM);
   const files = paths.map((path) => inputs.open(path, { ggaEcefM, warn }));
@@ -73,17 +71,7 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   const onEpoch = ({ status }: { status: string }): void => {
     if (flags.failOnAlert && status === "alert") process.exitCode = 1;
   };
-  // A report has its own work still to do at the end.
-  const rest = writeReport || availableParallelism() > (remote ? 2 : 1) ? undefined : new CompilerRest();
-  await writeResults(run, {
-    format: flags.format,
-    messages,
-    writeReport,
-    inputs,
-    rest,
-    onEpoch,
-    describe: summaryText,
-  });
+  await writeResults(run, { format: flags.format, messages, writeReport, inputs, onEpoch, describe: summaryText });
 }
 
 export function checkCommand(): Command {

@@ -38,7 +38,7 @@ function portArgument(text: string): number {
 
 async function web(argument: number | undefined, flags: { readonly port?: number }): Promise<void> {
   const port = argument ?? flags.port;
-  const folder = new URL("./web/", import.meta.url);
+  const folder = new URL("../web/", import.meta.url);
   const server = await serve(folder, port ?? USUAL_PORT).catch((error: NodeJS.ErrnoException) => {
     const taken = error.code === "EADDRINUSE";
     if (taken && port === undefined) return serve(folder, 0);

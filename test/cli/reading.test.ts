@@ -25,31 +25,25 @@ function run(files, ...args) {
 
 const objectsOf = ({ stdout }) => stdout.match(/.+/g).map((line) => JSON.parse(line));
 
-test("any measurements come through packing as they were", () => {
-  const number = fc.double({ noNaN: true });
-  const vector = fc.tuple(number, number, number);
-  const numbers =
-    "rangeRateMps cn0DbHz sigmaM receiverSigmaM receiverSigmaMps uraM frequencyHz carrierM pseudorange2M carrier2M frequency2Hz orbitStepM";
-  const measurement = fc.record(
-    {
-      ...Object.fromEntries(numbers.split(" ").map((key) => [key, number])),
-      ...{ id: fc.string({ maxLength: 1 }), positionM: vector, pseudorangeM: number, velocityMps: vector },
-      ...{ healthy: fc.boolean(), lossOfLock: fc.boolean() },
-    },
-    { requiredKeys: ["id", "positionM", "pseudorangeM"] },
+test("any data comes through packing as it was", () => {
+  const vector = fc.tuple(fc.double(), fc.double(), fc.double());
+  const key = fc.constantFrom("a", "b", "c", "constructor", "1");
+  const anything = fc.anything({ key, withMap: true, withTypedArray: true, withBigInt: true, maxDepth: 3 });
+  const value = fc.oneof(
+    anything,
+    fc.array(fc.record({ vector, anything }, { requiredKeys: [] }), { maxLength: 600, size: "max" }),
   );
-  const epoch = fc.record({ time: fc.constant({ week: 1, secondOfWeek: 2 }), satellites: fc.array(measurement) });
   fc.assert(
-    fc.property(fc.array(fc.array(epoch, { maxLength: 3 }), { maxLength: 3 }), (batches) => {
+    fc.property(fc.array(fc.array(value, { maxLength: 3 }), { maxLength: 3 }), (batches) => {
       const [packer, unpacker] = [new Packer(), new Unpacker()];
-      for (const epochs of batches) {
-        for (const epoch of epochs) packer.add(epoch);
+      for (const values of batches) {
+        for (const value of values) packer.add(value);
         const pack = structuredClone(packer.take());
         unpacker.open(pack);
-        expect(pack.heads.map((head) => unpacker.epochOf(head))).toEqual(epochs);
+        expect(Array.from({ length: pack.count }, () => unpacker.next())).toEqual(values);
       }
     }),
-    { seed: 1 },
+    { seed: 1, numRuns: 15 },
   );
 });
 

@@ -1,124 +1,167 @@
-// Epochs as one array of numbers. Cloning their objects from thread to thread would cost more than reading them.
-import type { Measurement, TimedEpoch } from "../../gnss/epoch.js";
+// Plain data as an array of tags and an array of numbers, which pass between threads without a copy. Structured cloning
+// spells out every key of every object, and costs more than the reading that a second thread saves.
 
-export interface PackedEpochs {
-  /** The epochs, each with the number of its satellites in place of them. */
-  readonly heads: readonly (Omit<TimedEpoch, "satellites"> & { readonly count: number })[];
-  /** A row for each satellite, with NaN for what is absent. It begins with the number of its id. */
-  readonly rows: Float64Array<ArrayBuffer>;
-  /** The ids that earlier packs did not have. Ids are numbered in the order of their first use. */
-  readonly newIds: readonly string[];
+/** What a tag stands for: a constant, or an object with these keys, whose values follow in order. */
+type Entry = { readonly constant: unknown } | { readonly keys: readonly string[] };
+
+export interface Pack {
+  /** How many values it holds. */
+  readonly count: number;
+  readonly tags: Int32Array<ArrayBuffer>;
+  /** The numbers among the values, and the length of each array. */
+  readonly numbers: Float64Array<ArrayBuffer>;
+  /** The entries that earlier packs did not have. A tag from zero up is an index into all entries so far. */
+  readonly entries: readonly Entry[];
+  /** Objects that are not plain, such as maps and typed arrays. They are left to structured cloning. */
+  readonly others: readonly unknown[];
 }
 
-const ROW = 22;
-const ABSENT = Number.NaN;
+const [NUMBER, UNDEFINED, VECTOR, ARRAY, OTHER] = [-1, -2, -3, -4, -5];
 
-function numberOf(value: number): number | undefined {
-  return Number.isNaN(value) ? undefined : value;
-}
+/** A node in the tree of the sequences of keys that have been seen. */
+class Shape {
+  tag: number | undefined;
+  private readonly children = new Map<string, Shape>();
+  private lastKey: string | undefined;
+  private lastChild: Shape = this;
 
-function flagOf(value: number): boolean | undefined {
-  return Number.isNaN(value) ? undefined : value === 1;
-}
-
-function write(m: Measurement, rows: Float64Array, at: number): void {
-  const { positionM, velocityMps } = m;
-  for (let axis = 0; axis < 3; axis++) {
-    rows[at + 1 + axis] = positionM[axis];
-    rows[at + 4 + axis] = velocityMps ? velocityMps[axis] : ABSENT;
+  with(key: string): Shape {
+    if (key === this.lastKey) return this.lastChild;
+    this.lastKey = key;
+    this.lastChild = this.children.get(key) ?? new Shape();
+    this.children.set(key, this.lastChild);
+    return this.lastChild;
   }
-  rows[at + 7] = m.pseudorangeM;
-  rows[at + 8] = m.rangeRateMps ?? ABSENT;
-  rows[at + 9] = m.cn0DbHz ?? ABSENT;
-  rows[at + 10] = m.sigmaM ?? ABSENT;
-  rows[at + 11] = m.receiverSigmaM ?? ABSENT;
-  rows[at + 12] = m.receiverSigmaMps ?? ABSENT;
-  rows[at + 13] = m.uraM ?? ABSENT;
-  rows[at + 14] = m.frequencyHz ?? ABSENT;
-  rows[at + 15] = Number(m.healthy ?? ABSENT);
-  rows[at + 16] = m.carrierM ?? ABSENT;
-  rows[at + 17] = m.pseudorange2M ?? ABSENT;
-  rows[at + 18] = m.carrier2M ?? ABSENT;
-  rows[at + 19] = m.frequency2Hz ?? ABSENT;
-  rows[at + 20] = Number(m.lossOfLock ?? ABSENT);
-  rows[at + 21] = m.orbitStepM ?? ABSENT;
 }
 
-/** The type makes a field that is added to `Measurement` an error here. */
-function read(id: string, rows: Float64Array, at: number): Measurement & Record<keyof Measurement, unknown> {
-  return {
-    id,
-    positionM: [rows[at + 1], rows[at + 2], rows[at + 3]],
-    velocityMps: Number.isNaN(rows[at + 4]) ? undefined : [rows[at + 4], rows[at + 5], rows[at + 6]],
-    pseudorangeM: rows[at + 7],
-    rangeRateMps: numberOf(rows[at + 8]),
-    cn0DbHz: numberOf(rows[at + 9]),
-    sigmaM: numberOf(rows[at + 10]),
-    receiverSigmaM: numberOf(rows[at + 11]),
-    receiverSigmaMps: numberOf(rows[at + 12]),
-    uraM: numberOf(rows[at + 13]),
-    frequencyHz: numberOf(rows[at + 14]),
-    healthy: flagOf(rows[at + 15]),
-    carrierM: numberOf(rows[at + 16]),
-    pseudorange2M: numberOf(rows[at + 17]),
-    carrier2M: numberOf(rows[at + 18]),
-    frequency2Hz: numberOf(rows[at + 19]),
-    lossOfLock: flagOf(rows[at + 20]),
-    orbitStepM: numberOf(rows[at + 21]),
-  } as Measurement & Record<keyof Measurement, unknown>;
+function isVector(list: readonly unknown[]): list is readonly [number, number, number] {
+  return list.length === 3 && typeof list[0] === "number" && typeof list[1] === "number" && typeof list[2] === "number";
 }
 
-/** Packs each epoch as it comes. Objects that waited for a whole batch would outlive the young generation, and pile up. */
+/** Packs each value as it comes. Objects that waited for a whole batch would outlive the young generation, and pile up. */
 export class Packer {
-  private readonly numbers = new Map<string, number>();
-  private readonly heads: PackedEpochs["heads"][number][] = [];
-  private readonly newIds: string[] = [];
-  private rows = new Float64Array();
-  private at = 0;
+  private readonly emptyShape = new Shape();
+  private readonly constants = new Map<unknown, number>();
+  private readonly entries: Entry[] = [];
+  private readonly others: unknown[] = [];
+  private entryCount = 0;
+  private count = 0;
+  private tags = new Int32Array(1024);
+  private numbers = new Float64Array(3 * this.tags.length);
+  private tagAt = 0;
+  private numberAt = 0;
 
-  /** Returns how many epochs wait to be taken. */
-  add({ time, corrections, skipped, satellites }: TimedEpoch): number {
-    const end = this.at + ROW * satellites.length;
-    if (end > this.rows.length) {
-      const rows = new Float64Array(2 * end);
-      rows.set(this.rows);
-      this.rows = rows;
-    }
-    for (let i = 0; i < satellites.length; i++, this.at += ROW) {
-      this.rows[this.at] = this.numbers.get(satellites[i].id) ?? this.meet(satellites[i].id);
-      write(satellites[i], this.rows, this.at);
-    }
-    return this.heads.push({ time, corrections, skipped, count: satellites.length });
+  /** Returns how many values wait to be taken. */
+  add(value: unknown): number {
+    this.write(value);
+    return ++this.count;
   }
 
-  take(): PackedEpochs {
-    const rows = this.rows.slice(0, this.at);
-    this.at = 0;
-    return { heads: this.heads.splice(0), rows, newIds: this.newIds.splice(0) };
+  take(): Pack {
+    const { count, tagAt, numberAt } = this;
+    this.count = this.tagAt = this.numberAt = 0;
+    const [tags, numbers] = [this.tags.slice(0, tagAt), this.numbers.slice(0, numberAt)];
+    return { count, tags, numbers, entries: this.entries.splice(0), others: this.others.splice(0) };
   }
 
-  private meet(id: string): number {
-    this.newIds.push(id);
-    return this.numbers.set(id, this.numbers.size).size - 1;
+  private write(value: unknown): void {
+    if (this.tagAt === this.tags.length) this.grow();
+    const at = this.tagAt++;
+    // The array of tags may be replaced while the value's parts are written.
+    const tag = typeof value === "number" ? this.number(value) : value === undefined ? UNDEFINED : this.parts(value);
+    this.tags[at] = tag;
+  }
+
+  private number(value: number): number {
+    this.numbers[this.numberAt++] = value;
+    return NUMBER;
+  }
+
+  /** Writes what follows a value's tag, and returns the tag. */
+  private parts(value: unknown): number {
+    if (typeof value !== "object" || value === null) return this.constants.get(value) ?? this.constant(value);
+    if (Array.isArray(value)) {
+      if (isVector(value)) {
+        for (let i = 0; i < 3; i++) this.number(value[i]);
+        return VECTOR;
+      }
+      this.number(value.length);
+      for (let i = 0; i < value.length; i++) this.write(value[i]);
+      return ARRAY;
+    }
+    if (value.constructor !== Object) {
+      this.others.push(value);
+      return OTHER;
+    }
+    let shape = this.emptyShape;
+    for (const key in value) {
+      shape = shape.with(key);
+      this.write((value as Record<string, unknown>)[key]);
+    }
+    shape.tag ??= this.enter({ keys: Object.keys(value) });
+    return shape.tag;
+  }
+
+  private constant(constant: unknown): number {
+    this.constants.set(constant, this.entryCount);
+    return this.enter({ constant });
+  }
+
+  private enter(entry: Entry): number {
+    this.entries.push(entry);
+    return this.entryCount++;
+  }
+
+  /** No tag has more than three numbers. */
+  private grow(): void {
+    const { tags, numbers } = this;
+    this.tags = new Int32Array(2 * tags.length);
+    this.numbers = new Float64Array(2 * numbers.length);
+    this.tags.set(tags);
+    this.numbers.set(numbers);
   }
 }
 
 export class Unpacker {
-  private readonly ids: string[] = [];
-  private rows: Float64Array = new Float64Array();
-  private at = 0;
+  private readonly constants: unknown[] = [];
+  private readonly shapes: (readonly string[] | undefined)[] = [];
+  private tags: Int32Array = new Int32Array();
+  private numbers: Float64Array = new Float64Array();
+  private others: Iterator<unknown> = [].values();
+  private tagAt = 0;
+  private numberAt = 0;
 
-  /** Each of the pack's heads is then to be given to {@link epochOf}, in order. */
-  open({ rows, newIds }: PackedEpochs): void {
-    for (const id of newIds) this.ids.push(id);
-    this.rows = rows;
-    this.at = 0;
+  /** Packs must be opened in the order in which they were made. */
+  open({ tags, numbers, entries, others }: Pack): void {
+    for (const entry of entries) {
+      this.constants.push("constant" in entry ? entry.constant : undefined);
+      this.shapes.push("keys" in entry ? entry.keys : undefined);
+    }
+    this.tags = tags;
+    this.numbers = numbers;
+    this.others = others.values();
+    this.tagAt = this.numberAt = 0;
   }
 
-  epochOf({ time, corrections, skipped, count }: PackedEpochs["heads"][number]): TimedEpoch {
-    const { ids, rows } = this;
-    const satellites: Measurement[] = [];
-    for (let i = 0; i < count; i++, this.at += ROW) satellites.push(read(ids[rows[this.at]], rows, this.at));
-    return { time, satellites, skipped, corrections };
+  /** The open pack's next value. */
+  next(): unknown {
+    const tag = this.tags[this.tagAt++];
+    return tag === NUMBER ? this.numbers[this.numberAt++] : tag === UNDEFINED ? undefined : this.compound(tag);
+  }
+
+  private compound(tag: number): unknown {
+    const { numbers } = this;
+    if (tag === VECTOR) return [numbers[this.numberAt++], numbers[this.numberAt++], numbers[this.numberAt++]];
+    if (tag === OTHER) return this.others.next().value;
+    if (tag === ARRAY) {
+      const list: unknown[] = [];
+      for (let left = numbers[this.numberAt++]; left > 0; left--) list.push(this.next());
+      return list;
+    }
+    const keys = this.shapes[tag];
+    if (!keys) return this.constants[tag];
+    const object: Record<string, unknown> = {};
+    for (let i = 0; i < keys.length; i++) object[keys[i]] = this.next();
+    return object;
   }
 }

@@ -5,7 +5,7 @@ import type { ErrorCode } from "../../errors.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import type { RecordingOptions } from "../../receiver/options.js";
 import type { ReadingNotes } from "../../receiver/recording.js";
-import type { PackedEpochs } from "./packing.js";
+import type { Pack } from "./packing.js";
 
 export interface Job {
   readonly paths: readonly string[];
@@ -27,7 +27,7 @@ export interface Progress {
 
 /** The first has no epochs, and says that the files are open. */
 export interface Batch {
-  readonly epochs: PackedEpochs;
+  readonly epochs: Pack;
   /** Those that have first occurred since the batch before. */
   readonly warnings: readonly string[];
   /** Absent if the files could not be opened. */

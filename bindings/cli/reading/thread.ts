@@ -23,9 +23,8 @@ class Batches {
   private failure: Error | undefined;
   private wake = (): void => undefined;
 
-  constructor(paths: readonly string[], { systems, date, doppler, carrier, corrections, engine }: CheckOptions) {
+  constructor(paths: readonly string[], { onWarning: _onWarning, truth: _truth, engine, ...options }: CheckOptions) {
     const { port1, port2 } = new MessageChannel();
-    const options = { systems, date, doppler, carrier, corrections };
     const workerData: Job = {
       paths,
       options,
@@ -107,7 +106,7 @@ export async function openInThread(
     while (!batch.end) {
       batch = await batches.next();
       take();
-      for (const head of batch.epochs.heads) yield unpacker.epochOf(head);
+      for (let i = 0; i < batch.epochs.count; i++) yield unpacker.next() as TimedEpoch;
     }
     throwIfFailed(batch);
   }

@@ -27,7 +27,7 @@ async function read({ paths, options, engine, port, waiting }: Job): Promise<voi
     };
     const batch: Batch = { epochs: packer.take(), warnings: warnings.splice(0), progress, end };
     Atomics.add(waiting, 0, 1);
-    port.postMessage(batch, [batch.epochs.rows.buffer]);
+    port.postMessage(batch, [batch.epochs.tags.buffer, batch.epochs.numbers.buffer]);
     while (!end && Atomics.wait(waiting, 0, MOST_WAITING) !== "not-equal");
   };
   try {
