@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
+import { geoidGrid } from "./geoid.js";
 
 const pathOf = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const read = (path) => readFileSync(pathOf(path));
@@ -34,12 +35,13 @@ function viewer() {
   return { code, sha256: createHash("sha256").update(code).digest("base64"), style };
 }
 
-/** The `define` table that puts the compiled core, the report's script and the version into a bundle. */
+/** The `define` table that puts the compiled core, the report's script, the geoid and the version into a bundle. */
 export function embedded() {
   return {
     EMBEDDED_VIEWER: JSON.stringify(JSON.stringify(viewer())),
     EMBEDDED_CORE: JSON.stringify(core("release").toString("base64")),
     EMBEDDED_RELAXED_CORE: JSON.stringify(core("relaxed").toString("base64")),
+    EMBEDDED_GEOID: JSON.stringify(geoidGrid()),
     PACKAGE_VERSION: JSON.stringify(JSON.parse(read("package.json")).version),
   };
 }

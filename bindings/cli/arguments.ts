@@ -1,11 +1,18 @@
 // Options that several commands share, and parsers for option values.
 import { InvalidArgumentError, Option } from "commander";
 import { ENGINE_NAMES } from "../engine/select.js";
+import type { AlertLimits } from "../monitor/options.js";
 
 export function numberArgument(text: string): number {
   const value = Number(text);
   if (text.trim() === "" || !Number.isFinite(value)) throw new InvalidArgumentError("It must be a number.");
   return value;
+}
+
+export function limitsArgument(text: string): AlertLimits {
+  const [horizontalM, verticalM, ...extra] = text.split(",").map(numberArgument);
+  if (extra.length > 0) throw new InvalidArgumentError("It must be H or H,V in metres.");
+  return { horizontalM, verticalM };
 }
 
 export function engineOption(): Option {

@@ -10,7 +10,7 @@ import { NOISE_MODELS, type NoiseName } from "../monitor/noise/presets.js";
 import { type AlertLimits, OPERATIONS, type OperationName } from "../monitor/options.js";
 import { THREATS, type ThreatsName } from "../monitor/threats.js";
 import { withDefaults } from "../schema.js";
-import { engineOption, injectOption, numberArgument } from "./arguments.js";
+import { engineOption, injectOption, limitsArgument, numberArgument } from "./arguments.js";
 import { Inputs } from "./inputs.js";
 
 export interface CheckFlags {
@@ -44,12 +44,6 @@ function stationArgument(text: string): Vector3 | "header" {
   const position = positionOf(text);
   if (!position) throw new InvalidArgumentError("It must be X,Y,Z in metres, or the word header.");
   return position;
-}
-
-function limitsArgument(text: string): AlertLimits {
-  const [horizontalM, verticalM, ...extra] = text.split(",").map(numberArgument);
-  if (extra.length > 0) throw new InvalidArgumentError("It must be H or H,V in metres.");
-  return { horizontalM, verticalM };
 }
 
 /** A flag names a preset. Values that the configuration sets on top of a preset still apply. */
@@ -95,7 +89,8 @@ export async function checkOptionsOf(flags: CheckFlags): Promise<CheckOptions> {
   });
 }
 
-export function addCheckFlags(command: Command): Command {
+/** The flags that apply to every station of a network as they do to one. */
+export function addModelFlags(command: Command): Command {
   return command
     .option("--systems <letters>", "G GPS, E Galileo, C BeiDou, R GLONASS, J QZSS (default: GECRJ)")
     .option("--date <YYYY-MM-DD>", "the day of an RTCM recording, where nothing else tells its week")

@@ -4,7 +4,7 @@ import { IntegrityError } from "../errors.js";
 import { ecefOf, isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { summaryText } from "../report/summary.js";
 import { formatOption, numberArgument, reportOption } from "./arguments.js";
-import { addCheckFlags, type CheckFlags, checkOptionsOf } from "./check-options.js";
+import { addModelFlags, type CheckFlags, checkOptionsOf } from "./check-options.js";
 import { spareTheCompiler } from "./compiler.js";
 import { Inputs } from "./inputs.js";
 import { Messages } from "./io.js";
@@ -75,7 +75,7 @@ async function check(paths: string[], flags: Flags): Promise<void> {
 }
 
 export function checkCommand(): Command {
-  return addCheckFlags(new Command("check"))
+  return addModelFlags(new Command("check"))
     .summary("check a recording or a live receiver, epoch by epoch")
     .description(
       "Say for each epoch whether a satellite is lying, which one, and how wrong the position could still be.",

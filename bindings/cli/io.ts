@@ -1,4 +1,6 @@
 // Standard output and error, the progress bar, and the wording of a file's faults.
+import { renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { messageOf } from "../errors.js";
 import { badFile } from "../formats/limits.js";
 import { printable } from "../report/text.js";
@@ -23,6 +25,17 @@ export function onFile<T>(path: string, verb: string, action: () => T): T {
   } catch (error) {
     const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
     throw badFile(path, `cannot be ${verb}: ${cause}`);
+  }
+}
+
+/** Writes the file whole or not at all. `path` must not be a symbolic link, which would itself be replaced. */
+export function replaceFile(path: string, data: string | Uint8Array, mode?: number): void {
+  const draft = join(dirname(path), `.draft-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  try {
+    writeFileSync(draft, data, { flag: "wx", flush: true, mode });
+    renameSync(draft, path);
+  } finally {
+    rmSync(draft, { force: true });
   }
 }
 

@@ -15,6 +15,7 @@ const OUTPUTS = {
   "beacons.js": [/^0 s: ok.*\n[23]\d s: excluded pier;.*\n70 s: ok.*\n$/],
   "check-files.js": [/G08 was found faulty/],
   "config.json": [/25 m horizontal/, CLI, "check", "site.crx.gz", "brdc.rnx.gz", "--config"],
+  "imu-fusion.js": [/^0 s: ok.*\n(.*alert.*\n)?\d+ s: excluded wheels;/],
   "late-ramp.json": [/Steps of fault/, CLI, "study", "run"],
   "model.json": [/yours +4 × 4 × 4 +wasm/, CLI, "bench", "--model"],
   "noisy-reference.json": [/5 m of noise/, CLI, "study", "run"],

@@ -34,6 +34,8 @@ const LAYERS = [
   "formats",
   "receiver",
   "check",
+  "network",
+  "predict",
   "study",
   "report",
 ];

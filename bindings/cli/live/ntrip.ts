@@ -4,7 +4,7 @@ import { type Chunks, peek } from "../../formats/container/bytes.js";
 import { gunzip } from "../../formats/container/gzip.js";
 import { badFile } from "../../formats/limits.js";
 import { DEGREE, siteAt, type Vector3 } from "../../gnss/frames.js";
-import { ggaSentence } from "../../report/nmea.js";
+import { ggaSentence } from "../../report/gga.js";
 import type { CasterAddress } from "./address.js";
 import { Answer, BadAnswer, type Head } from "./http.js";
 import type { Link } from "./reconnect.js";

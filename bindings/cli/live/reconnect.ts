@@ -50,8 +50,16 @@ function pause(ms: number, signal: AbortSignal): Promise<void> {
   });
 }
 
-/** @param warn Told when the cause of a break changes, and when data comes again. */
-export function liveInput(link: Link, signal: AbortSignal, warn: (message: string) => void): InputFile {
+/**
+ * @param warn Told when the cause of a break changes, and when data comes again.
+ * @param onReconnect Called before each connection but the first.
+ */
+export function liveInput(
+  link: Link,
+  signal: AbortSignal,
+  warn: (message: string) => void,
+  onReconnect?: () => void,
+): InputFile {
   let fault: string | undefined;
   let received = 0;
   async function* data(): Chunks {
@@ -75,6 +83,7 @@ export function liveInput(link: Link, signal: AbortSignal, warn: (message: strin
       if (isNew) warn(`${link.name}: ${cause}; trying again`);
       if (received >= PROOF_BYTES) failures = 0;
       await pause(waitMs(failures), signal);
+      if (!signal.aborted) onReconnect?.();
     }
   }
   const trouble = (): string | undefined => (received === 0 ? link.hint?.() : undefined) ?? fault;

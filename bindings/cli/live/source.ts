@@ -9,6 +9,9 @@ export interface LiveOptions extends CasterOptions {
   /** Ends the input. */
   readonly signal: AbortSignal;
   readonly warn: (message: string) => void;
+  readonly onReconnect?: () => void;
+  /** Where `NTRIP_USER` and `NTRIP_PASSWORD` are looked up. Default: the process's. */
+  readonly environment?: NodeJS.ProcessEnv;
 }
 
 function linkOf(address: Address, options: CasterOptions): Link {
@@ -18,5 +21,6 @@ function linkOf(address: Address, options: CasterOptions): Link {
 
 /** It connects when it is first read. */
 export function openLive(argument: string, options: LiveOptions): InputFile {
-  return liveInput(linkOf(addressOf(argument), options), options.signal, options.warn);
+  const { signal, warn, onReconnect, environment } = options;
+  return liveInput(linkOf(addressOf(argument, environment), options), signal, warn, onReconnect);
 }
