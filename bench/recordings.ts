@@ -1,4 +1,4 @@
-// The real recordings that the benchmarks use. docs/accuracy.md says where they come from.
+// The real recordings that the benchmarks use. docs/method/accuracy.md says where they come from.
 import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { gunzipSync } from "node:zlib";

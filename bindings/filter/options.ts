@@ -12,7 +12,7 @@ export type Vector = ArrayLike<number>;
 /** A list of rows. */
 export type Rows = readonly Vector[];
 
-/** An epoch is one call of `update`. docs/filter.md lists the defaults. */
+/** An epoch is one call of `update`. docs/reference/filter.md lists the defaults. */
 export interface FilterTuning extends DecisionTuning {
   /** The prior probability that one given sensor is faulty. */
   readonly sensorFaultProbability: number;

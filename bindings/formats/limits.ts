@@ -1,6 +1,6 @@
 import { IntegrityError } from "../errors.js";
 
-/** Each is well above real use. docs/input-formats.md lists them. */
+/** Each is well above real use. docs/reference/input-formats.md lists them. */
 export const LIMITS = {
   lineCharacters: 1 << 17,
   headerLines: 10_000,

@@ -41,7 +41,7 @@ export interface StationOptions {
   readonly deltaLambda?: DeltaLambdaOptions;
 }
 
-/** The options that are plain numbers and flags. docs/api.md lists their defaults. */
+/** The options that are plain numbers and flags. docs/reference/api.md lists their defaults. */
 export interface Tuning extends DecisionTuning {
   /** The lowest elevation used. */
   readonly maskDeg: number;

@@ -1,4 +1,4 @@
-// The scenario file, version 1. docs/studies.md describes every key.
+// The scenario file, version 1. docs/reference/studies.md describes every key.
 import * as v from "valibot";
 import { IntegrityError, quote } from "../errors.js";
 import { parseTime } from "../gnss/time.js";
@@ -40,7 +40,7 @@ export interface Geometry {
 }
 
 export interface DetectorSpec {
-  /** Its statistic; docs/studies.md defines each. */
+  /** Its statistic; docs/reference/studies.md defines each. */
   readonly kind: (typeof DETECTOR_KINDS)[number];
   /** Its name in results. */
   readonly label?: string;

@@ -283,7 +283,7 @@ test("a model's function may itself run a larger filter", () => {
 });
 
 test("every name of the package works, or throws by name and is in the docs", async () => {
-  const docs = readFileSync("docs/kalman-filter.md", "utf8");
+  const docs = readFileSync("docs/reference/kalman-filter.md", "utf8");
   const methodsOf = (type) =>
     [type.prototype, Object.getPrototypeOf(type.prototype)]
       .filter((p) => p !== Object.prototype)

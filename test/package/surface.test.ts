@@ -23,7 +23,7 @@ const EXPORTS = {
     "default",
   ].sort(),
 };
-const PAGES = { receiver: "receivers", "kalman-filter": "kalman-filter" };
+const PAGES = { receiver: "reading", "kalman-filter": "kalman-filter" };
 const LAYERS = [
   "stats",
   "engine",
@@ -60,7 +60,7 @@ test.each(Object.entries(EXPORTS))(
     expect(Object.keys(await import(pathToFileURL(path).href)).sort()).toEqual(names);
     // esbuild refuses top-level await for a target that lacks it.
     for (const file of loadedBy(path)) transformSync(readFileSync(file, "utf8"), { target: "es2020" });
-    const docs = readFileSync(`docs/${PAGES[entry] ?? "api"}.md`, "utf8");
+    const docs = readFileSync(`docs/reference/${PAGES[entry] ?? "api"}.md`, "utf8");
     for (const name of names) expect(docs).toContain(`\`${name}`);
   },
 );

@@ -1,4 +1,4 @@
-// What npm kalman-filter 2.3 has and this package lacks. Each throws by name; docs/kalman-filter.md lists them.
+// What npm kalman-filter 2.3 has and this package lacks. Each throws by name; docs/reference/kalman-filter.md lists them.
 import { IntegrityError } from "../../errors.js";
 
 export const UNSUPPORTED = {
@@ -34,7 +34,10 @@ export const UNSUPPORTED = {
 } as const;
 
 export function notSupported(name: string): IntegrityError {
-  return new IntegrityError("unsupported", `${name} of kalman-filter is not supported; see docs/kalman-filter.md`);
+  return new IntegrityError(
+    "unsupported",
+    `${name} of kalman-filter is not supported; see docs/reference/kalman-filter.md`,
+  );
 }
 
 /** A function that only throws. */

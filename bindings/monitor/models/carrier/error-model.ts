@@ -1,4 +1,4 @@
-// The errors that carrier mode tells apart, and code mode takes as one. docs/carrier.md has the evidence for each.
+// The errors that carrier mode tells apart, and code mode takes as one. docs/method/carrier.md has the evidence for each.
 import { isBeidou3, SYSTEM_LETTERS } from "../../../gnss/systems.js";
 import { NOISE_MODELS, type Noise, orbitVarianceM2 } from "../../noise/presets.js";
 
