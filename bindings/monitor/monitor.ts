@@ -7,7 +7,7 @@ import { checkSatellites, checkTime, correctionsOf } from "../gnss/validate.js";
 import type { Finding } from "./decision/detection.js";
 import { ExclusionSearch } from "./decision/exclusion.js";
 import { Prediction } from "./decision/jump.js";
-import { coveringOutvoted } from "./decision/outvoted.js";
+import { coveringOutvoted } from "./decision/levels.js";
 import { Quarantine, type WatchTest } from "./decision/quarantine.js";
 import { type Findings, Solution } from "./decision/solution.js";
 import { type Context, type Decision, describe } from "./describe.js";

@@ -4,7 +4,7 @@ import { dbinom, pnorm } from "lib-r-math.js";
 import { expect, test } from "vitest";
 import { protectionLevel } from "../../bindings/integrity/protection.js";
 import { separationFactor } from "../../bindings/integrity/thresholds.js";
-import { constellationBit, Priors } from "../../bindings/monitor/bank/hypotheses.js";
+import { constellationBit, Priors } from "../../bindings/monitor/bank/priors.js";
 import { priorsOf } from "../../bindings/monitor/threats.js";
 import { diagonal, inverse, times, transposed } from "../support/dense.js";
 import { dataPaths, testOnData } from "../support/environment.js";

@@ -4,10 +4,10 @@ import type { Vector3 } from "../../gnss/frames.js";
 import { addSeconds } from "../../gnss/time.js";
 import { chiSquareTail, fallingRoot } from "../../stats/chi-square.js";
 import { Random } from "../../stats/random.js";
-import type { Hypothesis } from "../bank/bank-layout.js";
-import { ReceiverBank } from "../bank/receiver-bank.js";
+import type { Hypothesis } from "../bank/hypotheses.js";
 import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import { ReceiverBank } from "../models/receiver-bank.js";
 import type { DeltaLambdaOptions } from "../options.js";
 import type { Settings } from "../settings.js";
 

@@ -3,7 +3,7 @@
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
 import { type Named, namedIn, SuspectSearch } from "../../integrity/search.js";
-import { systemOf } from "../bank/hypotheses.js";
+import { systemOf } from "../bank/priors.js";
 import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { Alarm } from "../result.js";

@@ -1,9 +1,9 @@
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { Quarantine as AnyQuarantine, isConsistent, type WatchTest } from "../../integrity/quarantine.js";
-import type { ReceiverBank } from "../bank/receiver-bank.js";
-import { CarrierSight } from "../models/carrier/carrier-sight.js";
+import { CarrierSight } from "../models/carrier/observation.js";
 import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import type { ReceiverBank } from "../models/receiver-bank.js";
 
 export type { WatchTest };
 

@@ -2,13 +2,13 @@
 import { type Engine, packedIndex } from "../../engine/engine.js";
 import { UNMONITORED_SHARE } from "../../integrity/tests.js";
 import { chiSquareLogTail } from "../../stats/chi-square.js";
-import { bankShape } from "../bank/bank-layout.js";
+import { bankShape } from "../bank/hypotheses.js";
 import { MOTION_MODELS, POSITION } from "../bank/motion.js";
-import { ReceiverBank } from "../bank/receiver-bank.js";
 import { FALSE_ALARM_SHARE } from "../models/carrier/arcs.js";
-import { CarrierSight } from "../models/carrier/carrier-sight.js";
+import { CarrierSight } from "../models/carrier/observation.js";
 import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import { ReceiverBank } from "../models/receiver-bank.js";
 import type { Settings } from "../settings.js";
 import { DeltaLambda } from "./delta-lambda.js";
 import { Detector, type Finding } from "./detection.js";

@@ -1,11 +1,11 @@
 // What is remembered of one satellite for as long as it has the same signals in every epoch.
 import type { Measurement } from "../../../gnss/epoch.js";
 import type { Vector3 } from "../../../gnss/frames.js";
-import { Ambiguity } from "./ambiguity.js";
-import { CarrierSight } from "./carrier-sight.js";
 import { IONOSPHERE_TIME_S, MEMORY_S, ORBIT_ERRORS } from "./error-model.js";
 import { GeometryFree } from "./geometry-free.js";
+import { CarrierSight } from "./observation.js";
 import { CARRIER_LIMITS, CODE_LIMITS, type ReceiverScatter, Scatter } from "./scatter.js";
+import { Ambiguity } from "./smoother.js";
 
 /** The zenith delay of a standard atmosphere is this far out in the humid tropics. */
 const ZENITH_BIAS_M = 0.3;

@@ -1,5 +1,5 @@
 import type { LinearisedEpoch } from "../linearised-epoch.js";
-import type { CarrierSight } from "./carrier-sight.js";
+import type { CarrierSight } from "./observation.js";
 
 /** An ambiguity is well known once its variance is this share of one epoch's, which takes some minutes of lock. */
 const KNOWN_SHARE = 0.25;

@@ -1,5 +1,5 @@
 import { LIGHT_MPS } from "../../../gnss/frames.js";
-import type { CarrierSight } from "./carrier-sight.js";
+import type { CarrierSight } from "./observation.js";
 
 /** A code must move this far between two epochs to show how its carrier goes with it, and in this many in a row. */
 const LEAST_MOVE_M = 10;

@@ -1,6 +1,6 @@
 import { FRESH_NOISE_S } from "../../noise/presets.js";
-import type { CarrierSight } from "./carrier-sight.js";
 import { MEMORY_S, MULTIPATH_TIME_S } from "./error-model.js";
+import type { CarrierSight } from "./observation.js";
 
 /** The code's misses are averaged over this long, and over this many epochs, and count beyond so many deviations. */
 const LAG = { timeS: 60, epochs: 4, sigmas: 3 };

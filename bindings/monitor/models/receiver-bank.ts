@@ -2,16 +2,9 @@
 import type { Bank } from "../../engine/engine.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import { secondsBetween } from "../../gnss/time.js";
-import type { CarrierSight } from "../models/carrier/carrier-sight.js";
-import { ErrorStates } from "../models/carrier/error-states.js";
-import type { LineOfSight } from "../models/line-of-sight.js";
-import type { LinearisedEpoch } from "../models/linearised-epoch.js";
-import { scaleSlowError } from "../noise/gauss-markov.js";
-import { FRESH_NOISE_S } from "../noise/presets.js";
-import type { Settings } from "../settings.js";
-import { BankLayout, type Track } from "./bank-layout.js";
-import { ClockOrigins } from "./clock-origins.js";
-import { clocksOf } from "./clocks.js";
+import { ClockOrigins } from "../bank/clock-origins.js";
+import { clocksOf } from "../bank/clocks.js";
+import { BankLayout, type Track } from "../bank/hypotheses.js";
 import {
   CLOCK,
   CORE_STATES,
@@ -21,7 +14,14 @@ import {
   POSITION,
   VELOCITY,
   writeMotion,
-} from "./motion.js";
+} from "../bank/motion.js";
+import { scaleSlowError } from "../noise/gauss-markov.js";
+import { FRESH_NOISE_S } from "../noise/presets.js";
+import type { Settings } from "../settings.js";
+import { ErrorStates } from "./carrier/model.js";
+import type { CarrierSight } from "./carrier/observation.js";
+import type { LineOfSight } from "./line-of-sight.js";
+import type { LinearisedEpoch } from "./linearised-epoch.js";
 
 /** What a bank believes of the antenna. */
 export interface Role {

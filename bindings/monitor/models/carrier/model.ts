@@ -4,13 +4,13 @@
 //     a local error            on one frequency, or among reflections
 //     the ambiguity's error    while that is large. Once it has settled, it is folded into the orbit's as fresh variance
 import type { Bank } from "../../../engine/engine.js";
-import type { BankLayout, Track } from "../../bank/bank-layout.js";
 import type { ClockOrigins } from "../../bank/clock-origins.js";
+import type { BankLayout, Track } from "../../bank/hypotheses.js";
 import { CORE_STATES } from "../../bank/motion.js";
 import { scaleSlowError, writeMarkov } from "../../noise/gauss-markov.js";
 import type { Noise } from "../../noise/presets.js";
-import type { CarrierSight } from "./carrier-sight.js";
 import { ORBIT_ERRORS, TROPOSPHERE_TIME_S } from "./error-model.js";
+import type { CarrierSight } from "./observation.js";
 
 /** The zenith delay's error, of unit variance, follows the core. */
 const TROPOSPHERE = CORE_STATES;
