@@ -1,13 +1,12 @@
 // Short sessions cut from a recording, each from a reset: cold starts in a city, and a constellation that is wrong.
 import { type CheckOptions, checkRecording } from "../bindings/check/check.js";
 import type { Summary } from "../bindings/check/summary.js";
+import { zenithTroposphereM } from "../bindings/gnss/atmosphere.js";
 import type { TimedEpoch } from "../bindings/gnss/epoch.js";
-import { displace, norm, type Vector3 } from "../bindings/gnss/frames.js";
+import { displace, norm, siteAt, type Vector3 } from "../bindings/gnss/frames.js";
 import { secondsBetween } from "../bindings/gnss/time.js";
 import { LineOfSight } from "../bindings/monitor/models/line-of-sight.js";
-import { LinearisedEpoch } from "../bindings/monitor/models/linearised-epoch.js";
 import type { EpochResult } from "../bindings/monitor/result.js";
-import { settingsOf } from "../bindings/monitor/settings.js";
 import { recordingOf } from "../bindings/receiver/recording.js";
 
 /** Esbjerg's distance from the Earth's axis. */
@@ -57,12 +56,13 @@ export async function runSessions(
 
 /** The epoch as a user with orbit code of their own would give it: with the Earth's turn and the atmosphere removed. */
 export function corrected({ time, satellites, corrections = {} }: TimedEpoch, ecefM: Vector3): TimedEpoch {
-  const sights = satellites.map((m) => new LineOfSight(m));
-  new LinearisedEpoch(time, corrections, sights, settingsOf({}).noises[0], ecefM);
+  const site = siteAt(ecefM);
+  const lines = satellites.map((m) => new LineOfSight(m));
+  for (const line of lines) line.look({ time, corrections, site, zenithM: zenithTroposphereM(site) });
   return {
     time,
     satellites: satellites.map(({ id, positionM, cn0DbHz, uraM, healthy }, i) => {
-      const pseudorangeM = norm(displace(positionM, ecefM, -1)) + sights[i].rangeResidualM;
+      const pseudorangeM = norm(displace(positionM, ecefM, -1)) + lines[i].codeResidualM;
       return { id, positionM, pseudorangeM, cn0DbHz, uraM, healthy };
     }),
   };

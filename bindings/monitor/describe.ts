@@ -5,11 +5,10 @@ import { letterOf } from "../gnss/systems.js";
 import { formatTime } from "../gnss/time.js";
 import { quantileOf } from "../stats/quantiles.js";
 import { CLOCK, VELOCITY } from "./bank/motion.js";
-import type { ProtectionLevels } from "./decision/detection.js";
-import type { Quarantine } from "./decision/quarantine.js";
+import type { Decider, Decision } from "./decision/decider.js";
 import type { Solution } from "./decision/solution.js";
-import type { LineOfSight } from "./models/line-of-sight.js";
 import type { LinearisedEpoch } from "./models/linearised-epoch.js";
+import type { RangeObservation } from "./models/observation.js";
 import type { AlertLimits } from "./options.js";
 import { consistentWithout } from "./reasons.js";
 import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
@@ -18,30 +17,11 @@ import { unweightedFit } from "./snapshot/snapshot.js";
 
 const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
 
-/** What the monitor decided, and how far it got: nowhere, to the satellites' directions, or to a filtered position. */
-export type Decision =
-  | {
-      readonly status: "usable";
-      readonly reached: "solution";
-      readonly levels: ProtectionLevels;
-      readonly alarms: readonly Alarm[];
-    }
-  | {
-      readonly status: "alert" | "unavailable";
-      readonly reached: "nothing" | "geometry" | "solution";
-      readonly reason: string;
-      readonly alarms: readonly Alarm[];
-    };
-
 export interface Context {
-  readonly solution: Solution;
-  readonly quarantine: Quarantine;
+  readonly decider: Decider;
   readonly limits: AlertLimits | undefined;
-  readonly lastJump: EpochResult["lastJump"];
   /** The unweighted fit of the satellites in use, if it has been made already. */
   readonly geometry: Fit | undefined;
-  /** In an epoch with nothing wrong, give only each satellite's state. */
-  readonly brief: boolean;
 }
 
 function fixOf(solution: Solution): Omit<Fix, "velocityEnuMps"> {
@@ -53,7 +33,7 @@ function fixOf(solution: Solution): Omit<Fix, "velocityEnuMps"> {
     longitudeDeg: site.longitudeRad / DEGREE,
     heightM: site.heightM,
     velocityMps: solution.variance(VELOCITY) < OBSERVED_VELOCITY_M2_PER_S2 ? main.velocity() : null,
-    clockBiasM: main.clock.biasM + main.bank.estimates[CLOCK],
+    clockBiasM: main.clocks.biasM + main.bank.estimates[CLOCK],
     covarianceEnuM2: localCovariance(site, main.bank.covariances),
   };
 }
@@ -75,55 +55,53 @@ function untested(id: string, state: SatelliteResult["state"], cn0DbHz: number |
   };
 }
 
-function addTests(result: Draft, sight: LineOfSight, { solution, quarantine }: Context): void {
-  const { bank, layout } = solution.main;
-  const track = sight.use === "used" ? layout.tracks.get(sight.id) : undefined;
-  if (track) {
-    const lambda = bank.lambda[track.filter];
-    result.lambda = lambda;
-    result.degreesOfFreedom = bank.degreesOfFreedom[track.filter];
-    if (result.degreesOfFreedom > 0) result.threshold = solution.detector.lambdaThresholds[track.filter];
-    result.testRatio = solution.testRatio(sight);
-    if (solution.deltaLambda) result.deltaLambda = solution.deltaLambda.of(lambda, layout.hypotheses[track.filter]);
-  } else if (sight.use === "excluded") {
-    const watch = quarantine.test(solution.main, sight);
+function addTests(result: Draft, observation: RangeObservation, { solution, quarantine }: Decider): void {
+  const { bank, hypotheses } = solution.main;
+  const hypothesis = observation.use === "used" ? hypotheses.satellites.get(observation.id)?.hypothesis : undefined;
+  if (hypothesis) {
+    const { filter } = hypothesis;
+    result.lambda = bank.lambda[filter];
+    result.degreesOfFreedom = bank.degreesOfFreedom[filter];
+    if (result.degreesOfFreedom > 0) result.threshold = solution.detector.lambdaThresholds[filter];
+    result.testRatio = solution.testRatio(observation);
+    if (solution.deltaLambda) result.deltaLambda = solution.deltaLambda.of(result.lambda, hypothesis);
+  } else if (observation.use === "excluded") {
+    const watch = quarantine.test(solution.main, observation);
     if (watch) Object.assign(result, watch, { testRatio: watch.lambda / watch.threshold });
   }
 }
 
-function statesOf({ sights }: LinearisedEpoch): SatelliteResult[] {
+function satellitesOf(
+  { observations }: LinearisedEpoch,
+  reached: Decision["reached"],
+  decider: Decider,
+): SatelliteResult[] {
+  const { main } = decider.solution;
+  const clocksM = reached === "solution" ? main.clocks.estimatesM() : undefined;
   const satellites: SatelliteResult[] = [];
-  for (let i = 0; i < sights.length; i++) satellites.push(untested(sights[i].id, sights[i].use, null));
-  return satellites;
-}
-
-function satellitesOf({ sights }: LinearisedEpoch, reached: Decision["reached"], context: Context): SatelliteResult[] {
-  const { main } = context.solution;
-  const clocksM = reached === "solution" ? main.clocksM() : undefined;
-  const satellites: SatelliteResult[] = [];
-  for (let i = 0; i < sights.length; i++) {
-    const sight = sights[i];
-    const { id, use, clock } = sight;
-    const result = untested(id, use === "used" && !clocksM ? "no-fix" : use, sight.cn0DbHz ?? null);
+  for (let i = 0; i < observations.length; i++) {
+    const observation = observations[i];
+    const { id, use, clock } = observation;
+    const result = untested(id, use === "used" && !clocksM ? "no-fix" : use, observation.code.cn0DbHz ?? null);
     satellites.push(result);
     if (reached === "nothing") continue;
-    const bearingDeg = Math.atan2(sight.east, sight.north) / DEGREE;
-    result.elevationDeg = sight.elevationRad / DEGREE;
+    const bearingDeg = Math.atan2(observation.east, observation.north) / DEGREE;
+    result.elevationDeg = observation.elevationRad / DEGREE;
     result.azimuthDeg = bearingDeg < 0 ? bearingDeg + 360 : bearingDeg;
     if (!clocksM) continue;
     // A constellation that is out of use has no clock, so its satellites can only be compared with each other.
     if (Number.isNaN(clocksM[clock])) {
-      const fellows = sights.filter((s) => s.clock === clock);
+      const fellows = observations.filter((s) => s.clock === clock);
       clocksM[clock] =
         fellows.length > 2
           ? quantileOf(
               fellows.map((s) => main.misclosureM(s)),
               0.5,
             )
-          : main.clock.biasM;
+          : main.clocks.biasM;
     }
-    result.residualM = main.misclosureM(sight) - clocksM[clock];
-    addTests(result, sight, context);
+    result.residualM = main.misclosureM(observation) - clocksM[clock];
+    addTests(result, observation, decider);
   }
   return satellites;
 }
@@ -143,8 +121,8 @@ export function describe(
   context: Context,
 ): EpochResult {
   const usable = decision.status === "usable";
-  const isBrief = context.brief && usable && decision.alarms.length === 0 && context.quarantine.size === 0;
-  const satellites = isBrief ? statesOf(epoch) : satellitesOf(epoch, decision.reached, context);
+  const { decider, limits } = context;
+  const satellites = satellitesOf(epoch, decision.reached, decider);
   for (const alarm of decision.alarms) addAlarm(satellites, alarm);
   const excluded: string[] = [];
   for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
@@ -152,11 +130,10 @@ export function describe(
   const geometry = decision.reached === "solution" ? (context.geometry ?? unweightedFit(epoch.used())) : undefined;
   const dilution = geometry && localCovariance(epoch.site, geometry.covariance);
   excluded.sort();
-  const constellations = context.quarantine
+  const constellations = decider.quarantine
     .constellations()
     .filter((letter) => excluded.some((id) => letterOf(id) === letter));
-  const { limits } = context;
-  const fix = decision.reached === "solution" ? fixOf(context.solution) : undefined;
+  const fix = decision.reached === "solution" ? fixOf(decider.solution) : undefined;
   const levels = decision.status === "usable" ? decision.levels : undefined;
   const within =
     levels !== undefined &&
@@ -177,7 +154,7 @@ export function describe(
     limitsMet: limits ? within : null,
     excluded,
     excludedConstellations: constellations,
-    lastJump: context.lastJump && { ...context.lastJump },
+    lastJump: decider.lastJump && { ...decider.lastJump },
     alarms: decision.alarms,
     satellites,
     noise: epoch.noise.name,

@@ -4,7 +4,7 @@ import type { Epoch, Measurement } from "../gnss/epoch.js";
 import { displace, norm } from "../gnss/frames.js";
 import { ColumnNames } from "../spelling.js";
 import { CarrierSigns } from "./models/carrier/sign.js";
-import type { LineOfSight } from "./models/line-of-sight.js";
+import type { RangeObservation } from "./models/observation.js";
 
 /** Each key, with other words that people use for it. A change of case or of a letter needs no entry. */
 const MEASUREMENT_KEYS: Readonly<Record<keyof Measurement, string>> = {
@@ -58,7 +58,7 @@ export class InputWatch {
   }
 
   /** Warns of misspelt keys, and takes second signals of one satellite out of use. */
-  look(epoch: Epoch, sights: readonly LineOfSight[]): void {
+  look(epoch: Epoch, observations: readonly RangeObservation[]): void {
     const { satellites } = epoch;
     for (const key in epoch) if (!this.epochKeys.has(key)) this.meet("epoch", epoch, key, this.epochKeys, EPOCH_KEYS);
     let plainIds = true;
@@ -68,7 +68,7 @@ export class InputWatch {
         if (!this.measurementKeys.has(key)) this.meet(m.id, m, key, this.measurementKeys, MEASUREMENT_KEYS);
       plainIds &&= m.id.length === 3 && m.id.charCodeAt(0) < FIRST_LOWER_CASE;
     }
-    if (!plainIds) this.dropSecondSignals(satellites, sights);
+    if (!plainIds) this.dropSecondSignals(satellites, observations);
   }
 
   /** Any other key is the caller's own business. */
@@ -88,16 +88,19 @@ export class InputWatch {
   }
 
   /** Two signals share their satellite's faults, so counting both as satellites would shrink the levels falsely. */
-  private dropSecondSignals(satellites: readonly Measurement[], sights: readonly LineOfSight[]): void {
+  private dropSecondSignals(satellites: readonly Measurement[], observations: readonly RangeObservation[]): void {
     const names = satellites.map(({ id }) => id.replace(/^([GECRJIS])0*(\d+)(\D.*)?$/, "$1$2"));
     satellites.forEach(({ id, positionM }, i) => {
       const first = satellites.findIndex(
         (other, k) =>
-          (sights[k].use === "used" || sights[k].use === "excluded" || sights[k].use === "unhealthy" || k === i) &&
+          (observations[k].use === "used" ||
+            observations[k].use === "excluded" ||
+            observations[k].use === "unhealthy" ||
+            k === i) &&
           (names[k] === names[i] || norm(displace(other.positionM, positionM, -1)) < SAME_SATELLITE_M),
       );
       if (first === i) return;
-      sights[i].use = "duplicate";
+      observations[i].use = "duplicate";
       if (this.warnedOfDuplicate) return;
       this.warnedOfDuplicate = true;
       this.warn(

@@ -8,8 +8,8 @@ const DRIFT = 7;
 export const CORE_STATES = 8;
 
 // Priors wide enough to carry no information, and narrow enough to leave a covariance eight good digits.
-export const DIFFUSE_POSITION_M2 = 1e8;
-export const DIFFUSE_VELOCITY_M2_PER_S2 = 500 ** 2;
+const DIFFUSE_POSITION_M2 = 1e8;
+const DIFFUSE_VELOCITY_M2_PER_S2 = 500 ** 2;
 export const DIFFUSE_CLOCK_M2 = 1e6;
 const DIFFUSE_DRIFT_M2_PER_S2 = 1e6;
 /** A static antenna's velocity is zero to within a millimetre a second. */
@@ -32,6 +32,10 @@ export const MOTION_MODELS: Readonly<Record<MotionName, MotionModel>> = {
   vehicle: { accelerationM2PerS3: 3, wanderM2PerS: 0 },
   aircraft: { accelerationM2PerS3: 100, wanderM2PerS: 0 },
 };
+
+export function coreVariances(positionSigmaM = Math.sqrt(DIFFUSE_POSITION_M2)): number[] {
+  return Array.from({ length: CORE_STATES }, (_, s) => (s < CLOCK ? positionSigmaM ** 2 : DIFFUSE_VELOCITY_M2_PER_S2));
+}
 
 /** Writes F and Q of the core. The clock is forgotten and estimated afresh each epoch, so a clock step blames no one. */
 export function writeMotion({ transition, processNoise }: Bank, motion: MotionModel, dt: number): void {

@@ -4,8 +4,8 @@
 // it leaves in this epoch's ranges, plus a price for each number that it is free to choose.
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
 import { chiSquareTail } from "../../stats/chi-square.js";
-import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import type { RangeObservation } from "../models/observation.js";
 import { fitOf, rangesOf, ratesOf, splitsOf } from "../snapshot/agreement.js";
 import type { Fit } from "../snapshot/least-squares.js";
 
@@ -41,14 +41,14 @@ function isElsewhere({ place: rival }: Explanation, { place }: Explanation): boo
 }
 
 /** With no satellite to spare, a fit cannot be shown to disagree. */
-export function agrees({ misfit, redundancy }: Fit): boolean {
-  return chiSquareTail(misfit, redundancy || 1) > AGREEING_PROBABILITY;
+export function agrees({ chiSquare, redundancy }: Fit): boolean {
+  return chiSquareTail(chiSquare, redundancy || 1) > AGREEING_PROBABILITY;
 }
 
 /** The one constellation without which the ranges and the rates agree, with enough left to show it. */
-export function oddOneOut(sights: readonly LineOfSight[]): number | undefined {
-  const fitting = [...new Set(sights.map(({ system }) => system))]
-    .map((system) => ({ system, rest: sights.filter((s) => s.system !== system) }))
+export function oddOneOut(observations: readonly RangeObservation[]): number | undefined {
+  const fitting = [...new Set(observations.map(({ system }) => system))]
+    .map((system) => ({ system, rest: observations.filter((s) => s.system !== system) }))
     .map(({ system, rest }) => ({ system, ranges: fitOf(rangesOf(rest)), rates: fitOf(ratesOf(rest)) }))
     .filter(({ ranges, rates }) => ranges && agrees(ranges) && (!rates || agrees(rates)));
   return fitting.length === 1 && (fitting[0].ranges?.redundancy ?? 0) >= LEAST_REDUNDANCY
@@ -65,19 +65,19 @@ export class ConstellationSuspects {
   private readonly shifts: (Explanation & { readonly system: number; readonly dropped: number })[];
 
   /** @param blamed Those excluded earlier count too, since a slow drift gets them excluded one at a time. */
-  constructor(epoch: LinearisedEpoch, blamed: readonly LineOfSight[]) {
+  constructor(epoch: LinearisedEpoch, blamed: readonly RangeObservation[]) {
     const ranges = rangesOf([...epoch.used(), ...blamed]);
     const all = fitOf(ranges);
-    const unexplained = all?.misfit ?? 0;
+    const unexplained = all?.chiSquare ?? 0;
     const price = 2 + Math.log1p(unexplained);
     this.epoch = epoch;
-    this.inView = ranges.sights.length;
+    this.inView = ranges.observations.length;
     this.price = price;
     this.shifts = splitsOf(ranges, FURTHER_FAULTS, 2 * price)
-      .map(({ system, rest, misfit, dropped }) => ({
+      .map(({ system, rest, chiSquare, dropped }) => ({
         system,
         dropped: dropped.length,
-        cost: misfit + price * (3 + dropped.length),
+        cost: chiSquare + price * (3 + dropped.length),
         place: placeOf(epoch, rest),
       }))
       .filter(({ cost }) => cost < unexplained)
@@ -91,7 +91,7 @@ export class ConstellationSuspects {
     const rest = this.epoch.used();
     const fit = bySatellites ? fitOf(rangesOf(rest)) : undefined;
     const removed = this.inView - rest.length;
-    const satellites = fit && { cost: fit.misfit + this.price * removed, place: placeOf(this.epoch, fit) };
+    const satellites = fit && { cost: fit.chiSquare + this.price * removed, place: placeOf(this.epoch, fit) };
     if (satellites && satellites.cost <= best.cost) {
       const rivals = this.shifts.filter((shift) => {
         // One that blames as many satellites besides is no other story, unless the constellation earns its price.

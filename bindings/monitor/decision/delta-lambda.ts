@@ -4,9 +4,9 @@ import type { Vector3 } from "../../gnss/frames.js";
 import { addSeconds } from "../../gnss/time.js";
 import { chiSquareTail, fallingRoot } from "../../stats/chi-square.js";
 import { Random } from "../../stats/random.js";
-import type { Hypothesis } from "../bank/hypotheses.js";
-import type { LineOfSight } from "../models/line-of-sight.js";
+import type { FaultHypothesis } from "../bank/hypotheses.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import type { RangeObservation } from "../models/observation.js";
 import { ReceiverBank } from "../models/receiver-bank.js";
 import type { DeltaLambdaOptions } from "../options.js";
 import type { Settings } from "../settings.js";
@@ -24,7 +24,7 @@ export class DeltaLambda {
   private noiseRatio = 0;
 
   constructor(bank: Bank, settings: Settings, survey: Vector3, options: DeltaLambdaOptions) {
-    const computedResidual = (s: LineOfSight, { site: { ecefM } }: LinearisedEpoch): number =>
+    const computedResidual = (s: RangeObservation, { site: { ecefM } }: LinearisedEpoch): number =>
       s.ux * (ecefM[0] - survey[0]) +
       s.uy * (ecefM[1] - survey[1]) +
       s.uz * (ecefM[2] - survey[2]) +
@@ -49,19 +49,19 @@ export class DeltaLambda {
       shadow.advance(epoch.at(addSeconds(epoch.time, second)));
       this.samples.push(...shadow.bank.lambda.subarray(1, shadow.bank.filterCount));
     }
-    this.noiseRatio = (this.options.sigmaM ?? 0) ** 2 / Math.min(...used.map((s) => s.rangeVarianceM2));
+    this.noiseRatio = (this.options.sigmaM ?? 0) ** 2 / Math.min(...used.map((s) => s.whiteM2));
     // A hundred quantiles carry the distribution at a fraction of the cost.
     const sorted = this.samples.sort((a, b) => a - b);
     this.samples = Array.from({ length: 100 }, (_, i) => sorted[Math.floor((i * sorted.length) / 100)]);
   }
 
   /** Δλ = λ − λ̃. If the second bank has already dropped a set satellite's filter, λ̃ is zero. */
-  of(lambda: number, { track, mask }: Hypothesis): number {
-    const { layout, bank } = this.shadow;
-    const filter = track
-      ? (layout.tracks.get(track.id)?.filter ?? -1)
-      : layout.hypotheses.findIndex((h) => h.mask === mask);
-    return filter > 0 ? lambda - bank.lambda[filter] : lambda;
+  of(lambda: number, { satellites, mask }: FaultHypothesis): number {
+    const { hypotheses, keyed, bank } = this.shadow;
+    const twin = mask
+      ? keyed.hypotheses.find((h) => h.mask === mask)
+      : hypotheses.satellites.get(satellites[0].id)?.hypothesis;
+    return twin ? lambda - bank.lambda[twin.filter] : lambda;
   }
 
   /**

@@ -4,14 +4,14 @@ import { displace, norm, type Vector3 } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
 import { type Named, namedIn, SuspectSearch } from "../../integrity/search.js";
 import { systemOf } from "../bank/priors.js";
-import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import type { RangeObservation } from "../models/observation.js";
 import type { Alarm } from "../result.js";
 import type { Settings } from "../settings.js";
-import { clockCount, hasGeometry, locate, pairsByMisfit } from "../snapshot/snapshot.js";
+import { clockCount, hasGeometry, locate, pairsByChiSquare } from "../snapshot/snapshot.js";
 import { ConstellationSuspects, oddOneOut, SAME_PLACE_SIGMAS } from "./constellations.js";
 import type { Finding } from "./detection.js";
-import type { WatchTest } from "./quarantine.js";
+import type { Quarantine } from "./quarantine.js";
 import type { Findings, Solution } from "./solution.js";
 
 /** The more that are excluded, the more the rest may agree by chance, so the more of them must be left to agree. */
@@ -34,11 +34,11 @@ function found(suspects: readonly Suspect[] | undefined): Outcome {
 
 /** The satellites that failed a test, each with its most significant one. */
 function satellitesOf(findings: readonly Finding[]): Named[] {
-  return namedIn(findings.filter(({ hypothesis }) => hypothesis.track).map(({ alarm }) => alarm));
+  return namedIn(findings.filter(({ hypothesis }) => hypothesis.mask === 0).map(({ alarm }) => alarm));
 }
 
 /** The constellation that three or more suspects all belong to, if they are most of it. */
-function constellationOf(suspects: readonly Suspect[], inView: readonly LineOfSight[]): number | undefined {
+function constellationOf(suspects: readonly Suspect[], inView: readonly RangeObservation[]): number | undefined {
   const systems = suspects.map(({ key }) => systemIndex(String(key)));
   const members = inView.filter(({ system }) => system === systems[0]).length;
   const isMost = suspects.length >= 3 && suspects.length > MOST_OF_CONSTELLATION * members;
@@ -50,23 +50,17 @@ export class ExclusionSearch {
   private readonly epochs: readonly LinearisedEpoch[];
   private readonly current: LinearisedEpoch;
   /** Everything that was in use when the search began. */
-  private readonly inUse: readonly LineOfSight[];
+  private readonly inUse: readonly RangeObservation[];
   private readonly settings: Settings;
-  private readonly watch: (id: string) => WatchTest | undefined;
+  private readonly quarantine: Quarantine;
 
-  /** @param watch Tests an excluded satellite against the solution as it now stands. */
-  constructor(
-    solution: Solution,
-    epochs: readonly LinearisedEpoch[],
-    settings: Settings,
-    watch: (id: string) => WatchTest | undefined,
-  ) {
+  constructor(solution: Solution, epochs: readonly LinearisedEpoch[], settings: Settings, quarantine: Quarantine) {
     this.solution = solution;
     this.epochs = epochs;
     this.current = epochs[epochs.length - 1];
     this.inUse = epochs.flatMap((epoch) => epoch.used());
     this.settings = settings;
-    this.watch = watch;
+    this.quarantine = quarantine;
   }
 
   /**
@@ -76,7 +70,7 @@ export class ExclusionSearch {
    * @param wary An alert has just shown that there may be several faults, so one is no longer the likelier story.
    * @param earlier Satellites that are already excluded, and that a wrong constellation could explain as well.
    */
-  run(findings: readonly Finding[], most: number, wary: boolean, earlier: readonly LineOfSight[]): Outcome {
+  run(findings: readonly Finding[], most: number, wary: boolean, earlier: readonly RangeObservation[]): Outcome {
     // If only the survey objects, and to more than one satellite, then the survey is the likelier fault.
     const outcome = findings.every(({ surveyed }) => surveyed)
       ? found(most > 0 ? this.search(satellitesOf(findings), 1, wary) : undefined)
@@ -85,7 +79,12 @@ export class ExclusionSearch {
     return outcome;
   }
 
-  private explain(findings: readonly Finding[], most: number, wary: boolean, earlier: readonly LineOfSight[]): Outcome {
+  private explain(
+    findings: readonly Finding[],
+    most: number,
+    wary: boolean,
+    earlier: readonly RangeObservation[],
+  ): Outcome {
     if (this.settings.maxExclusions === 0) return undefined;
     const inView = this.current.used();
     const constellations = new ConstellationSuspects(this.current, earlier);
@@ -118,10 +117,13 @@ export class ExclusionSearch {
         const findings = this.attempt(keys.map((key) => ({ key })));
         return findings && { passed: findings.length === 0, blamed: satellitesOf(findings) };
       },
-      pairs: () => pairsByMisfit(inView),
+      pairs: () => pairsByChiSquare(inView),
       place: () => this.solution.main.position(),
       isElsewhere: (rival) => this.isElsewhere(rival),
-      watch: this.watch,
+      watch: (id) => {
+        const observation = inView.find((o) => o.id === id);
+        return observation && this.quarantine.test(this.solution.main, observation);
+      },
     }).run(ranked, most, wary);
   }
 
@@ -133,7 +135,8 @@ export class ExclusionSearch {
 
   private mark(suspects: readonly Pick<Suspect, "key">[]): void {
     const keys = new Set(suspects.map(({ key }) => key));
-    for (const sight of this.inUse) sight.use = keys.has(sight.id) || keys.has(sight.system) ? "excluded" : "used";
+    for (const observation of this.inUse)
+      observation.use = keys.has(observation.id) || keys.has(observation.system) ? "excluded" : "used";
   }
 
   private attempt(suspects: readonly Pick<Suspect, "key">[]): Findings {

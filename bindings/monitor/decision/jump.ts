@@ -14,7 +14,7 @@ export class Prediction {
     this.settings = settings;
   }
 
-  /** Carries the main filter `dt` forward. */
+  /** Carries the all-in-view filter `dt` forward. */
   update(solution: Solution, dt: number): this {
     const { accelerationM2PerS3: q, wanderM2PerS } = this.settings.motion;
     const position = solution.main.position(dt);

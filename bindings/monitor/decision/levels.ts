@@ -1,36 +1,140 @@
-// Widens the levels where the satellites that were excluded may be the sound ones.
+// The protection levels, and everything that is added to them.
 //
-// A constellation that drifts away slowly takes the solution with it, and the satellites of another then fail their tests
-// one by one, each a plausible single fault. What gives this away is that they still agree with each other.
-import { displace, localCovariance, toLocal, type Vector3 } from "../../gnss/frames.js";
+// The equation is that of baseline ARAIM (Blanch et al., "Baseline advanced RAIM user algorithm and possible
+// improvements", IEEE Transactions on Aerospace and Electronic Systems, 2015).
+import { peakIonosphereM } from "../../gnss/atmosphere.js";
+import { displace, localCovariance, toLocal } from "../../gnss/frames.js";
+import { UNMONITORED_SHARE } from "../../integrity/tests.js";
+import { isOfPair } from "../bank/clocks.js";
+import { isConstellation } from "../bank/priors.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import type { RangeObservation } from "../models/observation.js";
+import type { Tuning } from "../options.js";
 import { fitOf, rangesOf } from "../snapshot/agreement.js";
 import { agrees } from "./constellations.js";
-import { DOUBT_SIGMAS, type ProtectionLevels } from "./detection.js";
+import type { Detector } from "./detection.js";
 
+/** A position this uncertain leans on the diffuse priors, which are centred on unchecked data. It bounds nothing. */
+const UNBOUNDED_SIGMA_M = 200;
+/** A level that covers a constellation reaches this many standard deviations beyond the solution without it. */
+const DOUBT_SIGMAS = 3;
+/** Short of that, it is this many σ for each z² by which the constellation pulls the position. */
+const DOUBT_GROWTH = 4;
 /** One excluded satellite is far likelier to be faulty itself than outvoted. */
 const LEAST_OUTVOTED = 2;
+/** The share of the weight that settled ranges must carry, for the levels to rest on measured separations. */
+const LEAST_SETTLED_WEIGHT = 0.75;
 
-/** Levels about `position` that also cover each place on which all but one constellation agree, the excluded included. */
-export function coveringOutvoted(
-  levels: ProtectionLevels,
+export interface ProtectionLevels {
+  readonly hplM: number;
+  readonly vplM: number;
+}
+
+/**
+ * Valid once the detector's tests have passed. Undefined if the faults that cannot be bounded are too likely.
+ * @param share Of the risk that is left after those faults, the share that this solution may use.
+ */
+export function protectionLevels(
+  detector: Detector,
   epoch: LinearisedEpoch,
-  position: Vector3,
-): ProtectionLevels {
-  const { site } = epoch;
-  const inView = epoch.sights.filter(({ use }) => use === "used" || use === "excluded");
-  let { hplM, vplM } = levels;
-  for (const doubted of new Set(epoch.used().map(({ system }) => system))) {
-    const rest = inView.filter(({ system }) => system !== doubted);
+  { integrityRisk, horizontalRiskShare }: Tuning,
+  share: number,
+): ProtectionLevels | undefined {
+  const { tests, source } = detector;
+  const { sigmas } = tests;
+  let unbounded = source.hypotheses.unmonitored;
+  const weights = source.keyed.hypotheses.map(({ prior }, filter) => {
+    const isBounded = Math.max(sigmas[0][filter], sigmas[1][filter], sigmas[2][filter]) < UNBOUNDED_SIGMA_M;
+    if (!isBounded) unbounded += filter === 0 ? 1 : prior;
+    return !isBounded ? 0 : filter === 0 ? 2 : prior;
+  });
+  if (unbounded > UNMONITORED_SHARE * integrityRisk) return undefined;
+  const risk = share * (integrityRisk - unbounded);
+  const used = epoch.used();
+  const biasSigmas = nominalBiasSigmas(epoch, used);
+  const isMeasured = restsOnOrbits(epoch, used);
+  const level = (axis: number, axisShare: number): number => {
+    const biasOf = biasSigmas > 0 ? (filter: number) => biasSigmas * sigmas[axis][filter] : undefined;
+    const solvedM = isMeasured
+      ? tests.measuredLevel(axis, weights, risk * axisShare)
+      : tests.level(axis, weights, risk * axisShare, biasOf);
+    return Math.max(solvedM, doubtM(detector, axis));
+  };
+  const outvoted = outvotedLevels(detector, epoch, used);
+  const horizontalM = Math.sqrt(level(0, horizontalRiskShare / 2) ** 2 + level(1, horizontalRiskShare / 2) ** 2);
+  const hplM = Math.max(horizontalM, outvoted.hplM);
+  const vplM = Math.max(level(2, 1 - horizontalRiskShare), outvoted.vplM) + verticalBiasM(epoch, used);
+  return Number.isFinite(hplM + vplM) ? { hplM, vplM } : undefined;
+}
+
+function weightShare(used: readonly RangeObservation[], counts: (o: RangeObservation) => boolean): number {
+  let all = 0;
+  let counted = 0;
+  for (let i = 0; i < used.length; i++) {
+    const weight = 1 / (used[i].gaussMarkovM2 + used[i].whiteM2);
+    all += weight;
+    if (counts(used[i])) counted += weight;
+  }
+  return counted / all;
+}
+
+/** Where the errors have not been measured against precise orbits, the levels keep the margin of the thresholds. */
+function restsOnOrbits({ noise }: LinearisedEpoch, used: readonly RangeObservation[]): boolean {
+  const isPlain = noise.name === "geodetic" && noise.nominalBiasM === 0;
+  return isPlain && weightShare(used, (o) => o.isSettled) >= LEAST_SETTLED_WEIGHT;
+}
+
+/** The ionosphere's common error moves the height. Ranges on one frequency pull with twice their share of the weight. */
+function verticalBiasM(
+  { corrections: { ionosphere }, noise, site }: LinearisedEpoch,
+  used: RangeObservation[],
+): number {
+  if (ionosphere === "free") return 0;
+  const delayM = typeof ionosphere === "object" ? peakIonosphereM(ionosphere, site) : noise.assumedIonosphereM;
+  return noise.ionosphereBiasShare * Math.min(1, 2 * weightShare(used, (o) => !isOfPair(o.clock))) * delayM;
+}
+
+/**
+ * The most that nominal biases can move a filter, in its own standard deviations. With gains g and Gauss-Markov
+ * variances s², Σ|g|·b ≤ b·√(Σ g²s²)·√(Σ 1/s²), and the first root is at most the filter's σ.
+ */
+function nominalBiasSigmas({ noise }: LinearisedEpoch, used: readonly RangeObservation[]): number {
+  return noise.nominalBiasM && noise.nominalBiasM * Math.sqrt(used.reduce((sum, o) => sum + 1 / o.gaussMarkovM2, 0));
+}
+
+/** A constellation may be wrong by too little to fail its test. Whatever its prior, the level grows with the doubt. */
+function doubtM({ tests, source }: Detector, axis: number): number {
+  const { hypotheses } = source.keyed;
+  const sigmas = tests.sigmas[axis];
+  let levelM = 0;
+  for (let filter = 1; filter < hypotheses.length; filter++) {
+    if (!isConstellation(hypotheses[filter].mask)) continue;
+    const coveringM = tests.separations[axis][filter] + DOUBT_SIGMAS * sigmas[filter];
+    const growingM = DOUBT_GROWTH * tests.separationSigmas(axis, filter) ** 2 * sigmas[0];
+    levelM = Math.max(levelM, Math.min(coveringM, growingM));
+  }
+  return levelM;
+}
+
+/**
+ * A constellation that drifts away slowly takes the solution with it, and the satellites of another then fail one by
+ * one. They still agree with each other, so the levels cover each place on which all but one constellation agree.
+ */
+function outvotedLevels({ source }: Detector, epoch: LinearisedEpoch, used: RangeObservation[]): ProtectionLevels {
+  const { site, observations } = epoch;
+  const levels = { hplM: 0, vplM: 0 };
+  if (source.excludedRows.size < LEAST_OUTVOTED) return levels;
+  for (const doubted of new Set(used.map(({ system }) => system))) {
+    const rest = observations.filter(({ use, system }) => system !== doubted && (use === "used" || use === "excluded"));
     if (rest.filter(({ use }) => use === "excluded").length < LEAST_OUTVOTED) continue;
     const fit = fitOf(rangesOf(rest));
     if (!fit || !agrees(fit)) continue;
     const [ee, , nn, , , uu] = localCovariance(site, fit.covariance);
-    const [east, north, up] = toLocal(site, displace(displace(site.ecefM, fit.step), position, -1)).map(
+    const [east, north, up] = toLocal(site, displace(displace(site.ecefM, fit.step), source.position(), -1)).map(
       (offsetM, axis) => Math.abs(offsetM) + DOUBT_SIGMAS * Math.sqrt([ee, nn, uu][axis]),
     );
-    hplM = Math.max(hplM, Math.hypot(east, north));
-    vplM = Math.max(vplM, up + epoch.verticalBiasM());
+    levels.hplM = Math.max(levels.hplM, Math.hypot(east, north));
+    levels.vplM = Math.max(levels.vplM, up);
   }
-  return { hplM, vplM };
+  return levels;
 }

@@ -1,18 +1,15 @@
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { Quarantine as AnyQuarantine, isConsistent, type WatchTest } from "../../integrity/quarantine.js";
-import { CarrierSight } from "../models/carrier/observation.js";
-import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import type { RangeObservation } from "../models/observation.js";
 import type { ReceiverBank } from "../models/receiver-bank.js";
-
-export type { WatchTest };
 
 /** In a constellation of this many, one satellite may fail by chance, or by a fault of its own, and keep no other out. */
 const LEAST_TO_SPARE_ONE = 4;
 
 /** The excluded satellites, by id, and constellations, by their system's index. A constellation counts as one fault. */
 export class Quarantine extends AnyQuarantine<string | number> {
-  has({ id, system }: LineOfSight): boolean {
+  has({ id, system }: RangeObservation): boolean {
     return this.size > 0 && (this.holds(id) || this.holds(system));
   }
 
@@ -21,8 +18,8 @@ export class Quarantine extends AnyQuarantine<string | number> {
     return this.size > 0 ? [...SYSTEM_LETTERS].filter((_, system) => this.holds(system)) : [];
   }
 
-  test({ bank, watchedRows }: ReceiverBank, { id, hasRate }: LineOfSight): WatchTest | undefined {
-    const row = watchedRows.get(id);
+  test({ bank, excludedRows }: ReceiverBank, { id, hasRate }: RangeObservation): WatchTest | undefined {
+    const row = excludedRows.get(id);
     return row === undefined ? undefined : this.testRows(bank.innovations, row, hasRate ? 2 : 1);
   }
 
@@ -30,13 +27,13 @@ export class Quarantine extends AnyQuarantine<string | number> {
   observe(epoch: LinearisedEpoch, solution: ReceiverBank | undefined, nowS: number): void {
     if (this.size === 0) return;
     this.count(nowS, (key) => {
-      const members = epoch.sights.filter(
+      const members = epoch.observations.filter(
         ({ id, system, use }) => use === "excluded" && (id === key || system === key),
       );
       if (members.length === 0) return undefined;
-      if (members.some((sight) => sight instanceof CarrierSight && sight.alarm)) return false;
+      if (members.some(({ alarm }) => alarm)) return false;
       if (!solution) return false;
-      const failing = members.filter((sight) => !isConsistent(this.test(solution, sight))).length;
+      const failing = members.filter((observation) => !isConsistent(this.test(solution, observation))).length;
       return failing <= (members.length >= LEAST_TO_SPARE_ONE ? 1 : 0);
     });
   }

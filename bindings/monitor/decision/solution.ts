@@ -2,13 +2,11 @@
 import { type Engine, packedIndex } from "../../engine/engine.js";
 import { UNMONITORED_SHARE } from "../../integrity/tests.js";
 import { chiSquareLogTail } from "../../stats/chi-square.js";
-import { bankShape } from "../bank/hypotheses.js";
 import { MOTION_MODELS, POSITION } from "../bank/motion.js";
-import { FALSE_ALARM_SHARE } from "../models/carrier/arcs.js";
-import { CarrierSight } from "../models/carrier/observation.js";
-import type { LineOfSight } from "../models/line-of-sight.js";
+import { FALSE_ALARM_SHARE } from "../models/carrier/model.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
-import { ReceiverBank } from "../models/receiver-bank.js";
+import type { RangeObservation } from "../models/observation.js";
+import { bankShape, ReceiverBank } from "../models/receiver-bank.js";
 import type { Settings } from "../settings.js";
 import { DeltaLambda } from "./delta-lambda.js";
 import { Detector, type Finding } from "./detection.js";
@@ -56,7 +54,7 @@ export class Solution {
   /** Undefined also if so many satellites have risen that the hypotheses must be planned again. */
   advance(epoch: LinearisedEpoch): Findings {
     for (let i = 0; i < this.banks.length; i++) if (!this.banks[i].advance(epoch)) return undefined;
-    return this.main.layout.unmonitored > UNMONITORED_SHARE * this.settings.integrityRisk
+    return this.main.hypotheses.unmonitored > UNMONITORED_SHARE * this.settings.integrityRisk
       ? undefined
       : this.test(epoch);
   }
@@ -73,7 +71,7 @@ export class Solution {
     return this.test(last);
   }
 
-  /** The main filter's variance of one core state. */
+  /** The all-in-view filter's variance of one core state. */
   variance(state: number): number {
     return this.main.bank.covariances[packedIndex(state, state)];
   }
@@ -84,28 +82,28 @@ export class Solution {
   }
 
   /** The worst of a satellite's statistics in any bank, over its threshold. */
-  testRatio(sight: LineOfSight): number {
-    let ratio = sight instanceof CarrierSight ? sight.testRatio : 0;
-    for (let i = 0; i < this.detectors.length; i++) ratio = Math.max(ratio, this.detectors[i].testRatio(sight.id));
+  testRatio(observation: RangeObservation): number {
+    let ratio = observation.testRatio;
+    for (let i = 0; i < this.detectors.length; i++)
+      ratio = Math.max(ratio, this.detectors[i].testRatio(observation.id));
     return ratio;
   }
 
   /** The tests of each satellite's own signals were made before the banks ran, and hold whatever is excluded. */
-  private addSignalFindings(sights: readonly CarrierSight[], findings: Finding[]): void {
-    const { tracks, hypotheses } = this.main.layout;
-    for (let i = 0; i < sights.length; i++) {
-      const { alarm, use, id } = sights[i];
-      const track = alarm && use === "used" ? tracks.get(id) : undefined;
-      if (!alarm || !track) continue;
+  private addSignalFindings(observations: readonly RangeObservation[], findings: Finding[]): void {
+    for (let i = 0; i < observations.length; i++) {
+      const { alarm, use, id } = observations[i];
+      const satellite = alarm && use === "used" ? this.main.hypotheses.satellites.get(id) : undefined;
+      if (!alarm || !satellite) continue;
       const significance = -chiSquareLogTail(alarm.statistic ** 2, 1);
-      findings.push({ alarm, hypothesis: hypotheses[track.filter], significance, surveyed: false });
+      findings.push({ alarm, hypothesis: satellite.hypothesis, significance, surveyed: false });
     }
   }
 
   private test(epoch: LinearisedEpoch): Findings {
     const findings = this.detector.test(epoch.site);
     for (let i = 1; i < this.detectors.length; i++) findings.push(...this.detectors[i].test(epoch.site));
-    if (this.settings.carrier) this.addSignalFindings(epoch.sights as readonly CarrierSight[], findings);
+    this.addSignalFindings(epoch.observations, findings);
     if (findings.length === 0) return findings;
     if (findings.some((finding) => !Number.isFinite(finding.alarm.statistic))) return undefined;
     return findings.sort((a, b) => b.significance - a.significance);

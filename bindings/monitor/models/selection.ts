@@ -12,20 +12,23 @@ export function selectSatellites(
   { maskDeg, maxSatellites }: Tuning,
 ): void {
   let count = 0;
-  for (let i = 0; i < epoch.sights.length; i++) {
-    const sight = epoch.sights[i];
-    if (sight.use !== "used" && sight.use !== "excluded") continue;
-    if (sight.elevationRad < maskDeg * DEGREE) sight.use = "below-mask";
-    else if (sight.use === "used") count++;
+  for (let i = 0; i < epoch.observations.length; i++) {
+    const observation = epoch.observations[i];
+    if (observation.use !== "used" && observation.use !== "excluded") continue;
+    if (observation.elevationRad < maskDeg * DEGREE) observation.use = "below-mask";
+    else if (observation.use === "used") count++;
   }
   if (count > maxSatellites) keepHighest(epoch, previous, maxSatellites);
 }
 
 function keepHighest(epoch: LinearisedEpoch, previous: LinearisedEpoch | undefined, maxSatellites: number): void {
-  const incumbents = new Set(previous?.used().map((sight) => sight.id));
+  const incumbents = new Set(previous?.used().map((observation) => observation.id));
   const ranked = epoch
     .used()
-    .map((sight) => ({ sight, rank: sight.elevationRad + (incumbents.has(sight.id) ? INCUMBENCY_RAD : 0) }))
+    .map((observation) => ({
+      observation,
+      rank: observation.elevationRad + (incumbents.has(observation.id) ? INCUMBENCY_RAD : 0),
+    }))
     .sort((a, b) => b.rank - a.rank);
-  for (const { sight } of ranked.slice(maxSatellites)) sight.use = "over-limit";
+  for (const { observation } of ranked.slice(maxSatellites)) observation.use = "over-limit";
 }

@@ -4,8 +4,8 @@
 // So only one bank runs, whatever the number of models.
 import { secondsBetween, totalSeconds } from "../../gnss/time.js";
 import { chiSquareTail, chiSquareTailQuantile } from "../../stats/chi-square.js";
-import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import type { RangeObservation } from "../models/observation.js";
 import { changesOf, rangesOf, ratesOf, type Sample, splitsOf, trimmedFit } from "../snapshot/agreement.js";
 import type { Noise } from "./presets.js";
 
@@ -40,66 +40,69 @@ export function plausibleFaults(satellites: number): number {
 }
 
 /** Under open sky, signals from well above the horizon are all strong. */
-function isObstructed({ sights, directCn0DbHz }: LinearisedEpoch): boolean {
+function isObstructed({ observations, directCn0DbHz }: LinearisedEpoch): boolean {
   const { sine, lossDb } = SHADOWED;
-  return sights.filter(({ up, cn0DbHz = directCn0DbHz }) => up > sine && cn0DbHz < directCn0DbHz - lossDb).length > 1;
+  return (
+    observations.filter(({ up, code: { cn0DbHz = directCn0DbHz } }) => up > sine && cn0DbHz < directCn0DbHz - lossDb)
+      .length > 1
+  );
 }
 
-interface Misfit {
-  readonly misfit: number;
+interface ChiSquare {
+  readonly chiSquare: number;
   readonly redundancy: number;
   readonly dropped: readonly string[];
 }
 
 const limits = new Map<number, number[]>();
 
-function isWithin({ misfit, redundancy }: Misfit, probability: number): boolean {
-  if (misfit <= redundancy || redundancy === 0) return true;
+function isWithin({ chiSquare, redundancy }: ChiSquare, probability: number): boolean {
+  if (chiSquare <= redundancy || redundancy === 0) return true;
   const known = limits.get(probability) ?? [];
   limits.set(probability, known);
   known[redundancy] ??= chiSquareTailQuantile(probability, redundancy);
-  return misfit <= known[redundancy];
+  return chiSquare <= known[redundancy];
 }
 
 /** What is left once a few satellites, or one constellation that agrees with itself, are taken for faulty. */
-function misfitOf(sample: Sample, faults: number): Misfit {
+function chiSquareOf(sample: Sample, faults: number): ChiSquare {
   const fit = trimmedFit(sample, faults, OUTLIER);
-  if (!fit) return { misfit: 0, redundancy: 0, dropped: [] };
+  if (!fit) return { chiSquare: 0, redundancy: 0, dropped: [] };
   if (fit.dropped.length === 0 && isWithin(fit, SUPPORTING_PROBABILITY)) return fit;
   // A split leaves less to check, so it must leave enough, and fit well.
-  const cost = fit.misfit + OUTLIER * fit.dropped.length;
+  const cost = fit.chiSquare + OUTLIER * fit.dropped.length;
   const split = splitsOf(sample, 0, OUTLIER).find(
-    ({ misfit, redundancy }) => redundancy >= 3 && misfit <= 1.5 * redundancy && misfit + OUTLIER < cost,
+    ({ chiSquare, redundancy }) => redundancy >= 3 && chiSquare <= 1.5 * redundancy && chiSquare + OUTLIER < cost,
   );
   return split ?? fit;
 }
 
 /** A running estimate of a variance, over the model's. */
 class Power {
-  private misfit = 0;
+  private chiSquare = 0;
   private redundancy = 0;
 
-  add({ misfit, redundancy }: Misfit): void {
+  add({ chiSquare, redundancy }: ChiSquare): void {
     const kept = Math.max(0, 1 - redundancy / POWER_MEMORY);
-    this.misfit = kept * this.misfit + misfit;
+    this.chiSquare = kept * this.chiSquare + chiSquare;
     this.redundancy = kept * this.redundancy + redundancy;
   }
 
   /** What it could be, at the most. */
   get ceiling(): number {
-    return (2 * this.misfit + 5) / this.redundancy;
+    return (2 * this.chiSquare + 5) / this.redundancy;
   }
 
   exceeds(limit: number, sigmas: number): boolean {
-    return this.misfit > limit * this.redundancy + sigmas * Math.sqrt(2 * this.redundancy);
+    return this.chiSquare > limit * this.redundancy + sigmas * Math.sqrt(2 * this.redundancy);
   }
 }
 
 /** What one epoch says of one model. */
 interface Trial {
-  readonly ranges: Misfit;
-  readonly changes: Misfit;
-  readonly rates: Misfit;
+  readonly ranges: ChiSquare;
+  readonly changes: ChiSquare;
+  readonly rates: ChiSquare;
   /** How many faults are plausible. */
   readonly faults: number;
   readonly nowS: number;
@@ -194,6 +197,10 @@ export class NoiseChoice {
     return models[models.length - 1];
   }
 
+  isWiderThan(other: Noise): boolean {
+    return this.models.indexOf(this.model) > this.models.indexOf(other);
+  }
+
   get canWiden(): boolean {
     return this.model !== this.models[this.models.length - 1];
   }
@@ -204,7 +211,7 @@ export class NoiseChoice {
   }
 
   /** Weighs an epoch whose satellites have been chosen. Leaves it under whichever model was tried last. */
-  observe(epoch: LinearisedEpoch, used: readonly LineOfSight[]): void {
+  observe(epoch: LinearisedEpoch, used: readonly RangeObservation[]): void {
     const { models } = this;
     if (models.length === 1) return;
     const nowS = totalSeconds(epoch.time);
@@ -218,9 +225,9 @@ export class NoiseChoice {
     const inForce = models.indexOf(this.model);
     for (let i = 0; i < this.evidence.length; i++) {
       epoch.weigh(models[i]);
-      const ranges = misfitOf(rangesOf(used, this.evidence[i].whiteShare), faults);
-      const changes = misfitOf(changesOf(used, earlier, -2 * Math.expm1(-dt / models[i].correlationTimeS)), faults);
-      const rates = misfitOf(ratesOf(used), faults);
+      const ranges = chiSquareOf(rangesOf(used, this.evidence[i].whiteShare), faults);
+      const changes = chiSquareOf(changesOf(used, earlier, -2 * Math.expm1(-dt / models[i].correlationTimeS)), faults);
+      const rates = chiSquareOf(ratesOf(used), faults);
       const trial = { ranges, changes, rates, faults, nowS, dt };
       // When a tighter model has just failed, outliers under this one too are more of the same, and no faults.
       if (!this.evidence[i].add(trial, i) || (i > inForce && this.evidence[i].outliers.size > 0)) {
@@ -237,15 +244,15 @@ export class NoiseChoice {
     this.intervalS = sinceS;
   }
 
-  private convinces(trial: Trial, epoch: LinearisedEpoch, used: readonly LineOfSight[]): boolean {
+  private convinces(trial: Trial, epoch: LinearisedEpoch, used: readonly RangeObservation[]): boolean {
     const outliers = this.evidence[0].outliers.size;
     const { redundancy } = trial.ranges;
     if (outliers > 1 || redundancy < CONVINCING.leastRedundancy || !fits(trial, SUPPORTING_PROBABILITY)) return false;
     if (isObstructed(epoch)) return false;
     if (redundancy >= CONVINCING.redundancy) return true;
     epoch.weigh(this.models[this.models.length - 1]);
-    const widest = misfitOf(rangesOf(used), 0);
-    return outliers === 0 && 1 - chiSquareTail(widest.misfit, widest.redundancy || 1) < CONVINCING.chance;
+    const widest = chiSquareOf(rangesOf(used), 0);
+    return outliers === 0 && 1 - chiSquareTail(widest.chiSquare, widest.redundancy || 1) < CONVINCING.chance;
   }
 
   /** The filters could not make the epoch fit the model in force. */

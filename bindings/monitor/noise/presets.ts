@@ -17,17 +17,17 @@ export interface NoiseModel {
   readonly rateCn0Mps: number;
   /** Taken where a measurement has no C/N0. */
   readonly assumedCn0DbHz: number;
-  /** Of the slow error. */
+  /** Of the Gauss-Markov error. */
   readonly correlationTimeS: number;
   /** Slow orbit and clock error: `uraShare` of the variance of the broadcast URA up to `uraNominalM`, and all of any excess. */
   readonly uraShare: number;
   /** The broadcast URA above which all the excess counts. */
   readonly uraNominalM: number;
-  /** Slow error of GLONASS alone, whose receiver biases differ by frequency channel. */
+  /** Gauss-Markov error of GLONASS alone, whose receiver biases differ by frequency channel. */
   readonly glonassM: number;
   /** White range noise of GLONASS alone, whose code has half the chip rate and whose short ephemerides join badly. */
   readonly glonassWhiteM: number;
-  /** Slow error as a share of the modelled ionospheric delay. */
+  /** Gauss-Markov error as a share of the modelled ionospheric delay. */
   readonly ionosphereShare: number;
   /**
    * The ionosphere's error is partly common to all satellites. That part leaves almost no residual and moves the height,
@@ -40,13 +40,13 @@ export interface NoiseModel {
   readonly assumedIonosphereM?: number;
   /** Slow tropospheric error at the zenith. */
   readonly troposphereM: number;
-  /** Slow error from reflections. */
+  /** Gauss-Markov error from multipath. */
   readonly multipathM: number;
-  /** Further slow error from reflections, on the strongest signals in view. It grows as a signal falls below them. */
+  /** Further Gauss-Markov error from multipath, on the strongest signals in view. It grows as a signal falls below them. */
   readonly multipathCn0M?: number;
   /** The white noise that goes with that error, as a share of it. */
   readonly multipathWhiteShare?: number;
-  /** The share of a receiver's own sigma that is a floor on the slow error. All of it is a floor on the white noise. */
+  /** The share of a receiver's own sigma that is a floor on the Gauss-Markov error. All of it is a floor on the white noise. */
   readonly receiverSigmaShare?: number;
   /** A bias that any range may have with no fault. Its worst effect on the position is added to the levels. */
   readonly nominalBiasM?: number;
@@ -115,15 +115,15 @@ export function weakness(cn0DbHz: number): number {
 /** A direct signal is taken to be this far below the strongest in view, and within these limits. Antennas differ. */
 const DIRECT = { belowStrongestDb: 3, leastDbHz: 38, mostDbHz: 48 };
 /** Reflections grow tenfold for this loss of strength, up to a limit, since a path cannot be much longer than the street. */
-const REFLECTIONS = { tenfoldDb: 15, mostFactor: 12, leastSine: 0.25 };
+const MULTIPATH = { tenfoldDb: 15, mostFactor: 12, leastSine: 0.25 };
 
 export function directCn0DbHz(strongestDbHz: number): number {
   return Math.min(DIRECT.mostDbHz, Math.max(DIRECT.leastDbHz, strongestDbHz - DIRECT.belowStrongestDb));
 }
 
 /** How many times `multipathCn0M` a signal's reflections are, from its loss against a direct one and its elevation. */
-export function reflectionFactor(lossDb: number, sine: number): number {
-  const { tenfoldDb, mostFactor, leastSine } = REFLECTIONS;
+export function multipathFactor(lossDb: number, sine: number): number {
+  const { tenfoldDb, mostFactor, leastSine } = MULTIPATH;
   const factor = Math.exp((Math.max(0, lossDb) * Math.LN10) / tenfoldDb);
   return Math.min(mostFactor, factor) / Math.sqrt(Math.max(sine, leastSine));
 }

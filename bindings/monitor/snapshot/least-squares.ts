@@ -15,11 +15,11 @@ export interface Fit {
   /** The inverse of the normal matrix, as a lower triangle packed by rows. */
   readonly covariance: readonly number[];
   /** The weighted sum of the squared residuals, and its degrees of freedom. */
-  readonly misfit: number;
+  readonly chiSquare: number;
   readonly redundancy: number;
-  /** The least consistent row, and how much the misfit would fall without it. */
+  /** The least consistent row, and how much the χ² would fall without it. */
   readonly worst: number;
-  readonly worstMisfit: number;
+  readonly worstChiSquare: number;
 }
 
 /** A row holds three coefficients, the residual, the weight, and its clock's place among the sums. */
@@ -134,8 +134,8 @@ export class LeastSquares {
     if (!(redundancy >= 0 && determinant > 1e-14 * scale * scale * scale && a + d + f < mostVariance)) return undefined;
     const step: Vector3 = [a * bx + b * by + c * bz, b * bx + d * by + e * bz, c * bx + e * by + f * bz];
     let worst = 0;
-    let worstMisfit = 0;
-    let misfit = 0;
+    let worstChiSquare = 0;
+    let chiSquare = 0;
     for (let i = 0, row = 0; row < end; i++, row += ROW) {
       const x = rows[row];
       const y = rows[row + 1];
@@ -144,12 +144,12 @@ export class LeastSquares {
       const residual = rows[row + Y] - x * step[0] - y * step[1] - z * step[2];
       const explained = rows[row + CLOCK] + a * x * x + d * y * y + f * z * z + 2 * (b * x * y + c * x * z + e * y * z);
       const scaled = (w * residual * residual) / Math.max(1 - w * explained, 1e-6);
-      misfit += w * residual * residual;
-      if (scaled > worstMisfit) {
+      chiSquare += w * residual * residual;
+      if (scaled > worstChiSquare) {
         worst = i;
-        worstMisfit = scaled;
+        worstChiSquare = scaled;
       }
     }
-    return { step, covariance: [a, b, d, c, e, f], misfit, redundancy, worst, worstMisfit };
+    return { step, covariance: [a, b, d, c, e, f], chiSquare, redundancy, worst, worstChiSquare };
   }
 }

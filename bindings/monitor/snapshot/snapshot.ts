@@ -1,7 +1,7 @@
 // What one epoch says alone: its linearisation point, so that no prior position is needed.
 import { displace, isNearEarth, norm } from "../../gnss/frames.js";
-import type { LineOfSight } from "../models/line-of-sight.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
+import type { RangeObservation } from "../models/observation.js";
 import { fitOf, rangesOf } from "./agreement.js";
 import { type Fit, LeastSquares } from "./least-squares.js";
 
@@ -14,11 +14,11 @@ const DEGENERATE_PDOP = 1000;
 const MAX_ITERATIONS = 12;
 const MAX_GROSS = 8;
 
-export function clockCount(sights: readonly LineOfSight[]): number {
+export function clockCount(observations: readonly RangeObservation[]): number {
   let seen = 0;
   let count = 0;
-  for (let i = 0; i < sights.length; i++) {
-    const bit = 1 << sights[i].clock;
+  for (let i = 0; i < observations.length; i++) {
+    const bit = 1 << observations[i].clock;
     if (!(seen & bit)) count++;
     seen |= bit;
   }
@@ -26,69 +26,69 @@ export function clockCount(sights: readonly LineOfSight[]): number {
 }
 
 /** One Gauss-Newton step with equal weights, so that the covariance holds the dilution of precision. */
-function solve(sights: readonly LineOfSight[], oneClock: boolean, worstPdop: number): Fit | undefined {
+function solve(observations: readonly RangeObservation[], oneClock: boolean, worstPdop: number): Fit | undefined {
   const problem = LeastSquares.begin();
-  for (let i = 0; i < sights.length; i++)
-    problem.add(sights[i], sights[i].rangeResidualM, 1, oneClock ? 0 : sights[i].clock);
+  for (let i = 0; i < observations.length; i++)
+    problem.add(observations[i], observations[i].rangeResidualM, 1, oneClock ? 0 : observations[i].clock);
   return problem.solve(worstPdop * worstPdop);
 }
 
 /** Each system has its own clock, unless that leaves too little geometry and one clock for all is the better guess. */
-export function unweightedFit(sights: readonly LineOfSight[]): Fit | undefined {
-  return solve(sights, false, WEAK_PDOP) ?? solve(sights, true, DEGENERATE_PDOP);
+export function unweightedFit(observations: readonly RangeObservation[]): Fit | undefined {
+  return solve(observations, false, WEAK_PDOP) ?? solve(observations, true, DEGENERATE_PDOP);
 }
 
 /** Whether these satellites determine a position. */
-export function hasGeometry(sights: readonly LineOfSight[]): boolean {
-  return unweightedFit(sights) !== undefined;
+export function hasGeometry(observations: readonly RangeObservation[]): boolean {
+  return unweightedFit(observations) !== undefined;
 }
 
 /** Every pair of the satellites, by how well the rest fit without it, best first. */
-export function pairsByMisfit(sights: readonly LineOfSight[]): (readonly [string, string])[] {
-  return sights
+export function pairsByChiSquare(observations: readonly RangeObservation[]): (readonly [string, string])[] {
+  return observations
     .flatMap((a, i) =>
-      sights.slice(0, i).map((b) => ({
+      observations.slice(0, i).map((b) => ({
         ids: [a.id, b.id] as const,
-        misfit: fitOf(rangesOf(sights.filter((s) => s !== a && s !== b)))?.misfit ?? Number.MAX_VALUE,
+        chiSquare: fitOf(rangesOf(observations.filter((s) => s !== a && s !== b)))?.chiSquare ?? Number.MAX_VALUE,
       })),
     )
-    .sort((a, b) => a.misfit - b.misfit)
+    .sort((a, b) => a.chiSquare - b.chiSquare)
     .map(({ ids }) => ids);
 }
 
-function converge(epoch: LinearisedEpoch, sights: readonly LineOfSight[]): Fit | undefined {
+function converge(epoch: LinearisedEpoch, observations: readonly RangeObservation[]): Fit | undefined {
   let last: Fit | undefined;
   for (let i = 0; i < MAX_ITERATIONS; i++) {
-    const next = unweightedFit(sights);
+    const next = unweightedFit(observations);
     if (!next) break;
     if (norm(next.step) < NEAR_ENOUGH_M) return next;
     last = next;
     epoch.moveTo(displace(epoch.site.ecefM, next.step));
   }
-  return last && { ...last, worstMisfit: Number.POSITIVE_INFINITY };
+  return last && { ...last, worstChiSquare: Number.POSITIVE_INFINITY };
 }
 
 /** The fit of the satellites in use, if it shows that the epoch need not be moved. */
 export function fitInPlace(epoch: LinearisedEpoch): Fit | undefined {
   const fit = unweightedFit(epoch.used());
-  const isNear = fit && fit.redundancy > 0 && norm(fit.step) < NEAR_ENOUGH_M && fit.worstMisfit < GROSS_M * GROSS_M;
+  const isNear = fit && fit.redundancy > 0 && norm(fit.step) < NEAR_ENOUGH_M && fit.worstChiSquare < GROSS_M * GROSS_M;
   return isNear && isNearEarth(epoch.site.ecefM) ? fit : undefined;
 }
 
 /** Moves the epoch to the least-squares position of the satellites given. */
 export function locate(
   epoch: LinearisedEpoch,
-  candidates: readonly LineOfSight[],
+  candidates: readonly RangeObservation[],
 ): "found" | "degenerate" | "impossible" {
   const start = epoch.site.ecefM;
-  let sights = candidates;
+  let observations = candidates;
   for (let dropped = 0; ; dropped++) {
-    const fit = converge(epoch, sights);
+    const fit = converge(epoch, observations);
     if (!fit) return "degenerate";
-    const found = Number.isFinite(fit.worstMisfit) && isNearEarth(epoch.site.ecefM);
-    if (fit.worstMisfit < GROSS_M * GROSS_M || sights.length < 6 || dropped === MAX_GROSS)
+    const found = Number.isFinite(fit.worstChiSquare) && isNearEarth(epoch.site.ecefM);
+    if (fit.worstChiSquare < GROSS_M * GROSS_M || observations.length < 6 || dropped === MAX_GROSS)
       return found ? "found" : "impossible";
-    sights = sights.filter((_, i) => i !== fit.worst);
+    observations = observations.filter((_, i) => i !== fit.worst);
     if (!found) epoch.moveTo(start);
   }
 }

@@ -3,9 +3,9 @@ import type { Measurement } from "../../../gnss/epoch.js";
 import type { Vector3 } from "../../../gnss/frames.js";
 import { IONOSPHERE_TIME_S, MEMORY_S, ORBIT_ERRORS } from "./error-model.js";
 import { GeometryFree } from "./geometry-free.js";
-import { CarrierSight } from "./observation.js";
+import { CarrierObservation } from "./observation.js";
 import { CARRIER_LIMITS, CODE_LIMITS, type ReceiverScatter, Scatter } from "./scatter.js";
-import { Ambiguity } from "./smoother.js";
+import { HatchSmoother } from "./smoother.js";
 
 /** The zenith delay of a standard atmosphere is this far out in the humid tropics. */
 const ZENITH_BIAS_M = 0.3;
@@ -15,22 +15,22 @@ export interface Doubt {
   readonly sinceS: number;
   readonly stepM: number;
   readonly stepM2: number;
-  /** From `wholeCycleMisfit`. */
-  readonly misfit: number;
+  /** From `wholeCycleChiSquare`. */
+  readonly chiSquare: number;
   /** The mean of the Melbourne-Wübbena combination before the step, and the variance of each code's mean. */
   wideLaneM: number;
   readonly meanM2: number;
 }
 
 export class Arc {
-  sight: CarrierSight;
+  observation: CarrierObservation;
   /** The same satellite in the epoch before, if it was there. */
-  before: CarrierSight | undefined = undefined;
+  before: CarrierObservation | undefined = undefined;
   /** The number of the last epoch that had it. */
   epoch = 0;
   /** False if the ambiguity must begin again in this epoch. */
   continues = false;
-  readonly ambiguity = new Ambiguity();
+  readonly smoother = new HatchSmoother();
   readonly geometryFree = new GeometryFree();
   readonly codeScatter: Scatter;
   readonly stepScatter: Scatter;
@@ -54,53 +54,55 @@ export class Arc {
   strayedS = Number.NaN;
   doubt: Doubt | undefined = undefined;
 
-  constructor(sight: CarrierSight, codes: ReceiverScatter, steps: ReceiverScatter) {
-    this.sight = sight;
+  constructor(observation: CarrierObservation, codes: ReceiverScatter, steps: ReceiverScatter) {
+    this.observation = observation;
     this.codeScatter = new Scatter(codes, CODE_LIMITS);
     this.stepScatter = new Scatter(steps, CARRIER_LIMITS);
   }
 
   /** The model's variance of one code's miss. On one frequency, the mean lags behind the ionosphere. */
   get missM2(): number {
-    const { codeM2, ionosphereM2 } = this.sight;
-    return codeM2 + this.ambiguity.meanM2 + (4 * ionosphereM2 * MEMORY_S.single) / IONOSPHERE_TIME_S;
+    const { code, ionosphereM2 } = this.observation;
+    return code.whiteM2 + this.smoother.meanM2 + (4 * ionosphereM2 * MEMORY_S.single) / IONOSPHERE_TIME_S;
   }
 
   /** How much more the carrier wanders in an epoch than the model says, as the variance of one signal. */
   get excessM2(): number {
-    return ((this.stepScatter.widening - 1) * this.changeM2) / this.sight.amplification;
+    return ((this.stepScatter.widening - 1) * this.changeM2) / this.observation.amplification;
   }
 
   /**
    * For one epoch, stands in for a carrier that has dropped out, from the other and the ionosphere's trend. Otherwise
    * a fault that began in that epoch would go unseen.
    */
-  bridge(m: Measurement, dt: number): CarrierSight | undefined {
-    const { sight, geometryFree } = this;
-    const isSteady = this.continues && sight.bridgeM2 === 0 && !geometryFree.isRough;
-    if (!isSteady || m.lossOfLock || m.frequency2Hz !== sight.frequency2Hz) return undefined;
-    const gapM = geometryFree.predictedM(dt);
-    const carrierM = m.carrierM ?? (m.carrier2M as number) + gapM;
-    const bridged = new CarrierSight({ ...m, carrierM, carrier2M: carrierM - gapM }, 2);
-    bridged.bridgeM2 = ((1 + sight.k) * geometryFree.sigmaM) ** 2;
+  bridge(m: Measurement, dt: number): CarrierObservation | undefined {
+    const { observation, geometryFree } = this;
+    const isSteady = this.continues && observation.bridgeM2 === 0 && !geometryFree.isRough;
+    if (!isSteady || m.lossOfLock || m.frequency2Hz !== observation.frequency2Hz) return undefined;
+    const apartM = geometryFree.predictedM(dt);
+    const carrierM = m.carrierM ?? (m.carrier2M as number) + apartM;
+    const bridged = new CarrierObservation({ ...m, carrierM, carrier2M: carrierM - apartM }, 2);
+    bridged.bridgeM2 = ((1 + observation.k) * geometryFree.sigmaM) ** 2;
     return bridged;
   }
 
-  advance(sight: CarrierSight, { dt, offsetM, moveM, positionM2 }: Passage): void {
-    const last = this.sight;
+  advance(observation: CarrierObservation, { dt, offsetM, moveM, positionM2 }: Passage): void {
+    const last = this.observation;
     this.before = last;
-    this.sight = sight;
-    // The noise model may have changed since.
-    this.ambiguity.scale(((last.smoothing?.share ?? 1) * last.codeM2) / this.ambiguity.meanM2);
-    const turn2 = (sight.ux - last.ux) ** 2 + (sight.uy - last.uy) ** 2 + (sight.uz - last.uz) ** 2;
-    const orbitRate = sight.orbitM2 / ORBIT_ERRORS[sight.system].correlationTimeS;
-    this.walkM2 = 2 * dt * (orbitRate + sight.ionosphereM2 / IONOSPHERE_TIME_S) + sight.orbitStepM2;
-    this.biasM = Math.sqrt(positionM2 * turn2 + (ZENITH_BIAS_M * (sight.mapping - last.mapping)) ** 2);
-    this.changeM = sight.carrierResidualM - last.carrierResidualM - along(last, offsetM);
-    this.changeM2 = sight.carrierM2 + last.carrierM2 + this.walkM2 + this.biasM ** 2;
+    this.observation = observation;
+    // The noise model may have changed since the last epoch.
+    this.smoother.scale(((last.smoothing?.share ?? 1) * last.code.whiteM2) / this.smoother.meanM2);
+    const turn2 = (observation.ux - last.ux) ** 2 + (observation.uy - last.uy) ** 2 + (observation.uz - last.uz) ** 2;
+    const orbitRate = observation.orbitM2 / ORBIT_ERRORS[observation.system].correlationTimeS;
+    this.walkM2 = 2 * dt * (orbitRate + observation.ionosphereM2 / IONOSPHERE_TIME_S) + observation.orbitStepM2;
+    this.biasM = Math.sqrt(positionM2 * turn2 + (ZENITH_BIAS_M * (observation.mapping - last.mapping)) ** 2);
+    this.changeM = observation.carrierResidualM - last.carrierResidualM - along(last, offsetM);
+    this.changeM2 = observation.carrierM2 + last.carrierM2 + this.walkM2 + this.biasM ** 2;
     const ratesM =
-      sight.hasRate && last.hasRate ? (dt * (sight.rateResidualMps + last.rateResidualMps)) / 2 : Number.NaN;
-    this.rateChangeM = this.changeM - ratesM - along(sight, moveM);
+      observation.hasRate && last.hasRate
+        ? (dt * (observation.rateResidualMps + last.rateResidualMps)) / 2
+        : Number.NaN;
+    this.rateChangeM = this.changeM - ratesM - along(observation, moveM);
   }
 }
 
@@ -114,6 +116,6 @@ export interface Passage {
   readonly moveM: Vector3;
 }
 
-function along({ ux, uy, uz }: CarrierSight, vector: Vector3): number {
+function along({ ux, uy, uz }: CarrierObservation, vector: Vector3): number {
   return ux * vector[0] + uy * vector[1] + uz * vector[2];
 }

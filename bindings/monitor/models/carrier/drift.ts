@@ -15,11 +15,11 @@ export function testDrift(arcs: readonly Arc[], dt: number, limit: number, failu
   let worst: Failure | undefined;
   for (let i = 0; i < arcs.length; i++) {
     const arc = arcs[i];
-    const { drift, sight, stepM, stepM2 } = arc;
+    const { drift, observation, stepM, stepM2 } = arc;
     // A slip is left out, unless it is too small to tell from a drift.
     if (
-      sight.signals === 1 ||
-      !sight.isJudged ||
+      observation.signals === 1 ||
+      !observation.isJudged ||
       stepM2 === Number.POSITIVE_INFINITY ||
       !(arc.continues || Math.abs(stepM) <= LEAST_FAULT_M)
     )
@@ -31,10 +31,10 @@ export function testDrift(arcs: readonly Arc[], dt: number, limit: number, failu
     drift.varianceM2 = fade * fade * drift.varianceM2 + (modelM2 * arc.walkM2) / arc.changeM2;
     drift.biasM = fade * drift.biasM + arc.biasM;
     const sigmas = Math.abs(drift.sumM) / Math.sqrt(drift.varianceM2 + modelM2 + drift.biasM ** 2);
-    sight.testRatio = Math.max(sight.testRatio, sigmas / limit);
-    if (sight.use === "excluded" && sigmas > STILL_DRIFTING_SIGMAS)
+    observation.testRatio = Math.max(observation.testRatio, sigmas / limit);
+    if (observation.use === "excluded" && sigmas > STILL_DRIFTING_SIGMAS)
       failures.push({ arc, test: "carrier-drift", sigmas });
-    if (sight.use === "used" && sigmas > (worst?.sigmas ?? limit)) worst = { arc, test: "carrier-drift", sigmas };
+    if (observation.use === "used" && sigmas > (worst?.sigmas ?? limit)) worst = { arc, test: "carrier-drift", sigmas };
   }
   if (!worst) return;
   failures.push(worst);

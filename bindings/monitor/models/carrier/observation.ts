@@ -1,28 +1,55 @@
-// A line of sight in carrier mode. Until it is smoothed it is the code's; then its range is the carrier plus an ambiguity.
+// A satellite in the carrier model. Until it is smoothed its range is the code; then it is the carrier plus an ambiguity.
+// It has one row, as in the code model, and as few states as are honest:
+//
+//     the orbit and clock      always
+//     a local error            on one frequency, or with multipath
+//     the ambiguity's error    while that is large. Once it has settled, it is folded into the orbit's as fresh variance
 import type { Measurement } from "../../../gnss/epoch.js";
 import { isBeidou3, L1_HZ, SYSTEM_LETTERS } from "../../../gnss/systems.js";
 import { clockOf } from "../../bank/clocks.js";
-import type { Alarm } from "../../result.js";
-import { LineOfSight, type Surroundings } from "../line-of-sight.js";
-import { bandOf, CARRIER_M, carrierOrbitVarianceM2, signalBiasVarianceM2, stepVarianceM2 } from "./error-model.js";
+import type { StateKind } from "../../bank/states.js";
+import type { Conditions } from "../../noise/variances.js";
+import type { Viewpoint } from "../line-of-sight.js";
+import { type RangeErrors, RangeObservation, type Step } from "../observation.js";
+import {
+  bandOf,
+  CARRIER_M,
+  carrierOrbitVarianceM2,
+  ORBIT_ERRORS,
+  signalBiasVarianceM2,
+  stepVarianceM2,
+  TROPOSPHERE_TIME_S,
+} from "./error-model.js";
 
 const BEIDOU = SYSTEM_LETTERS.indexOf("C");
+const TROPOSPHERE: StateKind = { firstVariance: 1 };
+const ORBIT: StateKind = { firstVariance: 1 };
+const LOCAL: StateKind = { firstVariance: 1 };
+const AMBIGUITY: StateKind = { firstVariance: 1, memoryS: 0 };
+/** The part of the troposphere's error that differs between lines of sight, as a share of its standard deviation. */
+const OWN_TROPOSPHERE_SHARE = 0.25;
+/** An ambiguity is folded at this share of the orbit's variance, and has settled at this share of one epoch's. */
+const SETTLED_SHARE = 0.25;
+/** A local error that no row has had for this long is dropped. */
+const LOCAL_MEMORY_S = 1800;
+/** A row's white variance is at least this share of what is new in its states, or rounding would swamp its innovation. */
+const LEAST_WHITE_SHARE = 3e-3;
 
 /** What an arc makes of one epoch. Variances are shares of one code's, so that they hold under any noise model. */
 export interface Smoothing {
   /** Added to the carrier. */
-  readonly offsetM: number;
-  /** The variance of that offset's error, and the part of it that is new. */
+  readonly ambiguityM: number;
+  /** The variance of the ambiguity's error, and the part of it that is new. */
   readonly share: number;
   readonly driveShare: number;
   /** What the rest of that error was multiplied by, over `intervalS`. Zero if the ambiguity begins here. */
   readonly decay: number;
   readonly intervalS: number;
-  /** A slow error, where the code has drawn away from the carrier. */
+  /** A Gauss-Markov variance, where the code has drawn away from the carrier. */
   readonly lagM2: number;
 }
 
-export class CarrierSight extends LineOfSight {
+export class CarrierObservation extends RangeObservation {
   /** How many carriers are in use: 0, 1 or 2. */
   readonly signals: number;
   readonly frequencyHz: number;
@@ -34,30 +61,19 @@ export class CarrierSight extends LineOfSight {
   readonly codeM: number;
   readonly carrierM: number;
   readonly geometryFreeM: number;
-  /** Each signal's code less its divergence-free carrier. Without a fault or a slip, they are constant. */
-  gapM = Number.NaN;
-  readonly gap2M: number;
-  /** The residual of the carrier, or of the two combined. It starts anywhere. */
+  /** Each signal's code minus its divergence-free carrier. Without a fault or a slip, they are constant. */
+  codeMinusCarrierM = Number.NaN;
+  readonly codeMinusCarrier2M: number;
+  /** The residual of the carrier, or of the two combined, and its white variance. It starts anywhere. */
   carrierResidualM = Number.NaN;
-  /** The white variances of that, and of one code. */
   carrierM2 = Number.NaN;
-  codeM2 = Number.NaN;
-  /** What is added to the carrier's where one of the two was missing, and has been predicted. */
+  /** What is added to that variance where one of the two carriers was missing, and has been predicted. */
   bridgeM2 = 0;
-  /** The slow errors: of the orbit and the clock, of reflections, and of the ionosphere. */
+  /** The Gauss-Markov variance of the orbit and the clock. */
   orbitM2 = Number.NaN;
-  localM2 = Number.NaN;
-  ionosphereM2 = Number.NaN;
-  /** The troposphere's slant delay over that at the zenith. */
-  mapping = Number.NaN;
   smoothing: Smoothing | undefined = undefined;
-  /** The worst of the tests of its own signals, over the threshold, and the alarm if one has failed. */
-  testRatio = 0;
-  alarm: Alarm | undefined = undefined;
   private readonly band: number;
   private readonly orbitStepM: number;
-  private readonly uraM: number | undefined;
-  private smoothedByM = 0;
 
   /** @param mostSignals How many of the carriers may be used. */
   constructor(m: Measurement, mostSignals: number) {
@@ -73,16 +89,30 @@ export class CarrierSight extends LineOfSight {
     this.codeM = pseudorangeM;
     this.carrierM = carrierM;
     this.geometryFreeM = dual ? carrierM - carrier2M : 0;
-    this.gap2M = dual ? pseudorange2M - carrier2M - 2 * (1 + this.k) * this.geometryFreeM : 0;
+    this.codeMinusCarrier2M = dual ? pseudorange2M - carrier2M - 2 * (1 + this.k) * this.geometryFreeM : 0;
     this.orbitStepM = m.orbitStepM ?? 0;
-    this.uraM = m.uraM;
   }
 
-  override get codeResidualM(): number {
-    return this.rangeResidualM - this.smoothedByM;
+  get rangeResidualM(): number {
+    return this.smoothing ? this.carrierResidualM + this.smoothing.ambiguityM : this.codeResidualM;
   }
 
-  /** Below the mask, the troposphere and reflections can do more to a carrier than the model allows. */
+  get whiteM2(): number {
+    return this.smoothing ? this.carrierM2 + this.smoothing.share * this.combinedCodeM2 : this.code.whiteM2;
+  }
+
+  get gaussMarkovM2(): number {
+    const { lastingM2, ionosphereM2, troposphereM2 } = this.code;
+    return (
+      troposphereM2 + (this.smoothing ? this.orbitM2 + this.localM2 + this.ionosphereM2 : lastingM2 + ionosphereM2)
+    );
+  }
+
+  get isSettled(): boolean {
+    return this.signals === 2 && this.smoothing !== undefined && this.smoothing.share <= SETTLED_SHARE;
+  }
+
+  /** Below the mask, the troposphere and multipath can do more to a carrier than the model allows. */
   get isJudged(): boolean {
     return this.use === "used" || this.use === "excluded";
   }
@@ -92,13 +122,8 @@ export class CarrierSight extends LineOfSight {
     return (1 + this.k) * (1 + this.k) + this.k * this.k;
   }
 
-  /** The variance of the ambiguity's error, and the part of it that is new in this epoch. */
-  get ambiguityM2(): number {
-    return (this.smoothing?.share ?? 0) * this.amplification * this.codeM2;
-  }
-
-  get ambiguityDriveM2(): number {
-    return (this.smoothing?.driveShare ?? 0) * this.amplification * this.codeM2;
+  get ionosphereM2(): number {
+    return this.k === 0 ? this.code.ionosphereM2 : 0;
   }
 
   /** What this epoch's change of ephemeris adds to the orbit's error. */
@@ -106,55 +131,88 @@ export class CarrierSight extends LineOfSight {
     return stepVarianceM2(this.orbitStepM, this.orbitM2);
   }
 
-  /** The Melbourne-Wübbena combination is this weighted mean of the two signals' gaps. On one signal, it is its gap. */
+  private get combinedCodeM2(): number {
+    return this.amplification * this.code.whiteM2;
+  }
+
+  /** Multipath, and whatever else the code model has beyond the orbit if there is no carrier. */
+  private get localM2(): number {
+    const { lastingM2, multipathM2, givenM } = this.code;
+    const ownM2 = this.signals === 0 ? lastingM2 - this.orbitM2 : Math.max(multipathM2, givenM ** 2 - this.orbitM2);
+    return Math.max(0, ownM2) + (this.smoothing?.lagM2 ?? 0);
+  }
+
+  /** The Melbourne-Wübbena combination is this weighted mean of the two signals' code minus carrier. */
   wideLane(firstM: number, secondM: number): number {
     return (this.frequencyHz * firstM + this.frequency2Hz * secondM) / (this.frequencyHz + this.frequency2Hz);
   }
 
-  override look(epoch: Surroundings, zenithM: number): void {
-    super.look(epoch, zenithM);
-    const { ionosphereDelayM, k } = this;
+  override look(viewpoint: Viewpoint): void {
+    super.look(viewpoint);
     // The ionosphere advances a carrier as much as it delays a code. Two carriers measure it; one relies on the model.
-    const delayM = k === 0 ? ionosphereDelayM : k * this.geometryFreeM;
-    this.gapM = this.codeM - this.carrierM - 2 * delayM;
-    this.carrierResidualM = this.rangeResidualM + ionosphereDelayM - this.gapM - delayM;
-    this.smoothedByM = 0;
-    if (this.smoothing) this.smoothResidual(this.smoothing);
+    const delayM = this.k === 0 ? this.ionosphereM : this.k * this.geometryFreeM;
+    this.codeMinusCarrierM = this.codeM - this.carrierM - 2 * delayM;
+    this.carrierResidualM = this.codeResidualM + this.ionosphereM - this.codeMinusCarrierM - delayM;
   }
 
-  override weigh(epoch: Surroundings): void {
-    super.weigh(epoch);
-    const { noise, corrections } = epoch;
+  override weigh(conditions: Conditions): void {
+    super.weigh(conditions);
+    const { noise } = conditions;
     const biasM2 = signalBiasVarianceM2(this.id, this.system, this.band, noise);
-    this.orbitM2 = carrierOrbitVarianceM2(this.system, noise, this.uraM) + biasM2;
-    // Code alone keeps the whole of code mode's slow error.
-    const localM2 =
-      this.signals === 0 ? this.declaredM2 - this.orbitM2 : Math.max(this.reflectionsM2, this.givenM2 - this.orbitM2);
-    this.localM2 = Math.max(0, localM2);
-    this.ionosphereM2 = this.k === 0 ? this.ionosphereSigmaM(noise, corrections) ** 2 : 0;
-    this.mapping = this.troposphereMapping();
-    this.codeM2 = this.rangeVarianceM2;
-    this.carrierM2 = this.amplification * CARRIER_M ** 2 * (1 + this.mapping * this.mapping) + this.bridgeM2;
-    if (this.smoothing) this.smoothVariances(this.smoothing, epoch);
+    this.orbitM2 = carrierOrbitVarianceM2(this.system, noise, this.code.uraM) + biasM2;
+    this.carrierM2 = this.amplification * CARRIER_M ** 2 * (1 + this.mapping ** 2) + this.bridgeM2;
   }
 
-  smooth(smoothing: Smoothing, epoch: Surroundings): void {
+  smooth(smoothing: Smoothing): void {
     this.smoothing = smoothing;
     this.clock = clockOf(this.system, this.band, this.system === BEIDOU && !isBeidou3(this.id));
-    this.smoothResidual(smoothing);
-    this.smoothVariances(smoothing, epoch);
   }
 
-  private smoothResidual({ offsetM }: Smoothing): void {
-    this.smoothedByM = this.carrierResidualM + offsetM - this.rangeResidualM;
-    this.rangeResidualM += this.smoothedByM;
+  addErrors(step: Step): RangeErrors {
+    const { keyed, conditions, dt } = step;
+    const slantM = conditions.noise.troposphereM * this.mapping;
+    keyed.term(keyed.states.need(TROPOSPHERE, "", 0, TROPOSPHERE_TIME_S), slantM);
+    const orbit = keyed.states.need(ORBIT, this.id, 0, ORBIT_ERRORS[this.system].correlationTimeS);
+    const orbitM = orbit.rescale(this.orbitM2, (OWN_TROPOSPHERE_SHARE * slantM) ** 2);
+    const { foldedM2, ownM2 } = this.addAmbiguity(step, orbit.neededS === keyed.previousS);
+    orbit.drive += (this.orbitStepM2 + foldedM2) / (orbitM * orbitM);
+    const newM2 = ownM2 + (orbit.isNew ? 1 : orbit.drive) * orbitM * orbitM + this.addLocal(step);
+    keyed.term(orbit, orbitM);
+    const whiteM2 = this.smoothing ? Math.max(this.carrierM2, LEAST_WHITE_SHARE * newM2) : this.freshM2(dt);
+    return { ownState: orbit, whiteM2 };
   }
 
-  /** As a fit of this epoch alone should take them. The bank keeps the parts apart. */
-  private smoothVariances({ lagM2 }: Smoothing, { noise }: Surroundings): void {
-    this.localM2 += lagM2;
-    this.rangeVarianceM2 = this.carrierM2 + this.ambiguityM2;
-    this.declaredM2 = this.orbitM2 + this.localM2;
-    this.atmosphereM2 = this.ionosphereM2 + (noise.troposphereM * this.mapping) ** 2;
+  /**
+   * Returns the new variance of the ambiguity's error: what is left to the orbit's state, and what its own has taken.
+   * @param wasSeen Whether the bank had the satellite in its last step. It may have begun after the ambiguity did.
+   */
+  private addAmbiguity({ keyed, dt }: Step, wasSeen: boolean): { foldedM2: number; ownM2: number } {
+    const { share = 0, driveShare = 0, decay = 0, intervalS } = this.smoothing ?? {};
+    const known = keyed.states.find(AMBIGUITY, this.id);
+    const continues = wasSeen && decay > 0 && intervalS === dt;
+    const newM2 = (continues ? driveShare : share) * this.combinedCodeM2;
+    if ((continues && !known) || share * this.combinedCodeM2 <= SETTLED_SHARE * this.orbitM2) {
+      return { foldedM2: continues && known ? share * this.combinedCodeM2 : newM2, ownM2: 0 };
+    }
+    const state = known ?? keyed.states.need(AMBIGUITY, this.id);
+    state.decay = continues ? decay : 0;
+    state.drive = newM2;
+    keyed.term(state, 1);
+    return { foldedM2: 0, ownM2: newM2 };
+  }
+
+  /** Returns the local error's new variance. */
+  private addLocal({ keyed, conditions }: Step): number {
+    const { localM2, ionosphereM2 } = this;
+    if (localM2 + ionosphereM2 === 0) {
+      const known = keyed.states.find(LOCAL, this.id);
+      if (known && keyed.nowS - known.neededS > LOCAL_MEMORY_S) keyed.states.drop(known);
+      return 0;
+    }
+    const state = keyed.states.need(LOCAL, this.id, 0, conditions.noise.correlationTimeS);
+    const sigmaM = state.rescale(localM2, ionosphereM2);
+    const newM2 = (state.isNew ? 1 : state.drive) * sigmaM * sigmaM;
+    keyed.term(state, sigmaM);
+    return newM2;
   }
 }

@@ -1,5 +1,5 @@
 import { LIGHT_MPS } from "../../../gnss/frames.js";
-import type { CarrierSight } from "./observation.js";
+import type { CarrierObservation } from "./observation.js";
 
 /** A code must move this far between two epochs to show how its carrier goes with it, and in this many in a row. */
 const LEAST_MOVE_M = 10;
@@ -41,7 +41,7 @@ export class CarrierSigns {
   }
 
   /** Looks at an arc that has just broken. */
-  look(before: CarrierSight, now: CarrierSight): void {
+  look(before: CarrierObservation, now: CarrierObservation): void {
     const codeM = now.codeM - before.codeM;
     if (now.lossOfLock || Math.abs(codeM) < LEAST_MOVE_M) return;
     const firstM = now.carrierM - before.carrierM;

@@ -26,55 +26,56 @@ export interface Failure {
 }
 
 /** As a χ², how much worse than no slip at all the likeliest whole cycles fit the step and the two carriers' difference. */
-function wholeCycleMisfit({ sight, stepM, stepM2, geometryFree }: Arc): number {
+function wholeCycleChiSquare({ observation, stepM, stepM2, geometryFree }: Arc): number {
   const { missM, sigmaM, isRough } = geometryFree;
-  if (sight.signals === 1 || sight.bridgeM2 > 0 || isRough) return 0;
-  const wavelengthM = LIGHT_MPS / sight.frequencyHz;
-  const wavelength2M = LIGHT_MPS / sight.frequency2Hz;
+  if (observation.signals === 1 || observation.bridgeM2 > 0 || isRough) return 0;
+  const wavelengthM = LIGHT_MPS / observation.frequencyHz;
+  const wavelength2M = LIGHT_MPS / observation.frequency2Hz;
   let least = Number.POSITIVE_INFINITY;
   for (let offset = -3; offset <= 3; offset++) {
     const slipM = (Math.round(stepM / wavelengthM) + offset) * wavelengthM;
     const shownM = slipM - Math.round((slipM - missM) / wavelength2M) * wavelength2M;
-    least = Math.min(least, ((missM - shownM) / sigmaM) ** 2 + (stepM - slipM - sight.k * shownM) ** 2 / stepM2);
+    least = Math.min(least, ((missM - shownM) / sigmaM) ** 2 + (stepM - slipM - observation.k * shownM) ** 2 / stepM2);
   }
   // A carrier can also slip by a part of a cycle, so this alone never makes a fault.
   return Math.min(ODDS, least - (missM / sigmaM) ** 2);
 }
 
 /** The variance of the Melbourne-Wübbena combination, as a share of one code's. */
-function wideLaneShare({ sight }: Arc): number {
-  return sight.wideLane(1, 0) ** 2 + sight.wideLane(0, 1) ** 2;
+function wideLaneShare({ observation }: Arc): number {
+  return observation.wideLane(1, 0) ** 2 + observation.wideLane(0, 1) ** 2;
 }
 
 /** Weighs the code since a step, of which the ambiguity has taken the mean. Ends the doubt if it can. */
 export function weighDoubt(arc: Arc, doubt: Doubt, nowS: number): Failure | undefined {
-  const { stepM, stepM2, misfit, sinceS } = doubt;
-  const { ambiguity, sight } = arc;
-  const missM = ambiguity.wideLaneM(sight) - doubt.wideLaneM;
-  const missM2 = wideLaneShare(arc) * arc.codeScatter.likely * (arc.missM2 - sight.codeM2 + doubt.meanM2);
-  const evidence = (stepM + missM) ** 2 / (stepM2 + missM2) + misfit - (missM * missM) / missM2;
+  const { stepM, stepM2, chiSquare, sinceS } = doubt;
+  const { smoother, observation } = arc;
+  const missM = smoother.wideLaneM(observation) - doubt.wideLaneM;
+  const missM2 = wideLaneShare(arc) * arc.codeScatter.likely * (arc.missM2 - observation.code.whiteM2 + doubt.meanM2);
+  const evidence = (stepM + missM) ** 2 / (stepM2 + missM2) + chiSquare - (missM * missM) / missM2;
   if (Math.abs(evidence) > ODDS || nowS - sinceS >= LONGEST_DOUBT_S) arc.doubt = undefined;
   return evidence > ODDS ? { arc, test: "carrier-step", sigmas: Math.abs(stepM) / Math.sqrt(stepM2) } : undefined;
 }
 
 /** Tests each signal's code, and both at once. Holds the code out of the ambiguity while it fails. */
 function judgeCode(arc: Arc, nowS: number, limit: number): Failure | undefined {
-  const { ambiguity, sight, stepM, stepM2, strayedS, missM2: modelM2 } = arc;
-  const firstM = ambiguity.missM(sight);
-  const secondM = ambiguity.miss2M(sight);
-  const bothM = sight.wideLane(firstM, secondM);
+  const { smoother, observation, stepM, stepM2, strayedS, missM2: modelM2 } = arc;
+  const firstM = smoother.missM(observation);
+  const secondM = smoother.miss2M(observation);
+  const bothM = observation.wideLane(firstM, secondM);
   const worstM = Math.abs(firstM) > Math.abs(secondM) ? firstM : secondM;
   const square = Math.max(worstM * worstM, (bothM * bothM) / wideLaneShare(arc)) / modelM2;
   const sigmas = Math.sqrt(square / arc.codeScatter.cautious);
   const wasStray = !Number.isNaN(strayedS);
-  if (sight.use === "used" && !wasStray) arc.codeScatter.add((firstM ** 2 + secondM ** 2) / (sight.signals * modelM2));
+  if (observation.use === "used" && !wasStray)
+    arc.codeScatter.add((firstM ** 2 + secondM ** 2) / (observation.signals * modelM2));
   arc.strayedS = Number.NaN;
-  sight.testRatio = sigmas / limit;
+  observation.testRatio = sigmas / limit;
   if (sigmas <= (wasStray ? STRAY.sigmas : limit)) return undefined;
   // Only a carrier that is known to be sound can convict the code.
   const convicted = wasStray
-    ? sight.use === "excluded" && nowS - strayedS < STRAY.longestS
-    : sight.use === "used" && ((stepM + worstM) ** 2 - stepM * stepM) / stepM2 > ODDS;
+    ? observation.use === "excluded" && nowS - strayedS < STRAY.longestS
+    : observation.use === "used" && ((stepM + worstM) ** 2 - stepM * stepM) / stepM2 > ODDS;
   arc.continues = convicted;
   if (!convicted) return undefined;
   arc.strayedS = wasStray ? strayedS : nowS;
@@ -87,16 +88,16 @@ function judgeCode(arc: Arc, nowS: number, limit: number): Failure | undefined {
  * @param limit The deviations at which a test fails.
  */
 export function judge(arc: Arc, nowS: number, limit: number): Failure | undefined {
-  const { ambiguity, sight, stepM, stepM2, stepScatter } = arc;
+  const { smoother, observation, stepM, stepM2, stepScatter } = arc;
   const square = (stepM * stepM) / stepM2;
   const modelSquare = square * stepScatter.cautious;
-  if (sight.use === "used" && stepM2 < Number.POSITIVE_INFINITY) stepScatter.add(modelSquare);
+  if (observation.use === "used" && stepM2 < Number.POSITIVE_INFINITY) stepScatter.add(modelSquare);
   const large = Math.abs(stepM) > LEAST_FAULT_M;
   // The filters' own tests take the model's variance, so they never see what is left to them here.
   if (square <= STEP_SIGMAS ** 2 || (!large && modelSquare <= STEP_SIGMAS ** 2)) return judgeCode(arc, nowS, limit);
   arc.continues = false;
-  if (!large || square <= limit * limit || !sight.isJudged || !arc.before?.isJudged) return undefined;
-  const wideLaneM = ambiguity.wideLaneM(sight);
-  arc.doubt = { sinceS: nowS, stepM, stepM2, misfit: wholeCycleMisfit(arc), wideLaneM, meanM2: ambiguity.meanM2 };
+  if (!large || square <= limit * limit || !observation.isJudged || !arc.before?.isJudged) return undefined;
+  const wideLaneM = smoother.wideLaneM(observation);
+  arc.doubt = { sinceS: nowS, stepM, stepM2, chiSquare: wholeCycleChiSquare(arc), wideLaneM, meanM2: smoother.meanM2 };
   return undefined;
 }

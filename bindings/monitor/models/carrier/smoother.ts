@@ -1,15 +1,15 @@
 import { FRESH_NOISE_S } from "../../noise/presets.js";
 import { MEMORY_S, MULTIPATH_TIME_S } from "./error-model.js";
-import type { CarrierSight } from "./observation.js";
+import type { CarrierObservation } from "./observation.js";
 
 /** The code's misses are averaged over this long, and over this many epochs, and count beyond so many deviations. */
 const LAG = { timeS: 60, epochs: 4, sigmas: 3 };
 
 /**
- * Ties a satellite's carrier to its code: the running mean of each signal's code less its divergence-free carrier.
+ * A divergence-free Hatch smoother: the running mean of each signal's code minus its divergence-free carrier.
  * No other satellite has a part in it, so it needs no place in the bank, and survives every exclusion and rebuild.
  */
-export class Ambiguity {
+export class HatchSmoother {
   private meanM = 0;
   private mean2M = 0;
   /** The variance of each mean. The last epoch multiplied its error by `decay`, and added `driveM2`. */
@@ -23,21 +23,21 @@ export class Ambiguity {
   private whiteM2 = 0;
 
   /** How far the first signal's code is from where its carrier puts it. */
-  missM(sight: CarrierSight): number {
-    return sight.gapM - this.meanM;
+  missM(observation: CarrierObservation): number {
+    return observation.codeMinusCarrierM - this.meanM;
   }
 
-  miss2M(sight: CarrierSight): number {
-    return sight.gap2M - this.mean2M;
+  miss2M(observation: CarrierObservation): number {
+    return observation.codeMinusCarrier2M - this.mean2M;
   }
 
   /** The mean of the Melbourne-Wübbena combination. */
-  wideLaneM(sight: CarrierSight): number {
-    return sight.wideLane(this.meanM, this.mean2M);
+  wideLaneM(observation: CarrierObservation): number {
+    return observation.wideLane(this.meanM, this.mean2M);
   }
 
   /** What turns the carrier that the filters follow into a range. */
-  offsetM({ k }: CarrierSight): number {
+  ambiguityM({ k }: CarrierObservation): number {
     return this.meanM + k * (this.meanM - this.mean2M);
   }
 
@@ -54,11 +54,11 @@ export class Ambiguity {
   }
 
   /** Begins again from this epoch's code, whose variance is given. @param dt Since the last code, if it had one. */
-  restart(sight: CarrierSight, codeM2: number, dt = Number.POSITIVE_INFINITY): void {
+  restart(observation: CarrierObservation, codeM2: number, dt = Number.POSITIVE_INFINITY): void {
     // The bank takes this code for news, but it shares its multipath with those that the last arc had.
     const repeats = (1 + Math.exp(-dt / MULTIPATH_TIME_S)) * (this.decay === 0 ? Math.max(1, FRESH_NOISE_S / dt) : 1);
-    this.meanM = sight.gapM;
-    this.mean2M = sight.gap2M;
+    this.meanM = observation.codeMinusCarrierM;
+    this.mean2M = observation.codeMinusCarrier2M;
     this.whiteM2 = codeM2;
     this.meanM2 = this.driveM2 = repeats * codeM2;
     this.decay = this.lagM = this.lagM2 = 0;
@@ -71,15 +71,15 @@ export class Ambiguity {
   }
 
   /** @param wanderM2 How far the carrier may have wandered since the epoch before. */
-  extend(sight: CarrierSight, codeM2: number, wanderM2: number, dt: number): void {
+  extend(observation: CarrierObservation, codeM2: number, wanderM2: number, dt: number): void {
     // Over many epochs, multipath averages down as a white noise would that is `lasting` times as large.
     const lasting = 1 / Math.tanh(dt / (2 * MULTIPATH_TIME_S));
-    const leastGain = dt / (dt + (sight.signals === 1 ? MEMORY_S.single : MEMORY_S.dual));
+    const leastGain = dt / (dt + (observation.signals === 1 ? MEMORY_S.single : MEMORY_S.dual));
     // The codes are weighted as if they were white, which is nearly the best whether or not they are.
     const priorM2 = this.whiteM2 + wanderM2 / lasting;
     const gain = Math.max(priorM2 / (priorM2 + codeM2), leastGain);
-    const missM = this.missM(sight);
-    const miss2M = this.miss2M(sight);
+    const missM = this.missM(observation);
+    const miss2M = this.miss2M(observation);
     this.meanM += gain * missM;
     this.mean2M += gain * miss2M;
     this.whiteM2 = (1 - gain) * (1 - gain) * priorM2 + gain * gain * codeM2;
@@ -91,9 +91,9 @@ export class Ambiguity {
     this.meanM2 = decay * decay * this.meanM2 + this.driveM2;
 
     const lagGain = Math.min(dt / LAG.timeS, 1 / LAG.epochs);
-    this.lagM += lagGain * (missM + sight.k * (missM - miss2M) - this.lagM);
+    this.lagM += lagGain * (missM + observation.k * (missM - miss2M) - this.lagM);
     // By the model alone: a drift would pass for noise in the scatter.
-    const chanceM2 = (sight.amplification * sight.codeM2 * lasting * lagGain) / (2 - lagGain);
+    const chanceM2 = (observation.amplification * observation.code.whiteM2 * lasting * lagGain) / (2 - lagGain);
     this.lagM2 = Math.max(0, this.lagM * this.lagM - LAG.sigmas ** 2 * chanceM2);
   }
 }

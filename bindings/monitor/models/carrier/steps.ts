@@ -16,8 +16,8 @@ const RATES = { longestS: 5, least: 3 };
 function fitMotion(arcs: readonly Arc[]): Arc | undefined {
   const problem = LeastSquares.begin();
   for (let i = 0; i < arcs.length; i++) {
-    const { fitted, sight, changeM, changeM2, stepScatter } = arcs[i];
-    if (fitted) problem.add(sight, changeM, 1 / (changeM2 * stepScatter.cautious), 0);
+    const { fitted, observation, changeM, changeM2, stepScatter } = arcs[i];
+    if (fitted) problem.add(observation, changeM, 1 / (changeM2 * stepScatter.cautious), 0);
   }
   const motion = problem.solve(Number.POSITIVE_INFINITY);
   const predicted = { value: 0, variance: 0 };
@@ -28,7 +28,7 @@ function fitMotion(arcs: readonly Arc[]): Arc | undefined {
     arc.stepM = 0;
     arc.stepM2 = Number.POSITIVE_INFINITY;
     if (!motion) continue;
-    problem.predict(motion, arc.sight, 0, predicted);
+    problem.predict(motion, arc.observation, 0, predicted);
     const ownM2 = arc.changeM2 * arc.stepScatter.cautious;
     const redundancy = arc.fitted ? 1 - predicted.variance / ownM2 : 1;
     if (!(redundancy > LEAST_REDUNDANCY)) continue;
@@ -45,7 +45,7 @@ function fitMotion(arcs: readonly Arc[]): Arc | undefined {
 export function measureSteps(arcs: readonly Arc[]): boolean {
   let count = 0;
   for (let i = 0; i < arcs.length; i++) {
-    arcs[i].fitted = arcs[i].sight.use === "used";
+    arcs[i].fitted = arcs[i].observation.use === "used";
     if (arcs[i].fitted) count++;
   }
   for (let worst = fitMotion(arcs); worst; worst = fitMotion(arcs)) {
@@ -59,8 +59,8 @@ export function measureSteps(arcs: readonly Arc[]): boolean {
 export function measureStepsByRate(arcs: readonly Arc[], dt: number, accelerationM2PerS3: number): void {
   if (dt > RATES.longestS) return;
   // The mean of two rates misses what the acceleration did between them. The clock's median counts as two more rates.
-  const varianceM2 = ({ sight, changeM2 }: Arc): number =>
-    changeM2 + sight.rateVarianceM2PerS2 * dt * dt + (accelerationM2PerS3 * dt * dt * dt) / 12;
+  const varianceM2 = ({ observation, changeM2 }: Arc): number =>
+    changeM2 + observation.code.rateM2PerS2 * dt * dt + (accelerationM2PerS3 * dt * dt * dt) / 12;
   if (arcs.every((arc) => arc.stepM2 <= varianceM2(arc))) return;
   const rated = arcs.filter(({ rateChangeM }) => !Number.isNaN(rateChangeM));
   if (rated.length < RATES.least) return;

@@ -1,0 +1,98 @@
+// The receiver's clock and its inter-system biases. Medians are taken out of the residuals first, so that the states
+// stay small however large the clock's error is.
+import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
+import { median } from "../../stats/quantiles.js";
+import { MOST_CLOCKS } from "../bank/clocks.js";
+import type { KeyedBank } from "../bank/keyed-bank.js";
+import { CLOCK, DIFFUSE_CLOCK_M2 } from "../bank/motion.js";
+import type { State, StateKind } from "../bank/states.js";
+import type { Settings } from "../settings.js";
+import type { RangeObservation } from "./observation.js";
+
+/** With carriers, a bias that no range has had for this long is dropped, or its last satellite's filter could never be. */
+const CLOCK_MEMORY_S = 300;
+
+export class ReceiverClocks {
+  /** The medians of this epoch's ranges and rates. */
+  biasM = 0;
+  driftMps = 0;
+  /** For each clock: its bias when it was first seen, or NaN; its state, which the first clock lacks; and its last use. */
+  private readonly originsM = new Float64Array(MOST_CLOCKS).fill(Number.NaN);
+  private readonly states: (State | undefined)[] = new Array(MOST_CLOCKS).fill(undefined);
+  private readonly usedS = new Float64Array(MOST_CLOCKS);
+  private readonly scratch = new Float64Array(MAX_EPOCH_SATELLITES);
+  private readonly keyed: KeyedBank;
+  private readonly kind: StateKind;
+  private readonly memoryS: number;
+  private first = -1;
+
+  constructor(keyed: KeyedBank, { noises, carrier }: Settings) {
+    this.keyed = keyed;
+    this.kind = { firstVariance: DIFFUSE_CLOCK_M2, walkPerS: noises[0].offsetWalkM2PerS };
+    this.memoryS = carrier ? CLOCK_MEMORY_S : Number.POSITIVE_INFINITY;
+  }
+
+  /** Gives each clock in use a state, and finds the medians if the ranges are measured ones. */
+  begin(used: readonly RangeObservation[], dt: number, isMeasured: boolean): void {
+    const { states, usedS, keyed } = this;
+    const nowS = keyed.nowS + dt;
+    for (let i = 0; i < used.length; i++) {
+      const { clock } = used[i];
+      if (this.first < 0) this.first = clock;
+      if (clock !== this.first) states[clock] ??= keyed.states.need(this.kind, "", clock);
+      usedS[clock] = nowS;
+    }
+    for (let clock = 0; clock < MOST_CLOCKS; clock++) {
+      if (!states[clock] || nowS - usedS[clock] <= this.memoryS) continue;
+      keyed.states.drop(states[clock]);
+      states[clock] = undefined;
+      this.originsM[clock] = Number.NaN;
+    }
+    if (isMeasured) this.centre(used);
+  }
+
+  knows(clock: number): boolean {
+    return !Number.isNaN(this.originsM[clock]);
+  }
+
+  /** Adds a clock's term to the next row. Returns what is to be taken out of its residual. */
+  addTerm(clock: number): number {
+    const state = this.states[clock];
+    if (state) this.keyed.term(state, 1);
+    return this.biasM + (this.originsM[clock] || 0);
+  }
+
+  /** Each clock as a filter's ranges see it. NaN for one that the bank has not used. */
+  estimatesM(filter = 0): number[] {
+    const { keyed, originsM } = this;
+    const commonM = this.biasM + keyed.bank.estimates[filter * keyed.bank.shape.coreStates + CLOCK];
+    return this.states.map((state, clock) => commonM + originsM[clock] + (state ? keyed.mean(filter, state) : 0));
+  }
+
+  /** The median of the satellites that share a clock, from this epoch's median. */
+  medianOf(clock: number, use: RangeObservation["use"], observations: readonly RangeObservation[]): number {
+    const residualsM = observations.filter((o) => o.clock === clock && o.use === use).map((o) => o.rangeResidualM);
+    return median(Float64Array.from(residualsM), residualsM.length) - this.biasM;
+  }
+
+  private centre(used: readonly RangeObservation[]): void {
+    const { originsM, scratch } = this;
+    let ranges = 0;
+    for (let i = 0; i < used.length; i++) {
+      const residualM = used[i].rangeResidualM - originsM[used[i].clock];
+      if (!Number.isNaN(residualM)) scratch[ranges++] = residualM;
+    }
+    if (ranges === 0 && used.length > 0) {
+      // No clock in view has been seen before, so the first of them sets the origin.
+      originsM[used[0].clock] = 0;
+      this.centre(used);
+      return;
+    }
+    this.biasM = median(scratch, ranges);
+    let rates = 0;
+    for (let i = 0; i < used.length; i++) if (used[i].hasRate) scratch[rates++] = used[i].rateResidualMps;
+    this.driftMps = median(scratch, rates);
+    if (ranges === used.length) return;
+    for (const { clock } of used) if (!this.knows(clock)) originsM[clock] = this.medianOf(clock, "used", used);
+  }
+}
