@@ -1,34 +1,37 @@
-// The whole job: a recording, faults to inject, the monitor, and the truth to compare with.
-import { IntegrityError, quote } from "../errors.js";
+// The whole job: a recording, faults to inject, the monitor, and the positions to compare with.
+import { messageOf } from "../errors.js";
 import { bytesOf, type InputFile } from "../formats/container/bytes.js";
-import { badFile } from "../formats/limits.js";
 import { Warnings } from "../formats/warnings.js";
-import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
+import type { TimedEpoch } from "../gnss/epoch.js";
+import { LIGHT_MPS, type Vector3 } from "../gnss/frames.js";
 import { createMonitor } from "../monitor/monitor.js";
 import type { MonitorOptions, StationOptions } from "../monitor/options.js";
-import type { UsableResult } from "../monitor/result.js";
 import { settingsOf } from "../monitor/settings.js";
 import { withWaiting } from "../receiver/measure/coverage.js";
-import type { StatedPosition } from "../receiver/observations.js";
-import { type RecordingOptions, withoutReading } from "../receiver/options.js";
+import { type RecordingOptionsWithBase, withoutReading } from "../receiver/options.js";
 import { InputRecording, type Recording } from "../receiver/recording.js";
 import { stepperOf } from "../receiver/stepper.js";
+import { changedSettings } from "./changed-settings.js";
 import { type CheckedEpoch, compare } from "./checked-epoch.js";
 import { factsOf } from "./facts.js";
 import { type Fault, Injector } from "./fault.js";
-import { Summariser, type Summary } from "./summary.js";
-import { readTruth, type Truth } from "./truth.js";
+import { FaultWatches } from "./fault-watch.js";
+import { claimOf, compareHeader, type GivenPositions, headerPosition, isFile, truthOf } from "./given-positions.js";
+import { Summariser } from "./summariser.js";
+import type { Summary } from "./summary.js";
 import { watched } from "./watchdog.js";
 
-export interface CheckOptions extends Omit<MonitorOptions, "station">, RecordingOptions {
+export interface CheckOptions
+  extends Omit<MonitorOptions, "station" | "base">,
+    Omit<RecordingOptionsWithBase, "claimed"> {
   /** `ecefM: "header"` takes the antenna's position from the observation file. */
   readonly station?: Omit<StationOptions, "ecefM"> & { readonly ecefM: Vector3 | "header" };
-  /** A fixed position, the header's, a CSV file, or a function of time. */
-  readonly truth?: Vector3 | "header" | InputFile | Truth;
-  /** Faults to add to the ranges, as objects or as text such as `"G05:step:20@5m+2m"`. */
+  /** A fixed position, the header's, a file with a trajectory, or a function of time. */
+  readonly truth?: GivenPositions;
+  /** A position to check: `"own"` for the one that the receiver computed, or anything that `truth` takes. */
+  readonly claimed?: "own" | GivenPositions;
+  /** Faults to add to the measurements, as objects or as text such as `"G05:step:20@5m+2m"`. */
   readonly inject?: readonly (Fault | string)[];
-  /** Ignored. @internal */
-  readonly brief?: boolean;
 }
 
 export type { CheckedEpoch };
@@ -41,64 +44,9 @@ export interface Check extends AsyncIterable<CheckedEpoch> {
   inject(fault: Fault | string): () => void;
 }
 
-function headerPosition(recording: Recording, option: string): Vector3 {
-  const { name, headerEcefM } = recording;
-  if (headerEcefM) return headerEcefM;
-  const movedAt = factsOf(recording)?.movedAt;
-  if (movedAt)
-    throw badFile(
-      movedAt,
-      `the station's position moves, as a rover's does, so it cannot be the ${option}; give X,Y,Z instead`,
-    );
-  throw badFile(name, `has no header position to use as the ${option}; give X,Y,Z instead`);
-}
-
-function isFile(truth: CheckOptions["truth"]): truth is InputFile {
-  return typeof truth === "object" && truth !== null && "data" in truth;
-}
-
-async function truthOf(
-  given: CheckOptions["truth"],
-  recording: Recording,
-  warnings: Warnings,
-): Promise<Truth | undefined> {
-  if (given === undefined || typeof given === "function") return given;
-  if (isFile(given)) return readTruth(given, warnings);
-  const ecefM = given === "header" ? headerPosition(recording, "truth") : given;
-  if (!Array.isArray(ecefM) || ecefM.length !== 3 || !isNearEarth(ecefM as Vector3)) {
-    throw new IntegrityError(
-      "invalid-option",
-      `truth must be [x, y, z] in metres from the Earth's centre, "header", a file as { name, data }, or a function, not ${quote(given)}`,
-    );
-  }
-  return () => ecefM;
-}
-
-/** A header's position is no more than a claim. Beyond this from the first checked fix, it is named as wrong. */
-const DOUBTFUL_HEADER_M = 100;
-
-function compareHeader(
-  position: StatedPosition | undefined,
-  { ecefM, hplM, vplM }: UsableResult,
-  warnings: Warnings,
-): void {
-  const offM = position ? norm(displace(ecefM, position.ecefM, -1)) : 0;
-  if (position && offM > DOUBTFUL_HEADER_M + hplM + vplM)
-    warnings.add(
-      position.place,
-      `the ranges put the antenna ${Math.round(offM)} m from this position; give X,Y,Z instead`,
-    );
-}
-
-export async function checkRecording(recording: Recording, options: CheckOptions): Promise<Check> {
-  const { onWarning, station, truth: givenTruth, inject = [], brief: _brief, ...rest } = withoutReading(options);
-  const inputs = recording instanceof InputRecording ? recording : undefined;
-  const usesHeader = givenTruth === "header" || station?.ecefM === "header";
-  if (usesHeader) await inputs?.awaitPosition();
-  const injector = new Injector(inject);
-  const warnings = new Warnings(onWarning);
-  const truth = await truthOf(givenTruth, recording, warnings);
-  const monitorOptions: MonitorOptions = {
+function monitorOptionsOf(recording: Recording, options: CheckOptions, warnings: Warnings): MonitorOptions {
+  const { station, truth: _truth, inject: _inject, ...rest } = withoutReading(options);
+  return {
     ...rest,
     noise: rest.noise ?? "auto",
     onWarning: (message) => warnings.add("input", message),
@@ -107,14 +55,29 @@ export async function checkRecording(recording: Recording, options: CheckOptions
       ecefM: station.ecefM === "header" ? headerPosition(recording, "station") : station.ecefM,
     },
   };
+}
+
+export async function checkRecording(recording: Recording, options: CheckOptions): Promise<Check> {
+  const { station, truth: givenTruth, claimed, inject = [] } = options;
+  const inputs = recording instanceof InputRecording ? recording : undefined;
+  const usesHeader = [givenTruth, claimed, station?.ecefM].includes("header");
+  if (usesHeader) await inputs?.awaitPosition();
+  const injector = new Injector(inject, options.base !== undefined);
+  const faults = new FaultWatches(injector);
+  const warnings = new Warnings(options.onWarning);
+  const truth = givenTruth === undefined ? undefined : await truthOf(givenTruth, recording, warnings);
+  const claim = claimed === undefined || claimed === "own" ? undefined : await claimOf(claimed, recording, warnings);
+  const monitorOptions = monitorOptionsOf(recording, options, warnings);
   const monitor = await createMonitor(monitorOptions);
   if (monitor.fallbackReason) warnings.add("engine", `using the TypeScript twin, because ${monitor.fallbackReason}`);
   const summariser = new Summariser({
     name: recording.name,
     engine: monitor.engine,
     settings: settingsOf(monitorOptions),
-    injector,
+    changedSettings: changedSettings(options),
+    faults,
     hasTruth: truth !== undefined,
+    claim: claimed === "own" ? claimed : claim && "given",
     isLive: Boolean(inputs?.live.length),
   });
   const step = stepperOf(monitor);
@@ -122,44 +85,67 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   const idle = inputs?.live.length ? stepperOf(await createMonitor({ ...monitorOptions, engine: "ts" })) : undefined;
   const epochs = idle && inputs ? watched(recording.epochs, (withinMs) => inputs.silence(withinMs)) : recording.epochs;
   let sawPhase = false;
+  let stopped: string | undefined;
+  /** How far the receiver's time tags ran ahead of GPS time at the last fix. */
+  let clockS = 0;
   const hasPhase = (): boolean => factsOf(recording)?.hasPhase ?? sawPhase;
+
+  function checked(epoch: TimedEpoch): CheckedEpoch {
+    const result = step(injector.apply(claim ? { ...epoch, claimedEcefM: claim(epoch.time, clockS) } : epoch));
+    if (result.clockBiasM !== null) clockS = result.clockBiasM / LIGHT_MPS;
+    return result;
+  }
+
+  function warnAtEnd(): void {
+    const movedAt = usesHeader && factsOf(recording)?.movedAt;
+    if (movedAt) warnings.add(movedAt, "the station's position changes; the first was used throughout");
+    if (options.carrier && !hasPhase())
+      warnings.add("carrier", "the input has no carrier phase, so only code was used");
+    for (const warning of summariser.closingWarnings()) warnings.add(...warning);
+  }
+
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<CheckedEpoch> {
       const facts = factsOf(recording);
       const isStream = idle !== undefined || facts?.isStream;
       let headerInDoubt = usesHeader;
-      for await (const epoch of epochs) {
-        const { time } = epoch;
-        let result: CheckedEpoch;
-        if ("reason" in epoch)
-          result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
-        else result = isStream ? withWaiting(step(injector.apply(epoch)), epoch) : step(injector.apply(epoch));
-        if (!facts && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
-        if (truth) Object.assign(result, compare(result, truth(time)));
-        if (headerInDoubt && result.hplM !== null) {
-          compareHeader(factsOf(recording)?.position, result, warnings);
-          headerInDoubt = false;
+      try {
+        for await (const epoch of epochs) {
+          const { time } = epoch;
+          let result: CheckedEpoch;
+          if ("reason" in epoch)
+            result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
+          else result = isStream ? withWaiting(checked(epoch), epoch) : checked(epoch);
+          if (!facts && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
+          if (truth) Object.assign(result, compare(result, truth(time)));
+          if (faults.count > 0) Object.assign(result, { injected: faults.add(result, time) });
+          if (headerInDoubt && result.hplM !== null) {
+            compareHeader(recording, result, warnings);
+            headerInDoubt = false;
+          }
+          summariser.add(result, time);
+          yield result;
         }
-        summariser.add(result, time);
-        yield result;
+      } catch (error) {
+        stopped = messageOf(error);
+        throw error;
       }
-      const movedAt = usesHeader && factsOf(recording)?.movedAt;
-      if (movedAt) warnings.add(movedAt, "the station's position changes; the first was used throughout");
-      if (options.carrier && !hasPhase())
-        warnings.add("carrier", "the input has no carrier phase, so only code was used");
-      for (const warning of summariser.closingWarnings()) warnings.add(...warning);
+      warnAtEnd();
     },
     inject: (fault) => injector.add(fault),
     summary(): Summary {
       const notes = recording.notes();
-      return summariser.summary({ ...notes, warnings: [...notes.warnings, ...warnings.list()] }, hasPhase());
+      const all = [...notes.warnings, ...warnings.list()];
+      return summariser.summary({ ...notes, warnings: all, ...(stopped && { stopped }) }, hasPhase());
     },
   };
 }
 
 /** Checks observation and navigation files, receivers' logs and streams, or tables. They are read as the result is iterated. */
 export async function checkFiles(files: readonly InputFile[], options: CheckOptions = {}): Promise<Check> {
-  const { truth } = options;
-  const held = isFile(truth) ? { name: truth.name, data: bytesOf(truth) } : truth;
-  return checkRecording(await InputRecording.open(files, options), { ...options, truth: held });
+  // A stream that fails while the recording is being opened must already have a listener.
+  const held = <Given>(given: Given): Given | InputFile =>
+    isFile(given) ? { name: given.name, data: bytesOf(given) } : given;
+  const positions = { truth: held(options.truth), claimed: held(options.claimed) };
+  return checkRecording(await InputRecording.open(files, options), { ...options, ...positions });
 }

@@ -1,4 +1,4 @@
-import { displace, siteAt, toLocal, type Vector3 } from "../gnss/frames.js";
+import { displace, norm, siteAt, toLocal, type Vector3 } from "../gnss/frames.js";
 import type { EpochResult } from "../monitor/result.js";
 
 /** The position's error. These fields are present only when a truth is given, and null where there is none to compare. */
@@ -13,12 +13,35 @@ export interface TruthFields {
   readonly misleading?: boolean | null;
 }
 
-export type CheckedEpoch = EpochResult & TruthFields;
+export interface RunFields {
+  /**
+   * Only in a run with injected faults: the satellites, as `G05` or `base:G05`, on which one acts in this epoch, or
+   * which are still left out because of one.
+   */
+  readonly injected?: readonly string[];
+}
+
+export type CheckedEpoch = EpochResult & TruthFields & RunFields;
+
+/** A fault that could not be removed, or a claimed position that the data contradict. */
+export function isAlert({ status, claimed }: Pick<EpochResult, "status" | "claimed">): boolean {
+  return status === "alert" || claimed?.verdict === "contradicted";
+}
+
+/** How far the claimed position lies from ours. */
+export function claimDistanceM({ claimed, ecefM }: EpochResult): number | undefined {
+  return claimed && ecefM ? norm(displace(claimed.ecefM, ecefM, -1)) : undefined;
+}
+
+/** East, north and up, at the first position. */
+export function offsetEnuM(fromEcefM: Vector3, toEcefM: Vector3): Vector3 {
+  return toLocal(siteAt(fromEcefM), displace(toEcefM, fromEcefM, -1));
+}
 
 export function compare(result: EpochResult, trueEcefM: Vector3 | undefined): TruthFields {
   if (!trueEcefM || !result.ecefM)
     return { truthEcefM: trueEcefM ?? null, horizontalErrorM: null, verticalErrorM: null, misleading: null };
-  const [east, north, verticalErrorM] = toLocal(siteAt(trueEcefM), displace(result.ecefM, trueEcefM, -1));
+  const [east, north, verticalErrorM] = offsetEnuM(trueEcefM, result.ecefM);
   const horizontalErrorM = Math.sqrt(east * east + north * north);
   const misleading = result.hplM !== null && (horizontalErrorM > result.hplM || Math.abs(verticalErrorM) > result.vplM);
   return { truthEcefM: trueEcefM, horizontalErrorM, verticalErrorM, misleading };

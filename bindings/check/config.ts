@@ -17,6 +17,8 @@ export async function readConfig(input: InputFile): Promise<CheckOptions> {
     systems: v.custom(isSystemList, `letters from ${SUPPORTED_SYSTEMS}`),
     date: v.custom((date) => noonOf(date) !== undefined, "a day as YYYY-MM-DD"),
     doppler: flag(),
+    asLive: flag(),
+    claimed: v.literal("own", '"own"; a file of claimed positions is given beside the configuration'),
     corrections: v.unknown(),
     engine: oneOf(ENGINE_NAMES),
     ...modelEntries("header"),

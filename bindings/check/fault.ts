@@ -8,18 +8,36 @@ import { addSeconds, DAY_S, type GpsTime, parseTime, secondsBetween, TAG_SLACK_S
 import { between, oneOf, record, validate } from "../schema.js";
 import { Random } from "../stats/random.js";
 
-const KINDS = ["step", "ramp", "noise", "clock-step", "clock-ramp", "slip"] as const;
+const KINDS = [
+  "step",
+  "ramp",
+  "noise",
+  "clock-step",
+  "clock-ramp",
+  "carrier-step",
+  "carrier-ramp",
+  "ionosphere-step",
+  "ionosphere-ramp",
+  "rate-step",
+  "slip",
+] as const;
 
 /**
  * A fault on one satellite. `step`, `ramp` and `noise` move its ranges and leave its rate and carrier alone, which makes
- * a ramp as hard to see as it can be. `clock-step` and `clock-ramp` move all three. `slip` moves the carrier, unflagged.
+ * a ramp as hard to see as it can be. `clock-` kinds move all three, `carrier-` kinds the carriers alone, and `rate-step`
+ * the rate alone. `ionosphere-` kinds delay the ranges and advance the carriers, each by its frequency. `slip` adds
+ * cycles, whole or not, to the carrier. No fault sets a loss-of-lock flag.
  */
 export interface Fault {
   /** Such as `"G05"`. */
   readonly satellite: string;
-  /** How the error behaves, and what it moves. */
+  /** Whose measurements it acts on. Default `"rover"`. */
+  readonly receiver?: "rover" | "base";
   readonly kind: (typeof KINDS)[number];
-  /** Metres for a step, metres a second for a ramp, a standard deviation in metres for noise, and cycles for a slip. */
+  /**
+   * Metres for a step, metres a second for a ramp or a `rate-step`, a standard deviation in metres for noise, and cycles
+   * for a slip. An ionospheric delay is that on GPS L1.
+   */
   readonly size: number;
   /** For a slip only: cycles on the second frequency. Default 0. */
   readonly size2?: number;
@@ -29,7 +47,8 @@ export interface Fault {
   readonly spanS?: number;
 }
 
-const SPEC = /^([^:]+):([\w-]+):([+-]?[\d.]+(?:e[+-]?\d+)?)(?:m|m\/s|\/([+-]?[\d.]+))?(?:@([^+]+))?(?:\+(.+))?$/;
+const SPEC =
+  /^(?:(base|rover):)?([^:]+):([\w-]+):([+-]?[\d.]+(?:e[+-]?\d+)?)(?:m|m\/s|\/([+-]?[\d.]+))?(?:@([^+]+))?(?:\+(.+))?$/i;
 const CLOCK_TIME = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/;
 const DURATION = /^(\d+(?:\.\d+)?)(s|m|min|h)?$/;
 
@@ -38,18 +57,19 @@ function durationS(text: string): number | undefined {
   return match ? Number(match[1]) * (match[2] === "h" ? 3600 : match[2]?.[0] === "m" ? 60 : 1) : undefined;
 }
 
-/** Reads `SATELLITE:KIND:SIZE[@START][+SPAN]`, such as `G05:step:20@12:30:00+10m` or `G05:slip:9/7@600`. */
+/** Reads `[base:]SATELLITE:KIND:SIZE[@START][+SPAN]`, such as `G05:step:20@12:30:00+10m` or `base:G05:slip:9/7@600`. */
 export function parseFault(spec: string): Fault {
   const match = SPEC.exec(spec.trim());
-  const [, satellite, kind, size, size2, start, span] = match ?? [];
+  const [, receiver, satellite, kind, size, size2, start, span] = match ?? [];
   if (!match || (span && durationS(span) === undefined)) {
     throw new IntegrityError(
       "invalid-option",
-      `a fault is written SATELLITE:KIND:SIZE[@START][+SPAN], such as G05:step:20@600+5m, not ${quote(spec)}`,
+      `a fault is written SATELLITE:KIND:SIZE[@START][+SPAN], such as G05:step:20@600+5m, with base: in front for the base, not ${quote(spec)}`,
     );
   }
   return checkFault({
     satellite,
+    ...(receiver && { receiver: receiver.toLowerCase() as Fault["receiver"] }),
     kind: kind as Fault["kind"],
     size: Number(size),
     ...(size2 && { size2: Number(size2) }),
@@ -68,6 +88,7 @@ function checkFault(fault: Fault): Fault {
   );
   const entries = {
     satellite: v.string("an id such as G05"),
+    receiver: oneOf(["rover", "base"]),
     kind: oneOf(KINDS),
     size: between(fault?.kind === "noise" ? 0 : -1e7, 1e7),
     size2: fault?.kind === "slip" ? between(-1e7, 1e7) : v.never("left out, except for a slip"),
@@ -87,26 +108,48 @@ function startOf({ start = 0 }: Fault, first: GpsTime): GpsTime {
   return addSeconds(first, aheadS < -60 ? aheadS + DAY_S : aheadS);
 }
 
-function moved(valueM: number | undefined, byM: number): number | undefined {
-  return valueM === undefined ? undefined : valueM + byM;
+/** The satellite, as `G05` or `base:G05`. */
+export function targetOf({ receiver, satellite }: Fault): string {
+  return receiver === "base" ? `base:${satellite}` : satellite;
 }
 
-function withFault(m: Measurement, { kind, size, size2 = 0 }: Fault, errorM: number): Measurement {
-  if (kind === "slip") {
-    return {
-      ...m,
-      carrierM: moved(m.carrierM, (size * LIGHT_MPS) / (m.frequencyHz ?? L1_HZ)),
-      carrier2M: moved(m.carrier2M, (size2 * LIGHT_MPS) / (m.frequency2Hz ?? L1_HZ)),
-    };
+/** What a fault adds to the two ranges, the two carriers and the rate. */
+function errorsOf({ kind, size, size2 = 0 }: Fault, errorM: number, m: Measurement): readonly number[] {
+  const [firstHz, secondHz] = [m.frequencyHz ?? L1_HZ, m.frequency2Hz ?? L1_HZ];
+  // A step falls between two epochs, so no rate ever shows it.
+  const rateMps = kind.endsWith("ramp") ? size : 0;
+  switch (kind) {
+    case "slip":
+      return [0, 0, (size * LIGHT_MPS) / firstHz, (size2 * LIGHT_MPS) / secondHz, 0];
+    case "rate-step":
+      return [0, 0, 0, 0, size];
+    case "carrier-step":
+    case "carrier-ramp":
+      return [0, 0, errorM, errorM, 0];
+    case "clock-step":
+    case "clock-ramp":
+      return [errorM, errorM, errorM, errorM, rateMps];
+    case "ionosphere-step":
+    case "ionosphere-ramp": {
+      const [first, second] = [(L1_HZ / firstHz) ** 2, (L1_HZ / secondHz) ** 2];
+      return [first * errorM, second * errorM, -first * errorM, -second * errorM, -first * rateMps];
+    }
+    default:
+      return [errorM, errorM, 0, 0, 0];
   }
-  const ranges = { ...m, pseudorangeM: m.pseudorangeM + errorM, pseudorange2M: moved(m.pseudorange2M, errorM) };
-  if (kind !== "clock-step" && kind !== "clock-ramp") return ranges;
+}
+
+function withFault<M extends Measurement>(m: M, fault: Fault, errorM: number): M {
+  const [range, range2, carrier, carrier2, rate] = errorsOf(fault, errorM, m);
+  const moved = (value: number | undefined, by: number): number | undefined =>
+    value === undefined ? undefined : value + by;
   return {
-    ...ranges,
-    carrierM: moved(m.carrierM, errorM),
-    carrier2M: moved(m.carrier2M, errorM),
-    // A step falls between two epochs, so no rate ever shows it.
-    rangeRateMps: moved(m.rangeRateMps, kind === "clock-ramp" ? size : 0),
+    ...m,
+    pseudorangeM: m.pseudorangeM + range,
+    pseudorange2M: moved(m.pseudorange2M, range2),
+    carrierM: moved(m.carrierM, carrier),
+    carrier2M: moved(m.carrier2M, carrier2),
+    rangeRateMps: moved(m.rangeRateMps, rate),
   };
 }
 
@@ -119,13 +162,16 @@ export interface Injection {
   start?: GpsTime;
   /** Whether it was called off. */
   ended?: boolean;
+  last?: { readonly elapsedS: number; readonly errorM: number };
 }
 
 export class Injector {
   readonly injections: Injection[] = [];
   private readonly random = new Random(1);
+  private readonly hasBase: boolean;
 
-  constructor(faults: readonly (Fault | string)[]) {
+  constructor(faults: readonly (Fault | string)[], hasBase = true) {
+    this.hasBase = hasBase;
     for (const fault of faults) this.add(fault);
   }
 
@@ -135,27 +181,57 @@ export class Injector {
       fault: typeof fault === "string" ? parseFault(fault) : checkFault(fault),
       active: false,
     };
+    if (injection.fault.receiver === "base" && !this.hasBase)
+      throw new IntegrityError(
+        "invalid-option",
+        `the fault on ${targetOf(injection.fault)} needs a base, and there is none`,
+      );
     this.injections.push(injection);
     return () => {
       injection.ended = true;
     };
   }
 
+  /** The epoch itself is never changed. */
   apply(epoch: TimedEpoch): TimedEpoch {
-    let { satellites } = epoch;
+    let result = epoch;
     for (const injection of this.injections) {
-      const { satellite, kind, size, spanS = Number.POSITIVE_INFINITY } = injection.fault;
       injection.start ??= startOf(injection.fault, epoch.time);
-      const elapsedS = secondsBetween(injection.start, epoch.time);
-      injection.active =
-        !injection.ended &&
-        elapsedS + TAG_SLACK_S >= 0 &&
-        elapsedS + TAG_SLACK_S < spanS &&
-        satellites.some(({ id }) => id === satellite);
-      if (!injection.active) continue;
-      const errorM = size * (kind === "noise" ? this.random.normal() : kind.endsWith("ramp") ? elapsedS : 1);
-      satellites = satellites.map((m) => (m.id === satellite ? withFault(m, injection.fault, errorM) : m));
+      const { start, fault } = injection;
+      const { base } = result;
+      if (fault.receiver !== "base") {
+        const satellites = this.faulted(injection, secondsBetween(start, epoch.time), result.satellites);
+        if (satellites) result = { ...result, satellites };
+      } else if (base) {
+        const time = typeof base.time === "string" ? (parseTime(base.time) ?? epoch.time) : base.time;
+        // A fault with no start must already be in a base epoch that is older than the rover's first.
+        const elapsedS = Math.max(secondsBetween(start, time), fault.start ? Number.NEGATIVE_INFINITY : 0);
+        const satellites = this.faulted(injection, elapsedS, base.satellites);
+        if (satellites) result = { ...result, base: { ...base, satellites } };
+      } else injection.active = false;
     }
-    return satellites === epoch.satellites ? epoch : { ...epoch, satellites };
+    return result;
+  }
+
+  /** Undefined if the fault does not act on these measurements. */
+  private faulted<M extends Measurement>(
+    injection: Injection,
+    elapsedS: number,
+    satellites: readonly M[],
+  ): M[] | undefined {
+    const { satellite, kind, size, spanS = Number.POSITIVE_INFINITY } = injection.fault;
+    injection.active =
+      !injection.ended &&
+      elapsedS + TAG_SLACK_S >= 0 &&
+      elapsedS + TAG_SLACK_S < spanS &&
+      satellites.some(({ id }) => id === satellite);
+    if (!injection.active) return undefined;
+    // A slow base's epoch comes with several of the rover's, and must have the same noise each time.
+    if (injection.last?.elapsedS !== elapsedS) {
+      const factor = kind === "noise" ? this.random.normal() : kind.endsWith("ramp") ? elapsedS : 1;
+      injection.last = { elapsedS, errorM: size * factor };
+    }
+    const { errorM } = injection.last;
+    return satellites.map((m) => (m.id === satellite ? withFault(m, injection.fault, errorM) : m));
   }
 }

@@ -1,21 +1,24 @@
 import type { CheckedEpoch } from "../check/check.js";
 import type { Summary } from "../check/summary.js";
 import { DEGREE } from "../gnss/frames.js";
+import { type Audience, limitationText, tooTightText } from "./advice.js";
 import { timeAxis } from "./axes.js";
 import { figureHtml } from "./chart.js";
 import { documentHtml, type Script } from "./document.js";
+import { eventsOf } from "./events-table.js";
 import { keyFigures, tilesHtml } from "./key-figures.js";
 import { groundTrack } from "./plots/ground-track.js";
 import { skyPlot } from "./plots/sky-plot.js";
 import { stanfordPlot } from "./plots/stanford.js";
 import { timePlotHtml, timePlots } from "./plots/time-plots.js";
-import { eventsOf, factsOf, TOO_TIGHT, verdictOf } from "./summary.js";
+import { factsOf, settingsText } from "./summary.js";
 import { tableHtml } from "./table.js";
 import { count, escapeHtml } from "./text.js";
 import { secondsOf } from "./trace/encoder.js";
 import { pack } from "./trace/packing.js";
 import { Trace } from "./trace/trace.js";
 import { type PlotData, viewOf, wholeSpan } from "./trace/view.js";
+import { verdictOf } from "./verdict.js";
 
 /** viewer/main.ts with uPlot. The bundler puts it here; see scripts/embed.js. */
 declare const EMBEDDED_VIEWER: string;
@@ -71,27 +74,31 @@ function eventsHtml(summary: Summary): string {
 }
 
 /** What the reader should not have to scroll to the end for. */
-function notesHtml({ statuses, reasons, warnings }: Summary): string {
+function notesHtml(summary: Summary, audience: Audience): string {
+  const { statuses, reasons, warnings } = summary;
+  const [limitation, settings] = [limitationText(summary, audience), settingsText(summary)];
   const [commonest] = Object.entries(reasons).sort((a, b) => b[1] - a[1]);
   const notes = [
     commonest && statuses.ok + statuses.excluded === 0 ? `Mostly: ${commonest[0]}.` : "",
+    limitation ? `The bound is limited by ${limitation}.` : "",
+    settings && `Settings that differ from the defaults: ${settings}.`,
     ...warnings.slice(0, WARNINGS_ON_TOP).map(({ message }) => `Warning: ${message}.`),
     warnings.length > WARNINGS_ON_TOP ? `All ${count(warnings.length)} warnings are at the end.` : "",
   ];
   return notes.map((note) => note && `<p class="note">${escapeHtml(note)}</p>`).join("");
 }
 
-export function checkBody(trace: Trace, summary: Summary): string {
+export function checkBody(trace: Trace, summary: Summary, audience: Audience = "command"): string {
   const { level, text } = verdictOf(summary);
   const warnings = summary.warnings.map((warning) => [count(warning.count, "time"), warning.message]);
   return [
     `<p class="verdict ${level}"><b>${BADGES[level]}</b> ${escapeHtml(text)}</p>`,
-    summary.noiseLooksTooTight ? `<p>${escapeHtml(TOO_TIGHT)}</p>` : "",
+    summary.noiseLooksTooTight ? `<p>${escapeHtml(tooTightText(audience))}</p>` : "",
     tilesHtml(keyFigures(summary)),
-    notesHtml(summary),
+    notesHtml(summary, audience),
     summary.eventCount > 0 ? eventsHtml(summary) : "",
     plotsOf(trace, summary),
-    tableHtml({ ...factsOf(summary), title: "The run in full" }),
+    tableHtml({ ...factsOf(summary, audience), title: "The run in full" }),
     warnings.length > 0 ? tableHtml({ title: "Warnings", rows: warnings }) : "",
   ].join("\n");
 }

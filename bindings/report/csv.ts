@@ -1,8 +1,8 @@
-import type { CheckedEpoch } from "../check/check.js";
+import { type CheckedEpoch, claimDistanceM } from "../check/checked-epoch.js";
 import { csvText, roundedUp } from "./text.js";
 
 const COLUMNS =
-  "time,status,latitudeDeg,longitudeDeg,heightM,xM,yM,zM,hplM,vplM,limitsMet,satellitesUsed,excluded,horizontalErrorM,verticalErrorM,misleading,reason,noise,hdop,vdop,pdop";
+  "time,status,latitudeDeg,longitudeDeg,heightM,xM,yM,zM,hplM,vplM,limitsMet,satellitesUsed,excluded,horizontalErrorM,verticalErrorM,misleading,reason,noise,hdop,vdop,pdop,solution,baseAgeS,claimedVerdict,claimedHplM,claimedVplM,claimedDistanceM,limitedBy,dropped,injected";
 
 /** The heading for {@link csvRow}, with its line end. */
 export function csvHeader(): string {
@@ -13,11 +13,20 @@ function fixed(value: number | null | undefined, decimals: number): string {
   return value === null || value === undefined ? "" : value.toFixed(decimals);
 }
 
+function listed(ids: readonly string[] | undefined): string {
+  return ids?.length ? csvText(ids.join(" ")) : "";
+}
+
 /** One epoch, with its line end. A value that is null or absent is an empty cell. */
 export function csvRow(epoch: CheckedEpoch): string {
-  const { ecefM } = epoch;
+  const { ecefM, claimed, injected } = epoch;
   let used = 0;
-  for (let i = 0; i < epoch.satellites.length; i++) if (epoch.satellites[i].state === "used") used++;
+  const lost: string[] = [];
+  for (let i = 0; i < epoch.satellites.length; i++) {
+    const { id, state, dropped } = epoch.satellites[i];
+    if (state === "used") used++;
+    if (dropped) lost.push(...dropped.map((observable) => `${id}:${observable}`));
+  }
   const cells = [
     epoch.time,
     epoch.status,
@@ -31,7 +40,7 @@ export function csvRow(epoch: CheckedEpoch): string {
     fixed(roundedUp(epoch.vplM), 3),
     epoch.limitsMet ?? "",
     used,
-    epoch.excluded.length > 0 ? csvText(epoch.excluded.join(" ")) : "",
+    listed(epoch.excluded),
     fixed(epoch.horizontalErrorM, 3),
     fixed(epoch.verticalErrorM, 3),
     epoch.misleading ?? "",
@@ -40,6 +49,15 @@ export function csvRow(epoch: CheckedEpoch): string {
     fixed(epoch.hdop, 2),
     fixed(epoch.vdop, 2),
     fixed(epoch.pdop, 2),
+    epoch.solution,
+    fixed(epoch.baseAgeS, 3),
+    claimed?.verdict ?? "",
+    fixed(claimed && roundedUp(claimed.hplM), 3),
+    fixed(claimed && roundedUp(claimed.vplM), 3),
+    fixed(claimDistanceM(epoch), 3),
+    epoch.limitedBy ?? "",
+    listed(lost),
+    listed(injected),
   ];
   return `${cells.join(",")}\n`;
 }

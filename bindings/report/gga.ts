@@ -31,9 +31,23 @@ export interface GgaDetails {
   readonly quality?: number;
   /** The geoid above the ellipsoid. Default 0, which makes the altitude ellipsoidal. */
   readonly separationM?: number;
-  /** Given for a differential fix, whose heights are written to the millimetre. */
-  readonly base?: { readonly ageS: number | null; readonly id: string };
+  /** Given for a differential fix. */
+  readonly baseAgeS?: number | null;
 }
+
+/**
+ * Decimals of the altitude, the separation and the age, finest first. A differential fix takes the first that keeps the
+ * sentence within NMEA's length.
+ */
+const DECIMALS = [
+  [3, 2, 1],
+  [3, 2, 0],
+  [2, 2, 0],
+  [2, 1, 0],
+  [1, 1, 0],
+];
+const SINGLE_DECIMALS = DECIMALS.slice(-2);
+const LONGEST_SENTENCE = 82;
 
 /** The altitude and the separation always add up to the height above the ellipsoid. */
 export function ggaSentence(
@@ -41,12 +55,22 @@ export function ggaSentence(
   fix: Pick<UsableResult, "latitudeDeg" | "longitudeDeg" | "heightM" | "hdop">,
   satellites: number,
   talker = "GN",
-  { quality = 1, separationM = 0, base }: GgaDetails = {},
+  { quality = 1, separationM = 0, baseAgeS = null }: GgaDetails = {},
 ): string {
-  const separation = separationM.toFixed(base ? 3 : 1);
-  const altitude = (fix.heightM - Number(separation)).toFixed(base ? 3 : 2);
-  const geometry = [String(satellites).padStart(2, "0"), fix.hdop?.toFixed(1) ?? ""];
-  const link = [typeof base?.ageS === "number" ? Math.abs(base.ageS).toFixed(1) : "", base?.id ?? ""];
-  const heights = [altitude, "M", separation, "M"];
-  return sentence(`${talker}GGA`, clockOf(utc), ...placeOf(fix), quality, ...geometry, ...heights, ...link);
+  const start = [
+    clockOf(utc),
+    ...placeOf(fix),
+    quality,
+    String(satellites).padStart(2, "0"),
+    fix.hdop?.toFixed(1) ?? "",
+  ];
+  let text = "";
+  for (const decimals of baseAgeS === null ? SINGLE_DECIMALS : DECIMALS) {
+    const separation = separationM.toFixed(decimals[1]);
+    const altitude = (fix.heightM - Number(separation)).toFixed(decimals[0]);
+    const age = baseAgeS === null ? "" : Math.abs(baseAgeS).toFixed(decimals[2]);
+    text = sentence(`${talker}GGA`, ...start, altitude, "M", separation, "M", age, "");
+    if (text.length <= LONGEST_SENTENCE) break;
+  }
+  return text;
 }

@@ -8,9 +8,11 @@ const COLOURS = { ok: "009e73", excluded: "e69f00", alert: "c02a1d", unavailable
 /** Google Earth tints this white dot. Its default, a yellow pin, would spoil the colours. */
 const DOT = "https://maps.google.com/mapfiles/kml/shapes/shaded_dot.png";
 
+const UNNAMED = { name: "gnss-integrity" };
+
 /** The parts of a document, which are valid together after any number of epochs. */
 export interface MapWriter {
-  head(summary: Pick<Summary, "name">): string;
+  head(summary?: Pick<Summary, "name">): string;
   epoch(epoch: CheckedEpoch): string;
   tail(): string;
 }
@@ -20,6 +22,7 @@ function fixed<Absent>(value: number | Absent, decimals: number): number | Absen
 }
 
 function propertiesOf(epoch: CheckedEpoch): Record<string, string | number | boolean | null | undefined> {
+  const { claimed } = epoch;
   const time = parseTime(epoch.time);
   return {
     time: epoch.time,
@@ -35,6 +38,13 @@ function propertiesOf(epoch: CheckedEpoch): Record<string, string | number | boo
     verticalErrorM: fixed(epoch.verticalErrorM, 3),
     misleading: epoch.misleading,
     reason: epoch.reason,
+    solution: epoch.solution,
+    baseAgeS: fixed(epoch.baseAgeS, 3),
+    claimedVerdict: claimed?.verdict,
+    claimedHplM: claimed && roundedUp(claimed.hplM),
+    claimedVplM: claimed && roundedUp(claimed.vplM),
+    limitedBy: epoch.limitedBy,
+    injected: epoch.injected?.join(" "),
   };
 }
 
@@ -44,10 +54,11 @@ function coordinatesOf({ longitudeDeg, latitudeDeg, heightM }: CheckedEpoch): nu
   return [fixed<never>(longitudeDeg, 9), fixed<never>(latitudeDeg, 9), fixed<never>(heightM, 3)];
 }
 
+/** Write `head`, then each epoch, then `tail`. */
 export function geoJsonWriter(): MapWriter {
   let features = 0;
   return {
-    head: ({ name }) => `{"type":"FeatureCollection","name":${printableJson(name)},"features":[\n`,
+    head: ({ name } = UNNAMED) => `{"type":"FeatureCollection","name":${printableJson(name)},"features":[\n`,
     epoch(epoch) {
       const coordinates = coordinatesOf(epoch);
       const feature = {
@@ -76,7 +87,7 @@ function kmlStyle([status, rgb]: [string, string]): string {
 
 export function kmlWriter(): MapWriter {
   return {
-    head: ({ name }) =>
+    head: ({ name } = UNNAMED) =>
       `<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>${xml(name)}</name>\n${Object.entries(COLOURS).map(kmlStyle).join("")}`,
     epoch(epoch) {
       const { utc, ...properties } = propertiesOf(epoch);
@@ -85,9 +96,11 @@ export function kmlWriter(): MapWriter {
       );
       // KML's heights are above the sea, and ours above the ellipsoid, so the points lie on the ground.
       const place = coordinatesOf(epoch)?.slice(0, 2);
+      const mark = properties.injected && `fault injected on ${properties.injected}`;
+      const description = [epoch.reason, mark].filter(Boolean).join("; ");
       return [
         "<Placemark>",
-        epoch.reason ? `<description>${xml(escapeHtml(epoch.reason))}</description>` : "",
+        description && `<description>${xml(escapeHtml(description))}</description>`,
         utc ? `<TimeStamp><when>${utc}</when></TimeStamp>` : "",
         `<styleUrl>#${epoch.status}</styleUrl><ExtendedData>${data.join("")}</ExtendedData>`,
         place ? `<Point><coordinates>${place.map((degrees) => degrees.toFixed(9))}</coordinates></Point>` : "",

@@ -79,7 +79,7 @@ function paperTable({ experiment, published }: PaperResult): Table {
       modified,
       window,
     ]),
-    note: `${conditionsOf(experiment)} Δ is the fault's noise over 5 m. The geometry and the starting state were fitted to the paper's table.`,
+    note: `P is the probability that the original method, on λ, detects the fault. P_M is that of the modified method, on Δλ. ${conditionsOf(experiment)} Δ is the fault's noise over 5 m. The geometry and the starting state were fitted to the paper's table.`,
   };
 }
 

@@ -1,20 +1,24 @@
 // A run's summary in words. The terminal and the HTML report both use it.
-
-import type { IntegrityEvent } from "../check/events.js";
-import type { Fault } from "../check/fault.js";
-import type { FaultOutcome } from "../check/fault-watch.js";
 import type { Spread, Summary } from "../check/summary.js";
+import { surveyOffsetText } from "../check/survey.js";
 import { SYSTEM_LETTERS, systemName } from "../gnss/systems.js";
-import { describeAlarm } from "../monitor/reasons.js";
-import type { SatelliteUse } from "../monitor/result.js";
+import type { Observable, SatelliteUse } from "../monitor/result.js";
+import { type Audience, controlsOf, limitationText, tooTightText } from "./advice.js";
+import { eventsOf } from "./events-table.js";
+import { OBSERVABLE_NAMES, outcomeText } from "./fault-text.js";
 import { type Table, tableText } from "./table.js";
-import { count, figure, percent, printable } from "./text.js";
+import { count, figure, percent, printable, printableJson } from "./text.js";
+import { verdictOf } from "./verdict.js";
+
+export { outcomeText, verdictOf };
+
+export const TOO_TIGHT = tooTightText("command");
 
 const EVENTS_IN_TERMINAL = 20;
-/** The satellites that a verdict names. */
-const MOST_NAMED = 4;
+/** A longer value, such as a whole integrity support message, is only said to have been given. */
+const LONGEST_SETTING = 160;
 
-const DROPPED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
+const UNUSED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
   "below-mask": "below the mask",
   "weak-signal": "weak signal",
   unhealthy: "unhealthy",
@@ -26,109 +30,24 @@ const DROPPED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
   "no-fix": "in epochs with no fix",
 };
 
-export const TOO_TIGHT =
-  "Most epochs alarm or exclude satellites, so the noise model looks too tight for this recording. Let --noise auto choose, or try the next wider one: --noise consumer for a phone or a low-cost receiver, then --noise urban. Also check --motion, any --station position, and a table's units.";
+/** A row with no text is left out. */
+type Row = readonly [label: string, text: string | false | null | undefined];
 
-const RANGES: Readonly<Record<Summary["carrier"], string | undefined>> = {
-  used: "code and carrier phase",
-  available: "code only; the recording lists carrier phase, with which --carrier can find smaller faults",
-  absent: undefined,
-};
-
-export interface Verdict {
-  readonly level: "good" | "caution" | "bad";
-  readonly text: string;
+function spreadText(spread: Spread | null | undefined): string | undefined {
+  if (!spread) return undefined;
+  return `median ${figure(spread.medianM)} m, 95 % ${figure(spread.p95M)} m, worst ${figure(spread.maxM)} m`;
 }
 
-/** The constellation that an exclusion was of, if it was of a whole one. */
-function constellationOf({ kind, satellite, alarm }: IntegrityEvent): string | undefined {
-  return kind === "exclusion" && alarm && alarm.suspect !== satellite ? systemName(alarm.suspect) : undefined;
-}
-
-/** What was excluded, unless the noise model is the likelier culprit. */
-function blameOf({ events, eventCount, noise, noiseLooksTooTight }: Summary): string[] {
-  const [model] = Object.entries(noise.epochs).sort((a, b) => b[1] - a[1])[0] ?? [];
-  if (noiseLooksTooTight)
-    return [`${noise.auto ? "No noise model fits" : `The ${model} noise model does not fit`} this recording.`];
-  const exclusions = events.filter(({ kind }) => kind === "exclusion");
-  const wholes = [...new Set(exclusions.flatMap((event) => constellationOf(event) ?? []))];
-  const singles = [...new Set(exclusions.filter((event) => !constellationOf(event)).map(({ satellite }) => satellite))];
-  const many = singles.length > MOST_NAMED || eventCount > events.length;
-  const named = `${many ? "Several satellites" : singles.join(", ")} ${many || singles.length > 1 ? "were" : "was"}`;
-  const why = many && model === "urban" ? "excluded at times, as reflections make likely" : "found faulty and excluded";
-  return [
-    ...wholes.map((name) => `The whole ${name} constellation was found faulty and excluded.`),
-    singles.length > 0 ? `${named} ${why}.` : "",
-  ];
-}
-
-/** To the centimetre at best: a satellite that alone fixes a state has a residual of next to nothing. */
-function errorText(errorM: number): string {
-  return `${figure(Number(Math.abs(errorM).toFixed(2)))} m`;
-}
-
-/** How wrong the worst satellite was, if there are few enough to name. */
-function sizeOf({ events, eventCount, noiseLooksTooTight }: Summary): string {
-  const exclusions = events.filter((event) => event.kind === "exclusion" && !constellationOf(event));
-  const isFew =
-    new Set(exclusions.map(({ satellite }) => satellite)).size <= MOST_NAMED && eventCount === events.length;
-  const [worst] = exclusions.sort((a, b) => Math.abs(b.errorM ?? 0) - Math.abs(a.errorM ?? 0));
-  if (noiseLooksTooTight || !isFew || !worst?.errorM || !worst.meanErrorM) return "";
-  const [mean, most] = [errorText(Number(worst.meanErrorM.toPrecision(2))), errorText(worst.errorM)];
-  const size =
-    worst.meanErrorM > 0.9 * Math.abs(worst.errorM) ? `about ${mean} off` : `about ${mean} off, and ${most} at most`;
-  return `${worst.satellite}'s range was ${size}.`;
-}
-
-export function verdictOf(summary: Summary): Verdict {
-  const { epochs, statuses, truth, eventCount, lastJump } = summary;
-  const usable = statuses.ok + statuses.excluded;
-  const sentences = [
-    truth?.misleading
-      ? `${count(truth.misleading, "epoch")} called usable had an error above the protection level.`
-      : "",
-    statuses.alert ? `${count(statuses.alert, "epoch")} in alert.` : "",
-    ...blameOf(summary),
-    lastJump ? `All satellites jumped together at ${lastJump.time}, by ${figure(lastJump.distanceM)} m.` : "",
-    eventCount === 0 ? (usable > 0 ? "No fault found." : "Nothing could be checked.") : "",
-    usable === epochs && epochs > 1
-      ? `All ${count(epochs)} epochs are usable.`
-      : `${count(usable)} of ${count(epochs, "epoch")} ${usable === 1 || epochs === 1 ? "is" : "are"} usable.`,
-    sizeOf(summary),
-  ];
-  const level =
-    truth?.misleading || statuses.alert || usable === 0
-      ? "bad"
-      : eventCount > 0 || usable < epochs
-        ? "caution"
-        : "good";
-  return { level, text: sentences.filter(Boolean).join(" ") };
-}
-
-function spreadText({ medianM, p95M, maxM }: Spread): string {
-  return `median ${figure(medianM)} m, 95 % ${figure(p95M)} m, worst ${figure(maxM)} m`;
-}
-
-export function faultText({ kind, size, size2 }: Fault): string {
-  if (kind === "slip") return `a slip of ${size}${size2 === undefined ? "" : `/${size2}`} cycles`;
-  return kind === "noise"
-    ? `extra noise of ${size} m`
-    : `a ${kind.replace("-", " ")} of ${size} ${kind.endsWith("ramp") ? "m/s" : "m"}`;
-}
-
-export function outcomeText({ fault, from, detectedAfterS, excludedAfterS }: FaultOutcome): string {
-  const what = `${faultText(fault)} on ${fault.satellite}`;
-  if (!from) return `${what}: no effect, as it was not in use`;
-  if (detectedAfterS === null)
-    return `${what} from ${from}: ${fault.kind === "slip" ? "no alarm, as a slip is no fault" : "not detected"}`;
-  const exclusion = excludedAfterS === null ? "not excluded" : `excluded after ${figure(excludedAfterS)} s`;
-  return `${what} from ${from}: detected after ${figure(detectedAfterS)} s, ${exclusion}`;
+function countsText(counts: Readonly<Record<string, number>>): string {
+  return Object.entries(counts)
+    .map(([name, number]) => `${count(number)} ${name}`)
+    .join(", ");
 }
 
 function tally(entries: readonly (readonly [string, number])[]): string {
   const present = entries.filter(([, number]) => number > 0).sort((a, b) => b[1] - a[1]);
   const total = present.reduce((sum, [, number]) => sum + number, 0);
-  return total === 0 ? "" : `${count(total)} (${present.map(([why, number]) => `${count(number)} ${why}`).join(", ")})`;
+  return total === 0 ? "" : `${count(total)} (${countsText(Object.fromEntries(present))})`;
 }
 
 function noiseText({ auto, epochs }: Summary["noise"]): string {
@@ -137,9 +56,9 @@ function noiseText({ auto, epochs }: Summary["noise"]): string {
   return names.join(", ") + (auto && used.length > 0 ? " (chosen automatically)" : "");
 }
 
-function coverText({ threats, coveredConstellations: covered }: Summary): string {
+function coverText({ threats, coveredConstellations: covered }: Summary, audience: Audience): string {
   if (covered.length === 0)
-    return "faults of single satellites; whole constellations are tested, but covered only by --threats araim";
+    return `faults of single satellites; whole constellations are tested, but covered only by ${controlsOf(audience).araim}`;
   const which =
     covered.length < SYSTEM_LETTERS.length
       ? `the whole of ${covered.map(systemName).join(", ")}`
@@ -147,72 +66,103 @@ function coverText({ threats, coveredConstellations: covered }: Summary): string
   return `faults of single satellites and of ${which}${threats === "araim" ? ", and nominal biases (the ARAIM baseline)" : ""}`;
 }
 
-export function factsOf(summary: Summary): Table {
-  const { epochs, statuses, hpl, vpl, operation, truth, measurements } = summary;
+function availabilityText({ operation, epochs, threats }: Summary, audience: Audience): string | undefined {
+  if (!operation) return undefined;
+  const { horizontalM, verticalM, icao, epochsMet } = operation;
   const limits = [
-    operation?.horizontalM !== undefined && `${count(operation.horizontalM)} m horizontal`,
-    operation?.verticalM !== undefined && `${operation.verticalM} m vertical`,
+    horizontalM !== undefined && `${count(horizontalM)} m horizontal`,
+    verticalM !== undefined && `${verticalM} m vertical`,
   ];
-  const notAraim =
-    operation?.icao && summary.threats !== "araim" ? "; this is not ARAIM's verdict, which needs --threats araim" : "";
-  const dropped = Object.entries(DROPPED).map(([use, why]) => [why, measurements[use as SatelliteUse] ?? 0] as const);
-  const rows: [string, string | null | undefined][] = [
-    ["Epochs", epochs > 0 ? `${count(epochs)}, from ${summary.from} to ${summary.to} (GPS time)` : "0"],
-    [
-      "Status",
-      Object.entries(statuses)
-        .map(([status, number]) => `${count(number)} ${status}`)
-        .join(", "),
-    ],
-    ...Object.entries(summary.reasons).map(([reason, number]): [string, string] => [
-      "Not usable",
-      `${count(number, "epoch")}: ${reason}`,
-    ]),
-    ["Alarms", count(summary.alarms, "epoch")],
-    ["HPL", hpl && spreadText(hpl)],
-    ["VPL", vpl && spreadText(vpl)],
-    ["Levels cover", coverText(summary)],
-    [
-      "Availability",
-      operation &&
-        `${percent(operation.epochsMet, epochs)} (${count(operation.epochsMet, "epoch")}) within ${limits.filter(Boolean).join(" and ") || "any limit"}${notAraim}`,
-    ],
-    ["Horizontal error", truth?.horizontal && spreadText(truth.horizontal)],
-    ["Vertical error", truth?.vertical && spreadText(truth.vertical)],
-    ["Misleading", truth && `${count(truth.misleading)} of ${count(truth.usable, "usable epoch")} with a known truth`],
-    ...summary.faults.map((outcome): [string, string] => ["Injected", outcomeText(outcome)]),
+  const caveat =
+    icao && threats !== "araim" ? `; this is not ARAIM's verdict, which needs ${controlsOf(audience).araim}` : "";
+  return `${percent(epochsMet, epochs)} (${count(epochsMet, "epoch")}) within ${limits.filter(Boolean).join(" and ") || "any limit"}${caveat}`;
+}
+
+/** Such as "maskDeg 15; systems GE". Empty if all are the defaults. */
+export function settingsText({ settings = {} }: Summary): string {
+  const parts = Object.entries(settings).map(([key, value]) => {
+    const text = typeof value === "object" ? JSON.stringify(value).replaceAll('"', "").replace(/[:,]/g, "$& ") : value;
+    return `${key} ${String(text).length > LONGEST_SETTING ? "as given" : text}`;
+  });
+  return parts.join("; ");
+}
+
+function baseRows({ relative }: Summary): Row[] {
+  if (!relative) return [];
+  const { solutions, firstFixed, fixedHpl, fixedVpl, baseAge } = relative;
+  return [
+    ["Solutions", `${countsText(solutions)}${firstFixed ? `; first fixed at ${firstFixed}` : ""}`],
+    ["HPL when fixed", spreadText(fixedHpl)],
+    ["VPL when fixed", spreadText(fixedVpl)],
+    ["Base", "positions and levels are relative to it, so any error in its position adds to them"],
+    ["Base's age", baseAge ? `median ${figure(baseAge.medianS)} s, worst ${figure(baseAge.maxS)} s` : "no data came"],
+  ];
+}
+
+function claimRows({ claimed }: Summary): Row[] {
+  if (!claimed) return [];
+  const { consistent, contradicted, unchecked, firstContradicted, distance, hpl, vpl } = claimed;
+  const first = firstContradicted ? `; first contradicted at ${firstContradicted}` : "";
+  return [
+    ["Claimed position", `${countsText({ consistent, contradicted, unchecked })}${first}`],
+    ["Contradicted by", spreadText(distance)],
+    ["Claim's HPL", spreadText(hpl)],
+    ["Claim's VPL", spreadText(vpl)],
+  ];
+}
+
+function measurementRows(summary: Summary, audience: Audience): Row[] {
+  const { measurements, droppedObservables = {}, groupedEpochs, carrier } = summary;
+  const unused = Object.entries(UNUSED).map(([use, why]) => [why, measurements[use as SatelliteUse] ?? 0] as const);
+  const lost = Object.entries(droppedObservables).map(
+    ([observable, epochs]) => `a ${OBSERVABLE_NAMES[observable as Observable]} in ${count(epochs, "epoch")}`,
+  );
+  const ranges = {
+    used: "code and carrier phase",
+    available: `code only; the recording lists carrier phase, with which ${controlsOf(audience).carrier} can find smaller faults`,
+    absent: undefined,
+  };
+  return [
     ["Measurements used", count(measurements.used ?? 0)],
-    ["Dropped", tally([...dropped, ["of other systems", summary.otherSystems]]) || "0"],
+    ["Dropped", tally([...unused, ["of other systems", summary.otherSystems]]) || "0"],
+    ["Observables left out", lost.join(", ")],
     ["Navigation skipped", tally(Object.entries(summary.skippedRecords))],
     ["Noise model", noiseText(summary.noise)],
-    ["Ranges", RANGES[summary.carrier]],
+    ["Ranges", ranges[carrier]],
+    [
+      "Shared filters",
+      groupedEpochs > 0 && `in ${count(groupedEpochs, "epoch")}, where a satellite's λ may be that of its group`,
+    ],
+  ];
+}
+
+export function factsOf(summary: Summary, audience: Audience = "command"): Table {
+  const { epochs, truth, survey } = summary;
+  const rows: Row[] = [
+    ["Epochs", epochs > 0 ? `${count(epochs)}, from ${summary.from} to ${summary.to} (GPS time)` : "0"],
+    ["Cut short", summary.stopped],
+    ["Status", countsText(summary.statuses)],
+    ...Object.entries(summary.reasons).map(
+      ([reason, number]): Row => ["Not usable", `${count(number, "epoch")}: ${reason}`],
+    ),
+    ["Alarms", count(summary.alarms, "epoch")],
+    ["HPL", spreadText(summary.hpl)],
+    ["VPL", spreadText(summary.vpl)],
+    ["Bound limited by", limitationText(summary, audience)],
+    ...baseRows(summary),
+    ...claimRows(summary),
+    ["Levels cover", coverText(summary, audience)],
+    ["Availability", availabilityText(summary, audience)],
+    ["Horizontal error", spreadText(truth?.horizontal)],
+    ["Vertical error", spreadText(truth?.vertical)],
+    ["Misleading", truth && `${count(truth.misleading)} of ${count(truth.usable, "usable epoch")} with a known truth`],
+    ["Survey", survey && `the median fix lies ${surveyOffsetText(survey, "it")}`],
+    ...summary.faults.map((outcome): Row => ["Injected", outcomeText(outcome)]),
+    ...measurementRows(summary, audience),
+    ["Settings", settingsText(summary) || "the defaults"],
     ["Engine", summary.engine],
   ];
   return { rows: rows.filter((row): row is [string, string] => Boolean(row[1])) };
-}
-
-export function eventsOf({ events, eventCount, from: first, to: last }: Summary, most = events.length): Table {
-  // Within one day, the date says nothing.
-  const time = (iso: string): string => (first?.slice(0, 10) === last?.slice(0, 10) ? iso.slice(11) : iso);
-  const shown = events.slice(0, most);
-  return {
-    title: "Events",
-    head: ["Satellite", "Event", "From", "To", "Epochs", "Statistic against threshold", "Readmitted", "Range error"],
-    rows: shown.map(({ satellite, kind, from, to, epochs, errorM, alarm, readmitted }, i) => [
-      satellite,
-      kind === "alert" ? "alert" : ["excluded", constellationOf(shown[i])].filter(Boolean).join(" with all "),
-      time(from),
-      time(to),
-      count(epochs),
-      alarm ? describeAlarm(alarm) : "no position fits",
-      readmitted ? time(readmitted) : "",
-      errorM === null ? "" : `${errorM < 0 ? "−" : "+"}${errorText(errorM)}`,
-    ]),
-    note:
-      eventCount > shown.length
-        ? `${count(eventCount - shown.length)} more are not listed; the per-epoch output has them all.`
-        : undefined,
-  };
 }
 
 /** The summary as the command prints it. */
@@ -225,4 +175,10 @@ export function summaryText(summary: Summary): string {
   ]
     .filter(Boolean)
     .join("\n");
+}
+
+/** The summary as `--format json` writes it: its fields, after a version, the verdict and any advice. */
+export function summaryJson(summary: Summary): string {
+  const advice = limitationText(summary, "command") ?? null;
+  return `${printableJson({ version: 1, verdict: verdictOf(summary), advice, ...summary }, 2)}\n`;
 }

@@ -35,8 +35,14 @@ export function roundedUp(levelM: number | null): number | null {
   return levelM === null ? null : Math.ceil(levelM * 1000) / 1000;
 }
 
+/** Rounded up, to a decimetre, or below a metre to a millimetre. */
+export function levelText(levelM: number): string {
+  const decimals = levelM < 1 ? 3 : 1;
+  return `${(Math.ceil(10 ** decimals * levelM) / 10 ** decimals).toFixed(decimals)} m`;
+}
+
 export function count(value: number, noun = ""): string {
-  const digits = String(value).replace(/\B(?=(\d{3})+$)/g, ",");
+  const digits = String(value).replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
   return noun ? `${digits} ${noun}${value === 1 ? "" : "s"}` : digits;
 }
 

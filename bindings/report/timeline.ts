@@ -1,7 +1,7 @@
 import type { CheckedEpoch } from "../check/check.js";
 import type { Summary } from "../check/summary.js";
 import { describeAlarm } from "../monitor/reasons.js";
-import { faultText } from "./summary.js";
+import { faultText } from "./fault-text.js";
 import { tableText } from "./table.js";
 
 /** A short run at 1 Hz, told as what happened and when. */

@@ -26,6 +26,11 @@ const USUAL_SIZES: Readonly<Record<Fault["kind"], number>> = {
   noise: 15,
   "clock-step": 25,
   "clock-ramp": 0.25,
+  "carrier-step": 1,
+  "carrier-ramp": 0.01,
+  "ionosphere-step": 15,
+  "ionosphere-ramp": 0.1,
+  "rate-step": 2,
   slip: 10,
 };
 

@@ -23,11 +23,14 @@ class Batches {
   private failure: Error | undefined;
   private wake = (): void => undefined;
 
-  constructor(paths: readonly string[], { onWarning: _onWarning, truth: _truth, engine, ...options }: CheckOptions) {
+  constructor(
+    paths: readonly string[],
+    { onWarning: _onWarning, truth: _truth, claimed, engine, ...options }: CheckOptions,
+  ) {
     const { port1, port2 } = new MessageChannel();
     const workerData: Job = {
       paths,
-      options,
+      options: { ...options, claimed: claimed === "own" ? claimed : undefined },
       engine: typeof engine === "string" ? engine : undefined,
       port: port2,
       waiting: this.waiting,

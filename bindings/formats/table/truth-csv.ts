@@ -50,6 +50,14 @@ function lackOf(columns: readonly (TruthColumn | undefined)[]): string | undefin
   return has("time") || has("second") || has("utc") ? undefined : "time";
 }
 
+/** A heading with a time and a position, or a row of week, second and position. */
+export function isTruthTableLine(text: string): boolean {
+  const cells = splitCells(text.slice(0, LONGEST_HEADING), anyDelimiterOf(text)).slice(0, MOST_COLUMNS);
+  const filled = cells.filter((cell) => cell !== "");
+  if (filled.length === 5 && filled.every(isNumeric)) return /^\d{3,4}$/.test(filled[0]) && Number(filled[1]) <= WEEK_S;
+  return !lackOf(columnsOf(cells));
+}
+
 export class TruthRows {
   private readonly file: TextFile;
   private readonly times: RowTimes;

@@ -2,6 +2,7 @@
 import { quote } from "../../errors.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import { fromUnixMs, type GpsTime, totalSeconds, toUtcDate } from "../../gnss/time.js";
+import { angleOf, millisecondOfDay } from "../claims/gga.js";
 import { badFile, LIMITS, overLimit } from "../limits.js";
 import { nmeaChecksum } from "../nmea-sentence.js";
 import type { TextFile } from "../text.js";
@@ -15,18 +16,6 @@ const LATE_START_MS = 3_600_000;
 
 export function isNmeaLine(text: string): boolean {
   return /\$[A-Z]{2}(GGA|RMC|ZDA),/.test(text);
-}
-
-function millisecondOfDay(field: string): number | undefined {
-  const match = /^([01]\d|2[0-3])([0-5]\d)([0-5]\d(?:\.\d*)?)$/.exec(field);
-  return match ? Math.round(1000 * (3600 * Number(match[1]) + 60 * Number(match[2]) + Number(match[3]))) : undefined;
-}
-
-/** `ddmm.mmm`, and the letter of its hemisphere. NaN if it is neither. */
-function angleOf(field: string, letter: string, letters: string): number {
-  const match = /^(\d{1,3})([0-5]\d(?:\.\d*)?|60\.0*)$/.exec(field);
-  const sign = letter === letters[0] ? 1 : letter === letters[1] ? -1 : Number.NaN;
-  return match ? sign * (Number(match[1]) + Number(match[2]) / 60) : Number.NaN;
 }
 
 /** Midnight UTC. A receiver with no fix may give a date of its own invention, so a void RMC has none. */

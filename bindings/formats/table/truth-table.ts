@@ -2,13 +2,18 @@
 import type { GpsTime } from "../../gnss/time.js";
 import { badFile, LIMITS, overLimit } from "../limits.js";
 import type { TextFile } from "../text.js";
-import { TRUTH_COLUMNS, TruthRows } from "./truth-csv.js";
+import { isTruthTableLine, TRUTH_COLUMNS, TruthRows } from "./truth-csv.js";
 import { isNmeaLine, NmeaFixes } from "./truth-nmea.js";
 import type { TruthPoint } from "./truth-point.js";
 import { isRtklibLine, RtklibRows } from "./truth-rtklib.js";
 
 /** The points in time order. A file may lack dates, which the recording's first epoch then supplies. */
 export type TruthPoints = (start: GpsTime) => TruthPoint[];
+
+/** Whether a line near the top of a file shows it to be a trajectory. A table of measurements must be ruled out first. */
+export function isTruthLine(text: string): boolean {
+  return isNmeaLine(text) || isRtklibLine(text) || isTruthTableLine(text);
+}
 
 export async function readTruthTable(file: TextFile): Promise<TruthPoints> {
   const points: TruthPoint[] = [];

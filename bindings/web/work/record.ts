@@ -71,7 +71,7 @@ export async function record(
   const summary = check.summary();
   const notes = [...omissions.map((reason) => `left out: ${reason}`), ...(problem ? [problem] : [])];
   const warnings = [...notes.map((message) => ({ message, count: 1 })), ...summary.warnings];
-  const html = checkBody(trace, { ...summary, warnings });
+  const html = checkBody(trace, { ...summary, warnings }, "page");
   const { name } = summary;
   return {
     title: name,
