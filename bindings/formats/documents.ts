@@ -1,6 +1,7 @@
 // Text to messages. One stream may hold several files end to end, and each is told by its first lines.
 import { IntegrityError } from "../errors.js";
 import { androidDecoder, isAndroidLog } from "./android/android.js";
+import { ggaClaimOf } from "./claims/gga.js";
 import { badFile } from "./limits.js";
 import type { LineDecoder, MessageSink, Wanted } from "./messages.js";
 import type { TextPlace } from "./place.js";
@@ -60,6 +61,8 @@ export class DocumentDecoder implements LineDecoder {
       this.end();
       this.open = placed(androidDecoder(this.sink), this.file);
     }
+    const claim = this.reading.claims && ggaClaimOf(text, (problem) => this.sink.warn(problem));
+    if (claim) this.sink.message(claim);
     this.open?.line(text);
   }
 

@@ -136,7 +136,9 @@ export async function identify(
 ): Promise<IdentifiedFile[]> {
   const files: IdentifiedFile[] = [];
   for (const { input, chunks } of inputs.map((given) => ({ input: given, chunks: bytesOf(given) }))) {
-    for (const member of await unpack({ name: input.name, chunks, optional: false })) {
+    for (const member of await unpack({ name: input.name, chunks, optional: false }, (name) =>
+      warnings.cutShort.add(name),
+    )) {
       try {
         files.push(await identifyStream(member, warnings, { pipe: input.pipe, alone: alone && !member.optional }));
       } catch (error) {

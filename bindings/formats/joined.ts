@@ -31,9 +31,12 @@ function listsOneSystem(file: TextFile): boolean {
   return systems.size === 1;
 }
 
-/** The same files, with those that hold several RINEX files taken apart as far as they can be read ahead. */
-export async function separate(files: readonly IdentifiedFile[]): Promise<IdentifiedFile[]> {
-  const lacksOrbits = files.every(({ kind }) => kind === "observation" || kind === "android");
+/**
+ * The same files, with those that hold several RINEX files taken apart as far as they can be read ahead.
+ * @param hasOrbits Orbits come from elsewhere, so they need not be looked for here.
+ */
+export async function separate(files: readonly IdentifiedFile[], hasOrbits = false): Promise<IdentifiedFile[]> {
+  const lacksOrbits = !hasOrbits && files.every(({ kind }) => kind === "observation" || kind === "android");
   const separated: IdentifiedFile[] = [];
   let spent = 0;
   // Observations first, which have the most to gain from what may be read.

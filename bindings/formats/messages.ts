@@ -3,6 +3,7 @@ import type { Klobuchar } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
 import type { Observation } from "../gnss/observation.js";
 import type { GpsTime } from "../gnss/time.js";
+import type { ClaimMessage } from "./claims/claim.js";
 
 /**
  * A time of which a message carries only the end, such as a second of the week, or a week modulo 1,024. It is `seconds`
@@ -36,6 +37,8 @@ export interface ObservationMessage {
   /** Only from RINEX, as is the line on which the epoch began. */
   readonly header?: StationHeader;
   readonly lineNumber?: number;
+  /** RTCM's reference station id. */
+  readonly stationId?: number;
 }
 
 /** One satellite's orbit and clock. */
@@ -66,16 +69,22 @@ export interface LeapSecondsMessage {
 /** Where the sender says that its antenna is. */
 export interface StationMessage {
   readonly kind: "station";
+  readonly stationId: number;
   readonly ecefM: Vector3;
 }
 
-export type Message = ObservationMessage | EphemerisMessage | IonosphereMessage | LeapSecondsMessage | StationMessage;
+export type Message =
+  ObservationMessage | EphemerisMessage | IonosphereMessage | LeapSecondsMessage | StationMessage | ClaimMessage;
 
 /** What to decode. The rest need never be looked at. */
 export interface Wanted {
   readonly systems: string;
   /** Every signal. Otherwise a decoder may leave out all but the first signal and the best second one. */
   readonly allSignals: boolean;
+  /** The positions that the receiver computed. */
+  readonly claims?: boolean;
+  /** The input is a base station's, which may be replaced by another. */
+  readonly isBase?: boolean;
   /** Has no effect. */
   readonly pairs?: boolean;
 }

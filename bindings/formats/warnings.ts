@@ -7,6 +7,8 @@ export interface Warning {
 }
 
 export class Warnings {
+  /** The inputs whose archives were damaged, so that an unknown part of them is missing. */
+  readonly cutShort = new Set<string>();
   private readonly byKind = new Map<string, { message: string; count: number }>();
   private readonly onFirst: ((message: string) => void) | undefined;
 

@@ -25,12 +25,13 @@ function isLegacy(type: number): boolean {
 /** 1005 and 1006 give the antenna's reference point. The height that 1006 adds leads down to the marker. */
 function readStation(payload: Payload): Message | Problem | undefined {
   if (!payload.has(140)) return TOO_SHORT;
-  const [x, y, z] = [22, 2, 2].map((bitsBefore) => {
+  const stationId = payload.unsigned(12);
+  const [x, y, z] = [10, 2, 2].map((bitsBefore) => {
     payload.skip(bitsBefore);
     return payload.signed(38) / 1e4;
   });
   // A base that has not been surveyed sends zeros.
-  return x || y || z ? { kind: "station", ecefM: [x, y, z] } : undefined;
+  return x || y || z ? { kind: "station", stationId, ecefM: [x, y, z] } : undefined;
 }
 
 class RtcmDecoder {
@@ -43,11 +44,13 @@ class RtcmDecoder {
   private readonly weekEnd = new WeekEnd();
   /** Each satellite's last ephemeris from before the first observations, by message number and id. */
   private readonly early = new Map<string, { frame: Uint8Array; time: EphemerisMessage["time"] }>();
+  private readonly isBase: boolean;
   private station: number | undefined;
   private stationChanges = 0;
 
   constructor(sink: MessageSink, wanted: Wanted | undefined) {
     this.sink = sink;
+    this.isBase = wanted?.isBase === true;
     this.msm = new MsmDecoder(this.channels, wanted);
   }
 
@@ -93,8 +96,9 @@ class RtcmDecoder {
   private noteStation(station: number): void {
     if (station !== (this.station ?? station)) {
       this.stationChanges++;
-      const problem = `the RTCM station changes from ${this.station} to ${station}, and both are taken for one antenna`;
-      this.sink.warn(problem, "RTCM station");
+      const problem = `the RTCM station changes from ${this.station} to ${station}`;
+      const outcome = this.isBase ? "so the ambiguities start again" : "and both are taken for one antenna";
+      this.sink.warn(`${problem}, ${outcome}`, "RTCM station");
     }
     this.station = station;
   }
@@ -109,7 +113,7 @@ class RtcmDecoder {
       this.sink.warn(`RTCM message ${type} has no whole ranges; ${advice}`, "RTCM without whole ranges");
     }
     if (found.time.scale === "gps") this.weekEnd.nowS = found.time.seconds;
-    return found;
+    return Object.assign(found, { stationId: this.station });
   }
 }
 

@@ -1,5 +1,6 @@
 // UBX, the binary protocol of u-blox: two sync bytes, class, id, a length, the payload and a checksum.
-import type { FrameProtocol, MessageSink } from "../messages.js";
+import { ubxClaimOf } from "../claims/ubx.js";
+import type { FrameProtocol, MessageSink, Wanted } from "../messages.js";
 import { RAWX_BLOCK, RAWX_HEAD, RawxDecoder } from "./rawx.js";
 import { SFRBX_HEAD, sfrbxDecoder } from "./sfrbx.js";
 
@@ -51,7 +52,7 @@ function sinksOf(sink: MessageSink): MessageSink[] {
   }));
 }
 
-function decoder(sink: MessageSink): (frame: Uint8Array) => void {
+function decoder(sink: MessageSink, wanted?: Wanted): (frame: Uint8Array) => void {
   const [rawxSink, sfrbxSink] = sinksOf(sink);
   const rawx = new RawxDecoder(rawxSink);
   const sfrbx = sfrbxDecoder(sfrbxSink);
@@ -63,6 +64,10 @@ function decoder(sink: MessageSink): (frame: Uint8Array) => void {
     if (type === RAWX) rawx.decode(new DataView(frame.buffer, frame.byteOffset + HEADER, length));
     else if (type === SFRBX) sfrbx(new DataView(frame.buffer, frame.byteOffset + HEADER, length));
     else if (type === RAW) sink.warn("UBX-RXM-RAW of u-blox 7 and earlier is not read: convert the log to RINEX");
+    else if (wanted?.claims) {
+      const claim = ubxClaimOf(type, new DataView(frame.buffer, frame.byteOffset + HEADER, length));
+      if (claim) sink.message(claim);
+    }
   };
 }
 

@@ -29,7 +29,7 @@ interface Lock {
   delaySigma2M: number;
 }
 
-function hasPhase({ phaseCycles }: Signal): boolean {
+export function hasPhase({ phaseCycles }: Signal): boolean {
   return phaseCycles !== undefined && phaseCycles !== 0 && Math.abs(phaseCycles) < 1e10;
 }
 
@@ -74,7 +74,7 @@ function secondOf(
 }
 
 /** A half cycle that stays is part of the ambiguity. One that is resolved, or lost, may move the phase. */
-function mayHaveSlipped(before: Signal | undefined, now: Signal | undefined, elapsedS: number): boolean {
+export function mayHaveSlipped(before: Signal | undefined, now: Signal | undefined, elapsedS: number): boolean {
   if (!now || !hasPhase(now)) return false;
   if (!before || !hasPhase(before)) return true;
   if (now.lossOfLock || now.code !== before.code || !now.halfCycle !== !before.halfCycle) return true;
@@ -100,6 +100,11 @@ export class CarrierSignals {
   /** @param needsPhase Whether a second signal is of use only with its phase. */
   constructor(needsPhase: boolean) {
     this.needsPhase = needsPhase;
+  }
+
+  /** The second signal of a satellite's latest measurement. */
+  secondSignalOf(id: string): Signal | undefined {
+    return this.locks.get(id)?.second;
   }
 
   /** @param first The signal from which `measurement` was made. */

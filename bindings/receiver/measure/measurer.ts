@@ -56,6 +56,9 @@ export class Measurer {
   otherSystems = 0;
   /** Whether any epoch so far had a carrier phase. */
   hasPhase = false;
+  /** What each measurement of the latest epoch was made from. */
+  tracked: readonly Tracked[] = [];
+  readonly carrier: CarrierSignals;
   private readonly orbits: Orbits;
   private readonly systems: string;
   private readonly rates: RateWatch | undefined;
@@ -64,7 +67,6 @@ export class Measurer {
   private readonly records: RecordCheck;
   private readonly channels: ChannelCheck;
   private readonly otherBands = new OtherBands();
-  private readonly carrier: CarrierSignals;
   private header: StationHeader | undefined;
   private readonly known = new Map<string, Known>();
   private count = 0;
@@ -106,6 +108,7 @@ export class Measurer {
       satellites[i] = this.carrier.add(satellites[i], observation, signal, orbit, timeS);
     }
     this.phases.clean(satellites, place);
+    this.tracked = tracked;
     this.hasPhase ||= tracked.some(({ signal }) => signal.phaseCycles !== undefined);
     return { time, satellites, skipped, corrections: this.orbits.correctionsAt(timeS) };
   }
