@@ -31,3 +31,4 @@ export {
   singleTransition,
   singleValues,
 } from "./single";
+export { configureSubsets, solveSubsets, subsetPlan, subsetResults, subsetSatellites } from "./subsets";
