@@ -3,8 +3,9 @@ import * as v from "valibot";
 import { IntegrityError, quote } from "../errors.js";
 import type { Measurement, TimedEpoch } from "../gnss/epoch.js";
 import { LIGHT_MPS } from "../gnss/frames.js";
+import { durationS, momentOf, momentSchema } from "../gnss/moment.js";
 import { L1_HZ, normaliseId } from "../gnss/systems.js";
-import { addSeconds, DAY_S, type GpsTime, parseTime, secondsBetween, TAG_SLACK_S } from "../gnss/time.js";
+import { type GpsTime, parseTime, secondsBetween, TAG_SLACK_S } from "../gnss/time.js";
 import { between, oneOf, record, validate } from "../schema.js";
 import { Random } from "../stats/random.js";
 
@@ -49,13 +50,6 @@ export interface Fault {
 
 const SPEC =
   /^(?:(base|rover):)?([^:]+):([\w-]+):([+-]?[\d.]+(?:e[+-]?\d+)?)(?:m|m\/s|\/([+-]?[\d.]+))?(?:@([^+]+))?(?:\+(.+))?$/i;
-const CLOCK_TIME = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/;
-const DURATION = /^(\d+(?:\.\d+)?)(s|m|min|h)?$/;
-
-function durationS(text: string): number | undefined {
-  const match = DURATION.exec(text);
-  return match ? Number(match[1]) * (match[2] === "h" ? 3600 : match[2]?.[0] === "m" ? 60 : 1) : undefined;
-}
 
 /** Reads `[base:]SATELLITE:KIND:SIZE[@START][+SPAN]`, such as `G05:step:20@12:30:00+10m` or `base:G05:slip:9/7@600`. */
 export function parseFault(spec: string): Fault {
@@ -79,33 +73,17 @@ export function parseFault(spec: string): Fault {
 }
 
 function checkFault(fault: Fault): Fault {
-  const start = v.custom<unknown>(
-    (x) =>
-      typeof x === "string"
-        ? CLOCK_TIME.test(x) || parseTime(x) !== undefined
-        : typeof x === "number" && x >= 0 && x < 1e9,
-    "seconds from the first epoch, HH:MM:SS, or an ISO date and time",
-  );
   const entries = {
     satellite: v.string("an id such as G05"),
     receiver: oneOf(["rover", "base"]),
     kind: oneOf(KINDS),
     size: between(fault?.kind === "noise" ? 0 : -1e7, 1e7),
     size2: fault?.kind === "slip" ? between(-1e7, 1e7) : v.never("left out, except for a slip"),
-    start,
+    start: momentSchema(),
     spanS: between(0, 1e9),
   };
   validate(record(entries, ["satellite", "kind", "size"]), fault, "fault");
   return { ...fault, satellite: normaliseId(fault.satellite) };
-}
-
-/** A time of day is the next one, unless it is less than a minute before the first epoch. */
-function startOf({ start = 0 }: Fault, first: GpsTime): GpsTime {
-  if (typeof start === "number") return addSeconds(first, start);
-  const clock = CLOCK_TIME.exec(start);
-  if (!clock) return parseTime(start) ?? first;
-  const aheadS = Number(clock[1]) * 3600 + Number(clock[2]) * 60 + Number(clock[3] ?? 0) - (first.secondOfWeek % DAY_S);
-  return addSeconds(first, aheadS < -60 ? aheadS + DAY_S : aheadS);
 }
 
 /** The satellite, as `G05` or `base:G05`. */
@@ -196,7 +174,7 @@ export class Injector {
   apply(epoch: TimedEpoch): TimedEpoch {
     let result = epoch;
     for (const injection of this.injections) {
-      injection.start ??= startOf(injection.fault, epoch.time);
+      injection.start ??= momentOf(injection.fault.start ?? 0, epoch.time);
       const { start, fault } = injection;
       const { base } = result;
       if (fault.receiver !== "base") {

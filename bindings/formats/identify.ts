@@ -1,5 +1,6 @@
 // Tells files apart by their content, and says what a wrong file is.
 import { IntegrityError, quote } from "../errors.js";
+import { isAlmanacLine } from "./almanac.js";
 import { isAndroidLog } from "./android/android.js";
 import { unpack } from "./container/archive.js";
 import { bytesOf, type Chunks, type InputFile } from "./container/bytes.js";
@@ -10,7 +11,6 @@ import { COMPACT_LABEL, hasLabel, kindOfRinex, VERSION_LABEL } from "./rinex/rin
 import { isMeasurementHeading } from "./table/measurement-table.js";
 import { TextFile } from "./text.js";
 import type { Warnings } from "./warnings.js";
-import { isYumaLine } from "./yuma.js";
 
 export type FileKind = "observation" | "navigation" | "android" | "csv" | "ndjson" | "almanac";
 
@@ -72,7 +72,7 @@ export async function kindOf(file: TextFile): Promise<FileKind> {
       if (foreign) throw badFile(file.name, foreign[1]);
       if (text.trimStart()[0] === "{" && !text.includes("\ufffd")) return "ndjson";
     }
-    if (isYumaLine(text)) return "almanac";
+    if (isAlmanacLine(text)) return "almanac";
     if (isMeasurementHeading(text)) return "csv";
   }
   if (first === undefined) throw badFile(file.name, file.damage ?? "is empty");

@@ -62,27 +62,29 @@ const WALKER: Readonly<Record<string, { planes: number; radiusM: number; inclina
 };
 
 /** @param systems Letters from G, E, C and R. */
-export function nominalConstellation(systems: string): Constellation {
+export function nominalAlmanac(systems: string): AlmanacEntry[] {
   const entries = Object.entries(WALKER).filter(([system]) => systems.includes(system));
-  return almanacConstellation(
-    entries.flatMap(([system, { planes, radiusM, inclinationDeg, nodeDeg }]) =>
-      Array.from({ length: 24 }, (_, slot) => ({
-        id: satelliteId(system, slot + 1),
-        healthy: true,
-        week: 2048,
-        elements: {
-          sqrtA: Math.sqrt(radiusM),
-          e: 0,
-          m0: slot * 15 * DEGREE,
-          omega: 0,
-          omega0: (nodeDeg + (360 * (slot % planes)) / planes) * DEGREE,
-          omegaDot: 0,
-          i0: inclinationDeg * DEGREE,
-          toe: 0,
-        },
-      })),
-    ),
+  return entries.flatMap(([system, { planes, radiusM, inclinationDeg, nodeDeg }]) =>
+    Array.from({ length: 24 }, (_, slot) => ({
+      id: satelliteId(system, slot + 1),
+      healthy: true,
+      week: 2048,
+      elements: {
+        sqrtA: Math.sqrt(radiusM),
+        e: 0,
+        m0: slot * 15 * DEGREE,
+        omega: 0,
+        omega0: (nodeDeg + (360 * (slot % planes)) / planes) * DEGREE,
+        omegaDot: 0,
+        i0: inclinationDeg * DEGREE,
+        toe: 0,
+      },
+    })),
   );
+}
+
+export function nominalConstellation(systems: string): Constellation {
+  return almanacConstellation(nominalAlmanac(systems));
 }
 
 export function elevationDegOf(site: Site, { positionM }: SatelliteMotion): number {

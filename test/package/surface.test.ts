@@ -12,6 +12,16 @@ const EXPORTS = {
   index: ["IntegrityError", "createMonitor"],
   files: ["checkDemo", "checkFiles", "openRecording", "readConfig"],
   receiver: ["createReceiver"],
+  predict: [
+    "airborneVarianceM2",
+    "araimLevels",
+    "predictGrid",
+    "predictPlace",
+    "predictionCsv",
+    "predictionReport",
+    "predictionText",
+    "readIsm",
+  ],
   study: ["measureCost", "mergeShards", "runShard", "runStudy"],
   report: ["createCheckReport", "csvHeader", "csvRow", "studyReport", "studyText", "summaryText"],
   engine: ["benchmarkEngines", "checkConformance", "createEngine"],
@@ -23,7 +33,7 @@ const EXPORTS = {
     "default",
   ].sort(),
 };
-const PAGES = { receiver: "reading", "kalman-filter": "kalman-filter" };
+const PAGES = { predict: "prediction", receiver: "reading", "kalman-filter": "kalman-filter" };
 const LAYERS = [
   "stats",
   "engine",

@@ -1,0 +1,8 @@
+import type { GridJob, GridPart } from "../predict/grid.js";
+import type { Plan } from "../predict/plan.js";
+import type { Service } from "./pool/service.js";
+
+export const GRID_SERVICE: Service<Plan, GridJob, GridPart> = {
+  name: "grid",
+  start: async (plan) => (await import("../predict/grid.js")).gridWorker(plan),
+};
