@@ -11,6 +11,7 @@ import type { CheckedEpoch } from "./checked-epoch.js";
 import { EventLog } from "./events.js";
 import type { FaultWatches } from "./fault-watch.js";
 import { NoiseFit } from "./noise-fit.js";
+import { noRegions, regionOf } from "./regions.js";
 import { SpreadTally } from "./spread.js";
 import type { Summary } from "./summary.js";
 import { SurveyTally, surveyOffsetText } from "./survey.js";
@@ -53,6 +54,7 @@ export class Summariser {
   private readonly vpl = new SpreadTally();
   private readonly horizontal = new SpreadTally();
   private readonly vertical = new SpreadTally();
+  private readonly regions = { horizontal: noRegions(), vertical: noRegions() };
   private readonly fit = new NoiseFit();
   private readonly events: EventLog;
   private readonly base: BaseTally | undefined;
@@ -90,8 +92,8 @@ export class Summariser {
       this.vpl.add(result.vplM);
       if (result.limitedBy) countIn(this.limitedBy, result.limitedBy);
       if (compared) {
-        this.horizontal.add(result.horizontalErrorM ?? 0);
-        this.vertical.add(Math.abs(result.verticalErrorM ?? 0));
+        this.addError("horizontal", result.horizontalErrorM ?? 0, result.hplM);
+        this.addError("vertical", Math.abs(result.verticalErrorM ?? 0), result.vplM);
       }
     } else {
       // What follows a semicolon is particular to the epoch.
@@ -136,7 +138,8 @@ export class Summariser {
       ({ name, multipathM }) => name === "urban" || multipathM >= CANYON_MULTIPATH_M,
     );
     const { epochs, alarms, met, compared, misleading, used, grouped } = this.counts;
-    const errors = { horizontal: this.horizontal.spread(), vertical: this.vertical.spread() };
+    const regions = { horizontal: { ...this.regions.horizontal }, vertical: { ...this.regions.vertical } };
+    const errors = { horizontal: this.horizontal.spread(), vertical: this.vertical.spread(), regions };
     return {
       name,
       engine,
@@ -170,6 +173,11 @@ export class Summariser {
       survey: this.survey?.summary() ?? null,
       ...notes,
     };
+  }
+
+  private addError(axis: "horizontal" | "vertical", errorM: number, levelM: number): void {
+    this[axis].add(errorM);
+    this.regions[axis][regionOf(errorM, levelM, this.subject.settings.limits?.[`${axis}M`])]++;
   }
 
   private addSatellites({ satellites }: EpochResult): void {

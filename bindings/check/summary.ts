@@ -6,6 +6,7 @@ import type { ReadingNotes } from "../receiver/recording.js";
 import type { ClaimSummary, RelativeSummary } from "./base-tally.js";
 import type { IntegrityEvent } from "./events.js";
 import type { FaultOutcome } from "./fault-watch.js";
+import type { StanfordRegions } from "./regions.js";
 import type { Spread } from "./spread.js";
 import type { SurveyOffset } from "./survey.js";
 
@@ -38,6 +39,7 @@ export interface Summary extends ReadingNotes {
     readonly misleading: number;
     readonly horizontal: Spread | null;
     readonly vertical: Spread | null;
+    readonly regions: { readonly horizontal: StanfordRegions; readonly vertical: StanfordRegions };
   } | null;
   /** What became of each injected fault. */
   readonly faults: readonly FaultOutcome[];

@@ -35,6 +35,8 @@ export interface Chart {
   readonly height?: number;
   /** SVG to draw under the series, on a square of {@link stretched}'s units. */
   readonly backdrop?: string;
+  /** SVG to draw over them, placed in percentages. */
+  readonly overlay?: string;
   readonly note?: string;
 }
 
@@ -128,7 +130,7 @@ function plotHtml(description: string, height: number, content: string, xLabel: 
   return `<div class="plot">${svg}<div class="x-label">${escapeHtml(xLabel)}</div></div>`;
 }
 
-export function chartHtml({ title, x, y, series, height = 240, backdrop = "", note }: Chart): string {
+export function chartHtml({ title, x, y, series, height = 240, backdrop = "", overlay = "", note }: Chart): string {
   const lines = series.map((one) => intervalsOf(one, x, y) + lineOf(one, x, y)).join("");
   const markers = series.flatMap((one) =>
     one.draw === "line"
@@ -140,7 +142,7 @@ export function chartHtml({ title, x, y, series, height = 240, backdrop = "", no
   const plot = plotHtml(
     `${title}: ${y.label} against ${x.label}`,
     height,
-    xTicks(x) + yTicks(y) + stretched(backdrop + lines) + markers.join(""),
+    xTicks(x) + yTicks(y) + stretched(backdrop + lines) + markers.join("") + overlay,
     x.label,
   );
   return figureHtml(title, `<div class="y-label">${escapeHtml(y.label)}</div>${plot}${legendOf(series)}`, note);

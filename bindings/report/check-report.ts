@@ -45,7 +45,7 @@ function trackFigure({ encoder: { origin } }: Trace, { columns }: PlotData): str
   return figureHtml("Ground track", `<div class="ground-track">${html}</div>`, start);
 }
 
-function plotsOf(trace: Trace, { operation, events }: Summary): string {
+function plotsOf(trace: Trace, { operation, events, truth }: Summary): string {
   const data = trace.data(operation);
   if (data.columns.length === 0) return "";
   const view = viewOf(data, wholeSpan(data), STATIC_POINTS);
@@ -57,8 +57,8 @@ function plotsOf(trace: Trace, { operation, events }: Summary): string {
     `<div class="time-plots"><p class="note time-bar">${timeAxis(Math.round(data.columns[0].fromS), view.span[1]).label}.${merged}</p>`,
     ...timePlots(data).map((plot) => timePlotHtml(plot, view)),
     '</div></div><div class="side-by-side">',
-    stanfordPlot("Horizontal", trace.horizontal, operation?.horizontalM),
-    stanfordPlot("Vertical", trace.vertical, operation?.verticalM),
+    stanfordPlot("Horizontal", trace.horizontal, operation?.horizontalM, truth?.regions?.horizontal),
+    stanfordPlot("Vertical", trace.vertical, operation?.verticalM, truth?.regions?.vertical),
     "</div>",
   ].join("\n");
 }

@@ -17,12 +17,22 @@ function levelTile(label: string, { medianM, maxM }: Spread): Tile {
   return [label, `${figure(medianM)} m`, `median; worst ${figure(maxM)} m`];
 }
 
+function claimTile({ contradicted, consistent }: NonNullable<Summary["claimed"]>): Tile {
+  return ["Claim contradicted", count(contradicted), `of ${count(contradicted + consistent, "checked epoch")}`];
+}
+
 export function keyFigures(summary: Summary): Tile[] {
-  const { epochs, statuses, hpl, vpl, truth, operation, noise, threats, carrier } = summary;
+  const { epochs, statuses, hpl, vpl, truth, operation, noise, threats, carrier, claimed, relative } = summary;
   const usable = statuses.ok + statuses.excluded;
   const [commonest, ...rarer] = Object.entries(noise.epochs).sort((a, b) => b[1] - a[1]);
   const tiles: (Tile | null | undefined)[] = [
+    claimed && claimTile(claimed),
     ["Usable", percent(usable, epochs), `${count(usable)} of ${count(epochs, "epoch")}`],
+    relative && [
+      "Fixed",
+      percent(relative.solutions.fixed, epochs),
+      `${count(relative.solutions.float)} float; relative to the base`,
+    ],
     hpl && levelTile("Horizontal bound, HPL", hpl),
     vpl && levelTile("Vertical bound, VPL", vpl),
     truth?.horizontal && [
@@ -42,7 +52,7 @@ export function keyFigures(summary: Summary): Tile[] {
       rarer.map(([name, share]) => `${name} for ${percent(share, epochs)}`).join(", ") ||
         (noise.auto ? "chosen automatically" : "as set"),
     ],
-    carrier === "used" ? ["Ranges", "carrier", "with code"] : undefined,
+    carrier === "used" && !relative ? ["Ranges", "carrier", "with code"] : undefined,
   ];
   return tiles.filter((tile): tile is Tile => Boolean(tile));
 }

@@ -1,5 +1,5 @@
 /** The room around a time plot. It is the same in all of them, so that they line up. */
-export const GUTTERS_PX = { top: 6, right: 18, bottom: 22, left: 72 };
+export const GUTTERS_PX = { top: 6, right: 18, bottom: 22, left: 78 };
 
 /** For the report and the web page. The series' colours are from Okabe and Ito's palette for colour-blind readers. */
 export const REPORT_STYLE = `
@@ -57,7 +57,7 @@ main:has(.workspace){max-width:1400px}
 .tiles b{display:block;font-size:22px;line-height:1.3;color:var(--ink);font-variant-numeric:tabular-nums}
 .events h2{margin-top:16px}.events .scroll{max-height:212px}
 .events tr:has(button){cursor:pointer}.events tr:has(button):hover{background:var(--panel)}
-.events button{min-height:0;padding:0;border:0;background:none;color:var(--c0);font:inherit;text-decoration:underline;cursor:pointer}
+.events button{min-width:24px;min-height:24px;padding:0;text-align:left;scroll-margin-top:40px;border:0;background:none;color:var(--c0);font:inherit;text-decoration:underline;cursor:pointer}
 .workspace{display:grid;grid-template-columns:minmax(0,1fr);gap:0 24px;margin-top:10px}
 .workspace aside{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,280px),1fr));gap:0 24px;align-content:start}
 .workspace figcaption{margin:12px 0 2px;font-size:15px}
@@ -72,22 +72,28 @@ main:has(.workspace){max-width:1400px}
 .time-plot .u-under{overflow:visible;z-index:1;pointer-events:none}.u-under>svg{display:block}
 .time-plot .u-over{z-index:2;outline:1px solid var(--edge);cursor:crosshair}.time-plot .u-select{background:#0072b233}
 .toolbar{position:sticky;top:0;z-index:3;display:flex;flex-wrap:wrap;align-items:center;gap:0 12px;padding:6px 0;background:var(--paper);border-bottom:1px solid var(--rule)}
-.words{flex:1 1 300px;min-width:0;font-size:14px;font-variant-numeric:tabular-nums}
+.words{flex:1 1 100%;min-width:0;font-size:14px;font-variant-numeric:tabular-nums}
 .words div{height:1.5em;margin:0;overflow:hidden;white-space:nowrap;text-overflow:ellipsis}
 .buttons{display:flex;gap:4px}
-.buttons button{min-width:32px;padding:4px 8px;border:1px solid var(--edge);border-radius:6px;background:var(--paper);color:inherit;font:inherit;font-size:13px;cursor:pointer}
+.toolbar input{flex:1 1 200px;min-width:0;width:auto;min-height:32px;margin:0;padding:0;accent-color:var(--c0)}
+.buttons select{min-width:0;max-width:8em;width:auto}
+.buttons :is(button,select){min-width:32px;min-height:32px;white-space:nowrap;padding:4px 8px;border:1px solid var(--edge);border-radius:6px;background:var(--paper);color:inherit;font:inherit;font-size:13px;cursor:pointer}
 .spread{fill:var(--spread);stroke:var(--spread);stroke-width:1;stroke-linejoin:round}.spread.excluded{--spread:var(--pale-amber)}
 .used{fill:var(--good);fill-opacity:.22}.unused{fill:var(--soft);fill-opacity:.16}.unhealthy{fill:var(--c3);fill-opacity:.5}
+.partial{fill:var(--c5);fill-opacity:.45}
 .left-out{fill:var(--amber);fill-opacity:.5;stroke:var(--amber);stroke-width:1}
 .passed{fill:var(--soft);fill-opacity:.8}.failed{fill:var(--bad);stroke:var(--bad);stroke-width:1.5}
 .threshold{stroke:var(--ink);stroke-dasharray:1 3;opacity:.6}
 .blamed{fill:var(--ink);font-weight:700}.followed{fill:var(--c0);font-weight:700;text-decoration:underline}
 .ground{display:block;width:100%;max-width:420px;overflow:hidden;outline:1px solid var(--edge)}
 .ground-track .legend{gap:0 12px;font-size:12px}
-.fixes{stroke:var(--c);stroke-width:5;stroke-linecap:round}.fixes.alert,.fixes.misleading{stroke-width:7}
+.region{font-size:12px}
+.fixes,.claims{stroke:var(--c);stroke-width:5;stroke-linecap:round}.fixes.alert,.fixes.misleading{stroke-width:7}
 .bound{fill:var(--c);fill-opacity:.04;stroke:var(--c);stroke-opacity:.7}.now{stroke:var(--ink);stroke-opacity:1;fill-opacity:.08}
 .truth,.scale{fill:none;stroke:var(--ink);stroke-width:1;stroke-linejoin:round}.scale-text{font-size:12px}.halo{fill:none;stroke:var(--paper);stroke-width:3.5;stroke-linecap:round}
 .time-bar{margin-top:14px}
-@media print{.scroll,.events .scroll{max-height:none}.buttons{display:none}}
+@media print{.scroll,.events .scroll{max-height:none}.buttons,.toolbar input{display:none}}
+@media(pointer:coarse),(max-width:480px){.buttons :is(button,select),.events button,.toolbar input{min-width:44px;min-height:44px}
+summary{padding:12px 0}.events :is(th,td){padding-block:0;vertical-align:middle}.buttons{gap:2px;max-width:100%}}
 @media(max-width:480px){h1{font-size:20px}.plot{padding-left:54px}.plot text{font-size:11px}.words{font-size:12px}.words div{height:3em;white-space:normal}.time-plot .legend{margin:0;width:100%}}
 `;

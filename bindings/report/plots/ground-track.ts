@@ -11,6 +11,8 @@ const FILLED = 310;
 /** A smaller circle could not be told from its dot, and is enlarged. */
 const SMALLEST_RADIUS = 4;
 const CIRCLE_SPACING = 26;
+/** A claim that is further off is drawn on the frame's edge. */
+const FARTHEST_CLAIM_M = 100;
 /** A truth that does not move. */
 const CROSS = "m-5-5l10 10m0-10l-10 10";
 
@@ -31,7 +33,10 @@ interface Frame {
 /** Fits the usable positions, the truth and a typical circle, or one of `leastM`. A position in alert can be kilometres off. */
 function frameOf(points: readonly TrackPoint[], leastM: number): Frame {
   const levels = points.flatMap(({ hplM }) => hplM ?? []);
-  const places = points.flatMap(({ place, hplM, truth }) => [
+  const places = points.flatMap(({ place, hplM, truth, contradicted }) => [
+    ...(contradicted && Math.hypot(contradicted[0] - place[0], contradicted[1] - place[1]) < FARTHEST_CLAIM_M
+      ? [contradicted]
+      : []),
     ...(hplM !== undefined || levels.length === 0 ? [place] : []),
     ...(truth ? [truth] : []),
   ]);
@@ -40,7 +45,8 @@ function frameOf(points: readonly TrackPoint[], leastM: number): Frame {
     const metres = places.map((place) => place[axis]);
     return [quantileOf(metres, 0), quantileOf(metres, 1)];
   });
-  const perMetre = FILLED / Math.max(1, Math.max(easts[1] - easts[0], norths[1] - norths[0]) + 2 * typicalM);
+  const perMetre =
+    FILLED / Math.max(typicalM > 0 ? 0.05 : 1, Math.max(easts[1] - easts[0], norths[1] - norths[0]) + 2 * typicalM);
   const tooSmall = typicalM > 0 ? SMALLEST_RADIUS / (typicalM * perMetre) : 0;
   return {
     centre: [(easts[0] + easts[1]) / 2, (norths[0] + norths[1]) / 2],
@@ -50,6 +56,7 @@ function frameOf(points: readonly TrackPoint[], leastM: number): Frame {
 }
 
 function lengthText(metres: number): string {
+  if (metres < 1) return `${figure(100 * metres)} cm`;
   return metres >= 1000 ? `${figure(metres / 1000)} km` : `${figure(metres)} m`;
 }
 
@@ -111,13 +118,16 @@ export function groundTrack(points: readonly TrackPoint[], markLatest = false): 
     .filter((spots) => spots.length > 0)
     .map((spots) => (spots.length > 1 ? `M${spots.join(" ")}` : `M${spots[0]}${CROSS}`));
   const crosses = truths.filter((d) => d.endsWith(CROSS)).join("");
-  const beyond = points.some(({ place }) => spotOf(place).some((value) => value < 0 || value > SIDE));
+  const claims = new Set(points.flatMap(({ contradicted }) => (contradicted ? [`M${text(contradicted)}h0`] : [])));
+  const isBeyond = (place: Place): boolean => spotOf(place).some((value) => value < 0 || value > SIDE);
+  const beyond = points.some(({ place, contradicted = place }) => isBeyond(place) || isBeyond(contradicted));
 
   const { under, over } = furniture(frame);
   const svg = [
     `<svg viewBox="0 0 ${SIDE} ${SIDE}" class="ground" role="img" aria-label="The positions on the ground, coloured by status">`,
     under,
     ...circled.map((point) => circle(point, `bound ${point.lane}`)),
+    claims.size > 0 ? `<path d="${[...claims].join("")}" class="claims s3"/>` : "",
     ...dots,
     crosses && `<path d="${crosses}" class="halo"/>`,
     truths.length > 0 ? `<path d="${truths.join("")}" class="truth"/>` : "",
@@ -126,6 +136,7 @@ export function groundTrack(points: readonly TrackPoint[], markLatest = false): 
   const icon = (shape: string): string => `<svg width="14" height="14" aria-hidden="true">${shape}</svg>`;
   const legend = [
     ...lanes.map((lane) => swatch(`solid ${lane}`) + lane),
+    claims.size > 0 && `${swatch("solid s3")}Contradicted claim`,
     truths.length > 0 &&
       `${icon(`<path d="${crosses === truths.join("") ? `M7 7${CROSS}` : "M0 7h14"}" class="truth"/>`)}Truth`,
     usable.length > 0 &&

@@ -3,7 +3,7 @@ import { SYSTEM_LETTERS, systemIndex, systemName } from "../../gnss/systems.js";
 import type { Axis } from "../axes.js";
 import { percentage, UNITS } from "../chart.js";
 import { count, escapeHtml, shortened } from "../text.js";
-import { type Column, type Lane, laneBit, quantityOf, STATE, statesOf } from "../trace/column.js";
+import { type Column, hasMark, type Lane, laneBit, type Mark, quantityOf, STATE, statesOf } from "../trace/column.js";
 import { type PlotData, type Slot, spellsOf, type View } from "../trace/view.js";
 
 const LANE_PX = 17;
@@ -52,7 +52,7 @@ function wide(content: string, height: number): string {
 }
 
 function label(text: string, share: number, classes = "row-name"): string {
-  return `<text x="-6" y="${percentage(share)}" dy="4" text-anchor="end" class="${classes}">${escapeHtml(shortened(text, 11))}</text>`;
+  return `<text x="-6" y="${percentage(share)}" dy="4" text-anchor="end" class="${classes}">${escapeHtml(shortened(text, 12))}</text>`;
 }
 
 function bars(title: string, lanes: readonly (readonly [string, string, (column: Column) => unknown])[]): LanePlot {
@@ -66,13 +66,32 @@ function bars(title: string, lanes: readonly (readonly [string, string, (column:
   return { kind: "lanes", title, height, rows: [], svg };
 }
 
+type Bar = Parameters<typeof bars>[1][number];
+
+function markBar(mark: Mark, style: string): Bar {
+  return [mark, style, (column) => hasMark(column, mark)];
+}
+
 export function statusPlot({ columns }: PlotData): LanePlot {
-  const lanes: Lane[] = ["ok", "excluded", "alert", "unavailable", "alarm"];
-  if (columns.some((column) => column.lanes & laneBit("misleading"))) lanes.push("misleading");
-  return bars(
-    "Status",
-    lanes.map((lane) => [lane, lane, (column) => column.lanes & laneBit(lane)]),
-  );
+  const bar = (lane: Lane): Bar => [lane, lane, (column) => column.lanes & laneBit(lane)];
+  const usual = (["ok", "excluded", "alert", "unavailable", "alarm"] as const).map(bar);
+  const rare = [bar("misleading"), markBar("injected", "s0")].filter(([, , test]) => columns.some(test));
+  return bars("Status", [...usual, ...rare]);
+}
+
+/** None if no epoch has any of the marks. */
+function markPlots({ columns }: PlotData, title: string, lanes: readonly Bar[]): LanePlot[] {
+  return lanes.some(([, , test]) => columns.some(test)) ? [bars(title, lanes)] : [];
+}
+
+export function solutionPlots(data: PlotData): LanePlot[] {
+  const lanes = [markBar("fixed", "ok"), markBar("float", "s0"), markBar("differential", "s3")];
+  return markPlots(data, "Kind of solution", [...lanes, markBar("single", "unavailable")]);
+}
+
+export function verdictPlots(data: PlotData): LanePlot[] {
+  const lanes = [markBar("consistent", "ok"), markBar("contradicted", "alert"), markBar("unchecked", "unavailable")];
+  return markPlots(data, "Claimed position", lanes);
 }
 
 export function noisePlot({ noises }: PlotData): LanePlot {
@@ -113,6 +132,7 @@ function strip(view: View, x: Axis, satellite: number, top: number, bottom: numb
     path(having(STATE.belowMask | STATE.otherwiseUnused), "state unused"),
     path(having(STATE.unhealthy), "state unhealthy"),
     path(having(STATE.used), "state used"),
+    path(having(STATE.lacksObservable), "state partial"),
     path(having(STATE.excluded), "state left-out"),
     path(skyline(0), "passed"),
     path(skyline(1), "failed"),
@@ -157,10 +177,12 @@ export function stripPlots(data: PlotData, { mayFold = true, leader = -1 } = {})
   const firstSystem = Math.min(...shown.map(systemOf));
   const isOpen = (i: number): boolean =>
     !mayFold || shown.length <= MOST_OPEN_STRIPS || isSuspect(i) || systemOf(i) === firstSystem;
+  const hasPartial = columns.some((column) => shown.some((i) => statesOf(column, i) & STATE.lacksObservable));
   const open: LanePlot = {
     ...strips(data, "Satellites", shown.filter(isOpen)),
     key: [
       ["Used", "used"],
+      ...(hasPartial ? ([["Without an observable", "partial"]] as const) : []),
       ["Excluded", "left-out"],
       ["Unhealthy", "unhealthy"],
       ["Not used", "unused"],

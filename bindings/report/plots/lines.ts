@@ -74,8 +74,46 @@ function sizeAxis(label: string, values: readonly number[]): Axis {
     : linearAxis(label, 0, 1.03 * highest);
 }
 
-export function levelPlot({ limits }: PlotData, axis: "horizontal" | "vertical"): LinePlot {
-  const limitM = limits[`${axis}M`];
+/** With a base, levels run from metres at the start to centimetres after a fix, and both must be readable. */
+function centimetreAxis(values: readonly number[]): Axis {
+  const highest = quantileOf(values, 1);
+  return highest > 0.3
+    ? logAxis("Metres (log scale)", Math.max(0.001, quantileOf(values, 0)), highest)
+    : linearAxis("Metres", 0, 1.03 * highest);
+}
+
+function metreAxis({ columns }: PlotData): LinePlot["axis"] {
+  const hasBase = columns.some(({ measures }) => measures.baseAgeS !== undefined);
+  return hasBase ? centimetreAxis : (values) => sizeAxis("Metres", values);
+}
+
+export function claimPlot(data: PlotData, axis: "horizontal" | "vertical"): LinePlot {
+  return {
+    kind: "lines",
+    title: `Claimed position, ${axis}`,
+    height: 110,
+    unit: " m",
+    lines: [
+      measure("Bound on its error", 0, axis === "horizontal" ? "claimHplM" : "claimVplM"),
+      measure("Distance from ours", "ink", `${axis}OffsetM`),
+    ],
+    axis: metreAxis(data),
+  };
+}
+
+export function baseAgePlot(): LinePlot {
+  return {
+    kind: "lines",
+    title: "Age of the base's data",
+    height: 70,
+    unit: " s",
+    lines: [measure("Age", 0, "baseAgeS")],
+    axis: (values) => linearAxis("Seconds", 0, Math.max(1, 1.03 * quantileOf(values, 1))),
+  };
+}
+
+export function levelPlot(data: PlotData, axis: "horizontal" | "vertical"): LinePlot {
+  const limitM = data.limits[`${axis}M`];
   const level = axis === "horizontal" ? measure("HPL", 0, "hplM") : measure("VPL", 0, "vplM");
   return {
     kind: "lines",
@@ -87,7 +125,7 @@ export function levelPlot({ limits }: PlotData, axis: "horizontal" | "vertical")
       measure("Error", "ink", `${axis}ErrorM`),
       ...(limitM === undefined ? [] : [limit(`Alert limit, ${figure(limitM)} m`, limitM)]),
     ],
-    axis: (values) => sizeAxis("Metres", values),
+    axis: metreAxis(data),
   };
 }
 
@@ -110,7 +148,7 @@ export function geometryPlots(): LinePlot[] {
 }
 
 /** A line for each chief suspect and for the satellite that the reader follows. The others make bands, from their lowest value to their highest. */
-function satelliteLines({ satellites }: PlotData, quantity: Quantity, followed: number | undefined): Line[] {
+function satelliteLines({ satellites, columns }: PlotData, quantity: Quantity, followed: number | undefined): Line[] {
   const suspects = [...satellites.keys()]
     .filter((i) => satellites[i].suspectedEpochs > 0)
     .sort((a, b) => satellites[b].suspectedEpochs - satellites[a].suspectedEpochs);
@@ -134,12 +172,14 @@ function satelliteLines({ satellites }: PlotData, quantity: Quantity, followed: 
     read: extreme(state, higher),
     readLow: extreme(state, lower),
   });
+  const isShared = (i: number): boolean =>
+    quantity === "lambdaRatio" && columns.some((column) => statesOf(column, i) & STATE.grouped);
   return [
     band(named.length > 0 ? "Others in use" : "Satellites in use", "faint", STATE.used),
     band("Others excluded", "excluded", STATE.excluded),
     ...named.map(
       (i, rank): Line => ({
-        name: satellites[i].id,
+        name: satellites[i].id + (isShared(i) ? ", or its group" : ""),
         style: rank === 0 ? 0 : 1,
         read: (column) => quantityOf(column, i, quantity),
       }),
@@ -172,13 +212,15 @@ export function signalPlots(data: PlotData, followed: number | undefined): LineP
 }
 
 export function lambdaPlot(data: PlotData, followed: number | undefined): LinePlot {
+  const hasGroups = data.columns.some((column) => data.satellites.some((_, i) => statesOf(column, i) & STATE.grouped));
+  const groups = hasGroups ? " Where satellites share a filter, λ is their group's." : "";
   return {
     kind: "lines",
     title: "λ over its threshold",
     height: 150,
     unit: "",
     lines: [...satelliteLines(data, "lambdaRatio", followed), limit("Threshold", 1)],
-    note: "λ is how far the filter without a satellite has moved from the filter with it. It is one of several tests, so a satellite can be excluded while its λ is low.",
+    note: `λ is how far the filter without a satellite has moved from the filter with it. It is one of several tests, so a satellite can be excluded while its λ is low.${groups}`,
     axis: (values) => logAxis("(log scale)", 0.01, Math.min(1e4, Math.max(2, quantileOf(values, 1)))),
   };
 }

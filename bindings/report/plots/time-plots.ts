@@ -4,9 +4,11 @@ import { lineOf, spot, stretched, xTicks, yTicks } from "../chart.js";
 import { escapeHtml } from "../text.js";
 import { runsOf } from "../trace/column.js";
 import type { PlotData, View } from "../trace/view.js";
-import { type LanePlot, noisePlot, statusPlot, stripPlots } from "./lanes.js";
+import { type LanePlot, noisePlot, solutionPlots, statusPlot, stripPlots, verdictPlots } from "./lanes.js";
 import {
   axisOf,
+  baseAgePlot,
+  claimPlot,
   geometryPlots,
   type Line,
   type LinePlot,
@@ -35,9 +37,14 @@ function withData(plots: readonly TimePlot[], { columns }: PlotData): TimePlot[]
 export function timePlots(data: PlotData, followed?: number, leader?: number): TimePlot[] {
   const plots = [
     statusPlot(data),
+    ...verdictPlots(data),
+    claimPlot(data, "horizontal"),
+    claimPlot(data, "vertical"),
+    ...solutionPlots(data),
     ...(data.noises.length > 1 ? [noisePlot(data)] : []),
     levelPlot(data, "horizontal"),
     levelPlot(data, "vertical"),
+    baseAgePlot(),
     ...stripPlots(data, { leader }),
     ...signalPlots(data, followed),
     ...geometryPlots(),
@@ -50,7 +57,14 @@ export function timePlots(data: PlotData, followed?: number, leader?: number): T
 export function livePlots(data: PlotData): TimePlot[] {
   const [residuals] = signalPlots(data, undefined);
   return withData(
-    [statusPlot(data), levelPlot(data, "horizontal"), residuals, ...stripPlots(data, { mayFold: false })],
+    [
+      statusPlot(data),
+      ...verdictPlots(data),
+      ...solutionPlots(data),
+      levelPlot(data, "horizontal"),
+      residuals,
+      ...stripPlots(data, { mayFold: false }),
+    ],
     data,
   );
 }

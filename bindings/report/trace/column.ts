@@ -9,7 +9,34 @@ export function laneBit(lane: Lane): number {
   return 1 << LANES.indexOf(lane);
 }
 
-const LARGEST = ["hplM", "vplM", "horizontalErrorM", "verticalErrorM", "hdop", "vdop", "pdop"] as const;
+export const SOLUTIONS = ["fixed", "float", "differential", "single"] as const;
+export const VERDICTS = ["consistent", "unchecked", "contradicted"] as const;
+const MARKS = [...SOLUTIONS, ...VERDICTS, "injected"] as const;
+/** What only some runs have: a solution's kind with a base, a claim's verdict, and an injected fault. */
+export type Mark = (typeof MARKS)[number];
+
+export function markBit(mark: Mark): number {
+  return 1 << MARKS.indexOf(mark);
+}
+
+export function hasMark({ marks = 0 }: Column, mark: Mark): boolean {
+  return (marks & markBit(mark)) !== 0;
+}
+
+const LARGEST = [
+  "hplM",
+  "vplM",
+  "horizontalErrorM",
+  "verticalErrorM",
+  "hdop",
+  "vdop",
+  "pdop",
+  "baseAgeS",
+  "claimHplM",
+  "claimVplM",
+  "horizontalOffsetM",
+  "verticalOffsetM",
+] as const;
 const FEWEST = ["used", "tracked"] as const;
 export type Measure = (typeof LARGEST)[number] | (typeof FEWEST)[number];
 
@@ -22,6 +49,8 @@ export interface TrackPoint {
   readonly place: Place;
   readonly hplM?: number;
   readonly truth?: Place;
+  /** The claimed position, if the data contradict it. */
+  readonly contradicted?: Place;
 }
 
 export interface Column {
@@ -30,6 +59,7 @@ export interface Column {
   readonly toS: number;
   readonly epochs: number;
   readonly lanes: number;
+  readonly marks?: number;
   /** A bit for each of the trace's noise models that was in force. */
   readonly noises: number;
   /** Why the first of its unusable epochs was so. */
@@ -46,7 +76,15 @@ export const CELL = { states: 0, testRatio: 1, lambdaRatio: 2, cn0DbHz: 3, resid
 export const CELL_SIZE = 5;
 export const NO_CODE = -32768;
 /** The bits of a cell's `states`. */
-export const STATE = { used: 1, excluded: 2, belowMask: 4, unhealthy: 8, otherwiseUnused: 16 } as const;
+export const STATE = {
+  used: 1,
+  excluded: 2,
+  belowMask: 4,
+  unhealthy: 8,
+  otherwiseUnused: 16,
+  grouped: 32,
+  lacksObservable: 64,
+} as const;
 
 export type Quantity = Exclude<keyof typeof CELL, "states">;
 
@@ -98,19 +136,24 @@ function worstCells(columns: readonly Column[]): Int16Array {
   return worst;
 }
 
+function concernOf(point: TrackPoint | undefined): number {
+  return point ? 2 * laneBit(point.lane) + (point.contradicted ? 1 : 0) : 0;
+}
+
 /** @param columns At least one, in time order. */
 export function merge(columns: readonly Column[]): Column {
   if (columns.length === 1) return columns[0];
   const measures: Partial<Record<Measure, number>> = {};
   let { fromS, toS, reason, point } = columns[0];
-  let [epochs, lanes, noises] = [0, 0, 0];
+  let [epochs, lanes, marks, noises] = [0, 0, 0, 0];
   for (const column of columns) {
     toS = Math.max(toS, column.toS);
     epochs += column.epochs;
     lanes |= column.lanes;
+    marks |= column.marks ?? 0;
     noises |= column.noises;
     reason ??= column.reason;
-    if (!point || (column.point && laneBit(column.point.lane) > laneBit(point.lane))) point = column.point;
+    if (concernOf(column.point) > concernOf(point)) point = column.point;
     for (const key of LARGEST) {
       const value = column.measures[key];
       if (value !== undefined) measures[key] = Math.max(value, measures[key] ?? value);
@@ -120,7 +163,18 @@ export function merge(columns: readonly Column[]): Column {
       if (value !== undefined) measures[key] = Math.min(value, measures[key] ?? value);
     }
   }
-  return { fromS, toS, epochs, lanes, noises, reason, measures, point, cells: worstCells(columns) };
+  return {
+    fromS,
+    toS,
+    epochs,
+    lanes,
+    marks: marks || undefined,
+    noises,
+    reason,
+    measures,
+    point,
+    cells: worstCells(columns),
+  };
 }
 
 /** Splits a list wherever an item does not belong with the one before it. */

@@ -1,10 +1,10 @@
 // Turns each epoch's result into a column.
-import type { CheckedEpoch } from "../../check/check.js";
+import { type CheckedEpoch, offsetEnuM } from "../../check/checked-epoch.js";
 import { displace, type Site, siteAt, toLocal, type Vector3 } from "../../gnss/frames.js";
 import { parseTime, totalSeconds } from "../../gnss/time.js";
 import type { SatelliteUse } from "../../monitor/result.js";
 import { QuantileSketch } from "../../stats/quantiles.js";
-import { CELL, CELL_SIZE, CODES, type Column, laneBit, NO_CODE, type Place, STATE } from "./column.js";
+import { CELL, CELL_SIZE, CODES, type Column, laneBit, markBit, NO_CODE, type Place, STATE } from "./column.js";
 import type { PlotData } from "./view.js";
 
 export const MOST_SATELLITES = 300;
@@ -19,6 +19,25 @@ const STATES: Readonly<Partial<Record<SatelliteUse, number>>> = {
 /** Four figures are plenty for a plot, and keep the report small. */
 function rounded(value: number | null | undefined): number | undefined {
   return typeof value === "number" && Number.isFinite(value) ? Number(Math.abs(value).toPrecision(4)) : undefined;
+}
+
+function marksOf({ solution, baseAgeS, hplM, claimed, injected }: CheckedEpoch): number | undefined {
+  const marks =
+    (hplM !== null && typeof baseAgeS === "number" ? markBit(solution) : 0) |
+    (claimed ? markBit(claimed.verdict) : 0) |
+    (injected?.length ? markBit("injected") : 0);
+  return marks || undefined;
+}
+
+function claimMeasures({ claimed, ecefM, hplM }: CheckedEpoch): Column["measures"] | undefined {
+  if (!claimed || hplM === null) return undefined;
+  const [east, north, up] = offsetEnuM(ecefM, claimed.ecefM);
+  return {
+    claimHplM: rounded(claimed.hplM),
+    claimVplM: rounded(claimed.vplM),
+    horizontalOffsetM: rounded(Math.hypot(east, north)),
+    verticalOffsetM: rounded(up),
+  };
 }
 
 /** A result's time as the plots count it. NaN if it is no time. */
@@ -42,19 +61,21 @@ export class Encoder {
   columnOf(epoch: CheckedEpoch): Column | undefined {
     const timeS = secondsOf(epoch.time);
     if (Number.isNaN(timeS) || epoch.satellites.length + this.satellites.size === 0) return undefined;
-    const { status, ecefM, truthEcefM, satellites, noise } = epoch;
+    const { status, ecefM, truthEcefM, satellites, noise, claimed } = epoch;
     if (timeS > this.lastS) this.intervals.add(timeS - this.lastS);
     this.lastS = timeS;
     const hasNoise = noise && satellites.length > 0;
     if (hasNoise && !this.noises.includes(noise)) this.noises.push(noise);
     const usable = epoch.hplM !== null;
     const hplM = rounded(epoch.hplM);
+    const placeOf = (positionM: Vector3): Place => this.placeOf(positionM, (hplM ?? 1) < 1 ? 1000 : 100);
     const alarmed = epoch.alarms.length > 0 || status === "alert";
     return {
       fromS: timeS,
       toS: timeS,
       epochs: 1,
       lanes: laneBit(status) | (alarmed ? laneBit("alarm") : 0) | (epoch.misleading ? laneBit("misleading") : 0),
+      marks: marksOf(epoch),
       noises: hasNoise ? 1 << this.noises.indexOf(noise) : 0,
       reason: usable ? undefined : epoch.reason,
       measures: {
@@ -67,13 +88,16 @@ export class Encoder {
         pdop: rounded(epoch.pdop),
         used: satellites.reduce((used, { state }) => used + Number(state === "used"), 0),
         tracked: satellites.length,
+        baseAgeS: rounded(epoch.baseAgeS),
+        ...claimMeasures(epoch),
       },
       point: ecefM
         ? {
             lane: epoch.misleading ? "misleading" : status,
-            place: this.placeOf(ecefM),
+            place: placeOf(ecefM),
             hplM,
-            truth: truthEcefM ? this.placeOf(truthEcefM) : undefined,
+            truth: truthEcefM ? placeOf(truthEcefM) : undefined,
+            contradicted: claimed?.verdict === "contradicted" ? placeOf(claimed.ecefM) : undefined,
           }
         : undefined,
       cells: this.cellsOf(epoch),
@@ -91,10 +115,10 @@ export class Encoder {
     };
   }
 
-  private placeOf(ecefM: Vector3): Place {
+  private placeOf(ecefM: Vector3, stepsPerM: number): Place {
     this.origin ??= siteAt(ecefM);
     const [east, north] = toLocal(this.origin, displace(ecefM, this.origin.ecefM, -1));
-    return [Math.round(100 * east) / 100, Math.round(100 * north) / 100];
+    return [Math.round(stepsPerM * east) / stepsPerM, Math.round(stepsPerM * north) / stepsPerM];
   }
 
   private cellsOf({ satellites, alarms }: CheckedEpoch): Int16Array {
@@ -103,13 +127,16 @@ export class Encoder {
       if (!known.has(id) && known.size < MOST_SATELLITES) known.set(id, { index: known.size, suspectedEpochs: 0 });
     }
     const cells = new Int16Array(CELL_SIZE * known.size).fill(NO_CODE);
-    for (const { id, state, testRatio, lambda, deltaLambda, threshold, cn0DbHz, residualM } of satellites) {
+    for (const satellite of satellites) {
+      const { id, state, testRatio, lambda, deltaLambda, threshold, cn0DbHz, residualM } = satellite;
       const facts = known.get(id);
       if (!facts) continue;
       if (state === "excluded" || alarms.some(({ suspect }) => suspect === id)) facts.suspectedEpochs++;
       const at = CELL_SIZE * facts.index;
       cells[at] = STATES[state] ?? STATE.otherwiseUnused;
       if (state === "below-mask") continue;
+      if (satellite.group) cells[at] |= STATE.grouped;
+      if (satellite.dropped) cells[at] |= STATE.lacksObservable;
       if (typeof testRatio === "number") cells[at + CELL.testRatio] = CODES.testRatio.encode(testRatio);
       if (lambda !== null && threshold)
         cells[at + CELL.lambdaRatio] = CODES.lambdaRatio.encode(Math.abs(deltaLambda ?? lambda) / threshold);

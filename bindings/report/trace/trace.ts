@@ -13,7 +13,7 @@ export type Stanford = Map<string, { readonly error: number; readonly level: num
 
 function addToStanford(cells: Stanford, errorM: number, levelM: number): void {
   const [error, level] = [errorM, levelM].map((metres) =>
-    Math.floor(STANFORD_BINS_PER_DECADE * Math.log10(Math.max(metres, 0.1))),
+    Math.floor(STANFORD_BINS_PER_DECADE * Math.log10(Math.max(metres, 0.001))),
   );
   const cell = cells.get(`${error} ${level}`) ?? { error, level, count: 0 };
   cell.count++;
@@ -31,8 +31,8 @@ export class Trace {
   add(epoch: CheckedEpoch): void {
     const column = this.encoder.columnOf(epoch);
     if (!column) return;
-    const situation = `${column.lanes} ${epoch.excluded}`;
-    this.store.add(column, situation !== (this.lastSituation ?? `${laneBit("ok")} `));
+    const situation = `${column.lanes} ${column.marks} ${epoch.excluded}`;
+    this.store.add(column, situation !== (this.lastSituation ?? `${laneBit("ok")} ${column.marks} `));
     this.lastSituation = situation;
     addToSky(this.sky, epoch);
     if (epoch.hplM !== null && typeof epoch.horizontalErrorM === "number") {

@@ -145,6 +145,12 @@ export class Panel {
     });
   }
 
+  /** Puts the cursor at a time, as the pointer would. Without a time, it hides the cursor. */
+  pointAt(timeS: number | undefined): void {
+    const { chart } = this;
+    chart.setCursor(timeS === undefined ? { left: -10, top: -10 } : { left: chart.valToPos(timeS, "x"), top: 0 });
+  }
+
   destroy(): void {
     this.chart.destroy();
   }

@@ -1,7 +1,17 @@
-// What the pointer is over, in words.
+// The epoch under the pointer or the slider, in words.
 import { formatTime, fromTotalSeconds } from "../../gnss/time.js";
 import { count, figure } from "../text.js";
-import { type Column, LANES, laneBit, quantityOf, STATE, statesOf } from "../trace/column.js";
+import {
+  type Column,
+  hasMark,
+  LANES,
+  laneBit,
+  quantityOf,
+  SOLUTIONS,
+  STATE,
+  statesOf,
+  VERDICTS,
+} from "../trace/column.js";
 import type { PlotData, Span } from "../trace/view.js";
 
 const STATE_NAMES: readonly (readonly [number, string])[] = [
@@ -35,6 +45,8 @@ function satelliteText({ satellites }: PlotData, column: Column, satellite: numb
     part("worst test", ratio && Number(ratio.toPrecision(ratio > 1 ? 3 : 2)), " of its threshold"),
     part("residual", quantityOf(column, satellite, "residualM"), " m"),
     part("C/N0", quantityOf(column, satellite, "cn0DbHz"), " dB-Hz"),
+    statesOf(column, satellite) & STATE.lacksObservable && "without one of its observables",
+    statesOf(column, satellite) & STATE.grouped && "its λ is its group's",
   ];
   return parts.filter(Boolean).join(" · ");
 }
@@ -46,7 +58,11 @@ export function readout(data: PlotData, column: Column, satellite: number | unde
   const parts = [
     epochs === 1 ? clock(fromS) : `${clock(fromS)} to ${clock(toS)}, worst of ${count(epochs)}`,
     LANES.filter((lane) => lanes & laneBit(lane)).join(", "),
+    SOLUTIONS.filter((solution) => hasMark(column, solution)).join(", "),
+    ...VERDICTS.map((verdict) => hasMark(column, verdict) && `claim ${verdict}`),
+    hasMark(column, "injected") && "fault injected",
     part("HPL", measures.hplM, " m"),
+    part("VPL", measures.vplM, " m"),
     part("error", measures.horizontalErrorM, " m"),
     noises && `${data.noises.filter((_, i) => noises & (1 << i)).join(", ")} noise`,
   ];

@@ -1,31 +1,34 @@
 // Makes a report's static plots respond: they zoom and hover together, and the ground track follows them.
 import { type GroundTrack, groundTrack } from "../plots/ground-track.js";
 import { timePlots } from "../plots/time-plots.js";
-import { printable } from "../text.js";
+import type { Column } from "../trace/column.js";
 import { type EventSpan, type ReportData, unpack } from "../trace/packing.js";
 import { type Span, slotAt, type View, viewOf, wholeSpan } from "../trace/view.js";
-import { make } from "./dom.js";
+import { enhanceEvents } from "./event-list.js";
 import { Panel, type PanelEvents } from "./panel.js";
 import { readout, spanText } from "./readout.js";
+import { Toolbar, type ToolbarEvents } from "./toolbar.js";
 
 const PIXELS_PER_POINT = 2;
 /** The closest zoom, and the least that is shown on each side of an event. */
 const LEAST_EPOCHS = 8;
 const MARGIN_EPOCHS = 20;
-const HINT = "Drag across a plot to zoom, and double-click to undo. Click a satellite's strip to follow it.";
+const HINT = "Drag across a plot to zoom, and double-click to undo. The slider reads an epoch.";
 
-class Viewer implements PanelEvents {
+class Viewer implements PanelEvents, ToolbarEvents {
   readonly key = "time";
   private readonly data: ReportData;
   private readonly box: HTMLElement;
   private readonly trackBox: HTMLElement | null;
-  private readonly lines = [make("div", { className: "readout" }), make("div", { className: "note" })];
+  private readonly toolbar: Toolbar;
   private readonly resizes = new ResizeObserver(() => this.box.clientWidth !== this.width && this.draw());
   private panels: Panel[] = [];
   private span: Span;
   private view: View | undefined;
   private track: GroundTrack | undefined;
   private followed: number | undefined;
+  /** The column that the slider has chosen. It stays until the pointer takes over. */
+  private held: Column | undefined;
   private width = 0;
 
   constructor(root: HTMLElement, workspace: HTMLElement) {
@@ -33,12 +36,9 @@ class Viewer implements PanelEvents {
     this.span = wholeSpan(this.data);
     this.box = workspace.querySelector(".time-plots") as HTMLElement;
     this.trackBox = workspace.querySelector(".ground-track");
-    this.box.querySelector(".time-bar")?.replaceWith(this.toolbar());
-    root.querySelectorAll<HTMLElement>(".events tbody tr").forEach((row, i) => {
-      const name = row.firstElementChild;
-      name?.replaceChildren(make("button", { textContent: name.textContent, title: "Go to this event" }));
-      row.onclick = () => this.goTo(this.data.events[i]);
-    });
+    this.toolbar = new Toolbar(this.data, this);
+    this.box.querySelector(".time-bar")?.replaceWith(this.toolbar.element);
+    enhanceEvents(root, (i, byKeyboard) => this.goTo(this.data.events[i], byKeyboard));
     this.follow(undefined);
     this.resizes.observe(this.box);
     matchMedia("(prefers-color-scheme: dark)").onchange = () => this.box.isConnected && this.follow(this.followed);
@@ -53,15 +53,21 @@ class Viewer implements PanelEvents {
     this.draw();
   }
 
+  /** A zoom keeps the held epoch in the middle. */
+  move(from: number, to: number): void {
+    const [fromS, toS] = this.span;
+    const shiftS = this.held && from + to === 1 ? this.held.fromS - (fromS + toS) / 2 : 0;
+    this.zoom([fromS + shiftS + from * (toS - fromS), fromS + shiftS + to * (toS - fromS)]);
+  }
+
   hover(timeS: number | undefined, satellite: number | undefined): void {
-    const column = timeS === undefined ? undefined : this.view && slotAt(this.view, timeS)?.column;
-    const texts = column
-      ? readout(this.data, column, satellite ?? (column.reason ? undefined : this.followed))
-      : [spanText(this.data, this.span), HINT];
-    for (const [i, line] of this.lines.entries()) line.textContent = printable(texts[i]);
-    for (const panel of this.panels) panel.show(column);
-    const marker = this.trackBox?.querySelector(".marker");
-    if (marker) marker.innerHTML = (column?.point && this.track?.marker(column.point)) ?? "";
+    this.held = undefined;
+    this.show(timeS === undefined ? undefined : this.view && slotAt(this.view, timeS)?.column, satellite);
+  }
+
+  read(column: number): void {
+    this.held = this.data.columns[column];
+    this.showHeld();
   }
 
   choose(satellite: number): void {
@@ -73,16 +79,18 @@ class Viewer implements PanelEvents {
     for (const panel of this.panels) panel.destroy();
   }
 
-  private goTo({ satellite, fromS, toS }: EventSpan): void {
+  private goTo({ satellite, fromS, toS }: EventSpan, byKeyboard: boolean): void {
     const marginS = Math.max(MARGIN_EPOCHS * this.data.intervalS, (toS - fromS) / 4);
     const index = this.data.satellites.findIndex(({ id }) => id === satellite);
     for (const panel of this.panels.splice(0)) panel.destroy();
     this.follow(index < 0 ? undefined : index, index);
     this.zoom([fromS - marginS, toS + marginS]);
     this.box.scrollIntoView();
+    // The events have scrolled away, so the focus must not stay on them.
+    if (byKeyboard) this.toolbar.focusOn(this.data.columns.findIndex((column) => column.toS >= fromS));
   }
 
-  private follow(satellite: number | undefined, leader?: number): void {
+  follow(satellite: number | undefined, leader?: number): void {
     this.followed = satellite;
     const frames = this.box.querySelectorAll<HTMLElement>(".time-plot");
     const plots = timePlots(this.data, satellite, leader);
@@ -107,26 +115,28 @@ class Viewer implements PanelEvents {
     );
     this.track = points.length > 0 ? groundTrack(points) : undefined;
     if (this.trackBox) this.trackBox.innerHTML = this.track?.html ?? '<p class="note">No position in this span.</p>';
-    this.hover(undefined, undefined);
+    const { columns } = this.data;
+    const first = columns.findIndex((column) => column.toS >= fromS);
+    const last = columns.findLastIndex((column) => column.fromS <= toS);
+    this.toolbar.show(first, Math.max(first, last), this.followed);
+    if (this.held && (this.held.toS < fromS || this.held.fromS > toS)) this.held = undefined;
+    this.showHeld();
   }
 
-  /** Buttons do all that a drag does, for a keyboard or a touch screen. */
-  private toolbar(): HTMLElement {
-    const move = (textContent: string, title: string, from: number, to: number): HTMLElement => {
-      const at = (share: number): number => this.span[0] + share * (this.span[1] - this.span[0]);
-      return make("button", { textContent, title, ariaLabel: title, onclick: () => this.zoom([at(from), at(to)]) });
-    };
-    const [words, buttons, bar] = ["words", "buttons", "toolbar"].map((className) => make("div", { className }));
-    words.append(...this.lines);
-    buttons.append(
-      move("‹", "Earlier", -0.5, 0.5),
-      move("+", "Zoom in", 0.25, 0.75),
-      move("−", "Zoom out", -0.5, 1.5),
-      move("›", "Later", 0.5, 1.5),
-      make("button", { textContent: "Whole run", onclick: () => this.zoom(undefined) }),
-    );
-    bar.append(words, buttons);
-    return bar;
+  private showHeld(): void {
+    const { held } = this;
+    for (const panel of this.panels) panel.pointAt(held && (held.fromS + held.toS) / 2);
+    this.show(held, undefined);
+  }
+
+  private show(column: Column | undefined, satellite: number | undefined): void {
+    const texts = column
+      ? readout(this.data, column, satellite ?? (column.reason ? undefined : this.followed))
+      : [spanText(this.data, this.span), HINT];
+    this.toolbar.say(texts);
+    for (const panel of this.panels) panel.show(column);
+    const marker = this.trackBox?.querySelector(".marker");
+    if (marker) marker.innerHTML = (column?.point && this.track?.marker(column.point)) ?? "";
   }
 }
 
