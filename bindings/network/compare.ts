@@ -25,7 +25,7 @@ export function byTime(a: NetworkEvent, b: NetworkEvent): number {
 }
 
 /** Takes the stations' epochs in the order of time. One whose time has stepped back is judged alone until it catches up. */
-export class Sequencer {
+class Sequencer {
   private readonly falseAlarmProbability: number;
   private readonly listener: EventListener;
   private readonly judge: Judge;
@@ -70,7 +70,7 @@ export class Sequencer {
 type Stream<T> = Iterable<T> | AsyncIterable<T>;
 
 /** Holds one epoch of each station at a time. */
-export async function mergeByTime(
+async function mergeByTime(
   stations: ReadonlyMap<string, Iterator<StationEpoch> | AsyncIterator<StationEpoch>>,
   take: (station: string, epoch: StationEpoch) => void,
 ): Promise<void> {
@@ -96,6 +96,25 @@ export async function mergeByTime(
   } finally {
     await Promise.all(heads.map(({ source }) => source.return?.()));
   }
+}
+
+/** @param onEpoch Sees each epoch, in the order of time. */
+export async function judgeAll(
+  stations: Parameters<typeof mergeByTime>[0],
+  { falseAlarmProbability = FALSE_ALARM_PROBABILITY, onEvent }: NetworkOptions,
+  onEpoch?: (station: string, epoch: StationEpoch) => void,
+): Promise<NetworkEvent[]> {
+  const events: NetworkEvent[] = [];
+  const sequencer = new Sequencer(falseAlarmProbability, (change, event) => {
+    if (change === "close") events.push(event);
+    onEvent?.(change, event);
+  });
+  await mergeByTime(stations, (station, epoch) => {
+    sequencer.add(station, epoch);
+    onEpoch?.(station, epoch);
+  });
+  sequencer.end();
+  return events.sort(byTime);
 }
 
 async function* reduced(results: Stream<EpochResult>): AsyncGenerator<StationEpoch> {
@@ -124,13 +143,5 @@ export async function compareStations(
         `station ${quote(name)} must be a list of results, not ${quote(results)}`,
       );
   }
-  const events: NetworkEvent[] = [];
-  const sequencer = new Sequencer(options.falseAlarmProbability ?? FALSE_ALARM_PROBABILITY, (change, event) => {
-    if (change === "close") events.push(event);
-    options.onEvent?.(change, event);
-  });
-  const sources = new Map(entries.map(([name, results]) => [name, reduced(results)]));
-  await mergeByTime(sources, (station, epoch) => sequencer.add(station, epoch));
-  sequencer.end();
-  return events.sort(byTime);
+  return judgeAll(new Map(entries.map(([name, results]) => [name, reduced(results)])), options);
 }

@@ -1,0 +1,34 @@
+// What the threads do in a live run. Each holds its share of the stations for as long as the run lasts.
+import type { CheckOptions } from "../../check/check.js";
+import type { SurveyOffset } from "../../check/survey.js";
+import type { StationResult } from "../../network/result.js";
+import type { StationState } from "../../network/state.js";
+import type { StationEpoch } from "../../network/station-epoch.js";
+import type { Service } from "../pool/service.js";
+import type { Part } from "./parts.js";
+import type { ListedStation } from "./stations-file.js";
+
+export type LiveJob =
+  | { readonly kind: "watch"; readonly station: ListedStation; readonly options: CheckOptions }
+  | { readonly kind: "stop" };
+
+export type StationNews =
+  | { readonly kind: "epoch"; readonly state: StationState; readonly epoch: StationEpoch | undefined }
+  | { readonly kind: "survey"; readonly survey: SurveyOffset }
+  | { readonly kind: "warning" | "refusal"; readonly message: string }
+  | { readonly kind: "reconnection" };
+
+export type News = readonly [station: string, news: StationNews];
+
+export interface LiveSetup {
+  readonly orbits: readonly Part[];
+}
+
+export const LIVE_SERVICE: Service<LiveSetup, LiveJob, StationResult | undefined, News[]> = {
+  name: "network-live",
+  async start(setup, tell) {
+    const { Watcher } = await import("./live-station.js");
+    const watcher = new Watcher(setup, tell);
+    return (job) => (job.kind === "watch" ? watcher.watch(job.station, job.options) : void watcher.stop());
+  },
+};

@@ -1,0 +1,33 @@
+// Decides between a run on files and a live one.
+import { existsSync } from "node:fs";
+import { IntegrityError } from "../../errors.js";
+import { isAddress } from "../live/address.js";
+import type { NetworkFlags } from "./command.js";
+import { sharedOptionsOf } from "./options.js";
+import { readStationsFile } from "./stations-file.js";
+
+export function isLive(input: string): boolean {
+  return isAddress(input) && !existsSync(input);
+}
+
+function refuseFlags(given: Readonly<Record<string, unknown>>, reason: string): void {
+  for (const [flag, value] of Object.entries(given))
+    if (value !== undefined) throw new IntegrityError("invalid-option", `${flag} ${reason}`);
+}
+
+export async function run(paths: string[], flags: NetworkFlags): Promise<void> {
+  if (paths.length === 0 && flags.stations === undefined)
+    throw new IntegrityError("invalid-option", "network needs files, folders, live inputs or --stations");
+  if (paths.includes("-"))
+    throw new IntegrityError("invalid-option", "network cannot read standard input (-); name files or folders");
+  const listed = flags.stations === undefined ? undefined : await readStationsFile(flags.stations);
+  const stations = listed?.stations ?? [];
+  const options = await sharedOptionsOf(flags);
+  const orbits = listed?.orbits ?? [];
+  if ([...paths, ...orbits, ...stations.flatMap(({ inputs }) => inputs)].some(isLive)) {
+    refuseFlags({ "--out": flags.out, "--shard": flags.shard, "--report": flags.report }, "is for files, not live inputs");
+    return (await import("./live.js")).runLive({ paths, orbits, stations, options }, flags);
+  }
+  refuseFlags({ "--metrics": flags.metrics, "--navigation-cache": flags.navigationCache }, "needs live inputs");
+  return (await import("./files.js")).runFiles({ paths, orbits, stations, options }, flags);
+}
