@@ -1,4 +1,5 @@
 // The metrics of each station.
+import type { SurveyOffset } from "../check/survey.js";
 import { parseTime, toUtcDate } from "../gnss/time.js";
 import type { EpochResult } from "../monitor/result.js";
 import { type StationState, stateOf } from "../network/state.js";
@@ -23,7 +24,7 @@ export class StationMetrics {
   heardMs = performance.now();
   reconnections = 0;
   exclusions = 0;
-  surveyOffsetM: number | undefined;
+  survey: SurveyOffset | null = null;
   readonly epochs = { ok: 0, excluded: 0, alert: 0, unavailable: 0 };
   private lastExcluded: readonly string[] = [];
 
@@ -88,6 +89,9 @@ export function stationFamilies(stations: ReadonlyMap<string, StationMetrics>): 
       return time && toUtcDate(time).getTime() / 1000;
     }),
     family("reconnections_total", "Times that a link has been tried again.", (s) => s.reconnections),
-    family("survey_offset_meters", "How far the fixes lie from the surveyed position.", (s) => s.surveyOffsetM),
+    family("survey_offset_meters", "How far the fixes lie from the surveyed position.", (s) => s.survey?.distanceM),
+    family("survey_doubtful", "1 if that is more than the fixes' errors explain.", ({ survey }) =>
+      survey ? Number(survey.doubtful) : undefined,
+    ),
   ];
 }

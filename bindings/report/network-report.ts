@@ -55,7 +55,11 @@ function spansOf(row: Uint8Array | undefined, value: number): [number, number][]
 }
 
 /** @param lanes Each label, as HTML, with its bars. */
-function lanesHtml(lanes: readonly (readonly [string, string])[], looks: readonly Look[], { fromS, toS }: Overview): string {
+function lanesHtml(
+  lanes: readonly (readonly [string, string])[],
+  looks: readonly Look[],
+  { fromS, toS }: Overview,
+): string {
   const axis = timeAxis(fromS, toS);
   const ticks = axis.ticks.map(
     ({ value, text }) => `<text x="${percentage(axis.at(value))}" y="13" text-anchor="middle">${text}</text>`,
@@ -63,10 +67,12 @@ function lanesHtml(lanes: readonly (readonly [string, string])[], looks: readonl
   const times = `<span></span><svg class="times">${ticks.join("")}</svg>`;
   const grid = `<path d="${axis.ticks.map(({ value }) => `M${(COLUMNS * axis.at(value)).toFixed(1)} 0v10`).join("")}" class="rule"/>`;
   const rows = lanes.map(
-    ([label, drawn]) => `<span>${label}</span><svg viewBox="0 0 ${COLUMNS} 10" preserveAspectRatio="none">${grid}${drawn}</svg>`,
+    ([label, drawn]) =>
+      `<span>${label}</span><svg viewBox="0 0 ${COLUMNS} 10" preserveAspectRatio="none">${grid}${drawn}</svg>`,
   );
   const key = looks.map(
-    (look) => `<li><svg width="21" height="15" viewBox="0 0 14 10" aria-hidden="true">${bars([[0, 13]], look)}</svg>${look[0]}</li>`,
+    (look) =>
+      `<li><svg width="21" height="15" viewBox="0 0 14 10" aria-hidden="true">${bars([[0, 13]], look)}</svg>${look[0]}</li>`,
   );
   return `<ul class="legend">${key.join("")}</ul><div class="lanes">${times}${rows.join("")}${times}</div><div class="x-label" style="margin:0">${axis.label}</div>`;
 }
@@ -74,7 +80,9 @@ function lanesHtml(lanes: readonly (readonly [string, string])[], looks: readonl
 function stationLanes({ stations }: NetworkResult, overview: Overview, labelOf: (name: string) => string): string {
   const lanes = stations.map(({ name }): [string, string] => [
     labelOf(name),
-    RANKED_STATUSES.map((status, i) => bars(spansOf(overview.stations.get(name), i + 1), STATUS_LOOKS[status])).join(""),
+    RANKED_STATUSES.map((status, i) => bars(spansOf(overview.stations.get(name), i + 1), STATUS_LOOKS[status])).join(
+      "",
+    ),
   ]);
   const note = "Each point is the worst of its epochs. A blank has no epoch.";
   return figureHtml("Stations against time", lanesHtml(lanes, Object.values(STATUS_LOOKS), overview), note);
@@ -102,8 +110,11 @@ export function networkReport(result: NetworkResult, overview: Overview, links: 
   const { level, text } = networkVerdict(result);
   const labelOf = (name: string): string =>
     links.has(name) ? `<a href="${escapeHtml(links.get(name) ?? "")}">${escapeHtml(name)}</a>` : escapeHtml(name);
-  const [epochs, usable] = (["epochs", "usable"] as const).map((key) => stations.reduce((sum, one) => sum + one[key], 0));
-  const tally = (verdict: NetworkEvent["verdict"]): string => count(events.filter((event) => event.verdict === verdict).length);
+  const [epochs, usable] = (["epochs", "usable"] as const).map((key) =>
+    stations.reduce((sum, one) => sum + one[key], 0),
+  );
+  const tally = (verdict: NetworkEvent["verdict"]): string =>
+    count(events.filter((event) => event.verdict === verdict).length);
   const tiles = tilesHtml([
     ["Stations", count(stations.length), `${count(stations.filter(({ error }) => !error).length)} read to the end`],
     ["Usable", epochs > 0 ? percent(usable, epochs) : "none", `${count(usable)} of ${count(epochs, "epoch")}`],
@@ -113,7 +124,9 @@ export function networkReport(result: NetworkResult, overview: Overview, links: 
   ]);
   let row = 0;
   // The table's cells are text, so the links go in afterwards.
-  const table = tableHtml(stationsTable(result)).replace(/(?<=<th scope="row">)[^<]*/g, () => labelOf(stations[row++].name));
+  const table = tableHtml(stationsTable(result)).replace(/(?<=<th scope="row">)[^<]*/g, () =>
+    labelOf(stations[row++].name),
+  );
   const body = [
     STYLE,
     `<p class="verdict ${level}"><b>${BADGES[level]}</b> ${escapeHtml(text)}</p>`,

@@ -82,7 +82,8 @@ export function networkVerdict(result: NetworkResult): Verdict {
 export function stationsTable({ stations, events }: NetworkResult): Table {
   const ownEvents = new Map<string, number>();
   for (const event of events)
-    for (const name of event.verdict === "station" ? event.stations : []) ownEvents.set(name, (ownEvents.get(name) ?? 0) + 1);
+    for (const name of event.verdict === "station" ? event.stations : [])
+      ownEvents.set(name, (ownEvents.get(name) ?? 0) + 1);
   const hasSurveys = stations.some(({ survey }) => survey);
   const hasErrors = stations.some(({ error }) => error);
   const rowOf = ({ name, epochs, usable, statuses, hpl, survey, error }: StationResult): string[] => [
@@ -130,7 +131,10 @@ export function eventsTable({ events, falseAlarmProbability }: NetworkResult, mo
 }
 
 export function networkText(result: NetworkResult): string {
-  const tables = [stationsTable(result), ...(result.events.length > 0 ? [eventsTable(result, MOST_PRINTED_EVENTS)] : [])];
+  const tables = [
+    stationsTable(result),
+    ...(result.events.length > 0 ? [eventsTable(result, MOST_PRINTED_EVENTS)] : []),
+  ];
   const verdict = `${count(result.stations.length, "station")}: ${printable(networkVerdict(result).text)}\n`;
   return [verdict, ...tables.map(tableText)].join("\n");
 }

@@ -1,5 +1,6 @@
 // Checks one station's files, and stores its results.
 import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type CheckOptions, checkFiles } from "../../check/check.js";
 import { IntegrityError } from "../../errors.js";
@@ -13,7 +14,6 @@ import { Draft } from "./draft.js";
 import { openParts, type Part } from "./parts.js";
 import type { PlannedStation } from "./plan.js";
 import { CLOSING, digestOf, fileNameOf, openingOf, readStored, recordText } from "./store.js";
-import { existsSync } from "node:fs";
 
 /** Where a run's stations are stored, and what with. */
 export interface Storage {

@@ -38,7 +38,10 @@ function pathsOf({ stations, orbits }: Plan): string[] {
 function keptFolder(folder: string, inputs: readonly (string | undefined)[]): string {
   const inside = inputs.find((path) => path !== undefined && dirname(resolve(path)) === resolve(folder));
   if (inside !== undefined)
-    throw new IntegrityError("invalid-option", `--out needs a folder of its own, but ${folder} holds the input ${inside}`);
+    throw new IntegrityError(
+      "invalid-option",
+      `--out needs a folder of its own, but ${folder} holds the input ${inside}`,
+    );
   onFile(folder, "written", () => {
     mkdirSync(folder, { recursive: true });
     accessSync(folder, constants.W_OK);
@@ -119,7 +122,9 @@ class FileRun {
       ? keptFolder(out, inputs)
       : onFile(tmpdir(), "written", () => mkdtempSync(join(tmpdir(), "gnss-integrity-")));
     const isStored = isKept || shard !== undefined;
-    const settings = isStored ? digestOf([PACKAGE_VERSION, this.request.options, (await digestOfFiles(orbits)).sort()]) : "";
+    const settings = isStored
+      ? digestOf([PACKAGE_VERSION, this.request.options, (await digestOfFiles(orbits)).sort()])
+      : "";
     return { folder: this.folder, settings, isKept, hasReports: isStored || report !== undefined };
   }
 
@@ -148,12 +153,15 @@ class FileRun {
     );
     this.messages.clear();
     if (unchanged > 0)
-      process.stderr.write(`skipped ${count(unchanged)} of ${count(stations.length, "station")}: unchanged since the last run\n`);
+      process.stderr.write(
+        `skipped ${count(unchanged)} of ${count(stations.length, "station")}: unchanged since the last run\n`,
+      );
   }
 
   private show(name: string, done: number): void {
     const shares = [...this.progress.set(name, done).values()];
-    const label = (): string => `${count(shares.filter((share) => share === 1).length)} of ${count(this.stationCount, "station")}`;
+    const label = (): string =>
+      `${count(shares.filter((share) => share === 1).length)} of ${count(this.stationCount, "station")}`;
     this.messages.progress(shares.reduce((sum, share) => sum + share, 0) / this.stationCount, label);
   }
 }
@@ -162,7 +170,9 @@ export async function runFiles(request: Request, flags: NetworkFlags): Promise<v
   const inputs = new Inputs();
   inputs.stopOnSignals();
   const run = new FileRun(request, flags);
-  const stopped = new Promise<never>((_, stop) => inputs.signal.addEventListener("abort", () => stop(inputs.signal.reason)));
+  const stopped = new Promise<never>((_, stop) =>
+    inputs.signal.addEventListener("abort", () => stop(inputs.signal.reason)),
+  );
   try {
     await Promise.race([run.run(), stopped]);
   } finally {

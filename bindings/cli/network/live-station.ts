@@ -69,7 +69,8 @@ export class Watcher {
         if (!signal.aborted) problem = "its input has ended";
       } catch (error) {
         // A stream that is stopped before its first epoch has done no wrong.
-        if (!signal.aborted) problem = `${error instanceof IntegrityError ? "" : "internal error: "}${messageOf(error)}`;
+        if (!signal.aborted)
+          problem = `${error instanceof IntegrityError ? "" : "internal error: "}${messageOf(error)}`;
       }
       end();
       signal.removeEventListener("abort", end);

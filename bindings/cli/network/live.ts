@@ -1,7 +1,7 @@
 // A live run: the stations on the pool's threads, and the verdict, the events and the metrics on this one.
 import { availableParallelism } from "node:os";
 import { surveyOffsetText } from "../../check/survey.js";
-import { IntegrityError, messageOf, quote } from "../../errors.js";
+import { IntegrityError, quote } from "../../errors.js";
 import { badFile, overLimit } from "../../formats/limits.js";
 import { byTime } from "../../network/compare.js";
 import { FALSE_ALARM_PROBABILITY } from "../../network/judge.js";
@@ -13,7 +13,7 @@ import { Messages, print } from "../io.js";
 import { addressOf } from "../live/address.js";
 import { type Metrics, serveMetrics } from "../metrics.js";
 import { Pool } from "../pool/pool.js";
-import { withPassword } from "../secrets.js";
+import { passwordIn } from "../secrets.js";
 import type { NetworkFlags } from "./command.js";
 import { EventTally } from "./live-events.js";
 import { LIVE_SERVICE, type News } from "./live-service.js";
@@ -27,16 +27,29 @@ import { eventLine, resultText } from "./verdict.js";
 export const MOST_LIVE_STATIONS = 1000;
 const TICK_MS = 200;
 
+/** The masked passwords are known only to this thread. */
+function withPassword(input: string): string {
+  const password = passwordIn(input);
+  return password === undefined ? input : input.replace(":***@", () => `:${password}@`);
+}
+
 function stationsOf({ paths, stations: listed }: Request): ListedStation[] {
   const given = paths.filter(isLive).map((input) => ({ name: addressOf(input).name, inputs: [withPassword(input)] }));
   const stations = [...listed, ...given].sort((a, b) => compareText(a.name, b.name));
   if (stations.length > MOST_LIVE_STATIONS)
-    throw overLimit(`${stations.length.toLocaleString("en-US")} are given`, "live stations in one process", MOST_LIVE_STATIONS);
+    throw overLimit(
+      `${stations.length.toLocaleString("en-US")} are given`,
+      "live stations in one process",
+      MOST_LIVE_STATIONS,
+    );
   if (stations.length === 0) throw new IntegrityError("invalid-option", "live orbits need live stations");
   stations.forEach(({ name, inputs }, i) => {
     if (name === stations[i - 1]?.name) throw new IntegrityError("invalid-option", `${name} is given twice`);
     if (!inputs.some(isLive))
-      throw new IntegrityError("invalid-option", `station ${quote(name)} has only files, which cannot be mixed with live stations`);
+      throw new IntegrityError(
+        "invalid-option",
+        `station ${quote(name)} has only files, which cannot be mixed with live stations`,
+      );
   });
   return stations;
 }
@@ -90,7 +103,8 @@ class Desk {
     } else if (news.kind === "survey") {
       const { survey } = news;
       if (metrics) metrics.survey = survey;
-      if (survey.doubtful && !this.doubtful.has(name)) this.warn(name, `its fixes lie ${surveyOffsetText(survey, "its survey")}`);
+      if (survey.doubtful && !this.doubtful.has(name))
+        this.warn(name, `its fixes lie ${surveyOffsetText(survey, "its survey")}`);
       if (survey.doubtful) this.doubtful.add(name);
     } else if (news.kind === "reconnection") metrics?.reconnected();
     else this.warn(name, news.message);
@@ -121,7 +135,11 @@ export async function runLive(request: Request, flags: NetworkFlags): Promise<vo
   const pool = new Pool(LIVE_SERVICE, { orbits }, { size, onNews });
   const stop = (): void => pool.runners.forEach((run) => void run({ kind: "stop" }).catch(() => undefined));
   const watch = async (station: ListedStation, i: number): Promise<StationResult> =>
-    (await pool.runners[i % size]({ kind: "watch", station, options: optionsFor(station, request.options) })) as StationResult;
+    (await pool.runners[i % size]({
+      kind: "watch",
+      station,
+      options: optionsFor(station, request.options),
+    })) as StationResult;
   const ticks = setInterval(() => desk.judge.tick(), TICK_MS);
   let results: StationResult[];
   try {
@@ -137,6 +155,7 @@ export async function runLive(request: Request, flags: NetworkFlags): Promise<vo
   if (desk.isHopeless) throw new IntegrityError("invalid-file", "no station could be read");
   const { format = "ndjson", falseAlarm: falseAlarmProbability = FALSE_ALARM_PROBABILITY } = flags;
   const events = desk.events.closed.sort(byTime);
-  if (format !== "ndjson") await print(resultText({ version: 1, falseAlarmProbability, stations: results, events }, format));
+  if (format !== "ndjson")
+    await print(resultText({ version: 1, falseAlarmProbability, stations: results, events }, format));
   if (flags.failOnAlert && desk.hasAlert) process.exitCode = 1;
 }

@@ -31,7 +31,8 @@ function checkShards(files: readonly StoredFile[]): void {
   const shards = files.flatMap(({ path, shard }) => (shard ? { path, ...shard } : []));
   const seen = new Map<number, string>();
   for (const { path, index, count } of shards) {
-    if (count !== shards[0].count) throw badFile(path, `is one of ${count} shards, but ${shards[0].path} is one of ${shards[0].count}`);
+    if (count !== shards[0].count)
+      throw badFile(path, `is one of ${count} shards, but ${shards[0].path} is one of ${shards[0].count}`);
     if (seen.has(index)) throw badFile(path, `is shard ${index}/${count} again, as ${seen.get(index)} is`);
     seen.set(index, path);
   }
@@ -40,7 +41,8 @@ function checkShards(files: readonly StoredFile[]): void {
 function missing(names: readonly string[], expected: readonly string[], files: readonly StoredFile[]): IntegrityError {
   const count = files.find(({ shard }) => shard)?.shard?.count;
   const shards = count ? [...new Set(names.map((name) => `${(expected.indexOf(name) % count) + 1}/${count}`))] : [];
-  const whose = shards.length > 0 ? `shard ${shards.slice(0, 10).join(", ")} is missing, with ` : "there are no results for ";
+  const whose =
+    shards.length > 0 ? `shard ${shards.slice(0, 10).join(", ")} is missing, with ` : "there are no results for ";
   return new IntegrityError("invalid-file", `${whose}the stations ${quote(names)}`);
 }
 
@@ -70,7 +72,8 @@ function stationsOf(files: readonly StoredFile[]): StoredStation[] {
 
 export async function merge(paths: string[], flags: NetworkFlags): Promise<void> {
   // Only --no-doppler has a default.
-  const [stray] = Object.entries(flags).find(([key, value]) => !OWN_FLAGS.includes(key) && !(key === "doppler" && value)) ?? [];
+  const [stray] =
+    Object.entries(flags).find(([key, value]) => !OWN_FLAGS.includes(key) && !(key === "doppler" && value)) ?? [];
   if (stray) {
     const flag = stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     throw new IntegrityError("invalid-option", `--${flag} is for the runs that make the shards, not for merge`);

@@ -44,7 +44,10 @@ export async function sharedOptionsOf(flags: CheckFlags): Promise<SharedOptions>
 export function checkFaultTargets({ faults }: SharedOptions, names: readonly string[]): void {
   const stray = faults.find(({ station }) => station !== undefined && !names.includes(station));
   if (stray)
-    throw new IntegrityError("invalid-option", `--inject names ${quote(stray.station)}, but the stations are ${quote(names)}`);
+    throw new IntegrityError(
+      "invalid-option",
+      `--inject names ${quote(stray.station)}, but the stations are ${quote(names)}`,
+    );
 }
 
 export function optionsFor(

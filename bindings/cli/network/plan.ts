@@ -1,9 +1,9 @@
 // From a run's paths to its stations and its shared orbits.
 import { basename } from "node:path";
 import { IntegrityError, messageOf, quote } from "../../errors.js";
+import { bytesOf } from "../../formats/container/bytes.js";
 import { identifyStream } from "../../formats/identify.js";
 import { badFile, overLimit } from "../../formats/limits.js";
-import { bytesOf } from "../../formats/container/bytes.js";
 import { Warnings } from "../../formats/warnings.js";
 import { type Origin, originOf } from "../../network/origin.js";
 import { compareText, needingSpans, stationsAmong } from "../../network/sorting.js";
@@ -106,7 +106,11 @@ export async function planOf(
   });
   const stations: PlannedStation[] = [
     ...request.stations.map((station) => listedStation(station, outputs)),
-    ...stationsAmong(observed).map(({ name, files }) => ({ name, parts: files.map(partOf), problem: files[0].problem })),
+    ...stationsAmong(observed).map(({ name, files }) => ({
+      name,
+      parts: files.map(partOf),
+      problem: files[0].problem,
+    })),
   ];
   if (stations.length === 0) {
     const place = request.paths.length === 1 ? request.paths[0] : "input";

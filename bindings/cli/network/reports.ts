@@ -7,7 +7,11 @@ import { onFile } from "../io.js";
 import { reportWriter } from "../report-file.js";
 import { fileNameOf, type StoredStation } from "./store.js";
 
-export type ReportWriter = (result: NetworkResult, overview: Overview, stations: readonly StoredStation[]) => Promise<void>;
+export type ReportWriter = (
+  result: NetworkResult,
+  overview: Overview,
+  stations: readonly StoredStation[],
+) => Promise<void>;
 
 function folderOf(report: string): string {
   return `${report.replace(/\.html?$/i, "")}-stations`;
@@ -18,7 +22,10 @@ export function reportOutputs(report: string | undefined): string[] {
 }
 
 /** Checks now that the report could be written. */
-export function reportWriterFor(path: string | undefined, inputs: readonly (string | undefined)[]): ReportWriter | undefined {
+export function reportWriterFor(
+  path: string | undefined,
+  inputs: readonly (string | undefined)[],
+): ReportWriter | undefined {
   const write = reportWriter(path, inputs);
   if (!write || path === undefined) return undefined;
   // Nothing can be put beside a pipe.

@@ -25,7 +25,10 @@ export async function run(paths: string[], flags: NetworkFlags): Promise<void> {
   const options = await sharedOptionsOf(flags);
   const orbits = listed?.orbits ?? [];
   if ([...paths, ...orbits, ...stations.flatMap(({ inputs }) => inputs)].some(isLive)) {
-    refuseFlags({ "--out": flags.out, "--shard": flags.shard, "--report": flags.report }, "is for files, not live inputs");
+    refuseFlags(
+      { "--out": flags.out, "--shard": flags.shard, "--report": flags.report },
+      "is for files, not live inputs",
+    );
     return (await import("./live.js")).runLive({ paths, orbits, stations, options }, flags);
   }
   refuseFlags({ "--metrics": flags.metrics, "--navigation-cache": flags.navigationCache }, "needs live inputs");

@@ -59,7 +59,9 @@ const READ_BYTES = 1 << 16;
 const START_BYTES = 20;
 
 export function digestOf(value: unknown): string {
-  const text = JSON.stringify(value, (_, item) => (item instanceof Uint8Array ? Buffer.from(item).toString("hex") : item));
+  const text = JSON.stringify(value, (_, item) =>
+    item instanceof Uint8Array ? Buffer.from(item).toString("hex") : item,
+  );
   return createHash("sha256").update(text).digest("hex");
 }
 
@@ -79,7 +81,7 @@ export function recordText<Kind extends keyof Values>(kind: Kind, value: Values[
   return `{"kind":"${kind}","value":${text},"crc":${crc32(Buffer.from(text))}}`;
 }
 
-function valueOf<Kind extends keyof Values>(entry: Entry, path: string): Values[Kind] {
+function contentOf<Kind extends keyof Values>(entry: Entry, path: string): Values[Kind] {
   const text = entry.text();
   const [from, to] = [text.indexOf('"value":') + '"value":'.length, text.lastIndexOf(',"crc":')];
   const value = text.slice(from, to);
@@ -112,7 +114,8 @@ function linesOf(path: string): (Entry & { readonly start: string })[] {
     let position = 0;
     for (let length = -1; length !== 0; position += length) {
       length = readSync(descriptor, buffer, 0, READ_BYTES, position);
-      for (let at = buffer.indexOf(10); at >= 0 && at < length; at = buffer.indexOf(10, at + 1)) ends.push(position + at);
+      for (let at = buffer.indexOf(10); at >= 0 && at < length; at = buffer.indexOf(10, at + 1))
+        ends.push(position + at);
     }
     return [...ends, position].flatMap((to, i) => {
       const from = i > 0 ? ends[i - 1] + 1 : 0;
@@ -162,7 +165,7 @@ async function entriesOf(path: string): Promise<[Heading, Entry[]]> {
 }
 
 function stationOf(entries: readonly Entry[], path: string): StoredStation {
-  const { inputs, blocks, result } = valueOf<"station">(entries[entries.length - 1], path);
+  const { inputs, blocks, result } = contentOf<"station">(entries[entries.length - 1], path);
   const epochs = entries.filter(({ kind }) => kind === "epochs");
   const report = entries.find(({ kind }) => kind === "report");
   if (epochs.length !== blocks) throw badFile(path, `is damaged: epochs of ${quote(result.name)} are missing`);
@@ -170,9 +173,9 @@ function stationOf(entries: readonly Entry[], path: string): StoredStation {
     result,
     inputs,
     *epochs() {
-      for (const entry of epochs) yield* unpackBlock(valueOf<"epochs">(entry, path));
+      for (const entry of epochs) yield* unpackBlock(contentOf<"epochs">(entry, path));
     },
-    report: () => report && valueOf<"report">(report, path),
+    report: () => report && contentOf<"report">(report, path),
     *records() {
       for (const entry of entries) yield entry.text();
     },
@@ -185,7 +188,7 @@ export async function readStored(path: string, isThorough = false): Promise<Stor
   const held: StoredStation[] = [];
   let from = 0;
   entries.forEach((entry, i) => {
-    if (isThorough) valueOf(entry, path);
+    if (isThorough) contentOf(entry, path);
     if (entry.kind !== "station") return;
     held.push(stationOf(entries.slice(from, i + 1), path));
     from = i + 1;

@@ -63,11 +63,13 @@ export async function presentVerdict(
     overview && ((station, epoch): void => overview.add(station, epoch)),
   );
   const result = { version: 1, falseAlarmProbability: falseAlarm, stations, events } as const;
-  if (format === "ndjson") for (const station of stations) lines.push(`${printableJson({ type: "station", ...station })}\n`);
+  if (format === "ndjson")
+    for (const station of stations) lines.push(`${printableJson({ type: "station", ...station })}\n`);
   messages.clear();
   // A report that cannot be written does not cost the result.
   await print(format === "ndjson" ? lines.join("") : resultText(result, format));
   if (overview) await writeReport(result, overview, stored);
-  if (stations.every(({ epochs }) => epochs === 0)) throw new IntegrityError("invalid-file", "no station could be read");
+  if (stations.every(({ epochs }) => epochs === 0))
+    throw new IntegrityError("invalid-file", "no station could be read");
   if (failOnAlert && stations.some(({ statuses }) => statuses?.alert)) process.exitCode = 1;
 }

@@ -1,11 +1,18 @@
 // The entry of every thread of a pool.
 import { parentPort, workerData } from "node:worker_threads";
 import { IntegrityError } from "../../errors.js";
+import { FILE_SERVICE } from "../network/file-service.js";
+import { LIVE_SERVICE } from "../network/live-service.js";
 import { GRID_SERVICE } from "../predict-service.js";
 import { STUDY_SERVICE } from "../study-service.js";
 import type { Reply, Request, Service } from "./service.js";
 
-const SERVICES: readonly Service<unknown, never, unknown, unknown>[] = [STUDY_SERVICE, GRID_SERVICE];
+const SERVICES: readonly Service<unknown, never, unknown, unknown>[] = [
+  FILE_SERVICE,
+  LIVE_SERVICE,
+  STUDY_SERVICE,
+  GRID_SERVICE,
+];
 
 function reply(message: Reply<unknown, unknown>): void {
   parentPort?.postMessage(message);
