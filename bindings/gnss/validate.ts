@@ -1,5 +1,6 @@
 import { IntegrityError, quote } from "../errors.js";
-import type { Corrections, Epoch, Measurement } from "./epoch.js";
+import type { BaseEpoch, Corrections, Epoch, Measurement } from "./epoch.js";
+import { isNearEarth, type Vector3 } from "./frames.js";
 import { L1_HZ } from "./systems.js";
 import { addSeconds, formatTime, type GpsTime, LAST_WEEK, parseTime, secondsBetween, WEEK_S } from "./time.js";
 
@@ -55,6 +56,19 @@ export function checkMeasurement(m: Measurement): void {
   if (m.frequencyHz !== undefined) checkNumber(id, "frequencyHz", m.frequencyHz, 1e8, 1e11);
   if (m.healthy !== undefined && typeof m.healthy !== "boolean") refuse(id, "healthy", "true or false", m.healthy);
   checkCarrier(m);
+  if (m.tracking !== undefined) checkTracking(m);
+}
+
+function checkTracking({ id, tracking }: Measurement): void {
+  if (!Array.isArray(tracking) || tracking.length > 2) refuse(id, "tracking", "a list of up to two signals", tracking);
+  for (const signal of tracking) {
+    if (typeof signal?.code !== "string" || signal.code.length > 3)
+      refuse(id, "tracking's code", 'a band and a mode, such as "1C"', signal?.code);
+    if (signal.cn0DbHz !== undefined) checkNumber(id, "tracking's cn0DbHz", signal.cn0DbHz, 0, 100);
+    const { halfCycle = false, lossOfLock = false } = signal;
+    if (typeof halfCycle !== "boolean") refuse(id, "tracking's halfCycle", "true or false", halfCycle);
+    if (typeof lossOfLock !== "boolean") refuse(id, "tracking's lossOfLock", "true or false", lossOfLock);
+  }
 }
 
 function checkCarrier(m: Measurement): void {
@@ -74,10 +88,10 @@ function checkCarrier(m: Measurement): void {
 }
 
 /** A checked copy of a time that the user gave. */
-function timeOf(given: GpsTime | string): GpsTime {
-  if (typeof given === "string") return parseTime(given) ?? refuse("epoch", "time", "an ISO 8601 date and time", given);
+function timeOf(given: GpsTime | string, place = "epoch"): GpsTime {
+  if (typeof given === "string") return parseTime(given) ?? refuse(place, "time", "an ISO 8601 date and time", given);
   if (typeof given !== "object" || given === null || given instanceof Date)
-    refuse("epoch", "time", "{ week, secondOfWeek } or ISO 8601 text", given);
+    refuse(place, "time", "{ week, secondOfWeek } or ISO 8601 text", given);
   const { week, secondOfWeek } = given;
   if (!Number.isInteger(week) || week < 0 || week > LAST_WEEK)
     refuse("time", "week", `a whole number from 0 to ${LAST_WEEK}`, week);
@@ -126,8 +140,35 @@ export function checkTime(given: Epoch["time"], previous: GpsTime | undefined): 
   return time;
 }
 
-/** Throws for any that `step` cannot take. */
-export function checkSatellites({ satellites, skipped }: Epoch, time: GpsTime): void {
+export function baseTimeOf({ time }: BaseEpoch): GpsTime {
+  return timeOf(time, "base");
+}
+
+function checkBase(base: BaseEpoch, time: GpsTime): void {
+  if (typeof base !== "object" || Array.isArray(base)) refuse("epoch", "base", "an object", base);
+  const { positionM, id, satellites } = base;
+  checkKeys("base", base, ["time", "positionM", "id", "satellites"]);
+  baseTimeOf(base);
+  if (positionM !== undefined && !(isVector(positionM, 3, 1e9) && isNearEarth(positionM as Vector3)))
+    refuse("base", "positionM", "[x, y, z] in metres from the Earth's centre", positionM);
+  if (id !== undefined && typeof id !== "string") refuse("base", "id", "text", id);
+  try {
+    checkList({ satellites }, time);
+  } catch (error) {
+    throw error instanceof IntegrityError ? new IntegrityError(error.code, `base: ${error.message}`) : error;
+  }
+}
+
+/** Throws for any satellite that `step` cannot take, the base's too, and for a claim that is no position. */
+export function checkSatellites(epoch: Epoch, time: GpsTime): void {
+  const { base, claimedEcefM } = epoch;
+  checkList(epoch, time);
+  if (base !== undefined && base !== null) checkBase(base, time);
+  if (claimedEcefM !== undefined && claimedEcefM !== null && !isVector(claimedEcefM, 3, 1e9))
+    refuse("epoch", "claimedEcefM", "three finite numbers, each within 1e9", claimedEcefM);
+}
+
+function checkList({ satellites, skipped }: Pick<Epoch, "satellites" | "skipped">, time: GpsTime): void {
   if (!Array.isArray(satellites)) refuse("epoch", "satellites", "a list", satellites);
   if (skipped !== undefined && !(Array.isArray(skipped) && skipped.every(Boolean)))
     refuse("epoch", "skipped", "a list", skipped);

@@ -1,0 +1,90 @@
+// Each filter fixes its own integers, from its own float solution. No fix is ever fed back into a filter.
+import { IntegerBasis } from "../../../stats/integer-basis.js";
+import { bootstrap, type FloatSolution } from "../../../stats/integer-bootstrap.js";
+import { traceOf } from "./carrier-changes.js";
+import type { Ambiguity, DifferenceBank } from "./difference-bank.js";
+import { type FilterPosition, integerAllowances } from "./levels.js";
+
+/** A fix is complete once the integers that are left could not halve the position's variance. */
+const COMPLETE_FACTOR = 2;
+/** Nor is one complete that a position of this variance comes from, whatever is left. */
+const MOST_FIXED_M2 = 0.15 ** 2;
+
+export interface FilterFix extends FilterPosition {
+  /** How many combinations were fixed, and how many were not. */
+  readonly count: number;
+  readonly unfixed: number;
+  /** Of their residuals, with `count` degrees of freedom. */
+  readonly chiSquare: number;
+  readonly isComplete: boolean;
+}
+
+export class IntegerFixer {
+  /** By filter. Each starts the next decorrelation of that filter, and any basis is a valid start. */
+  private readonly bases: IntegerBasis[] = [];
+
+  /**
+   * One for each filter. Undefined if a covariance is not positive definite.
+   * @param risk Zero leaves every ambiguity float.
+   */
+  fix(source: DifferenceBank, risk: number): FilterFix[] | undefined {
+    const { hypotheses } = source.keyed;
+    const allowances = integerAllowances(
+      risk,
+      hypotheses.slice(1).reduce((sum, { prior }) => sum + prior, Number.MIN_VALUE),
+    );
+    const fixes: FilterFix[] = [];
+    for (const hypothesis of hypotheses) {
+      const { filter, prior } = hypothesis;
+      const ambiguities = source.ambiguities.filter(
+        ({ id }) => risk > 0 && !source.hypotheses.suspects(hypothesis, id),
+      );
+      this.bases[filter] ??= this.bases[0]?.copy() ?? new IntegerBasis();
+      const basis = this.bases[filter];
+      basis.follow(ambiguities);
+      const allowance = filter === 0 ? allowances.allInView : allowances.others;
+      const fix = bootstrap(basis, floatOf(source, filter, ambiguities), allowance);
+      if (!fix) return undefined;
+      const { count, chiSquare, wrongProbability, mean, covariance, leastTrace } = fix;
+      fixes.push({
+        prior,
+        offsetM: [mean[0], mean[1], mean[2]],
+        covarianceM2: covariance,
+        wrongProbability,
+        count,
+        unfixed: basis.rows.length - count,
+        chiSquare,
+        isComplete: count > 0 && traceOf(covariance) <= Math.min(COMPLETE_FACTOR * leastTrace, MOST_FIXED_M2),
+      });
+    }
+    return fixes;
+  }
+
+  /** For a bank whose groups are dealt anew. */
+  restarted(): IntegerFixer {
+    const fixer = new IntegerFixer();
+    if (this.bases.length > 0) fixer.bases.push(this.bases[0].copy());
+    return fixer;
+  }
+}
+
+/** The ambiguities in cycles, and then the position. */
+function floatOf(
+  { keyed: { bank } }: DifferenceBank,
+  filter: number,
+  ambiguities: readonly Ambiguity[],
+): FloatSolution {
+  const states = [...ambiguities.map(({ state }) => state.index), 0, 1, 2];
+  const scales = [...ambiguities.map(({ wavelengthM }) => 1 / wavelengthM), 1, 1, 1];
+  const size = states.length;
+  const mean = new Float64Array(size);
+  const covariance = new Float64Array(size * size);
+  for (let i = 0; i < size; i++) {
+    mean[i] = scales[i] * bank.mean(filter, states[i]);
+    for (let j = 0; j <= i; j++) {
+      const value = scales[i] * scales[j] * bank.covariance(filter, states[i], states[j]);
+      covariance[i * size + j] = covariance[j * size + i] = value;
+    }
+  }
+  return { reals: 3, mean, covariance };
+}

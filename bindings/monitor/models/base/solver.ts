@@ -1,0 +1,215 @@
+// Runs the bank on pairs of epochs, and decides what to exclude and how wide the noise model must be.
+//
+// Every such decision runs the bank again over the history. So no filter ever holds anything of an excluded satellite,
+// each still covers its own hypothesis over the whole past, and the convergence is kept.
+import type { Bank } from "../../../engine/engine.js";
+import { isConsistent, Quarantine } from "../../../integrity/quarantine.js";
+import { UNMONITORED_SHARE } from "../../../integrity/tests.js";
+import type { Alarm } from "../../result.js";
+import type { Settings } from "../../settings.js";
+import type { Slip } from "./carrier-changes.js";
+import { judge, Limits, type Verdict } from "./detection.js";
+import { DifferenceBank } from "./difference-bank.js";
+import type { Difference, DifferencedEpoch } from "./differences.js";
+import { ErrorModel, LONGEST_FIXED_M, type NoiseScale } from "./error-model.js";
+import { History } from "./history.js";
+import { type FilterFix, IntegerFixer } from "./integers.js";
+import { NoiseLadder } from "./noise-ladder.js";
+import { doubleDifferenceTests } from "./readmission.js";
+
+/** The most suspects that are tried for one fault. */
+const MOST_TRIALS = 4;
+/** More faults than one in this many satellites are taken for noise. */
+const SATELLITES_PER_FAULT = 5;
+/** As satellites set and rise, the groups are dealt again this often, or when faults with no filter take this share of the risk. */
+const REDEAL = { afterS: 3600, unmonitoredShare: 0.7, leastS: 300 };
+
+/** The bank after an epoch, with each filter's fix and the tests. */
+export interface BankSolution {
+  readonly source: DifferenceBank;
+  readonly epoch: DifferencedEpoch;
+  readonly used: readonly Difference[];
+  readonly fixes: readonly FilterFix[];
+  readonly verdict: Verdict;
+  /** What the levels and the integers may take. */
+  readonly risk: number;
+}
+
+export function slipAlarm({ change, jumpM, sigmaM, threshold }: Slip): Alarm {
+  const statistic = Math.abs(jumpM) / sigmaM;
+  return { suspect: change.satellite.id, test: "carrier-step", observable: "carrier", statistic, threshold };
+}
+
+export class Solver {
+  readonly limits: Limits;
+  readonly quarantine: Quarantine<string>;
+  /** Undefined before the first epoch, and after one that could not be solved. */
+  solution: BankSolution | undefined;
+  /** Of the last epoch. */
+  alarms: Alarm[] = [];
+  private readonly bank: Bank;
+  private readonly settings: Settings;
+  private readonly history = new History();
+  private readonly ladder: NoiseLadder;
+  /** A satellite that has been excluded stays out of every epoch up to this time. */
+  private readonly barredUntilS = new Map<string, number>();
+  private fixer = new IntegerFixer();
+  private dealtS = 0;
+
+  constructor(bank: Bank, settings: Settings) {
+    this.bank = bank;
+    this.settings = settings;
+    this.limits = new Limits(settings.falseAlarmProbability);
+    this.quarantine = new Quarantine(settings);
+    this.ladder = new NoiseLadder(settings.noises[0].name);
+  }
+
+  get noise(): NoiseScale {
+    return this.ladder.scale;
+  }
+
+  /** How long the history is. */
+  get spanS(): number {
+    const { epochs, last } = this.history;
+    return last ? last.epoch.timeS - epochs[0].epoch.timeS : 0;
+  }
+
+  /** Starts the ambiguities again. */
+  restart(): void {
+    this.history.keep(0);
+    this.solution = undefined;
+  }
+
+  update(epoch: DifferencedEpoch): void {
+    const { history, quarantine, limits, settings } = this;
+    if (this.solution && epoch.timeS - this.solution.epoch.timeS > settings.maxGapS) this.restart();
+    quarantine.release(epoch.timeS);
+    for (const { id } of epoch.satellites) if (quarantine.holds(id)) this.barredUntilS.set(id, epoch.timeS);
+    const slips = history.add(epoch, new ErrorModel(epoch, this.noise), limits);
+    this.alarms = slips.map(slipAlarm);
+    this.solution = this.decide(epoch, this.advance(epoch) ?? this.rebuild());
+    if (!this.solution) {
+      quarantine.clear();
+      this.restart();
+      return;
+    }
+    const { used, fixes } = this.solution;
+    (history.last ?? { position: undefined }).position = fixes[0];
+    quarantine.count(epoch.timeS, (id) => {
+      const suspect = epoch.satellites.find((satellite) => satellite.id === id);
+      if (!suspect) return undefined;
+      const tests = Float64Array.from(
+        doubleDifferenceTests(suspect, used, fixes[0], new ErrorModel(epoch, this.noise)),
+      );
+      const hasSlipped = slips.some(({ change }) => change.satellite === suspect);
+      return !hasSlipped && isConsistent(quarantine.testRows(tests, 0, tests.length));
+    });
+  }
+
+  private usedOf({ timeS, satellites }: DifferencedEpoch, without: readonly string[]): readonly Difference[] {
+    const { barredUntilS } = this;
+    return satellites.filter(({ id }) => !without.includes(id) && !(timeS <= (barredUntilS.get(id) ?? Number.NaN)));
+  }
+
+  /** Undefined if the bank must be run again from the history. */
+  private advance(epoch: DifferencedEpoch): BankSolution | undefined {
+    if (!this.solution || this.ladder.narrow(epoch.timeS)) return undefined;
+    const { source } = this.solution;
+    const isCrowded = source.hypotheses.unmonitored > REDEAL.unmonitoredShare * this.settings.integrityRisk;
+    if (epoch.timeS - this.dealtS > (isCrowded ? REDEAL.leastS : REDEAL.afterS)) return undefined;
+    const used = this.usedOf(epoch, []);
+    return source.advance(epoch, used) ? this.solve(source, epoch, used, 0) : undefined;
+  }
+
+  /** Where the history is more than the bank can hold, the last epoch is run alone. */
+  private rebuild(without: readonly string[] = []): BankSolution | undefined {
+    const epochs = this.history.epochs.map(({ epoch }) => epoch);
+    const used = epochs.map((epoch) => this.usedOf(epoch, without));
+    const last = epochs.length - 1;
+    const source = new DifferenceBank(this.bank, this.settings, this.noise, [...used].reverse());
+    this.dealtS = epochs[last].timeS;
+    this.fixer = this.fixer.restarted();
+    const isSound = epochs.every((epoch, i) => source.advance(epoch, used[i]));
+    const solution = isSound ? this.solve(source, epochs[last], used[last], without.length) : undefined;
+    if (solution || last === 0) return solution;
+    this.history.keep(1);
+    return this.rebuild(without);
+  }
+
+  private solve(
+    source: DifferenceBank,
+    epoch: DifferencedEpoch,
+    used: readonly Difference[],
+    newlyExcluded: number,
+  ): BankSolution | undefined {
+    const { integrityRisk } = this.settings;
+    const { unmonitored } = source.hypotheses;
+    const share = this.quarantine.riskShare(used.length + newlyExcluded);
+    const risk = unmonitored > UNMONITORED_SHARE * integrityRisk ? 0 : share * (integrityRisk - unmonitored);
+    const fixes = this.fixer.fix(source, epoch.baselineM > LONGEST_FIXED_M ? 0 : risk);
+    return fixes && { source, epoch, used, fixes, risk, verdict: judge(source, fixes, this.limits) };
+  }
+
+  /** Undefined if neither exclusion nor the widest model explains the epoch. */
+  private decide(epoch: DifferencedEpoch, first: BankSolution | undefined): BankSolution | undefined {
+    for (let solution = first; solution; solution = this.rebuild()) {
+      const { verdict } = solution;
+      const cleared = verdict.alarm && this.exclude(solution);
+      if (cleared) return cleared;
+      if (this.ladder.widen(verdict, epoch.timeS)) continue;
+      if (!verdict.alarm) return solution;
+      this.alarms.push(verdict.alarm);
+      break;
+    }
+    return undefined;
+  }
+
+  /** Gross faults are taken out one after another. For the last, the likeliest suspects are tried. */
+  private exclude(failed: BankSolution): BankSolution | undefined {
+    const { epoch, used } = failed;
+    const plausible = Math.max(1, Math.floor(epoch.satellites.length / SATELLITES_PER_FAULT));
+    const most = Math.min(this.settings.maxExclusions, plausible - (epoch.satellites.length - used.length));
+    const alarms: Alarm[] = [];
+    for (let { verdict } = failed; alarms.length < most; ) {
+      const taken = alarms.map(({ suspect }) => suspect);
+      const trial = this.bestTrial(verdict, taken, failed);
+      if (!trial) break;
+      alarms.push({ ...(verdict.alarm as Alarm), suspect: trial.id });
+      const isStillNoisy = trial.solution.verdict.isNoisy.carrier && !verdict.isGross;
+      if (!trial.solution.verdict.alarm && !isStillNoisy) return this.commit(trial.solution, alarms);
+      if (!trial.solution.verdict.alarm || trial.solution.verdict.ratio > verdict.ratio) break;
+      if (!verdict.isGross && verdict.isNoisy.carrier) break;
+      ({ verdict } = trial.solution);
+    }
+    return undefined;
+  }
+
+  /** A filter cannot tell the members of its group apart, so all of them are tried. The bank is left on the best. */
+  private bestTrial(
+    { suspects, isGross, isNoisy }: Verdict,
+    taken: readonly string[],
+    { source: { hypotheses } }: BankSolution,
+  ): { id: string; solution: BankSolution } | undefined {
+    let best: { id: string; solution: BankSolution } | undefined;
+    let last: string | undefined;
+    for (const id of suspects.slice(0, isGross || isNoisy.carrier ? 1 : MOST_TRIALS)) {
+      if (best && !best.solution.verdict.alarm && hypotheses.groupOf(id) !== hypotheses.groupOf(best.id)) break;
+      const solution = this.rebuild([...taken, id]);
+      last = id;
+      if (solution && !(best && best.solution.verdict.ratio <= solution.verdict.ratio)) best = { id, solution };
+    }
+    if (!best || best.id === last) return best;
+    const solution = this.rebuild([...taken, best.id]);
+    return solution && { id: best.id, solution };
+  }
+
+  private commit(solution: BankSolution, alarms: readonly Alarm[]): BankSolution {
+    const { timeS } = solution.epoch;
+    for (const { suspect } of alarms) {
+      this.quarantine.add(suspect, timeS);
+      this.barredUntilS.set(suspect, timeS);
+    }
+    this.alarms.push(...alarms);
+    return solution;
+  }
+}
