@@ -9,6 +9,7 @@ import { FrameSearch } from "./frame-search.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
 import { COMPACT_LABEL, hasLabel, kindOfRinex, VERSION_LABEL } from "./rinex/rinex.js";
 import { isMeasurementHeading } from "./table/measurement-table.js";
+import { isTruthLine } from "./table/truth-table.js";
 import { TextFile } from "./text.js";
 import type { Warnings } from "./warnings.js";
 
@@ -60,6 +61,7 @@ function rinexKind(file: TextFile, text: string): FileKind {
 
 export async function kindOf(file: TextFile): Promise<FileKind> {
   let first: string | undefined;
+  let isTrajectory = false;
   for (let index = 0; index < LINES_EXAMINED; index++) {
     const text = await file.peekLine(index);
     if (text === undefined) break;
@@ -73,13 +75,15 @@ export async function kindOf(file: TextFile): Promise<FileKind> {
       if (text.trimStart()[0] === "{" && !text.includes("\ufffd")) return "ndjson";
     }
     if (isAlmanacLine(text)) return "almanac";
-    if (isMeasurementHeading(text)) return "csv";
+    const isTrajectoryLine = isTruthLine(text);
+    if (!isTrajectoryLine && isMeasurementHeading(text)) return "csv";
+    isTrajectory ||= isTrajectoryLine;
   }
   if (first === undefined) throw badFile(file.name, file.damage ?? "is empty");
-  if (/^[-\d.]+([,;\t] ?[-\d.]+){4}\s*$/.test(first)) {
+  if (isTrajectory) {
     throw badFile(
       file.name,
-      "looks like a reference trajectory; give it as the truth (--truth), not among the recordings",
+      "looks like a reference trajectory; give it, or the archive that holds it, as the truth (--truth) or as a position to check (--claimed)",
     );
   }
   throw badFile(file.name, `is not a known format (it begins ${quote(first)}); ${WANTED}`);

@@ -4,7 +4,7 @@ import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { readClaim, readTruth } from "../../bindings/check/truth.js";
 import { Warnings } from "../../bindings/formats/warnings.js";
-import { expectRefusal } from "../support/run.js";
+import { check, expectRefusal } from "../support/run.js";
 import { epochsOf, HOME } from "../support/sky.js";
 import { ndjsonOf } from "../support/table.js";
 
@@ -33,6 +33,12 @@ test("the one trajectory in an archive is found among other files", async () => 
   const file = zipOf({ ...others, "x/path.csv.gz": gzipSync(table({ offM: 3 })) });
   for (const read of [readTruth, readClaim]) expect(await offsetM(read, file, 2)).toBeCloseTo(3, 6);
   await expectRefusal(() => readTruth(zipOf(others), new Warnings()), /day.zip: none of its 3 files .* unpack it/);
+});
+
+test("one archive can be both the recording and the truth, and says so if it is given only as the first", async () => {
+  const file = zipOf({ "ranges.ndjson": ndjsonOf(epochsOf({ epochs: 5 })), "path.csv": table() });
+  expect((await check([file])).warnings).toMatch(/day.zip.path.csv: .* the archive that holds it, as the truth/);
+  expect((await check([file], { truth: file })).summary.truth).toMatchObject({ usable: 5, misleading: 0 });
 });
 
 test("of several trajectories, the name decides, or else the message says how to choose", async () => {

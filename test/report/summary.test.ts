@@ -39,7 +39,9 @@ function moved(enuM) {
 }
 
 function cellsOf(result) {
-  const cells = csvRow(result).trimEnd().split(",");
+  const cells = csvRow(result)
+    .trimEnd()
+    .split(/,(?=(?:[^"]*"[^"]*")*[^"]*$)/);
   return Object.fromEntries(
     csvHeader()
       .trimEnd()

@@ -70,6 +70,12 @@ export function isMeasurementHeading(text: string): boolean {
   return splitCells(text, delimiterOf(text)).filter((cell) => names.find(cell)).length >= 3;
 }
 
+/** Whether a heading names a satellite or its range. A trajectory's may share all its other columns. */
+export function namesMeasurements(text: string): boolean {
+  const names = new ColumnNames(SPELLINGS);
+  return splitCells(text, delimiterOf(text)).some((cell) => ["satellite", "range"].includes(names.find(cell) ?? ""));
+}
+
 export interface TableEpoch extends TimedEpoch {
   readonly lineNumber: number;
 }

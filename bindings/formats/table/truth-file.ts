@@ -17,8 +17,9 @@ async function isTrajectory(file: TextFile): Promise<boolean> {
     for (let index = 0; index < LINES_EXAMINED; index++) {
       const text = await file.peekLine(index);
       // A receiver's binary log may hold NMEA too, but it is the recording and not a second opinion.
-      if (text === undefined || text.includes("\0") || isMeasurementHeading(text)) return false;
+      if (text === undefined || text.includes("\0")) return false;
       if (isTruthLine(text)) return true;
+      if (isMeasurementHeading(text)) return false;
     }
   } catch (error) {
     if (!(error instanceof IntegrityError)) throw error;

@@ -2,6 +2,7 @@
 import type { GpsTime } from "../../gnss/time.js";
 import { badFile, LIMITS, overLimit } from "../limits.js";
 import type { TextFile } from "../text.js";
+import { namesMeasurements } from "./measurement-table.js";
 import { isTruthTableLine, TRUTH_COLUMNS, TruthRows } from "./truth-csv.js";
 import { isNmeaLine, NmeaFixes } from "./truth-nmea.js";
 import type { TruthPoint } from "./truth-point.js";
@@ -10,9 +11,9 @@ import { isRtklibLine, RtklibRows } from "./truth-rtklib.js";
 /** The points in time order. A file may lack dates, which the recording's first epoch then supplies. */
 export type TruthPoints = (start: GpsTime) => TruthPoint[];
 
-/** Whether a line near the top of a file shows it to be a trajectory. A table of measurements must be ruled out first. */
+/** Whether a line near the top of a file shows it to be a trajectory. */
 export function isTruthLine(text: string): boolean {
-  return isNmeaLine(text) || isRtklibLine(text) || isTruthTableLine(text);
+  return isNmeaLine(text) || isRtklibLine(text) || (isTruthTableLine(text) && !namesMeasurements(text));
 }
 
 export async function readTruthTable(file: TextFile): Promise<TruthPoints> {
