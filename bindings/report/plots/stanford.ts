@@ -57,8 +57,11 @@ export function stanfordPlot(
   regions: StanfordRegions | undefined,
 ): string {
   if (stanford.size === 0) return "";
-  const leastLevelM = Math.min(limitM || 1, ...[...stanford.values()].map(({ level }) => edgeM(level)));
-  const lowestDecade = Math.max(-3, Math.floor(Math.log10(leastLevelM)) - 1);
+  const leastLevelM = Math.min(
+    limitM || Number.POSITIVE_INFINITY,
+    ...[...stanford.values()].map(({ level }) => edgeM(level)),
+  );
+  const lowestDecade = Math.max(-3, Math.min(0, Math.floor(Math.log10(leastLevelM))) - 1);
   const lowest = 10 ** lowestDecade;
   const cells = [...cellsFrom(stanford, STANFORD_BINS_PER_DECADE * lowestDecade).values()];
   const edges = cells.map(({ error, level }) => edgeM(Math.max(error, level) + 1));
