@@ -9,6 +9,10 @@ export function numberArgument(text: string): number {
   return value;
 }
 
+export function repeatedArgument(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
 export function limitsArgument(text: string): AlertLimits {
   const [horizontalM, verticalM, ...extra] = text.split(",").map(numberArgument);
   if (extra.length > 0) throw new InvalidArgumentError("It must be H or H,V in metres.");
@@ -35,7 +39,8 @@ export function seedOption(): Option {
 }
 
 export function injectOption(): Option {
-  return new Option("--inject <spec>", "add a fault, as SATELLITE:KIND:SIZE[@START][+SPAN]; may be repeated").argParser(
-    (spec: string, earlier: string[] = []) => [...earlier, spec],
-  );
+  return new Option(
+    "--inject <spec>",
+    "add a fault, as [base:]SATELLITE:KIND:SIZE[@START][+SPAN]; may be repeated",
+  ).argParser(repeatedArgument);
 }

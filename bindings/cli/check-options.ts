@@ -22,6 +22,9 @@ export interface CheckFlags {
   readonly motion?: MotionName;
   readonly noise?: NoiseName | "auto";
   readonly threats?: ThreatsName;
+  readonly ism?: string;
+  readonly filters?: number;
+  readonly asLive?: boolean;
   readonly ignoreHealth?: boolean;
   readonly carrier?: boolean;
   readonly engine?: EngineName;
@@ -34,10 +37,15 @@ export interface CheckFlags {
   readonly config?: string;
 }
 
-function positionOf(text: string): Vector3 | "header" | undefined {
+export function positionOf(text: string): Vector3 | "header" | undefined {
   if (text === "header") return text;
   const numbers = text.split(",").map((part) => (part.trim() === "" ? Number.NaN : Number(part)));
   return numbers.length === 3 && numbers.every(Number.isFinite) ? [numbers[0], numbers[1], numbers[2]] : undefined;
+}
+
+/** A position that stands still, or a file with a trajectory. */
+export function positionsOf(text: string): CheckOptions["truth"] {
+  return positionOf(text) ?? new Inputs().open(text);
 }
 
 function stationArgument(text: string): Vector3 | "header" {
@@ -79,11 +87,13 @@ export async function checkOptionsOf(flags: CheckFlags): Promise<CheckOptions> {
     motion: withPreset(flags.motion, config.motion),
     noise: withPreset(flags.noise, config.noise),
     threats: flags.threats,
+    maxFilters: flags.filters,
+    asLive: flags.asLive,
     ignoreHealth: flags.ignoreHealth,
     carrier: flags.carrier,
     engine: flags.engine,
     station: stationOf(flags, config),
-    truth: flags.truth === undefined ? undefined : (positionOf(flags.truth) ?? new Inputs().open(flags.truth)),
+    truth: flags.truth === undefined ? undefined : positionsOf(flags.truth),
     operation: flags.alertLimits ?? flags.operation,
     inject: flags.inject,
   });
@@ -116,6 +126,13 @@ export function addModelFlags(command: Command): Command {
         "the faults that the levels cover: single satellites (the default), or ARAIM's, with whole constellations",
       ).choices(Object.keys(THREATS)),
     )
+    .option("--ism <file>", "an integrity support message, as JSON; it implies --threats araim")
+    .option(
+      "--filters <n>",
+      "the most filters for single faults; more satellites share them, for speed (default: 32)",
+      numberArgument,
+    )
+    .option("--as-live", "read no orbit ahead, so that a log gives what it would have given live")
     .option("--ignore-health", "also use satellites that declare themselves unhealthy")
     .addOption(engineOption())
     .option(

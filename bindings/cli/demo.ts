@@ -1,9 +1,8 @@
-import { Command } from "commander";
+import { Argument, Command } from "commander";
 import type { CheckedEpoch } from "../check/check.js";
-import { checkDemo } from "../check/demo.js";
+import { checkDemo, DEMO_SCENARIOS, type DemoScenario } from "../check/demo.js";
 import type { EngineName } from "../engine/select.js";
-import { summaryText } from "../report/summary.js";
-import { timelineText } from "../report/timeline.js";
+import { demoText } from "../report/timeline.js";
 import { engineOption, formatOption, injectOption, reportOption, seedOption } from "./arguments.js";
 import { Messages } from "./io.js";
 import { reportWriter } from "./report-file.js";
@@ -17,26 +16,24 @@ interface Flags {
   readonly report?: string;
 }
 
-const INTRODUCTION = `A simulated ten-minute flight, with GPS and Galileo at 1 Hz, in which a satellite fails.
-Error is the true horizontal error. HPL is the bound that the monitor puts on it.`;
-
-async function demo({ seed, engine, inject, format, report }: Flags): Promise<void> {
+async function demo(scenario: DemoScenario, { seed, engine, inject, format, report }: Flags): Promise<void> {
   const messages = new Messages(format !== "summary");
   const writeReport = reportWriter(report);
   const epochs: CheckedEpoch[] = [];
-  const run = await checkDemo({ seed, engine, inject, onWarning: (message) => messages.warn(message) });
+  const run = await checkDemo({ scenario, seed, engine, inject, onWarning: (message) => messages.warn(message) });
   await writeResults(run, {
     format,
     messages,
     writeReport,
     onEpoch: (epoch) => epochs.push(epoch),
-    describe: (summary) => `${INTRODUCTION}\n\n${timelineText(epochs, summary)}\n${summaryText(summary)}`,
+    describe: (summary) => demoText(scenario, epochs, summary),
   });
 }
 
 export function demoCommand(): Command {
   return new Command("demo")
-    .description("a simulated flight with a failing satellite; needs no files")
+    .description("a simulated flight with a failing satellite, or a wrong RTK fix being caught; needs no files")
+    .addArgument(new Argument("[scenario]", "what goes wrong").choices(DEMO_SCENARIOS).default("flight"))
     .addOption(seedOption())
     .addOption(engineOption())
     .addOption(injectOption())

@@ -11,35 +11,22 @@ import {
   readSync,
   statSync,
 } from "node:fs";
-import { IntegrityError } from "../errors.js";
 import type { Chunks, InputFile } from "../formats/container/bytes.js";
 import { badFile } from "../formats/limits.js";
 import { onFile } from "./io.js";
 import { isAddress } from "./live/address.js";
 import { type LiveOptions, openLive } from "./live/source.js";
+import { catchSignals, onSignal, signalled } from "./signals.js";
 import { pipeChunks, untilAborted } from "./streams.js";
 
 const READ_BYTES = 1 << 16;
 /** Any other file is opened afresh for each read, so that the system's limit on open files does not matter. */
 const MOST_KEPT_OPEN = 16;
-const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
-/** A launcher such as npx passes on a Ctrl-C that this process has also had. */
-const SAME_SIGNAL_MS = 1000;
-
-/** A signal has ended a run before the end of its files. */
-export class Interruption extends IntegrityError {
-  /** As a shell gives it. */
-  readonly exitCode: number;
-
-  constructor(signal: keyof typeof SIGNALS) {
-    super("invalid-file", `stopped by ${signal} before the end of the input`);
-    this.exitCode = 128 + SIGNALS[signal];
-  }
-}
 
 /** One for the process, as signals are. */
 const stopping = new AbortController();
 setMaxListeners(0, stopping.signal);
+onSignal(() => stopping.abort(signalled.reason));
 
 /** Opens files as they are read, and keeps count of how far the reading is. */
 export class Inputs {
@@ -54,9 +41,16 @@ export class Inputs {
   readonly signal: AbortSignal = stopping.signal;
   private keptOpen = 0;
   private catchesSignals = false;
+  private waited = { ms: 0, sinceMs: 0, pipes: 0 };
 
   get done(): number {
     return this.live || this.bytes === 0 ? Number.NaN : this.bytesRead / this.bytes;
+  }
+
+  /** How long some pipe has had nothing to give when it was asked. */
+  get waitedMs(): number {
+    const { ms, sinceMs, pipes } = this.waited;
+    return pipes > 0 ? ms + performance.now() - sinceMs : ms;
   }
 
   /** @param receiver Without it, an address is not an input. */
@@ -65,7 +59,11 @@ export class Inputs {
     if (path === "-") {
       const pipe = !onFile("standard input", "read", () => fstatSync(0)).isFile();
       this.live ||= pipe;
-      return { name: "standard input", data: pipe ? untilAborted(process.stdin, signal) : process.stdin, pipe };
+      return {
+        name: "standard input",
+        data: pipe ? this.timed(untilAborted(process.stdin, signal)) : process.stdin,
+        pipe,
+      };
     }
     if (receiver && isAddress(path) && !existsSync(path)) {
       this.live = this.hasReceiver = true;
@@ -82,7 +80,7 @@ export class Inputs {
       return this.open(`serial:${path}`, receiver);
     this.live = true;
     const data = stats.isFIFO() ? pipeChunks(path, signal) : untilAborted(createReadStream(path), signal);
-    return { name: path, data, pipe: true };
+    return { name: path, data: this.timed(data), pipe: true };
   }
 
   /** Ends every input that may pause. */
@@ -90,24 +88,29 @@ export class Inputs {
     stopping.abort();
   }
 
-  /** The first signal ends the input, so that the run still gets its summary and its report. A later one ends the process. */
   stopOnSignals(): void {
     this.catchesSignals = true;
-    let firstMs: number | undefined;
-    for (const name of Object.keys(SIGNALS) as (keyof typeof SIGNALS)[]) {
-      process.on(name, () => {
-        firstMs ??= performance.now();
-        stopping.abort(new Interruption(name));
-        if (performance.now() - firstMs > SAME_SIGNAL_MS) process.removeAllListeners(name).kill(process.pid, name);
-      });
-    }
+    catchSignals();
   }
 
   /** Reading files never waits, and so would never let a signal in. */
   async heedSignals(): Promise<void> {
     if (!this.catchesSignals || this.live) return;
     await new Promise(setImmediate);
-    stopping.signal.throwIfAborted();
+    signalled.throwIfAborted();
+  }
+
+  private async *timed(chunks: Chunks): Chunks {
+    const countWaiting = (change: number): void => {
+      this.waited = { ms: this.waitedMs, sinceMs: performance.now(), pipes: this.waited.pipes + change };
+    };
+    countWaiting(1);
+    for await (const chunk of chunks) {
+      countWaiting(-1);
+      yield chunk;
+      countWaiting(1);
+    }
+    countWaiting(-1);
   }
 
   /** Blocking reads spare a trip through the thread pool for every chunk. */

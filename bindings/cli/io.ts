@@ -4,8 +4,11 @@ import { dirname, join } from "node:path";
 import { messageOf } from "../errors.js";
 import { badFile } from "../formats/limits.js";
 import { printable } from "../report/text.js";
+import { onSignal } from "./signals.js";
 
 const FLUSH_CHARACTERS = 1 << 15;
+/** After a signal, a reader that takes longer than this over one write is left behind. */
+const STUCK_MS = 1500;
 const PROGRESS_MS = 100;
 const BAR_WIDTH = 30;
 
@@ -58,16 +61,28 @@ export class Output {
   }
 }
 
-let outputIsClosed = false;
+let output: "open" | "closed" | "stuck" = "open";
+
+/** Whether some of the output was given up, because a signal came and its reader took no more. */
+export function isOutputStuck(): boolean {
+  return output === "stuck";
+}
 
 /** Resolves to whether standard output still has a reader. A failure is reported by the stream's error handler. */
 export function print(text: string): Promise<boolean> {
+  if (!text || output !== "open") return Promise.resolve(output === "open");
   return new Promise((done) => {
-    if (!text || outputIsClosed) return done(!outputIsClosed);
-    process.stdout.write(text, (error) => {
-      outputIsClosed ||= Boolean(error);
-      done(!outputIsClosed);
+    let timer: NodeJS.Timeout | undefined;
+    const settle = (state: typeof output): void => {
+      if (output === "open") output = state;
+      clearTimeout(timer);
+      cancel();
+      done(output === "open");
+    };
+    const cancel = onSignal(() => {
+      timer = setTimeout(settle, STUCK_MS, "stuck");
     });
+    process.stdout.write(text, (error) => settle(error ? "closed" : "open"));
   });
 }
 

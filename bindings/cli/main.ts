@@ -4,8 +4,10 @@ import { printable } from "../report/text.js";
 import { benchCommand } from "./bench.js";
 import { checkCommand } from "./check.js";
 import { demoCommand } from "./demo.js";
-import { Interruption } from "./inputs.js";
-import { withoutPasswords } from "./secrets.js";
+import { networkCommand } from "./network/command.js";
+import { predictCommand } from "./predict.js";
+import { withoutPasswords, withoutUnknownValue } from "./secrets.js";
+import { Interruption, onSignal } from "./signals.js";
 import { studyCommand } from "./study.js";
 import { webCommand } from "./web.js";
 
@@ -15,10 +17,14 @@ declare const PACKAGE_VERSION: string;
 const BAD_INPUT = 2;
 /** Distinct from 1, so that a bug is never taken for an alert, nor an alert for a bug. */
 const INTERNAL_ERROR = 70;
+/** How long the last messages may take once a signal has come and the work is done. */
+const LAST_WRITES_MS = 500;
 
 function configure(command: Command): Command {
   command.exitOverride().showHelpAfterError("(add --help for usage)");
-  command.configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
+  command.configureOutput({
+    outputError: (text, write) => write(withoutUnknownValue(text).split("\n").map(printable).join("\n")),
+  });
   command.commands.forEach(configure);
   return command;
 }
@@ -59,6 +65,8 @@ const program = new Command("gnss-integrity")
   .description("Is a satellite lying, which one, and how wrong could the position still be?")
   .version(PACKAGE_VERSION)
   .addCommand(checkCommand())
+  .addCommand(networkCommand())
+  .addCommand(predictCommand())
   .addCommand(demoCommand())
   .addCommand(webCommand())
   .addCommand(studyCommand())
@@ -71,4 +79,6 @@ configure(program)
   })
   .finally(() => {
     isFinished = true;
+    // A write that nobody reads would keep the process alive for ever.
+    onSignal(() => setTimeout(() => process.exit(failure ?? process.exitCode), LAST_WRITES_MS).unref());
   });

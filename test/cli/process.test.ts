@@ -3,7 +3,10 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { setTimeout } from "node:timers/promises";
 import { expect } from "vitest";
+import { started } from "../support/command.js";
 import { CLI, cli, folderWith, testUnless } from "../support/environment.js";
 import { navigationText, observationBlocks, observationText, textOf } from "../support/rinex.js";
 import { sceneOf } from "../support/scene.js";
@@ -116,12 +119,46 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
   });
 }
 
-test("Ctrl-C in a file writes the report so far, and does not exit with 0", async () => {
-  const cwd = folderWith({ table: csvOf(rowsOf(epochsOf({ epochs: 1500 }))) });
-  const child = spawn(process.execPath, [CLI, "check", "table", "--format", "ndjson", "--report", "r.html"], { cwd });
+/** Far more output than a pipe holds, so the command is still running when the signal comes. */
+const LONG = { table: csvOf(rowsOf(epochsOf({ epochs: 600 }))) };
+
+/** Sends the signal once the output has begun, while nothing reads it. */
+async function interrupted(signal, args, { reads = true, stdin = "" } = {}) {
+  const cwd = folderWith(LONG);
+  const child = started([process.execPath, CLI, "check", ...args], { cwd });
+  child.stdin.on("error", () => undefined).write(stdin);
   await once(child.stdout, "readable");
-  child.kill("SIGINT");
-  child.stdout.on("data", () => undefined);
-  expect((await once(child, "exit"))[0]).toBe(130);
-  expect(readFileSync(join(cwd, "r.html"), "utf8")).toMatch(/<\/html>\s*$/);
+  // Long enough for the pipe to fill. If it is not, the run only ends sooner.
+  if (!reads) await setTimeout(500);
+  child.kill(signal);
+  const [[status], stdout] = await Promise.all([once(child, "exit"), reads && text(child.stdout)]);
+  return { status, stdout, read: (name) => readFileSync(join(cwd, name), "utf8") };
+}
+
+test("Ctrl-C in a file writes the report so far, and does not exit with 0", async () => {
+  const { status, read } = await interrupted("SIGINT", ["table", "--format", "ndjson", "--report", "r.html"]);
+  expect(status).toBe(130);
+  expect(read("r.html")).toMatch(/cut short.*<\/html>\s*$/s);
 });
+
+for (const [format, isClosed] of [
+  ["geojson", (stdout) => JSON.parse(stdout).features.length > 0],
+  ["kml", (stdout) => /<\/kml>\s*$/.test(stdout)],
+]) {
+  test(`Ctrl-C in a file closes a ${format} document`, async () => {
+    const { status, stdout } = await interrupted("SIGINT", ["table", "--format", format]);
+    expect([status, isClosed(stdout)]).toEqual([130, true]);
+  });
+}
+
+for (const [input, expected] of [
+  ["table", 143],
+  ["-", 0],
+]) {
+  test(`SIGTERM ends a run on ${input} whose reader is stuck, with the report`, async () => {
+    const args = [input, "--format", "ndjson", "--report", "r.html"];
+    const { status, read } = await interrupted("SIGTERM", args, { reads: false, stdin: LONG.table });
+    expect(status).toBe(expected);
+    expect(read("r.html")).toMatch(/<\/html>\s*$/);
+  });
+}

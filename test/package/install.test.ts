@@ -16,7 +16,7 @@ const SOURCE = join(ROOT, "source");
 const TARBALL = join(ROOT, `gnss-integrity-${JSON.parse(readFileSync("package.json", "utf8")).version}.tgz`);
 /** npm hands its own settings to scripts, and they must not reach the npm that a user would run. */
 const ENV = Object.fromEntries(
-  Object.entries(process.env).filter(
+  Object.entries({ ...process.env, NODE_EXTRA_CA_CERTS: process.env.NPM_EXTRA_CA_CERTS }).filter(
     ([name]) => !/^npm_(package|lifecycle|config_(local_prefix|loglevel|allow))/.test(name),
   ),
 );

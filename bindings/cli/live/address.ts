@@ -1,6 +1,6 @@
 // The addresses of live inputs.
 import { IntegrityError } from "../../errors.js";
-import { passwordIn } from "../secrets.js";
+import { splitQuery, unmasked } from "../secrets.js";
 
 export interface HostAddress {
   /** For messages. It holds no user and no password. */
@@ -13,6 +13,8 @@ export interface HostAddress {
 export interface CasterAddress extends HostAddress {
   /** As it goes into the request. Empty if none was given. */
   readonly mount: string;
+  /** What follows the mount in the request, and is never shown. */
+  readonly query: string;
   /** `USER:PASSWORD`. */
   readonly credentials: string | undefined;
 }
@@ -49,6 +51,12 @@ function decoded(text: string): string {
   }
 }
 
+function encoded(text: string): string {
+  return Buffer.from(text)
+    .toString("latin1")
+    .replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
 function serialAddress(argument: string): Address {
   // Under /dev/serial/by-path, names have colons of their own.
   const [, path, baud] = /^serial:(?:\/\/(?=\/))?(.+?)(?::(\d+))?$/is.exec(argument) ?? [];
@@ -58,7 +66,8 @@ function serialAddress(argument: string): Address {
 
 export function addressOf(argument: string, environment: NodeJS.ProcessEnv = process.env): Address {
   if (/^serial:/i.test(argument)) return serialAddress(argument);
-  const match = /^(tcp|ntrips?):\/\/(?:(.*)@)?(\[[\da-f:.]+\]|[\w.-]+)(?::(\d+))?(?:\/(.*))?$/is.exec(argument);
+  const [address, query] = splitQuery(unmasked(argument));
+  const match = /^(tcp|ntrips?):\/\/(?:(.*)@)?(\[[\da-f:.]+\]|[\w.-]+)(?::(\d+))?(?:\/(.*))?$/is.exec(address);
   if (!match) throw badAddress("is not understood");
   const [, written, login, bracketed, digits, path = ""] = match;
   const scheme = written.toLowerCase();
@@ -67,15 +76,13 @@ export function addressOf(argument: string, environment: NodeJS.ProcessEnv = pro
   const name = `${scheme}://${bracketed}:${port}`;
   const place = { host: bracketed.replace(/^\[|\]$/g, ""), port, tls: scheme === "ntrips" };
   if (scheme === "tcp") {
-    if (login !== undefined || path !== "") throw badAddress("has a user or a mount, which only NTRIP takes");
+    if (login !== undefined || path + query !== "") throw badAddress("has a user or a mount, which only NTRIP takes");
     return { kind: "tcp", name, ...place };
   }
   const [, user, given] = /^([^:]*):?(.*)$/s.exec(login ?? "") ?? [];
   const userName = decoded(user) || environment.NTRIP_USER;
-  const password = decoded(passwordIn(argument) ?? given) || environment.NTRIP_PASSWORD;
-  const mount = Buffer.from(path.replace(/\/$/, ""))
-    .toString("latin1")
-    .replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
+  const password = decoded(given) || environment.NTRIP_PASSWORD;
+  const mount = encoded(path.replace(/\/$/, ""));
   const credentials = userName || password ? `${userName ?? ""}:${password ?? ""}` : undefined;
-  return { kind: "ntrip", name: `${name}/${mount}`, ...place, mount, credentials };
+  return { kind: "ntrip", name: `${name}/${mount}`, ...place, mount, query: encoded(query), credentials };
 }

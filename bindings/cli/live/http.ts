@@ -4,16 +4,16 @@ import { type Chunks, concat } from "../../formats/container/bytes.js";
 const LONGEST_LINE = 1 << 13;
 const MOST_HEADERS = 100;
 const STATUS = /^([A-Z][ -~]*)?\r?$/;
+const UNENDED_STATUS = /^(ICY|HTTP\/1\.\d) 200 OK/;
+/** A header, its folded continuation, or the blank line. The start of a frame has a control character, so none is lost. */
+const HEADER = /^([\w. -]{0,80}|([\w. -]{1,80}:|[ \t])[\t -\xff]*)\r?$/;
+const CHUNK_SIZE = /^[\t -~]*\r?$/;
 
 /** The answer breaks the protocol. */
 export class BadAnswer extends Error {}
 
-export interface Head {
-  /** Such as `HTTP/1.1 200 OK`, `ICY 200 OK` or `SOURCETABLE 200 OK`. */
-  readonly status: string;
-  /** By name in lower case. */
-  readonly headers: ReadonlyMap<string, string>;
-}
+/** By name. Names and values are in lower case. */
+export type Headers = ReadonlyMap<string, string>;
 
 function textOf(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
@@ -29,31 +29,30 @@ export class Answer {
     this.pieces = chunks[Symbol.asyncIterator]();
   }
 
-  /** Undefined if the connection closes first. */
-  async head(): Promise<Head | undefined> {
-    const status = (await this.line(STATUS)) ?? textOf(this.held);
-    if (!STATUS.test(status)) throw new BadAnswer("its answer is not NTRIP");
-    // A refusal may lack its line end. Anything else that does was cut off.
-    if (this.isOver && !/^ERROR|^\S+ [45]\d\d/.test(status)) return undefined;
-    const headers = new Map<string, string>();
-    // The headers of a refusal may never end, and those after ICY may never begin.
-    if (!/^HTTP\S* +200/.test(status)) return { status, headers };
+  /**
+   * Such as `HTTP/1.1 200 OK`, `ICY 200 OK` or `SOURCETABLE 200 OK`, past any interim answer. Undefined if the connection
+   * closes first. It is read apart from the headers, which may never begin or never end.
+   */
+  async status(): Promise<string | undefined> {
     for (let count = 0; count < MOST_HEADERS; count++) {
-      const line = await this.line();
-      if (line === undefined) return undefined;
-      if (line === "") return { status, headers };
-      const [name] = line.split(":", 1);
-      const value = line.slice(name.length + 1).trim();
-      headers.set(name.toLowerCase(), [headers.get(name.toLowerCase()) ?? [], value.toLowerCase()].flat().join(","));
+      const line = await this.line(STATUS);
+      if (line === undefined) return this.unendedStatus();
+      if (/^HTTP\S* +1\d\d/.test(line)) await this.headers();
+      else if (line !== "") return line;
     }
-    throw new BadAnswer(`its answer has more than ${MOST_HEADERS} headers`);
+    throw new BadAnswer(`its answer has more than ${MOST_HEADERS} lines before its status`);
   }
 
-  /** Everything after `ICY 200 OK`. Some casters put headers or a blank line first, and some neither. */
-  async *afterIcy(): Chunks {
-    for (let count = 0; count < MOST_HEADERS; count++)
-      if (!(await this.line(/^([A-Za-z-]{1,40}(:[ -~]*)?)?\r?$/))) break;
-    yield* this.bytes();
+  /** They end at a blank line or, since many casters send none, at the first thing that is no header. */
+  async headers(): Promise<Headers> {
+    const headers = new Map<string, string>();
+    for (let count = 0; count < MOST_HEADERS; count++) {
+      const line = (await this.line(HEADER, /^\r?$|^[ \t]|:/))?.toLowerCase();
+      if (!line) return headers;
+      const [name] = line.split(":", 1);
+      headers.set(name, [headers.get(name) ?? [], line.slice(name.length + 1).trim()].flat().join(","));
+    }
+    throw new BadAnswer(`its answer has more than ${MOST_HEADERS} headers`);
   }
 
   /** The next `count` bytes as they come, or fewer if the connection closes. */
@@ -68,9 +67,11 @@ export class Answer {
 
   /** The data of a chunked body. Bytes are passed on without waiting for the end of their chunk. */
   async *dechunked(): Chunks {
-    for (;;) {
-      const line = await this.line(/^[\t -~]*\r?$/);
+    for (let isFirst = true; ; isFirst = false) {
+      const line = await this.line(CHUNK_SIZE);
       if (this.isOver) return;
+      // A caster may declare chunks and send bare frames.
+      if (isFirst && line === undefined) return yield* this.bytes();
       const digits = /^([\da-f]{1,12})[ \t]*(;.*)?$/i.exec(line ?? "")?.[1];
       if (!digits) throw new BadAnswer("a chunk has no length");
       const size = Number.parseInt(digits, 16);
@@ -84,8 +85,9 @@ export class Answer {
   /**
    * Without its line end. Undefined, with nothing taken, if the connection closes first.
    * @param form What the line and each beginning of it must match; if not, the result is undefined at once.
+   * @param whole What the complete line must match too.
    */
-  async line(form?: RegExp): Promise<string | undefined> {
+  async line(form?: RegExp, whole?: RegExp): Promise<string | undefined> {
     do {
       const end = this.held.indexOf(10);
       const length = end < 0 ? this.held.length : end;
@@ -93,6 +95,7 @@ export class Answer {
       if (form && !form.test(text)) return undefined;
       if (length > LONGEST_LINE) throw new BadAnswer(`its answer has a line of more than ${LONGEST_LINE} bytes`);
       if (end >= 0) {
+        if (whole && !whole.test(text)) return undefined;
         this.held = this.held.subarray(end + 1);
         return text.replace(/\r$/, "");
       }
@@ -102,6 +105,16 @@ export class Answer {
 
   async close(): Promise<void> {
     await this.pieces.return?.();
+  }
+
+  private unendedStatus(): string | undefined {
+    const text = textOf(this.held);
+    // A refusal may lack its line end. Anything else that closes without one was cut off.
+    if (STATUS.test(text)) return /^ERROR|^\S+ [45]\d\d/.test(text) ? text : undefined;
+    const status = UNENDED_STATUS.exec(text)?.[0];
+    if (!status) throw new BadAnswer("its answer is not NTRIP");
+    this.held = this.held.subarray(status.length);
+    return status;
   }
 
   private async fill(): Promise<boolean> {

@@ -10,12 +10,19 @@ import type { Link } from "./reconnect.js";
 /** Eight bits and no parity, with every byte passed on as it is, nothing echoed, and the modem lines ignored. */
 const SETTINGS = ["raw", "-echo", "-iexten", "cs8", "-parenb", "-cstopb", "clocal", "cread"];
 const STTY_MS = 5000;
+/** Faster lines need a system call of macOS's own, which `stty` does not make. Some drivers take them all the same. */
+const MACOS_TOP_BAUD = 230_400;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such device",
   EACCES: "permission denied; on Linux, its users belong to the group dialout",
   EBUSY: "another program is using it",
 };
+
+export function speedAdvice(baud: string | undefined, platform = process.platform): string {
+  if (platform !== "darwin" || !(Number(baud) > MACOS_TOP_BAUD)) return "";
+  return `; on macOS, many drivers do not let stty set more than ${MACOS_TOP_BAUD} baud: slow the receiver down, use its own USB port with no speed given, or serve the line over TCP and use tcp://`;
+}
 
 export class SerialLink implements Link {
   readonly name: string;
@@ -58,7 +65,8 @@ export class SerialLink implements Link {
         timeout: STTY_MS,
       });
       const cause = error?.message ?? String(stderr).split("\n")[0];
-      if (status !== 0) throw badFile(name, `cannot be set up${baud ? ` for ${baud} baud` : ""}: ${cause}`);
+      if (status !== 0)
+        throw badFile(name, `cannot be set up${baud ? ` for ${baud} baud` : ""}: ${cause}${speedAdvice(baud)}`);
       return descriptor;
     } catch (error) {
       closeSync(descriptor);

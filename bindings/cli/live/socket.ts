@@ -8,6 +8,8 @@ import type { Link } from "./reconnect.js";
 const CONNECT_MS = 10_000;
 const FIRST_PATIENCE_MS = 20_000;
 const LONGEST_PATIENCE_MS = 80_000;
+/** gpsd greets a client, and sends nothing more until it is asked for its receiver's own bytes. */
+const GPSD = { greeting: /^\{"class":"VERSION".*\s*$/, request: '?WATCH={"enable":true,"raw":2};\n' };
 
 export class Dialler {
   private readonly address: HostAddress;
@@ -75,5 +77,13 @@ export class Dialler {
 
 export function tcpLink(address: HostAddress, patienceMs?: number): Link {
   const dialler = new Dialler(address, patienceMs);
-  return { name: address.name, connect: (signal) => dialler.read(signal) };
+  async function* connect(signal: AbortSignal): Chunks {
+    let ungreeted: Socket | undefined;
+    for await (const chunk of dialler.read(signal, (socket) => (ungreeted = socket))) {
+      if (ungreeted?.writable && GPSD.greeting.test(Buffer.from(chunk).toString())) ungreeted.write(GPSD.request);
+      ungreeted = undefined;
+      yield chunk;
+    }
+  }
+  return { name: address.name, connect };
 }

@@ -13,7 +13,7 @@ import { Messages, print } from "../io.js";
 import { addressOf } from "../live/address.js";
 import { type Metrics, serveMetrics } from "../metrics.js";
 import { Pool } from "../pool/pool.js";
-import { passwordIn } from "../secrets.js";
+import { unmasked } from "../secrets.js";
 import type { NetworkFlags } from "./command.js";
 import { EventTally } from "./live-events.js";
 import { LIVE_SERVICE, type News } from "./live-service.js";
@@ -27,14 +27,8 @@ import { eventLine, resultText } from "./verdict.js";
 export const MOST_LIVE_STATIONS = 1000;
 const TICK_MS = 200;
 
-/** The masked passwords are known only to this thread. */
-function withPassword(input: string): string {
-  const password = passwordIn(input);
-  return password === undefined ? input : input.replace(":***@", () => `:${password}@`);
-}
-
 function stationsOf({ paths, stations: listed }: Request): ListedStation[] {
-  const given = paths.filter(isLive).map((input) => ({ name: addressOf(input).name, inputs: [withPassword(input)] }));
+  const given = paths.filter(isLive).map((input) => ({ name: addressOf(input).name, inputs: [unmasked(input)] }));
   const stations = [...listed, ...given].sort((a, b) => compareText(a.name, b.name));
   if (stations.length > MOST_LIVE_STATIONS)
     throw overLimit(

@@ -7,6 +7,7 @@ import { engineOf } from "../../engine/select.js";
 import { IntegrityError } from "../../errors.js";
 import type { TimedEpoch } from "../../gnss/epoch.js";
 import type { Inputs } from "../inputs.js";
+import { onSignal, signalled } from "../signals.js";
 import { Unpacker } from "./packing.js";
 import type { Batch, Job, Progress } from "./protocol.js";
 
@@ -51,6 +52,7 @@ class Batches {
       this.arrived.push(batch);
       this.wake();
     });
+    onSignal(() => this.wake());
     // The thread keeps the process alive only while a batch is awaited.
     this.worker.unref();
     this.port.unref();
@@ -58,6 +60,7 @@ class Batches {
 
   async next(): Promise<Batch> {
     for (;;) {
+      signalled.throwIfAborted();
       const batch: Batch | undefined = this.arrived.shift() ?? receiveMessageOnPort(this.port)?.message;
       if (batch) {
         Atomics.sub(this.waiting, 0, 1);
@@ -93,6 +96,7 @@ export async function openInThread(
     engineOf(options).catch(() => undefined);
     batch = await batches.next();
   } catch {
+    signalled.throwIfAborted();
     return undefined;
   }
   const unpacker = new Unpacker();

@@ -1,12 +1,13 @@
 // The command on live inputs gives the results of the same bytes pushed into a receiver.
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, constants, existsSync, openSync, readFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { createReceiver } from "../../../bindings/receiver.js";
 import { CHUNKED, caster, chunked, joined, listening, piecesOf } from "../../support/caster.js";
-import { CLI, cli, findProgram, folderWith, testUnless } from "../../support/environment.js";
+import { measured, startCheck as run, started, until } from "../../support/command.js";
+import { cli, findProgram, folderWith, testUnless } from "../../support/environment.js";
 import { rtcmParts } from "../../support/rtcm.js";
 import { sceneOf } from "../../support/scene.js";
 import { ubxBytes } from "../../support/ubx.js";
@@ -18,30 +19,11 @@ const PASSWORD = "s3cr3t";
 const ICY = "ICY 200 OK\r\n";
 
 const lacking = (...names) => names.map((name) => (findProgram(name) ? undefined : `${name} is not installed`));
-const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 20 });
-/** Those that the command adds while it waits have no satellites. */
-const measured = (results) => results.filter(({ satellites }) => satellites.length > 0);
 
 async function pushed(bytes) {
   const results = measured((await createReceiver()).push(bytes));
   expect(results.at(-1).status).toBe("ok");
   return JSON.parse(JSON.stringify(results));
-}
-
-function started([program, ...args], options = {}) {
-  const child = spawn(program, args, options);
-  onTestFinished(() => void child.kill("SIGKILL"));
-  return child;
-}
-
-function run(args, { prefix = [], env = {} } = {}) {
-  const cwd = folderWith();
-  const child = started([...prefix, process.execPath, CLI, "check", ...args], { cwd, env: { ...process.env, ...env } });
-  const text = { stdout: "", stderr: "" };
-  for (const name of Object.keys(text)) child[name].on("data", (data) => (text[name] += data));
-  const closed = once(child, "close").then(([status]) => ({ status, ...text, cwd }));
-  const results = () => text.stdout.split("\n").slice(0, -1).map(JSON.parse);
-  return { text, closed, results, stop: (signal = "SIGINT") => child.kill(signal) && closed };
 }
 
 /** Every result must come while the input is still open. */
@@ -195,6 +177,40 @@ test("a caster that waits for a position is given one, or the user is told to", 
   expect((await waiting.stop()).status).toBe(0);
 });
 
+const BANNER = '{"class":"VERSION","release":"3.22","rev":"3.22","proto_major":3,"proto_minor":14}\r\n';
+
+test("gpsd is asked for its receiver's bytes", async () => {
+  const requests = [];
+  const port = await listening((socket) =>
+    socket.once("data", (request) => requests.push(String(request)) && socket.write(RTCM)).write(BANNER),
+  );
+  await expectResults(ndjson(`tcp://127.0.0.1:${port}`), RTCM);
+  expect(requests).toEqual([expect.stringMatching(/^\?WATCH=.*"raw":2/)]);
+});
+
+test("a base's restart is a gap in the run, not its end", async () => {
+  const answers = [
+    (socket) => socket.end(joined(ICY, ephemerides, EPOCHS.slice(0, 4))),
+    (socket) => socket.end("HTTP/1.1 404 Not Found\r\n\r\n"),
+    (socket) => socket.write(joined(ICY, EPOCHS.slice(4))),
+  ];
+  const port = await caster((socket, _, index) => answers[index](socket));
+  const { stderr } = await expectResults(ndjson(`ntrip://127.0.0.1:${port}/A`), RTCM);
+  expect(stderr).toMatch(/no such stream now; trying again.*data is coming again/s);
+});
+
+test.each([
+  ["JSON", `HTTP/1.1 200 OK\r\n\r\n{"time":"${PASSWORD}","${PASSWORD}":1}\n`, /JSON or XML document/],
+  ["a source table", `SOURCETABLE 200 OK\r\n\r\nSTR;${PASSWORD};\r\nSTR;OTHER;\r\nENDSOURCETABLE\r\n`, /offers OTHER/],
+])("a password that the caster repeats in %s is not shown, nor one in the query", async (_, answer, pattern) => {
+  const requests = [];
+  const port = await caster((socket, request) => requests.push(request) && socket.end(answer));
+  const { status, stdout, stderr } = await run([`ntrip://127.0.0.1:${port}/A?password=${PASSWORD}`]).closed;
+  expect([status, stderr]).toEqual([2, expect.stringMatching(pattern)]);
+  expect(stdout + stderr).not.toMatch(PASSWORD);
+  expect(requests[0]).toMatch(`GET /A?password=${PASSWORD} HTTP`);
+});
+
 const SECRET = `ntrip://me:${PASSWORD}@127.0.0.1:0/A`;
 test.each([
   [["check", SECRET], /needs a port/],
@@ -203,6 +219,11 @@ test.each([
   [["check", SECRET.replace("ntrip://", "")], /no such file/],
   [["check", `ntrip://me:${PASSWORD}/A`], /is not understood/],
   [["check", "-", `--url=${SECRET}`], /unknown option/],
+  [["check", "-", `--password=${PASSWORD}`], /unknown option '--password=/],
+  [["check", "-", `--login=me:${PASSWORD}`], /unknown option '--login=/],
+  [["check", "-", `-p${PASSWORD}`], /unknown option '-p/],
+  [["check", `NTRIP_PASSWORD=${PASSWORD}`], /no such file/],
+  [["check", "-", "--base", SECRET], /needs a port/],
   [["check", "-", "--mask", SECRET], /must be a number/],
   [["check", "-", "--truth", SECRET], /no such file/],
   [["check", "-", "--report", SECRET], /cannot be written/],

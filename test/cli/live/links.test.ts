@@ -9,6 +9,7 @@ import { addressOf } from "../../../bindings/cli/live/address.js";
 import { Answer, BadAnswer } from "../../../bindings/cli/live/http.js";
 import { CasterLink } from "../../../bindings/cli/live/ntrip.js";
 import { liveInput, waitMs } from "../../../bindings/cli/live/reconnect.js";
+import { speedAdvice } from "../../../bindings/cli/live/serial.js";
 import { tcpLink } from "../../../bindings/cli/live/socket.js";
 import { withoutPasswords } from "../../../bindings/cli/secrets.js";
 import { chunksOf, inPieces } from "../../../bindings/formats/container/bytes.js";
@@ -42,6 +43,17 @@ test.each([
   ["ICY with a blank line", joined("ICY 200 OK\r\n\r\n", BYTES)],
   ["ICY with headers", joined("ICY 200 OK\r\nServer: x/1\r\nDate: today\r\n\r\n", BYTES)],
   ["plain HTTP", joined("HTTP/1.0 200 OK\nContent-Type: gnss/data\n\n", BYTES)],
+  ["HTTP with no blank line", joined("HTTP/1.1 200 OK\r\n", BYTES)],
+  ["HTTP with headers and no blank line", joined("HTTP/1.1 200 OK\r\nServer: caf\u00e9\r\n\tfolded\r\n", BYTES)],
+  ["a status with no line end", joined("ICY 200 OK", BYTES)],
+  [
+    "interim answers",
+    joined("HTTP/1.1 100 Continue\r\nHTTP/1.1 103 Hints\r\nLink: x\r\n\r\n", CHUNKED, chunked([BYTES])),
+  ],
+  ["chunks after ICY", joined("ICY 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n", chunked(piecesOf(BYTES, 171)))],
+  ["chunks with no blank line before them", joined(CHUNKED.slice(0, -2), chunked(piecesOf(BYTES, 171)))],
+  ["chunks that are declared and not sent", joined(CHUNKED, BYTES)],
+  ["a brace before the first frame", joined("ICY 200 OK\r\n{\n\0\x01", BYTES)],
   ["chunks", joined(CHUNKED, chunked(piecesOf(BYTES, 171)))],
   ["a chunk with an extension", joined(CHUNKED, "0BB8;id=1\r\n", BYTES)],
   [
@@ -103,12 +115,28 @@ test("a virtual station is sent the position at first, and again and again", asy
     expect(sentence).toMatchObject({ type: "GGA", valid: true, quality: "fix", lat: -33.5, lon: 151.25, alt: 40 });
 });
 
+test("a position that comes after the connection is sent at once, though the caster's headers have not ended", async () => {
+  const positions = [];
+  const uploads = [];
+  const port = await caster((socket, request) => {
+    uploads.push(request.includes("GGA"));
+    socket.write("HTTP/1.1 200 OK\r\n", () => setTimeout(50).then(() => positions.push(ecefOf(10, 20, 30))));
+    socket.once("data", (data) => uploads.push(GPS.Parse(String(data))) && socket.write(BYTES));
+  });
+  await read(ntrip(port, { ggaEcefM: () => positions[0], ggaIntervalMs: 1e6 }));
+  expect(uploads).toMatchObject([false, { lat: 10, lon: 20, alt: 30 }]);
+});
+
 const TABLE = "STR;OTHER;x\r\nSTR;BASE0;x\r\nENDSOURCETABLE\r\n";
-test.each([
+const DENIALS = [
   ["HTTP/1.1 401 pw is wrong\r\n\r\n", /refused the user name or password$/],
   ["HTTP/1.0 401 Unauthorized\r\n", /refused the user name or password/],
   ["ERROR - Bad Password\r\n", /refused the user name or password/],
   ["HTTP/1.1 403 Forbidden\r\n\r\n", /does not let this user/],
+];
+const REFUSALS = [
+  ["HTTP/1.1 409 Conflict\r\n\r\n", /in use/],
+  ["ERROR - Bad Mountpoint\r\n", /unknown mount/],
   ["HTTP/1.1 404 Not Found\r\n\r\n", /unknown mount/],
   [`SOURCETABLE 200 OK\r\nServer: x\r\n\r\n${TABLE}`, /unknown mount.*it offers BASE0, OTHER$/],
   [`HTTP/1.1 200 OK\r\nContent-Type: gnss/sourcetable\r\n\r\nSTR;OTHER;x\r\n`, /unknown mount.*OTHER/],
@@ -117,11 +145,31 @@ test.each([
   ["HTTP/1.1 200 OK\r\nContent-Encoding: br\r\n\r\n", /other than gzip/],
   ["HTTP/1.1 302 Found\r\nLocation: /\r\n\r\n", /has moved/],
   [BYTES, /not NTRIP.*tcp:/],
-])("a refusal is told, and not tried again: %#", async (answer, pattern) => {
+];
+
+test.each([...DENIALS, ...REFUSALS])("a refusal is told, and not tried again: %#", async (answer, pattern) => {
   let connections = 0;
   const port = await caster((socket) => socket.write(answer, () => connections++));
   await expectRefusal(() => read(ntrip(port)), pattern);
   expect(connections).toBe(1);
+});
+
+test("once a mount has worked, only a denial is final", async () => {
+  const answers = [joined("ICY 200 OK\r\n", BYTES), ...[...REFUSALS, ...DENIALS].map(([answer]) => answer)];
+  const link = ntrip(await caster((socket, _, index) => socket.end(answers[index])));
+  const connect = () => collect(link.connect(new AbortController().signal));
+  expect(joined(await connect())).toEqual(BYTES);
+  for (const [, pattern] of REFUSALS)
+    expect(await connect().catch((error) => [error.constructor, error.message])).toEqual([
+      Error,
+      expect.stringMatching(pattern),
+    ]);
+  for (const [, pattern] of DENIALS) await expectRefusal(connect, pattern);
+});
+
+test("a speed that macOS may not set is explained there, and only there", () => {
+  expect(speedAdvice("460800", "darwin")).toMatch(/macOS.*230400.*tcp:/);
+  expect([speedAdvice("230400", "darwin"), speedAdvice("460800", "linux")]).toEqual(["", ""]);
 });
 
 test.each([
@@ -169,8 +217,8 @@ test("the wait doubles from half a second to half a minute", () => {
 
 async function bodyOf(bytes, size) {
   const answer = new Answer(inPieces(chunksOf(bytes), size));
-  const head = await answer.head();
-  return head && joined(await collect(head.status.startsWith("ICY") ? answer.afterIcy() : answer.dechunked()));
+  if (!(await answer.status())) return undefined;
+  return joined(await collect((await answer.headers()).has("transfer-encoding") ? answer.dechunked() : answer.bytes()));
 }
 
 test("any chunks, split and cut anywhere, give the bytes that came", async () => {
@@ -226,6 +274,13 @@ test.each([
   ],
   ["ntrip://me@caster.example:80/BASE", { NTRIP_PASSWORD: "s3cret" }, { port: 80, credentials: "me:s3cret" }],
   ["ntrip://caster.example/BASE", { NTRIP_USER: "me", NTRIP_PASSWORD: "s3cret" }, { credentials: "me:s3cret" }],
+  [
+    "ntrip://caster.example:80/BASE?user=a@b.c&password=p@s3cret",
+    {},
+    { mount: "BASE", query: "?user=a@b.c&password=p@s3cret" },
+  ],
+  ["ntrip://me:a?s3cret@caster.example/BASE?s3cret", {}, { credentials: "me:a?s3cret", query: "?s3cret" }],
+  ["ntrip://me:other@caster.example/BASE", {}, { credentials: "me:other" }],
   ["serial:/dev/ttyACM0:115200", {}, { path: "/dev/ttyACM0", baud: "115200" }],
   ["serial:/dev/serial/by-path/usb-0:1:1.0", {}, { path: "/dev/serial/by-path/usb-0:1:1.0", baud: undefined }],
 ])("the address %s is understood", (argument, environment, expected) => {
