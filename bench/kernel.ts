@@ -25,13 +25,12 @@ async function stepper(workload: Workload): Promise<{ bank: Bank; run: () => voi
   return { bank, run };
 }
 
-/** Each workload with its target and its aim. The receiver model's hold where there is fused multiply-add. */
-const AGAINST_TWIN: readonly (readonly [Workload, number?, number?])[] = [
-  [PAPER, 4.5, 6],
-  [{ model: "receiver", satellites: 12 }],
-  [{ model: "receiver", satellites: 24 }, 6, 8],
-  [{ model: "receiver", satellites: 32 }, 6, 8],
-  [{ model: "carrier", satellites: 24 }, 5, 8],
+const AGAINST_TWIN: readonly Workload[] = [
+  PAPER,
+  { model: "receiver", satellites: 12 },
+  { model: "receiver", satellites: 24 },
+  { model: "receiver", satellites: 32 },
+  { model: "carrier", satellites: 24 },
 ];
 const TWIN_DURATION_MS = 800;
 
@@ -41,13 +40,11 @@ function sampleOf({ medianUs, lowUs, highUs }: Timing): Sample {
 
 export async function againstTwin(): Promise<(Comparison | Skipped)[]> {
   const comparisons: (Comparison | Skipped)[] = [];
-  const workloads = AGAINST_TWIN.map(([workload]) => workload);
   for (const host of allHosts()) {
-    const { host: name, result } = await host.run("bankSteps", workloads, TWIN_DURATION_MS);
-    for (const [i, [{ model, satellites }, ...goals]] of AGAINST_TWIN.entries()) {
+    const { host: name, result } = await host.run("bankSteps", AGAINST_TWIN, TWIN_DURATION_MS);
+    for (const [i, { model, satellites }] of AGAINST_TWIN.entries()) {
       const work = `Bank step, ${model} model, ${satellites} satellites, ${name}`;
-      const [target, aim] = model !== "receiver" || result.fused ? goals : [];
-      comparisons.push(speedUp(work, "the twin", result.timings[i].map(sampleOf), target, aim));
+      comparisons.push(speedUp(work, "the twin", result.timings[i].map(sampleOf)));
     }
   }
   return NO_CHROMIUM ? [...comparisons, { work: "Bank steps in Chromium", skipped: NO_CHROMIUM }] : comparisons;

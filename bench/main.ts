@@ -14,7 +14,7 @@ import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
 import { autoNoise, growth, latency } from "./latency.js";
 import { live } from "./live.js";
 import { memory } from "./memory.js";
-import { againstRtklib, fromRtcm, studies } from "./processes.js";
+import { againstEarlierRelease, againstPpp, againstRtklib, fromRtcm, studies } from "./processes.js";
 import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
 
 const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table)[] | Table>>> = {
@@ -23,6 +23,8 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   "drop-in": dropIn,
   peak: againstPeak,
   rtklib: againstRtklib,
+  ppp: againstPpp,
+  earlier: againstEarlierRelease,
   rtcm: fromRtcm,
   studies,
   auto: autoNoise,

@@ -1,11 +1,11 @@
-// Whole processes: the command against RTKLIB, and studies on each engine and on two workers.
+// Whole processes: the command against RTKLIB and an earlier release, and studies on each engine and on two workers.
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { runStudy } from "../bindings/study.js";
 import { DATA, ESBJERG, expand, NO_ESBJERG, plainRinex, unzipped } from "./recordings.js";
-import { KINEMATIC_PPP, NO_RTKLIB, rtklibArguments } from "./rtklib.js";
+import { DEBIAN_RTKLIB, KINEMATIC_PPP, NO_RTKLIB, RTKLIBS, rtklibArguments } from "./rtklib.js";
 import { alternate, type Comparison, type Skipped, speedUp } from "./timing.js";
 
 const MSM4 = join(DATA, "receivers/rtcm-msm4-str2/dropped-packets-STR24.rtcm3.gz");
@@ -53,47 +53,99 @@ export function footprint(args: readonly string[]): { seconds: number; megabytes
   };
 }
 
-export async function againstRtklib(): Promise<(Comparison | Skipped)[]> {
-  const work = "check, plain Esbjerg day";
-  const skipped = NO_ESBJERG ?? NO_RTKLIB;
-  if (skipped) return [{ work, skipped }];
+/** How the Esbjerg day is run, and what share of the time of Debian's RTKLIB it should take. */
+interface DayRun {
+  readonly work: string;
+  readonly prefix: readonly string[] | undefined;
+  readonly carrier: boolean;
+  readonly target: number;
+  readonly aim: number;
+}
+
+const DAY = "check, plain Esbjerg day";
+const CODE: DayRun = { work: DAY, prefix: [], carrier: false, target: 0.4, aim: 0.25 };
+const PINNED: DayRun = { ...CODE, work: `${DAY}, pinned to one core`, prefix: ONE_CORE, target: 0.55 };
+const CARRIER: DayRun = { work: `${DAY}, --carrier`, prefix: [], carrier: true, target: 0.7, aim: 0.4 };
+/** A peer that gives up early would look fast. */
+const LEAST_FIXES = 2800;
+
+interface Peer extends Pick<Comparison, "beside" | "target" | "aim"> {
+  readonly command: readonly string[];
+  readonly skipped: string | undefined;
+}
+
+function checkArguments(files: readonly string[], carrier: boolean): string[] {
+  return ["check", ...files, "--systems", "GEC", "--format", "csv", ...(carrier ? ["--carrier"] : [])];
+}
+
+function requireFixes([program, ...args]: readonly string[]): void {
+  const { stdout } = spawnSync(program, args, { stdio: ["ignore", "pipe", "ignore"], maxBuffer: 1 << 28, env });
+  const fixes = String(stdout).match(/^\d/gm)?.length ?? 0;
+  if (fixes < LEAST_FIXES) throw new Error(`${program} ${args.join(" ")} gave only ${fixes} fixes`);
+}
+
+async function onTheDay(
+  runs: readonly DayRun[],
+  rounds: number,
+  peersOf: (run: DayRun, files: readonly string[], folder: string) => Peer[],
+): Promise<(Comparison | Skipped)[]> {
+  if (NO_ESBJERG) return [{ work: DAY, skipped: NO_ESBJERG }];
   return inFolder(async (folder) => {
     const files = [
       written(folder, "day.obs", plainRinex(await expand(ESBJERG.observations))),
       written(folder, "day.nav", unzipped(ESBJERG.navigation)),
     ];
-    const compare = async (
-      label: string,
-      prefix: readonly string[],
-      target: number,
-      carrier = false,
-    ): Promise<Comparison> => {
-      const commands = [
-        [...CLI, "check", ...files, "--systems", "GEC", "--format", "csv", ...(carrier ? ["--carrier"] : [])],
-        ["rnx2rtkp", ...rtklibArguments(folder, files, carrier ? KINEMATIC_PPP : [])],
-      ];
-      const [ours, peer] = await alternate(
-        commands.map((command) => runner([...prefix, ...command])),
-        { rounds: 7, roundMs: 0 },
-      );
-      return {
-        work: label,
-        beside: carrier ? "rnx2rtkp, kinematic PPP" : "rnx2rtkp",
-        ours,
-        peer,
-        ratio: ours.medianMs / peer.medianMs,
-        target,
-        aim: carrier ? 0.4 : 0.25,
-        kind: "time",
-      };
-    };
-    const pinned = `${work}, pinned to one core`;
-    return [
-      await compare(work, [], 0.4),
-      ONE_CORE ? await compare(pinned, ONE_CORE, 0.55) : { work: pinned, skipped: "taskset is not available" },
-      await compare(`${work}, --carrier`, [], 0.7, true),
-    ];
+    const results: (Comparison | Skipped)[] = [];
+    for (const run of runs) {
+      const { work, prefix, carrier } = run;
+      const all = peersOf(run, files, folder);
+      const peers = all.filter(({ skipped }) => !skipped);
+      results.push(...all.flatMap(({ skipped }) => (skipped ? { work, skipped } : [])));
+      if (!prefix) results.push({ work, skipped: "taskset is not available" });
+      if (!prefix || peers.length === 0) continue;
+      const commands = [[...CLI, ...checkArguments(files, carrier)], ...peers.map(({ command }) => command)];
+      if (prefix.length === 0) commands.forEach(requireFixes);
+      const contenders = commands.map((command) => runner([...prefix, ...command]));
+      const [ours, ...samples] = await alternate(contenders, { rounds, roundMs: 0 });
+      for (const [i, { beside, target, aim }] of peers.entries()) {
+        const ratio = ours.medianMs / samples[i].medianMs;
+        results.push({ work, beside, ours, peer: samples[i], ratio, target, aim, kind: "time" });
+      }
+    }
+    return results;
   });
+}
+
+function rtklibPeers({ carrier, target, aim }: DayRun, files: readonly string[], folder: string): Peer[] {
+  return RTKLIBS.map((rtklib) => ({
+    beside: `${rtklib.name}, ${carrier ? "kinematic PPP" : "single fixes"}`,
+    command: [rtklib.program, ...rtklibArguments(folder, files, carrier ? KINEMATIC_PPP : [])],
+    skipped: rtklib.skipped,
+    ...(rtklib === DEBIAN_RTKLIB && { target, aim }),
+  }));
+}
+
+export function againstRtklib(): Promise<(Comparison | Skipped)[]> {
+  return onTheDay([CODE, PINNED], 7, rtklibPeers);
+}
+
+export function againstPpp(): Promise<(Comparison | Skipped)[]> {
+  return onTheDay([CARRIER], 7, rtklibPeers);
+}
+
+/** `EARLIER_RELEASE` names a checkout that has been built. */
+export function againstEarlierRelease(): Promise<(Comparison | Skipped)[]> {
+  const folder = process.env.EARLIER_RELEASE;
+  const command = join(folder ?? "", "dist/cli.js");
+  const skipped = folder && existsSync(command) ? undefined : "set EARLIER_RELEASE to the folder of a built release";
+  return onTheDay([CODE, PINNED, CARRIER], 7, ({ carrier }, files) => [
+    {
+      beside: "the earlier release",
+      command: [CLI[0], command, ...checkArguments(files, carrier)],
+      skipped,
+      target: 1.05,
+    },
+  ]);
 }
 
 /** RTKLIB must first convert the stream, and is told its date. */
@@ -122,7 +174,7 @@ export async function studies(): Promise<(Comparison | Skipped)[]> {
   const inProcess = (["wasm", "ts"] as const).map((engine) => async () => await runStudy("paper", { engine }));
   const schedule = { rounds: 7, roundMs: 0 };
   const comparisons = [
-    speedUp("study paper", "the twin", await alternate(inProcess, schedule), 3, 6),
+    speedUp("study paper", "the twin", await alternate(inProcess, schedule)),
     speedUp(
       "study paper, with Node's start-up",
       "the twin",

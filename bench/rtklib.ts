@@ -4,9 +4,25 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Vector3 } from "../bindings/gnss/frames.js";
 
-export const NO_RTKLIB = spawnSync("rnx2rtkp", ["-?"]).error
-  ? "rnx2rtkp is not installed (Debian's rtklib)"
-  : undefined;
+export interface Rtklib {
+  readonly name: string;
+  /** The path of its `rnx2rtkp`. */
+  readonly program: string;
+  /** Why it cannot be run. */
+  readonly skipped: string | undefined;
+}
+
+function rtklib(name: string, program: string, remedy: string): Rtklib {
+  const isMissing = program === "" || spawnSync(program, ["-?"]).error;
+  return { name, program, skipped: isMissing ? `${name} was not found (${remedy})` : undefined };
+}
+
+export const DEBIAN_RTKLIB = rtklib("RTKLIB", "rnx2rtkp", "install Debian's rtklib, for rnx2rtkp");
+export const RTKLIBS: readonly Rtklib[] = [
+  DEBIAN_RTKLIB,
+  rtklib("RTKLIB-EX", process.env.RTKLIB_EX ?? "", "set RTKLIB_EX to the path of its rnx2rtkp"),
+];
+export const NO_RTKLIB = DEBIAN_RTKLIB.skipped;
 
 const SETTINGS = [
   "pos1-posmode=single",
