@@ -1,11 +1,9 @@
 // The oracle is npm kalman-filter 2.3 itself, given the same options and the same calls.
-import { readFileSync } from "node:fs";
 import peer from "kalman-filter";
 import { describe, expect, test } from "vitest";
 import { wasmSingle } from "../../bindings/engine/single.js";
 import { twinSingle } from "../../bindings/engine/twin/single.js";
-import { UNSUPPORTED } from "../../bindings/filter/compatible/unsupported.js";
-import ours, { KalmanFilter, State } from "../../bindings/kalman-filter.js";
+import ours, { KalmanFilter } from "../../bindings/kalman-filter.js";
 import { Random } from "../../bindings/stats/random.js";
 import { diagonal } from "../support/dense.js";
 import { largestDifference, randomMatrices } from "../support/models.js";
@@ -94,6 +92,12 @@ describe("the same numbers as the package", () => {
       { name: "constant-speed", covariance: [3, 3, 4, 4] },
     ],
     ["observedProjection", 2, { dimension: 2, observedProjection: [[1], [2]], covariance: 3 }, "constant-speed"],
+    [
+      "a dimension that only stateProjection gives",
+      2,
+      { stateProjection: PLANE, covariance: 2 },
+      { transition: () => diagonal([1, 0.9, 0.8, 0.7]), covariance: 1 },
+    ],
     ["a diagonal transition", 1, 1, { transition: [1, 0.5], covariance: 3 }],
     ["an exact measurement, and a missing one", 2, { dimension: 2, covariance: [0, 1e15] }, undefined],
     ["an infinite variance", 2, { dimension: 2, covariance: [Infinity, 1] }, undefined],
@@ -280,45 +284,6 @@ test("a model's function may itself run a larger filter", () => {
     return [[2]];
   };
   expectSame({ observation: { dimension: 1, covariance }, dynamic: { name: "constant-position", covariance } }, [1, 2]);
-});
-
-test("every name of the package works, or throws by name and is in the docs", async () => {
-  const docs = readFileSync("docs/reference/kalman-filter.md", "utf8");
-  const methodsOf = (type) =>
-    [type.prototype, Object.getPrototypeOf(type.prototype)]
-      .filter((p) => p !== Object.prototype)
-      .flatMap(Object.getOwnPropertyNames);
-  const supported =
-    "constructor predict correct filter filterAll getInitState mahalanobis KalmanFilter State getCovariance registerDynamic registerObservation";
-  const filter = new KalmanFilter();
-  const owners = [
-    [ours, Object.keys(peer)],
-    [filter, methodsOf(peer.KalmanFilter)],
-    [filter.predict(), methodsOf(peer.State)],
-    [State, ["check", "matMul"]],
-  ];
-  const attempts = [
-    ...owners.flatMap(([owner, names]) =>
-      names.filter((name) => !supported.split(" ").includes(name)).map((name) => [name, () => owner[name]()]),
-    ),
-    ...UNSUPPORTED.models.map((name) => [
-      name,
-      () => new KalmanFilter({ [name.startsWith("sensor") ? "observation" : "dynamic"]: name }),
-    ]),
-    ["passMode", () => filter.filterAll({ observations: [1], passMode: "forward-backward" })],
-    [
-      "getGain",
-      () =>
-        new (class extends KalmanFilter {
-          getGain() {}
-        })(),
-    ],
-  ];
-  expect(attempts.length).toBeGreaterThan(30);
-  for (const [name, attempt] of attempts) {
-    await expectRefusal(attempt, new RegExp(name), "unsupported");
-    expect(docs).toContain(name);
-  }
 });
 
 test.each([

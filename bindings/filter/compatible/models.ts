@@ -1,90 +1,46 @@
 // From the constructor's short forms and named models to matrices.
 import { IntegrityError, quote } from "../../errors.js";
-import { diagonalMatrix, type Matrix, matrixOf } from "../../stats/matrix.js";
+import { type Matrix, matrixOf } from "../../stats/matrix.js";
 import { checkMatrix, invalid } from "../../stats/shapes.js";
+import { checkDimension, columnCount, expand, rowCount } from "./checks.js";
+import {
+  composition,
+  type DynamicBuilder,
+  fadingSpeed,
+  kinematic,
+  timedSpeed,
+  unknownState,
+  withGaps,
+} from "./dynamics.js";
 import type {
   DynamicModel,
   DynamicOptions,
   KalmanFilterOptions,
   ObservationModel,
   ObservationOptions,
-  Square,
 } from "./options.js";
-import { notSupported, UNSUPPORTED } from "./unsupported.js";
+import { sensor, sensorLocalVariance, sensorProjected } from "./sensors.js";
 
-type DynamicBuilder = (dynamic: DynamicOptions, observation: ObservationOptions) => DynamicOptions;
 type ObservationBuilder = (observation: ObservationOptions) => ObservationOptions;
 
-const LARGEST_DIMENSION = 1024;
-const UNKNOWN_VARIANCE = 1e6;
-
-export function checkDimension(name: string, value: unknown): number {
-  if (Number.isInteger(value) && (value as number) >= 1 && (value as number) <= LARGEST_DIMENSION)
-    return value as number;
-  throw invalid(`${name} must be a whole number from 1 to ${LARGEST_DIMENSION}, not ${quote(value)}`);
-}
-
-function rowCount(value: unknown): number | undefined {
-  return Array.isArray(value) ? value.length : undefined;
-}
-
-function columnCount(value: unknown): number | undefined {
-  return Array.isArray(value) ? (rowCount(value[0]) ?? value.length) : undefined;
-}
-
-/** A function stays as it is, and so does a whole matrix, which its owner may go on changing. */
-function expand<F>(name: string, value: Square | F | undefined, rows?: number, columns = rows): Matrix | F {
-  if (typeof value === "function") return value;
-  const list =
-    typeof value === "number" ? new Array(checkDimension(`the dimension of ${name}`, rows)).fill(value) : value;
-  const matrix = Array.isArray(list) && typeof list[0] === "number" ? diagonalMatrix(list) : list;
-  // An infinite variance is one way to say that a value is missing.
-  return checkMatrix(name, matrix, rows ?? 1, columns ?? 1, name === "observation.covariance");
-}
-
-function sensor(options: ObservationOptions): ObservationOptions {
-  const size = checkDimension("observation.sensorDimension", options.sensorDimension || 1);
-  const dimension = size * checkDimension("observation.nSensors", options.nSensors || 1);
-  checkDimension("observation.dimension", dimension);
-  const name = "observation.sensorCovariance";
-  const block = checkMatrix(name, expand(name, options.sensorCovariance || 1, size), size, size);
-  return {
-    ...options,
-    dimension,
-    observedProjection: matrixOf(dimension, size, (i, j) => Number(i % size === j)),
-    covariance: matrixOf(dimension, dimension, (i, j) =>
-      Math.floor(i / size) === Math.floor(j / size) ? block[i % size][j % size] : 0,
-    ),
-  };
-}
-
-/** Positions first, then their speeds, then their accelerations, up to `orders` in all. */
-function kinematic(orders: number): DynamicBuilder {
-  return (options, { stateProjection, observedProjection, dimension: observed }) => {
-    const implied = orders === 1 ? observed : orders * (columnCount(observedProjection) ?? observed ?? Number.NaN);
-    const stated = orders === 1 || typeof stateProjection === "function" ? options.dimension : undefined;
-    const dimension = checkDimension(
-      "dynamic.dimension",
-      stated ?? columnCount(stateProjection) ?? implied ?? columnCount(observedProjection),
-    );
-    const axes = dimension / orders;
-    if (!Number.isInteger(axes))
-      throw invalid(`${options.name} needs a multiple of ${orders} states, not ${dimension}`);
-    const dt = options.timeStep || 1;
-    const terms = [1, dt, 0.5 * dt ** 2];
-    return {
-      ...options,
-      dimension,
-      transition: matrixOf(dimension, dimension, (i, j) => terms[(j - i) / axes] ?? 0),
-      covariance: options.covariance || Array.from({ length: dimension }, (_, i) => dt ** (2 * Math.floor(i / axes))),
-    };
-  };
-}
-
-const dynamics = new Map<string, DynamicBuilder>(
-  ["constant-position", "constant-speed", "constant-acceleration"].map((name, i) => [name, kinematic(i + 1)]),
-);
-const observations = new Map<string, ObservationBuilder>([["sensor", sensor]]);
+const dynamics = new Map<string, DynamicBuilder>([
+  ["constant-position", kinematic(1)],
+  ["constant-speed", kinematic(2)],
+  ["constant-acceleration", kinematic(3)],
+  ["constant-position-with-null", withGaps(1)],
+  ["constant-speed-with-null", withGaps(2)],
+  ["constant-speed-dynamic", timedSpeed],
+  ["shortterm-constant-speed", fadingSpeed],
+  [
+    "composition",
+    (options, observation) => composition(options, (part) => completeDynamic(buildDynamic(part, observation))),
+  ],
+]);
+const observations = new Map<string, ObservationBuilder>([
+  ["sensor", sensor],
+  ["sensor-local-variance", sensorLocalVariance],
+  ["sensor-projected", sensorProjected],
+]);
 
 /** Makes `dynamic: { name }` stand for what `build` returns. */
 export function registerDynamic(name: string, build: DynamicBuilder): void {
@@ -96,17 +52,30 @@ export function registerObservation(name: string, build: ObservationBuilder): vo
   observations.set(name, build);
 }
 
-function builderOf<T>(kind: string, builders: ReadonlyMap<string, T>, name: string): T {
+function builderOf<T>(kind: string, builders: ReadonlyMap<string, T>, name = ""): T {
   const builder = builders.get(name);
   if (builder) return builder;
-  if (UNSUPPORTED.models.some((model) => model === name)) throw notSupported(`the model ${name}`);
   const names = [...builders.keys()].join(", ");
   throw new IntegrityError("invalid-option", `${kind}.name must be one of ${names}, not ${quote(name)}`);
 }
 
-function completeDynamic(options: DynamicOptions): DynamicModel {
-  const n = checkDimension("dynamic.dimension", options.dimension ?? rowCount(options.transition));
-  const { init = { mean: matrixOf(n, 1, () => 0), covariance: UNKNOWN_VARIANCE, index: -1 } } = options;
+/** What the model named `dynamic.name` makes of these options. */
+export function buildDynamic(dynamic: DynamicOptions, observation: ObservationOptions): DynamicOptions {
+  return builderOf("dynamic", dynamics, dynamic?.name)(dynamic, observation ?? {});
+}
+
+/** What the model named `observation.name` makes of these options. */
+export function buildObservation(observation: ObservationOptions): ObservationOptions {
+  return builderOf("observation", observations, observation?.name)(observation);
+}
+
+/** @param projected The columns of H, if it is a matrix. */
+function completeDynamic(options: DynamicOptions, projected?: number): DynamicModel {
+  const n = checkDimension(
+    "dynamic.dimension",
+    options.dimension ?? rowCount(options.transition) ?? projected ?? rowCount(options.init?.mean),
+  );
+  const init = options.init ?? unknownState(n);
   return {
     ...options,
     dimension: n,
@@ -147,10 +116,9 @@ export function modelsOf(options: KalmanFilterOptions): { dynamic: DynamicModel;
     typeof options.observation === "number"
       ? { name: "sensor", sensorDimension: options.observation }
       : longForm(options.observation, "sensor");
-  if (observation.name !== undefined)
-    observation = builderOf("observation", observations, observation.name)(observation);
+  if (observation.name !== undefined) observation = buildObservation(observation);
   let given: DynamicOptions = longForm(options.dynamic, "constant-position");
-  if (given.name !== undefined) given = builderOf("dynamic", dynamics, given.name)(given, observation);
-  const dynamic = completeDynamic(given);
+  if (given.name !== undefined) given = buildDynamic(given, observation);
+  const dynamic = completeDynamic(given, columnCount(observation.stateProjection));
   return { dynamic, observation: completeObservation(observation, dynamic.dimension) };
 }

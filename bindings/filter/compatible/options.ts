@@ -1,9 +1,7 @@
 // The shapes that npm kalman-filter takes. Vectors are columns, as there.
 import type { Matrix } from "../../stats/matrix.js";
+import type { Square } from "./checks.js";
 import type { Observation, ObservationContext, OwnKeys, State } from "./state.js";
-
-/** A matrix, its diagonal, or one number for the whole diagonal. */
-export type Square = number | readonly number[] | Matrix;
 
 /** What the functions of a dynamic model receive. */
 export interface DynamicContext extends OwnKeys {
@@ -14,7 +12,7 @@ export interface DynamicContext extends OwnKeys {
 }
 
 export interface DynamicOptions extends OwnKeys {
-  /** `constant-position`, `constant-speed`, `constant-acceleration`, or a name that you registered. */
+  /** A built-in model such as `constant-speed`, or a name that you registered. */
   name?: string;
   /** The number of states. */
   dimension?: number;
@@ -33,7 +31,7 @@ export interface DynamicOptions extends OwnKeys {
 }
 
 export interface ObservationOptions extends OwnKeys {
-  /** `sensor`, or a name that you registered. */
+  /** A built-in model such as `sensor`, or a name that you registered. */
   name?: string;
   /** The number of values in an observation. */
   dimension?: number;
@@ -64,21 +62,15 @@ export interface KalmanFilterOptions {
 
 /** A dynamic model with every default filled in. Each step reads it afresh, so it may be changed. */
 export interface DynamicModel extends DynamicOptions {
-  /** The number of states. */
   dimension: number;
-  /** F. */
   transition: Matrix | ((context: DynamicContext) => Matrix);
-  /** Q. */
   covariance: Matrix | ((context: DynamicContext) => Matrix);
-  /** The first state. */
   init: { mean: Matrix; covariance: Matrix; index?: number };
 }
 
 /** The same for an observation model. Without a `dimension`, each observation has its own length. */
 export interface ObservationModel extends ObservationOptions {
-  /** H. */
   stateProjection: Matrix | ((context: ObservationContext) => Matrix);
-  /** R. */
   covariance: Matrix | ((context: ObservationContext) => Matrix);
 }
 
@@ -90,13 +82,24 @@ export interface PredictOptions extends OwnKeys {
 }
 
 export interface CorrectOptions extends OwnKeys {
-  /** What `predict` gave. */
   predicted: State;
-  /** z. */
   observation: Observation;
 }
 
+export interface GainOptions extends OwnKeys {
+  predicted: State;
+  /** H. Default: the model's. */
+  stateProjection?: Matrix;
+  /** K, for `getCorrectedCovariance`. Default: that of `getGain`. */
+  optimalKalmanGain?: Matrix;
+}
+
+export interface Batch {
+  observations: Iterable<Observation>;
+  /** `forward`, the default, filters. `forward-backward` smooths: each mean then rests on every observation. */
+  passMode?: "forward" | "forward-backward";
+}
+
 export interface FilterOptions extends PredictOptions {
-  /** z. */
   observation: Observation;
 }

@@ -3,9 +3,8 @@ import { sharedSingle } from "../../engine/single.js";
 import type { SingleFilter } from "../../engine/single-buffers.js";
 import type { Matrix } from "../../stats/matrix.js";
 import { checkMatrix, invalid } from "../../stats/shapes.js";
-
-/** The textbook form lets a covariance drift from symmetry under a huge prior. The package allows it this much. */
-const DRIFT = 0.1;
+import { DRIFT } from "./covariance.js";
+import { observedValue } from "./state.js";
 
 /** A step's F and Q, and what replaces F x or is added to it. */
 export interface Motion {
@@ -89,11 +88,8 @@ export class Scratch {
     put("observation.covariance", noise, m, m, single.noise, pitch);
     if (expected) put("observation.fn()", expected, m, 1, z, 1);
     for (let i = 0; i < m; i++) {
-      const item = values[i];
-      const value = typeof item === "number" ? item : Array.isArray(item) && item.length === 1 ? item[0] : item;
-      if (!Number.isFinite(value) && value !== null)
-        throw invalid(`observation[${i}] must be a finite number or null, not ${String(value)}`);
-      z[i] = expected ? (value ?? 0) - z[i] : (value ?? 0);
+      const value = observedValue(values, i);
+      z[i] = expected ? value - z[i] : value;
     }
     single.correct(n, m, pitch, !expected);
     let total = 0;
