@@ -1,4 +1,4 @@
-// One update's decisions, in order: step, test, exclude, bound. The input has been checked, so nothing here throws.
+// Fault detection and exclusion for one update, in order: step, test, exclude, bound. The input has been checked, so nothing here throws.
 
 import { type Alarm, describeAlarm } from "../integrity/alarm.js";
 import { isConsistent, Quarantine } from "../integrity/quarantine.js";
@@ -13,10 +13,12 @@ import { probesOf } from "./model/curvature.js";
 import { type Epoch, History } from "./model/history.js";
 import { type Estimate, type Prediction, standstill } from "./model/prediction.js";
 import type { Report } from "./model/reading.js";
+import type { Resize } from "./model/resize.js";
+import type { Track } from "./model/sensor-bank.js";
 import type { Settings } from "./options.js";
 import type { SensorResult, UpdateResult } from "./result.js";
 import type { Alarms, Solution } from "./solution.js";
-import { SensorTrials, watchOf } from "./trials.js";
+import { readmissionTestOf, SensorTrials } from "./trials.js";
 
 /** A state with less than this share of its variance to itself, given the states before it, makes a covariance singular. */
 const SINGULAR_SHARE = 1e-7;
@@ -38,10 +40,15 @@ interface Resolution {
 const PASSED: Resolution = { alarms: [], isSolved: true };
 const BROKEN: Verdict = { status: "unavailable", reason: "the filters broke down numerically" };
 
-/** Of two or more faults at once among independent sensors. */
-function severalFaults(sensors: number, prior: number): number {
-  const logFree = sensors * Math.log1p(-prior);
-  return Math.max(0, -Math.expm1(logFree) - (Math.exp(logFree) * sensors * prior) / (1 - prior));
+/** The probability of two or more faults at once among independent sensors. */
+function severalFaults(tracks: Iterable<Track>): number {
+  let [none, one, several] = [1, 0, 0];
+  for (const { prior } of tracks) {
+    several += one * prior;
+    one += (none - one) * prior;
+    none *= 1 - prior;
+  }
+  return several;
 }
 
 /** Everything that a filter remembers between updates. */
@@ -62,15 +69,21 @@ export class Checker {
   /** Epochs still to pass before another alert counts as a first one again. */
   private unsettled = 0;
   private now = 0;
+  private lastSolved = 0;
 
   constructor(settings: Settings, solution: Solution, covariance: Matrix) {
     this.settings = settings;
     this.solution = solution;
     this.quarantine = new Quarantine({ readmissionEpochs: settings.readmissionEpochs, readmissionS: 0 });
     this.recovery = new Recovery(settings.recoveryEpochs, this.quarantine);
-    this.blindness = new Blindness(settings.states);
+    this.blindness = new Blindness(covariance.length);
     this.history = new History(covariance);
     this.offsets = covariance.map(() => 0);
+  }
+
+  /** The banks learn of the change from the next update's step. */
+  resize(change: Resize): void {
+    this.blindness.resize(change);
   }
 
   update(prediction: Prediction, reports: readonly Report[]): UpdateResult {
@@ -81,14 +94,15 @@ export class Checker {
     const { alarms, failure, sensors, isSolved } =
       first?.length === 0 ? PASSED : this.resolve(epoch, first, reports, prediction.state, silent);
     this.isRunning = isSolved;
-    this.offsets = isSolved ? solution.offsets() : this.offsets.map(() => 0);
+    if (isSolved) this.lastSolved = this.now;
+    this.offsets = isSolved ? solution.offsets() : prediction.state.map(() => 0);
     const state = prediction.state.map((x, s) => x + this.offsets[s]);
-    const covariance = isSolved ? solution.main.mainCovariance() : prediction.covariance.map(copyOf);
+    const covariance = isSolved ? solution.main.allInViewCovariance() : prediction.covariance.map(copyOf);
     const doubt = isSolved ? this.accept(epoch, reports, { state, covariance }) : undefined;
     const verdict = failure ?? doubt ?? this.bound(epoch);
     quarantine.count(this.now, (key) => {
       const reading = epoch.readings.find(({ id }) => id === key);
-      return reading && !failure && isConsistent(watchOf(solution, quarantine, reading));
+      return reading && !failure && isConsistent(readmissionTestOf(solution, quarantine, reading));
     });
     // A sensor that has gone can still be found out, and is then listed once more.
     for (const { suspect } of alarms)
@@ -115,7 +129,7 @@ export class Checker {
     const alarms = trials.straighten(first);
     if (alarms?.length === 0) return PASSED;
     const sensors = describeSensors(epoch.readings, silent, alarms && solution, quarantine);
-    if (!alarms) return { alarms: [], sensors, failure: BROKEN, isSolved: this.recover(epoch, trials) };
+    if (!alarms) return { alarms: [], sensors, failure: BROKEN, isSolved: this.recover(epoch, trials, silent) };
     const outcome = trials.search(alarms, settings.maxExclusions, this.recovery.state === "hold-off");
     if (outcome && "suspects" in outcome) {
       for (const { key } of outcome.suspects) quarantine.add(key, this.now);
@@ -129,16 +143,13 @@ export class Checker {
     // One fault explains it, so the filters go on with every sensor, and gather the evidence that will tell which.
     if (outcome && trials.solve()) return alert(`the data cannot tell ${outcome.rivals.join(" from ")}`, true);
     const isJump = namedIn(alarms).length > 2 && trials.agreeAlone();
-    const problem = isJump
-      ? "the sensors agree with each other, but not with the prediction"
-      : "a fault that no exclusion removes";
-    return alert(problem, this.recover(epoch, trials));
+    let problem = "a fault that no exclusion removes";
+    if (isJump) problem = "the sensors agree with each other, but not with the prediction";
+    else if (trials.trusted.has(alarms[0].suspect)) problem = "a trusted sensor disagrees with the estimate";
+    return alert(problem, this.recover(epoch, trials, silent));
   }
 
-  private begin(
-    { step = standstill(this.settings.states), covariance }: Prediction,
-    reports: readonly Report[],
-  ): Epoch {
+  private begin({ covariance, step = standstill(covariance.length) }: Prediction, reports: readonly Report[]): Epoch {
     this.quarantine.release(++this.now);
     const readings = reports.map(({ reading }) => reading);
     for (const reading of readings) reading.used = !this.quarantine.holds(reading.id);
@@ -170,13 +181,16 @@ export class Checker {
    * After a failure that no exclusion removes. The first time, only this update is dropped, since it may be an outlier.
    * After that nothing stored is trusted, and the filters start again from this update. False if they cannot.
    */
-  private recover(epoch: Epoch, trials: SensorTrials): boolean {
+  private recover(epoch: Epoch, trials: SensorTrials, silent: readonly string[]): boolean {
     const { history } = this;
     const isFirst = this.unsettled === 0 && history.epochs.length > 1;
     this.unsettled = Math.max(this.settings.recoveryEpochs, this.settings.windowEpochs);
     if (isFirst) this.recovery.onAlert();
     else this.recovery.onFailure({ hadHistory: history.epochs.length > 2 });
-    for (const wide of isFirst ? [] : [false, true]) {
+    // A lone sensor agrees with any wide prior, and widening loses the coasting bound for good. So its fault gets time to end.
+    const isAlone = silent.length === 0 && epoch.readings.length === 1 && epoch.readings[0].prior > 0;
+    const mayWiden = !isAlone || this.now - this.lastSolved > this.settings.historyEpochs;
+    for (const wide of isFirst ? [] : mayWiden ? [false, true] : [false]) {
       this.history = history.lastAlone(wide);
       if (trials.solve(this.history)?.length === 0) return true;
     }
@@ -211,24 +225,27 @@ export class Checker {
   }
 
   private bound({ readings, passed }: Epoch): Verdict {
-    const { integrityRisk, sensorFaultProbability } = this.settings;
-    const count = this.solution.main.tracks.size;
+    const { integrityRisk } = this.settings;
+    const { tracks } = this.solution.main;
+    const count = tracks.size;
     if (readings.length === 0) return unavailable("no sensor reported");
     if (this.unsettled > 0) this.unsettled--;
-    if (count < 2) return this.unchecked(`too few usable sensors; it has ${count}, and a check needs 2`);
-    const unmonitored = severalFaults(count, sensorFaultProbability);
+    if (count === 0) return this.unchecked("no sensor is in use");
+    const unmonitored = severalFaults(tracks.values());
     if (unmonitored > UNMONITORED_SHARE * integrityRisk)
       return this.unchecked(
-        `two faults at once among ${count} sensors, at this sensorFaultProbability, are likelier than integrityRisk allows`,
+        `two faults at once among ${count} sensors, at their fault probabilities, are likelier than integrityRisk allows`,
       );
     const heldBack = this.recovery.onConsistentEpoch();
     if (heldBack) return unavailable(heldBack);
     const levels = this.solution.levels(this.quarantine.riskShare(count) * (integrityRisk - unmonitored));
     const isBounded = (level: number, s: number): boolean =>
       level >= 0 && !this.blindness.isBlind(s, passed?.widest[s] ?? 0);
-    return {
-      status: "usable",
-      bounds: levels.map((level, s) => (isBounded(level, s) ? level : Number.POSITIVE_INFINITY)),
-    };
+    const bounds = levels.map((level, s) => (isBounded(level, s) ? level : Number.POSITIVE_INFINITY));
+    if (count === 1 && !bounds.every(Number.isFinite))
+      return unavailable(
+        `${[...tracks.keys()]} is the only sensor, and the sub-filter without it has coasted too long to bound it`,
+      );
+    return { status: "usable", bounds };
   }
 }

@@ -6,7 +6,7 @@ import type { Matrix } from "../stats/matrix.js";
 import type { Reading } from "./model/reading.js";
 import type { SensorResult, UpdateResult } from "./result.js";
 import type { Solution } from "./solution.js";
-import { watchOf } from "./trials.js";
+import { readmissionTestOf } from "./trials.js";
 
 export type Verdict = { status: "alert" | "unavailable"; reason: string } | { status: "usable"; bounds: number[] };
 
@@ -44,7 +44,7 @@ export function describeSensors(
     const innovations = reading ? reading.rows.map((_, i) => bank.innovations[first + i]) : [];
     const track = tracks.get(id);
     if (state === "excluded" && reading) {
-      const { lambda, degreesOfFreedom, threshold } = watchOf(solution, quarantine, reading);
+      const { lambda, degreesOfFreedom, threshold } = readmissionTestOf(solution, quarantine, reading);
       return {
         id,
         state,
@@ -58,6 +58,8 @@ export function describeSensors(
       };
     }
     if (!track) return { id, state, reported, ...UNTESTED, innovations };
+    const testRatio = solution.tests.ratios[track.filter];
+    if (track.prior === 0) return { id, state, reported, ...UNTESTED, testRatio, innovations };
     return {
       id,
       state,
@@ -66,7 +68,7 @@ export function describeSensors(
       degreesOfFreedom: bank.degreesOfFreedom[track.filter],
       threshold: solution.lambdaThreshold(track),
       deltaLambda: solution.deltaLambda(track) ?? null,
-      testRatio: solution.tests.ratios[track.filter],
+      testRatio,
       innovations,
     };
   };

@@ -14,7 +14,7 @@ export type Rows = readonly Vector[];
 
 /** An epoch is one call of `update`. docs/reference/filter.md lists the defaults. */
 export interface FilterTuning extends DecisionTuning {
-  /** The prior probability that one given sensor is faulty. */
+  /** The `faultProbability` of each sensor that gives none. */
   readonly sensorFaultProbability: number;
   /** The epochs that are replayed when a sensor is excluded. What was measured before them is then forgotten. */
   readonly historyEpochs: number;
@@ -22,6 +22,8 @@ export interface FilterTuning extends DecisionTuning {
   readonly maxSensors: number;
   /** The most values in one update, over all sensors. */
   readonly maxValues: number;
+  /** The most states at one time. Default: those of `state`. An update takes as long as if they were all there. */
+  readonly maxStates: number;
 }
 
 export interface FilterOptions extends Partial<FilterTuning> {
@@ -54,7 +56,6 @@ interface MotionNoise {
 export interface LinearMotion extends MotionNoise {
   /** F. */
   readonly transition: Rows;
-  /** Only for a `transition` that is a function. */
   readonly jacobian?: undefined;
 }
 
@@ -74,14 +75,14 @@ interface SensorValues {
   readonly value: number | Vector;
   /** R, which must be positive definite. For one value, its variance will do. */
   readonly covariance: number | Rows;
+  /** The prior probability of a fault. Zero trusts this report: the bounds then allow for no fault in it. */
+  readonly faultProbability?: number;
 }
 
 export interface LinearSensor extends SensorValues {
   /** H, with a row for each value. For one value, the row alone will do. */
   readonly observation: Rows | Vector;
-  /** Only for a sensor without `observation`. */
   readonly expected?: undefined;
-  /** Only with `expected`. */
   readonly jacobian?: undefined;
 }
 
@@ -90,11 +91,20 @@ export interface ExtendedSensor extends SensorValues {
   readonly expected: (state: number[]) => number | Vector;
   /** ∂h/∂x, with a row for each value. For one value, the row alone will do. */
   readonly jacobian: (state: number[]) => Rows | Vector;
-  /** Only for a sensor without functions. */
   readonly observation?: undefined;
 }
 
 export type Sensor = LinearSensor | ExtendedSensor;
+
+/** States to append, such as a sensor's bias or a landmark. */
+export interface NewStates {
+  /** Their first estimate. */
+  readonly state: number | Vector;
+  /** Of the part of its error that is independent of the present states. It may be singular if there is a `dependence`. */
+  readonly covariance: number | Rows;
+  /** ∂(new state)/∂x, with a row for each, if `state` was computed from the present estimate. */
+  readonly dependence?: Rows;
+}
 
 export interface UpdateOptions {
   /** The true state from now on, for a filter that was made with `deltaLambda`. */
@@ -102,11 +112,10 @@ export interface UpdateOptions {
 }
 
 export interface Settings extends FilterTuning {
-  readonly states: number;
   readonly deltaLambdaThreshold: number | undefined;
 }
 
-const DEFAULTS: FilterTuning = {
+const DEFAULTS: Omit<FilterTuning, "maxStates"> = {
   ...DECISION_DEFAULTS,
   sensorFaultProbability: 1e-5,
   historyEpochs: 100,
@@ -119,10 +128,11 @@ export function settingsOf(options: FilterOptions): Settings {
     state: v.unknown(),
     covariance: v.unknown(),
     ...decisionEntries(),
-    sensorFaultProbability: between(1e-12, 0.1),
+    sensorFaultProbability: between(0, 1),
     historyEpochs: wholeBetween(1, 10_000),
     maxSensors: wholeBetween(1, 512),
     maxValues: wholeBetween(1, LARGEST_SHAPE.maxRows - LARGEST_SHAPE.coreStates),
+    maxStates: wholeBetween(1, LARGEST_SHAPE.coreStates),
     deltaLambda: record({ reference: v.unknown(), threshold: between(1e-6, 1e12) }, ["reference"]),
     engine: engineSchema(),
     wasmModule: v.unknown(),
@@ -131,5 +141,8 @@ export function settingsOf(options: FilterOptions): Settings {
   const { state, covariance: _covariance, deltaLambda, ...tuning } = options;
   if (!isList(state) || state.length < 1 || state.length > LARGEST_SHAPE.coreStates)
     throw invalid(`state must be a list of 1 to ${LARGEST_SHAPE.coreStates} numbers`);
-  return { ...withDefaults(DEFAULTS, tuning), states: state.length, deltaLambdaThreshold: deltaLambda?.threshold };
+  const settings = withDefaults<FilterTuning>({ ...DEFAULTS, maxStates: state.length }, tuning);
+  if (settings.maxStates < state.length)
+    throw invalid(`state has ${state.length} numbers, and maxStates is ${settings.maxStates}`);
+  return { ...settings, deltaLambdaThreshold: deltaLambda?.threshold };
 }

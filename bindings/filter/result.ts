@@ -1,13 +1,12 @@
 import type { Alarm } from "../integrity/alarm.js";
 
 export interface SensorResult {
-  /** As it was given. */
   readonly id: string;
   /** Whether the estimate rests on it. */
   readonly state: "used" | "excluded";
   /** Whether it was in this update. One that reports less often is listed between its reports too. */
   readonly reported: boolean;
-  /** How far the filter without it has moved or, while it is excluded, the test for its return. Null if it was not tested. */
+  /** The χ² separation of its sub-filter or, while it is excluded, its readmission test. Null if it is trusted or untested. */
   readonly lambda: number | null;
   /** Of `lambda`, which is χ² without a fault. */
   readonly degreesOfFreedom: number | null;
@@ -36,7 +35,6 @@ interface Estimate {
 
 /** `ok`: checked and clean. `excluded`: clean without the sensors named. */
 export interface CheckedUpdate extends Estimate {
-  /** `ok`: with every sensor. `excluded`: without those in `excluded`. */
   readonly status: "ok" | "excluded";
   /** Null if `ok`. The wording may change. */
   readonly reason: string | null;
@@ -46,11 +44,9 @@ export interface CheckedUpdate extends Estimate {
 
 /** `alert`: a fault that could not be removed. `unavailable`: it could not be checked. */
 export interface UncheckedUpdate extends Estimate {
-  /** `alert`: a fault that could not be removed. `unavailable`: it could not be checked. */
   readonly status: "alert" | "unavailable";
-  /** In words, which may change. */
+  /** The wording may change. */
   readonly reason: string;
-  /** Nothing bounds the error. */
   readonly bounds: null;
 }
 

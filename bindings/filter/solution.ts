@@ -3,7 +3,6 @@ import type { Engine } from "../engine/engine.js";
 import type { Alarm } from "../integrity/alarm.js";
 import { BankTests, type Failure } from "../integrity/tests.js";
 import type { Thresholds } from "../integrity/thresholds.js";
-import { matrixOf } from "../stats/matrix.js";
 import type { Epoch, History } from "./model/history.js";
 import { bankShape, SensorBank, type Track } from "./model/sensor-bank.js";
 import type { Settings } from "./options.js";
@@ -27,7 +26,7 @@ export class Solution {
   private thresholds: Thresholds;
 
   private constructor(settings: Settings, main: SensorBank, curvature: SensorBank, shadow?: SensorBank) {
-    const { states, falseAlarmProbability } = settings;
+    const { maxStates: states, falseAlarmProbability } = settings;
     this.settings = settings;
     this.main = main;
     this.curvature = curvature;
@@ -68,9 +67,9 @@ export class Solution {
     );
   }
 
-  /** The main filter's offsets from the epoch's origin. */
+  /** The all-in-view filter's offsets from the epoch's origin. */
   offsets(): number[] {
-    return matrixOf(1, this.settings.states, (_, s) => this.main.offset(0, s))[0];
+    return Array.from({ length: this.main.states }, (_, s) => this.main.offset(0, s));
   }
 
   /** Δλ = λ − λ̃, if there is a reference state. */
@@ -100,14 +99,17 @@ export class Solution {
 
   /** A level for each state, which share the risk equally. Valid once the tests have passed. */
   levels(risk: number): number[] {
-    const { states, sensorFaultProbability } = this.settings;
-    const weights = new Array(this.main.bank.filterCount).fill(sensorFaultProbability);
-    weights[0] = 2;
-    const twins = [0];
-    for (const { id, filter } of this.main.tracks.values()) twins[filter] = this.curvature.tracks.get(id)?.filter ?? 0;
+    const { states } = this.main;
+    const weights = [2];
+    const curvatureFilters = [0];
+    for (const { id, filter, prior } of this.main.tracks.values()) {
+      weights[filter] = prior;
+      curvatureFilters[filter] = this.curvature.tracks.get(id)?.filter ?? 0;
+    }
     const levels: number[] = [];
     for (let s = 0; s < states; s++) {
-      const biasOf = this.curvedUpTo && ((filter: number) => Math.abs(this.curvature.offset(twins[filter], s)));
+      const biasOf =
+        this.curvedUpTo && ((filter: number) => Math.abs(this.curvature.offset(curvatureFilters[filter], s)));
       const isExact = !(this.main.covariance(0, s) > 0);
       levels.push(isExact ? (biasOf?.(0) ?? 0) : this.tests.level(s, weights, risk / states, biasOf));
     }
@@ -142,7 +144,7 @@ export class Solution {
   private run(tests: BankTests, { readings }: Epoch): Thresholds {
     const { main } = this;
     const thresholds = tests.begin(readings.reduce((sum, { used, rows }) => sum + (used ? rows.length : 0), 0));
-    for (let s = 0; s < this.settings.states; s++) {
+    for (let s = 0; s < main.states; s++) {
       // A state that is known exactly has nothing to test.
       if (main.covariance(0, s) === 0) continue;
       for (let f = 0; f < main.bank.filterCount; f++) {

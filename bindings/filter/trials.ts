@@ -20,7 +20,11 @@ const MOST_RIVALS = 3;
 /** The sensors without which all tests pass; or two that the data cannot yet tell apart; or nothing. */
 export type Outcome = { readonly suspects: readonly Named[] } | { readonly rivals: readonly string[] } | undefined;
 
-export function watchOf(solution: Solution, quarantine: Quarantine<string>, { id, rows }: Reading): WatchTest {
+export function readmissionTestOf(
+  solution: Solution,
+  quarantine: Quarantine<string>,
+  { id, rows }: Reading,
+): WatchTest {
   return quarantine.testRows(solution.main.bank.innovations, solution.main.firstRows.get(id) as number, rows.length);
 }
 
@@ -32,6 +36,8 @@ export class SensorTrials implements Trials<number[]> {
   private readonly quarantine: Quarantine<string>;
   /** Everything that was in use when the update began. */
   private readonly inUse: readonly Reading[];
+  /** The sensors whose every reading in use is trusted. They cannot be suspects. */
+  readonly trusted: ReadonlySet<string>;
   private rankedPairs: [string, string][] = [];
   /** By how many the sensors that remain must outnumber the suspects. The fewer they are, the likelier they agree by chance. */
   private margin = 1;
@@ -49,6 +55,9 @@ export class SensorTrials implements Trials<number[]> {
     this.origin = origin;
     this.quarantine = quarantine;
     this.inUse = history.epochs.flatMap(({ readings }) => readings.filter(({ used }) => used));
+    const trusted = new Set(this.inUse.map(({ id }) => id));
+    for (const { id, prior } of this.inUse) if (prior > 0) trusted.delete(id);
+    this.trusted = trusted;
   }
 
   /** Rebuilds on this history, and straightens if a test fails. */
@@ -82,7 +91,7 @@ export class SensorTrials implements Trials<number[]> {
     const suspicions = this.solution.suspicions(this.history.epochs[this.history.epochs.length - 1]);
     this.rankedPairs = most > 0 ? this.rankPairs() : [];
     this.margin = wary ? this.quarantine.size + 1 : Math.max(1, this.quarantine.size);
-    const suspects = new SuspectSearch(this).run(namedIn(alarms), most, wary);
+    const suspects = new SuspectSearch(this).run(this.suspectsIn(alarms), most, wary);
     const outcome = suspects && this.confirm(suspects, suspicions);
     if (!outcome || "rivals" in outcome) this.mark([]);
     return outcome;
@@ -92,7 +101,7 @@ export class SensorTrials implements Trials<number[]> {
     const keys = suspects.map(({ key }) => key);
     if (keys.length === 1) {
       const least = RIVAL_SHARE * (suspicions.get(keys[0]) ?? 0);
-      const others = [...suspicions].filter(([id, value]) => id !== keys[0] && value > least);
+      const others = [...suspicions].filter(([id, value]) => id !== keys[0] && !this.trusted.has(id) && value > least);
       if (others.length === 0) return { suspects };
       const rival = others
         .sort((a, b) => b[1] - a[1])
@@ -114,9 +123,10 @@ export class SensorTrials implements Trials<number[]> {
 
   attempt(keys: readonly string[]): { passed: boolean; blamed: Named[] } | undefined {
     this.mark(keys);
-    if (this.history.usedIds().size < keys.length + this.margin) return undefined;
+    // A trusted sensor needs no majority behind it.
+    if (this.trusted.size === 0 && this.history.usedIds().size < keys.length + this.margin) return undefined;
     const alarms = this.solve();
-    return alarms && { passed: alarms.length === 0, blamed: namedIn(alarms) };
+    return alarms && { passed: alarms.length === 0, blamed: this.suspectsIn(alarms) };
   }
 
   pairs(): [string, string][] {
@@ -136,7 +146,11 @@ export class SensorTrials implements Trials<number[]> {
 
   watch(key: string): WatchTest | undefined {
     const report = this.reports.find(({ reading }) => reading.id === key);
-    return report && watchOf(this.solution, this.quarantine, report.reading);
+    return report && readmissionTestOf(this.solution, this.quarantine, report.reading);
+  }
+
+  private suspectsIn(alarms: readonly Alarm[]): Named[] {
+    return namedIn(alarms).filter(({ key }) => !this.trusted.has(key));
   }
 
   private mark(keys: readonly string[]): void {
@@ -146,9 +160,9 @@ export class SensorTrials implements Trials<number[]> {
   /** Leaving out the rows B lowers the update's χ² by u_Bᵀ (W_BB)⁻¹ u_B, with u = y − H x and W = I − H P Hᵀ after it. */
   private rankPairs(): [string, string][] {
     const x = this.solution.offsets();
-    const P = this.solution.main.mainCovariance();
+    const P = this.solution.main.allInViewCovariance();
     const sensors = this.reports
-      .filter(({ reading }) => reading.used)
+      .filter(({ reading }) => reading.used && !this.trusted.has(reading.id))
       .map(({ reading: { id, rows, residuals } }) => ({
         id,
         rows: rows.map((h, i) => ({ h, Ph: P.map((row) => dot(row, h)), u: residuals[i] - dot(h, x) })),

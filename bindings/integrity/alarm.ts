@@ -1,4 +1,4 @@
-/** The last three belong to the monitor's carrier mode. */
+/** The three on the carrier belong to the monitor's carrier mode. `integers` is the χ² of fixed ambiguities, with a base. */
 export type TestName =
   | "lambda"
   | "delta-lambda"
@@ -7,7 +7,8 @@ export type TestName =
   | "innovation-window"
   | "carrier-step"
   | "carrier-drift"
-  | "code-carrier";
+  | "code-carrier"
+  | "integers";
 
 export type Observable = "range" | "rate" | "carrier" | "second-signal";
 
@@ -15,13 +16,10 @@ export type Observable = "range" | "rate" | "carrier" | "second-signal";
 export interface Alarm {
   /** The id of the satellite or sensor that it points to. In the monitor, also a constellation's letter, or `"several"`. */
   readonly suspect: string;
-  /** Which test it was. */
   readonly test: TestName;
   /** In the monitor: which of a satellite's observables failed, where the test can tell. */
   readonly observable?: Observable;
-  /** The value that was found. */
   readonly statistic: number;
-  /** The limit that it exceeded. */
   readonly threshold: number;
 }
 

@@ -7,7 +7,7 @@ import type { Bank } from "../engine/engine.js";
 const NEGLIGIBLE_SHARE = 0.04;
 
 /**
- * A state, other than its own, in which a sub-filter is too unlike the main filter to be dropped; or −1.
+ * A state, other than its own, in which a sub-filter is too unlike the all-in-view filter to be dropped; or −1.
  * @param first Where to begin. The state that differed a step ago mostly still does.
  */
 export function differingState(bank: Bank, filter: number, ownState = -1, first = 0): number {

@@ -1,15 +1,17 @@
-// What has been excluded, and its way back. Times are seconds in the monitor, and count updates in a user's filter.
+// The excluded suspects, and the readmission test that lets them return. Times are seconds in the monitor, and count updates in a user's filter.
 import { chiSquareTailQuantile } from "../stats/chi-square.js";
 
-/** Returning is far harder than staying: a healthy suspect fails this test in one epoch of a hundred, and no more
- * often than once in a hundred seconds, so that a high data rate does not keep it out. */
+/**
+ * The readmission test is far stricter than detection: a healthy suspect fails it in one epoch of a hundred. Above 1 Hz
+ * the probability is scaled down to once in a hundred seconds, so that a high data rate does not keep the suspect out.
+ */
 const READMISSION_PROBABILITY = 0.01;
 /** A suspect that has been out of view this long is no longer held against the solution. */
 export const FORGET_AFTER_S = 600;
 /** The share of the integrity risk that is set aside for all solutions after an exclusion. */
 const EXCLUSION_RISK_SHARE = 0.1;
 
-/** An excluded suspect against the solution without it. */
+/** The χ² test of an excluded suspect against the solution without it. */
 export interface WatchTest {
   readonly lambda: number;
   readonly degreesOfFreedom: number;
@@ -87,11 +89,13 @@ export class Quarantine<Key> {
    * The share of the risk for the present solution. What was excluded is a choice made on the data, and any choice could
    * be the wrong one, so the shares of all possible choices add up to at most 1: k suspects out of N get 2⁻ᵏ / C(N, k)
    * of what is set aside.
+   * @param further Suspects that a trial leaves out, and that are not held yet.
    */
-  riskShare(used: number): number {
-    if (this.held.size === 0) return 1 - EXCLUSION_RISK_SHARE;
+  riskShare(used: number, further = 0): number {
+    const excluded = this.held.size + further;
+    if (excluded === 0) return 1 - EXCLUSION_RISK_SHARE;
     let share = EXCLUSION_RISK_SHARE;
-    for (let k = 1; k <= this.held.size; k++) share *= k / (2 * (used + k));
+    for (let k = 1; k <= excluded; k++) share *= k / (2 * (used + k));
     return share;
   }
 }

@@ -1,4 +1,4 @@
-// The search for the suspects without which a solution passes its own tests. It knows nothing of the model.
+// Fault exclusion: the search for the suspects without which a solution passes its own tests. It knows nothing of the model.
 import type { Alarm } from "./alarm.js";
 import { isConsistent, type WatchTest } from "./quarantine.js";
 
@@ -21,7 +21,7 @@ export interface Trials<Place> {
   place(): Place;
   /** Whether the solution is now too far from `rival` to be the same answer. */
   isElsewhere(rival: Place): boolean;
-  /** Tests a suspect that is left out against the solution as it now stands. */
+  /** The readmission test of a suspect that is left out, against the solution as it now stands. */
   watch(key: string): WatchTest | undefined;
 }
 

@@ -1,4 +1,5 @@
-// The three tests on a bank's last step, and the protection levels that rest on the second. It knows nothing of the model.
+// Fault detection on a bank's last step, by χ² (λ), solution separation and innovations (Baarda's w-test), and the
+// protection levels that rest on solution separation. It knows nothing of the model.
 import type { Bank } from "../engine/engine.js";
 import { chiSquareLogTail } from "../stats/chi-square.js";
 import type { TestName } from "./alarm.js";
@@ -82,7 +83,7 @@ export class BankTests {
     return this.limits;
   }
 
-  /** |b| > K σ_ss, with σ_ss² = ΔP on the axis. The caller first fills the axis's `separations` and `variances`. */
+  /** Solution separation: |b| > K σ_ss, with σ_ss² = ΔP on the axis. The caller first fills the axis's `separations` and `variances`. */
   separation(axis: number): void {
     const { variances, ratios } = this;
     const separations = this.separations[axis];
@@ -125,7 +126,7 @@ export class BankTests {
 
   /**
    * The protection level on one axis. Valid once every test has passed.
-   * @param weights 2 for the main filter, and each other's prior.
+   * @param weights 2 for the all-in-view filter, and each other's prior.
    * @param biasOf The size of a filter's error when its hypothesis holds, beyond its σ.
    */
   level(axis: number, weights: ArrayLike<number>, risk: number, biasOf?: (filter: number) => number): number {

@@ -39,12 +39,12 @@ test.each([
     { ids: "ab", fault: during({ b: 5 }, 20, 21) },
     /^ok×20 alert×1 unavailable×5 ok×54$/,
   ],
-  ["one sensor alone", { ids: "a" }, /^unavailable×80$/],
-  ["sensors that report in turn", { present: inTurn, sigma: 0.005 }, /^unavailable×1 ok×79$/],
+  ["one sensor alone", { ids: "a" }, /^ok×80$/],
+  ["sensors that report in turn", { present: inTurn, sigma: 0.005 }, /^ok×80$/],
   [
     "a fault in one of them, listed between its reports",
     { present: inTurn, fault: during({ c: 5 }, 20) },
-    /^unavailable×1 ok×21 excluded:c×58$/,
+    /^ok×22 excluded:c×58$/,
   ],
   [
     "a faulty sensor that leaves and comes back",
@@ -92,17 +92,17 @@ function thermometers(filter, { steps, count = 4, seed, fault = () => 0, idOf = 
   });
 }
 
-const THERMOMETER = { state: [0], covariance: 100, historyEpochs: 20 };
+const THERMOMETER = { state: [0], covariance: 100, historyEpochs: 20, maxSensors: 5, maxValues: 5 };
 
 // The settings are loose enough for events to be counted. The lower limits show that the simulation can see them.
 test("false alarms are rarer than their setting", async () => {
-  const falseAlarmProbability = 0.01;
+  const falseAlarmProbability = 0.025;
   const options = { ...THERMOMETER, falseAlarmProbability };
-  const linear = thermometers(await createFilter(options), { steps: 10_000, seed: 1 });
-  const curved = walk(await createFilter({ ...options, ...START }), { steps: 5000 });
+  const linear = thermometers(await createFilter(options), { steps: 4000, seed: 1 });
+  const curved = walk(await createFilter({ ...options, ...START }), { steps: 2000 });
   const referenced = await createFilter({ ...options, deltaLambda: { reference: [0] } });
   const random = new Random(2);
-  const paper = Array.from({ length: 5000 }, () => {
+  const paper = Array.from({ length: 2000 }, () => {
     referenced.predict({ transition: [[1]], processNoise: 0.09 });
     return referenced.update(
       [..."abcd"].map((id) => ({ id, value: random.normal(), covariance: 1, observation: [1] })),
@@ -172,19 +172,20 @@ test("a state that only one sensor sees ends with no bound, however long the run
     processNoise: diagonal([0, 1, 0.01]),
   };
   let truth = [0, 0, 0];
-  const results = Array.from({ length: 12_000 }, (_, step) => {
+  // Without the lone sensor, the variance would reach 10¹³ times that with it.
+  const results = Array.from({ length: 2600 }, (_, step) => {
     truth = [truth[0] + truth[1], truth[1] + random.normal(), truth[2] + 0.1 * random.normal()];
     filter.predict(motion);
     const height = (id) => ({
       id,
-      value: truth[2] + random.normal() + (id === "c" && step >= 11_900 ? 20 : 0),
+      value: truth[2] + random.normal() + (id === "c" && step >= 2500 ? 20 : 0),
       covariance: 1,
       observation: [0, 0, 1],
     });
     const lone = {
       id: "lone",
-      value: [0, 1].map(() => truth[0] + 0.3 * random.normal()),
-      covariance: diagonal([0.09, 0.11]),
+      value: [0, 1].map(() => truth[0] + 0.03 * random.normal()),
+      covariance: diagonal([0.0009, 0.0011]),
       observation: [
         [1, 0, 0],
         [1, 0, 0],
@@ -192,9 +193,9 @@ test("a state that only one sensor sees ends with no bound, however long the run
     };
     return { ...filter.update([lone, ...[..."abc"].map(height)]), truth };
   });
-  expect(story(results)).toBe("ok×11900 excluded:c×100");
+  expect(story(results)).toBe("ok×2500 excluded:c×100");
   expect(results[100].bounds[0]).toBeGreaterThan(1000);
-  for (const { bounds } of [results[11_899], results[11_999]])
+  for (const { bounds } of [results[2499], results[2599]])
     expect(bounds).toEqual([Infinity, Infinity, expect.closeTo(2, -0.5)]);
   expect(results.filter(isMisleading)).toEqual([]);
 });

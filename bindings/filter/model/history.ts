@@ -1,4 +1,4 @@
-// The last epochs, and a prior from before them that no sensor has touched. A bank is rebuilt from the two.
+// The last epochs, and a prior from before them that only trusted sensors have touched. A bank is rebuilt from the two.
 import { dot, type Matrix, propagate } from "../../stats/matrix.js";
 import type { Estimate, Step } from "./prediction.js";
 import type { Reading } from "./reading.js";
@@ -14,7 +14,7 @@ export interface Anchor {
   readonly variance: number;
 }
 
-/** One update as a linear model, whose states are offsets from the main filter's prediction. */
+/** One update as a linear model, whose states are offsets from the all-in-view filter's prediction. */
 export interface Epoch {
   readonly step: Step;
   /** Added after the transition, to move the origin. */
@@ -23,21 +23,25 @@ export interface Epoch {
   readonly anchors: readonly Anchor[];
   /** Whether the predicted covariance is too near singular to invert. */
   readonly isSingular: boolean;
-  /** If it passed its tests: the main filter's offsets, and each state's largest variance in any filter. */
+  /** If it passed its tests: the all-in-view filter's offsets, and each state's largest variance in any filter. */
   passed?: { readonly offsets: readonly number[]; readonly widest: readonly number[] };
 }
 
-/** A scalar update of one state, in place. */
-function measure(x: number[], P: Matrix, s: number, value: number, variance: number): void {
-  const column = P[s].slice();
-  const total = column[s] + variance;
-  const innovation = value - x[s];
+/** A scalar update, in place. Joseph's form keeps P positive where the prior is far wider than the measurement. */
+function measure(x: number[], P: Matrix, h: readonly number[], value: number, variance: number): void {
+  const Ph = P.map((row) => dot(row, h));
+  const total = dot(h, Ph) + variance;
+  const K = Ph.map((element) => element / total);
+  const innovation = value - dot(h, x);
   for (let i = 0; i < x.length; i++) {
-    x[i] += (column[i] / total) * innovation;
-    // In its own row and column the difference would cancel, so they are scaled.
-    for (let j = 0; j <= i; j++)
-      P[i][j] = P[j][i] = i === s || j === s ? P[i][j] * (variance / total) : P[i][j] - (column[i] / total) * column[j];
+    x[i] += K[i] * innovation;
+    // A = (I − K h) P, and then P = A (I − K h)ᵀ + K r Kᵀ
+    const row = P[i];
+    for (let j = 0; j < x.length; j++) row[j] -= K[i] * Ph[j];
+    const rest = K[i] * variance - dot(row, h);
+    for (let j = 0; j < x.length; j++) row[j] += rest * K[j];
   }
+  for (let i = 0; i < x.length; i++) for (let j = 0; j < i; j++) P[i][j] = P[j][i] = (P[i][j] + P[j][i]) / 2;
 }
 
 export class History {
@@ -56,7 +60,7 @@ export class History {
     return ids;
   }
 
-  /** Carries the prior over all but the last `count` epochs, whose readings are forgotten. */
+  /** Carries the prior over all but the last `count` epochs, whose readings are forgotten unless they are trusted. */
   keep(count: number): void {
     while (this.epochs.length > count) this.prior = carried(this.prior, this.epochs.shift() as Epoch);
   }
@@ -75,14 +79,20 @@ export class History {
   }
 }
 
-function carried(prior: Estimate, { step, shift, anchors, passed }: Epoch): Estimate {
+function carried(prior: Estimate, { step, shift, readings, anchors, passed }: Epoch): Estimate {
   const state = step.transition.map((row, s) => dot(row, prior.state) + shift[s]);
   const covariance = propagate(step.transition, prior.covariance, step.processNoise);
-  for (const anchor of anchors) measure(state, covariance, anchor.state, 0, anchor.variance);
-  // The main filter passed its tests, so even with a fault in it, its error is a hundredth of this σ.
+  const axis = (s: number): number[] => state.map((_, i) => Number(i === s));
+  for (const anchor of anchors) measure(state, covariance, axis(anchor.state), 0, anchor.variance);
+  // A nonlinear reading is left out, since the prior has no place for the error of its linearisation.
+  for (const reading of passed ? readings : []) {
+    if (reading.prior > 0 || !reading.used || !reading.isLinear) continue;
+    for (const [i, row] of reading.rows.entries()) measure(state, covariance, row, reading.residuals[i], 1);
+  }
+  // The all-in-view filter passed its tests, so even with a fault in it, its error is a hundredth of this σ.
   for (let s = 0; passed && s < state.length; s++) {
     const limit = PRIOR_RATIO * passed.widest[s];
-    if (limit > 0 && covariance[s][s] > limit) measure(state, covariance, s, passed.offsets[s], limit);
+    if (limit > 0 && covariance[s][s] > limit) measure(state, covariance, axis(s), passed.offsets[s], limit);
   }
   return { state, covariance };
 }

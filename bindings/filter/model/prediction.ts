@@ -12,6 +12,7 @@ export interface Estimate {
 }
 
 export interface Step {
+  /** Not square if states were added or removed. */
   readonly transition: Matrix;
   readonly processNoise: Matrix;
   /** The allowance for a transition that is a function. */
@@ -61,10 +62,16 @@ export function predict(before: Prediction, motion: Motion): Prediction {
   const input = inputOf(motion, n);
   const { next, F, curvature } = move(before, motion);
   const state = input ? next.map((x, s) => x + input[s]) : next;
+  return afterStep("predict", before, state, { transition: F, processNoise: Q, curvature });
+}
+
+/** The prediction once `latest` has taken the estimate to `state`. `call` opens an error's message. */
+export function afterStep(call: string, before: Prediction, state: number[], latest: Step): Prediction {
+  const { transition: F, processNoise: Q, curvature } = latest;
   const covariance = propagate(F, before.covariance, Q);
-  if (!state.every((x, s) => Number.isFinite(x + covariance[s][s]))) throw invalid("predict: the estimate overflows");
+  if (!state.every((x, s) => Number.isFinite(x + covariance[s][s]))) throw invalid(`${call}: the estimate overflows`);
   const earlier = before.step;
-  if (!earlier) return { state, covariance, step: { transition: F, processNoise: Q, curvature } };
+  if (!earlier) return { state, covariance, step: latest };
   const carried = earlier.curvature;
   const step = {
     transition: multiply(F, earlier.transition),

@@ -5,18 +5,21 @@ import { checkCovariance, checkKeys, checkMatrix, checkVector, copyOf, invalid, 
 import type { Sensor, Settings } from "../options.js";
 import { allowance, departure, type Tangent } from "./curvature.js";
 
-const KEYS = ["id", "value", "covariance", "observation", "expected", "jacobian"];
+const KEYS = ["id", "value", "covariance", "observation", "expected", "jacobian", "faultProbability"];
 
 /** All that the history keeps of a report. The states are offsets from the epoch's origin. */
 export interface Reading {
   readonly id: string;
+  /** Zero if the report is trusted. */
+  readonly prior: number;
+  readonly isLinear: boolean;
   used: boolean;
   /** L⁻¹ H, where R = L Lᵀ. */
   rows: Matrix;
   /** L⁻¹ (z − h(p) + H (p − origin)), with p the point of the tangent. */
   residuals: readonly number[];
   /** L⁻¹ (z − h(reference)), which the second bank takes away. */
-  readonly misfits: readonly number[] | undefined;
+  readonly referenceResiduals: readonly number[] | undefined;
   /** The allowance for a sensor that is a function. */
   curvature: readonly number[] | undefined;
 }
@@ -31,13 +34,15 @@ export class Report {
   private readonly origin: readonly number[];
   private tangent: Tangent;
 
-  constructor(sensor: Sensor, origin: readonly number[], reference: readonly number[] | undefined) {
-    const { id, value, covariance, observation, expected, jacobian } = sensor;
+  constructor(sensor: Sensor, origin: readonly number[], reference: readonly number[] | undefined, usualPrior: number) {
+    const { id, value, covariance, observation, expected, jacobian, faultProbability: prior = usualPrior } = sensor;
     const name = `sensor ${quote(id)}`;
     checkKeys(name, sensor, KEYS);
     const isExtended = typeof expected === "function" && typeof jacobian === "function";
     if (observation === undefined ? !isExtended : expected !== undefined || jacobian !== undefined)
       throw invalid(`${name} needs either an observation matrix, or the functions expected and jacobian`);
+    if (!(typeof prior === "number" && prior >= 0 && prior <= 1))
+      throw invalid(`${name}: faultProbability must be a number from 0 to 1, not ${quote(prior)}`);
     this.sensor = sensor;
     this.name = name;
     this.origin = origin;
@@ -45,8 +50,17 @@ export class Report {
     this.values = copyOf(checkVector(`${name}: value`, values, (isList(values) && values.length) || 1));
     this.root = cholesky(checkCovariance(`${name}: covariance`, covariance, this.values.length));
     this.tangent = this.tangentAt(origin);
-    const misfits = reference && this.whiteMisfit(this.tangentAt(reference).value);
-    this.reading = { id, used: true, rows: [], residuals: [], misfits, curvature: undefined };
+    const referenceResiduals = reference && this.whiteResiduals(this.tangentAt(reference).value);
+    this.reading = {
+      id,
+      prior,
+      isLinear: !isExtended,
+      used: true,
+      rows: [],
+      residuals: [],
+      referenceResiduals,
+      curvature: undefined,
+    };
     this.write();
     if (![this.reading.residuals, ...this.reading.rows].every((row) => Number.isFinite(dot(row, row))))
       throw invalid(`${name} overflows: its value or its rows are too large for its covariance`);
@@ -93,7 +107,7 @@ export class Report {
     return { point, value: copyOf(list), jacobian: H };
   }
 
-  private whiteMisfit(expected: ArrayLike<number>): number[] {
+  private whiteResiduals(expected: ArrayLike<number>): number[] {
     return whiten(
       this.root,
       this.values.map((z, i) => z - expected[i]),
@@ -105,7 +119,7 @@ export class Report {
     const rows = whitenRows(this.root, jacobian);
     const shift = point.map((x, s) => x - this.origin[s]);
     this.reading.rows = rows;
-    this.reading.residuals = this.whiteMisfit(value).map((misfit, i) => misfit + dot(rows[i], shift));
+    this.reading.residuals = this.whiteResiduals(value).map((residual, i) => residual + dot(rows[i], shift));
   }
 }
 
@@ -114,7 +128,7 @@ export function reportsOf(
   sensors: readonly Sensor[],
   origin: readonly number[],
   reference: readonly number[] | undefined,
-  { maxSensors, maxValues }: Settings,
+  { maxSensors, maxValues, sensorFaultProbability }: Settings,
 ): Report[] {
   if (!Array.isArray(sensors)) throw invalid(`update takes a list of sensors, not ${quote(sensors)}`);
   if (sensors.length > maxSensors)
@@ -129,7 +143,7 @@ export function reportsOf(
     ids.add(id);
     values += isList(sensor.value) ? sensor.value.length : 1;
     if (values > maxValues) throw invalid(`update has more values than maxValues, which is ${maxValues}`);
-    reports.push(new Report(sensor, origin, reference));
+    reports.push(new Report(sensor, origin, reference, sensorFaultProbability));
   }
   return reports;
 }

@@ -1,4 +1,4 @@
-// A user's model on the engine's bank: the main filter, and a sub-filter for each sensor.
+// A user's model on the engine's bank: the all-in-view filter, and a sub-filter for each sensor.
 import { type Bank, type BankShape, packedIndex } from "../../engine/engine.js";
 import { InnovationWindow } from "../../integrity/innovation-window.js";
 import { isNegligible } from "../../integrity/negligible.js";
@@ -13,10 +13,15 @@ import type { Reading } from "./reading.js";
  */
 export type Feed = "measured" | "computed" | "curvature";
 
-/** A sensor that the bank has used. */
+/**
+ * A sensor that the bank has used, and the hypothesis that it is faulty. Its filter leaves out its reports, except the
+ * trusted ones. So a sensor that is always trusted has a copy of the all-in-view filter, and only its innovations are tested.
+ */
 export interface Track {
   readonly id: string;
   filter: number;
+  /** The largest among the reports that the bank has used. */
+  prior: number;
   /** The bank's step in which it was last used. */
   lastStep: number;
   /** One for each of its values. */
@@ -27,14 +32,16 @@ export interface Track {
  * There is one state more than the user's, which is always zero. The engine inverts the covariance for a row that
  * touches only core states, so a singular epoch's rows touch that state too.
  */
-export function bankShape({ states, maxSensors, maxValues }: Settings): BankShape {
+export function bankShape({ maxStates: states, maxSensors, maxValues }: Settings): BankShape {
   return { coreStates: states, maxStates: states + 1, maxFilters: maxSensors + 1, maxRows: maxValues + states };
 }
 
+/** Each row is padded with zeros to the stride. */
 function writeRows(to: Float64Array, at: number, stride: number, rows: Matrix): void {
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
     for (let j = 0; j < row.length; j++) to[at + i * stride + j] = row[j];
+    for (let j = row.length; j < stride; j++) to[at + i * stride + j] = 0;
   }
 }
 
@@ -43,6 +50,8 @@ export class SensorBank {
   readonly tracks = new Map<string, Track>();
   /** The first row of each reading in the last step. */
   readonly firstRows = new Map<string, number>();
+  /** How many of the bank's core states the last step used. */
+  states = 0;
   private readonly settings: Settings;
   private readonly feed: Feed;
   private steps = 0;
@@ -56,15 +65,11 @@ export class SensorBank {
   /** Runs the history from its prior, so that no filter has seen anything but its used readings. */
   rebuild({ prior, epochs }: History): boolean {
     const { bank } = this;
-    const n = this.settings.states;
     bank.reset();
     this.tracks.clear();
-    for (let s = 0; s < n; s++) bank.addState(0, 0);
+    for (let s = 0; s < this.settings.maxStates; s++) bank.addState(0, 0);
     // A step with F = 0 sets the state to u and the covariance to Q.
-    bank.transition.fill(0);
-    writeRows(bank.processNoise, 0, n, prior.covariance);
-    bank.control.set(prior.state);
-    if (this.feed === "curvature") bank.control.fill(0);
+    this.writeMotion([], prior.covariance, (s) => (this.feed === "curvature" ? 0 : prior.state[s]));
     return bank.step(0) && epochs.every((epoch) => this.advance(epoch));
   }
 
@@ -72,13 +77,12 @@ export class SensorBank {
   advance(epoch: Epoch): boolean {
     const { bank, feed } = this;
     const { step, shift, readings } = epoch;
-    const n = this.settings.states;
     this.steps++;
     if (!this.enrol(readings)) return false;
-    if (epoch.isSingular && bank.stateCount === n) bank.addState(0, 0);
-    writeRows(bank.transition, 0, n, step.transition);
-    writeRows(bank.processNoise, 0, n, step.processNoise);
-    for (let s = 0; s < n; s++) bank.control[s] = feed === "curvature" ? -(step.curvature?.[s] ?? 0) : shift[s];
+    if (epoch.isSingular && bank.stateCount === this.settings.maxStates) bank.addState(0, 0);
+    this.writeMotion(step.transition, step.processNoise, (s) =>
+      feed === "curvature" ? -(step.curvature?.[s] ?? 0) : shift[s],
+    );
     if (!bank.step(this.writeReadings(epoch))) return false;
     for (const { id, used, rows } of feed === "measured" ? readings : []) {
       if (!used) continue;
@@ -93,34 +97,50 @@ export class SensorBank {
   }
 
   offset(filter: number, state: number): number {
-    return this.bank.estimates[filter * this.settings.states + state];
+    return this.bank.estimates[filter * this.settings.maxStates + state];
   }
 
   covariance(filter: number, state: number, otherState = state): number {
-    return this.bank.covariances[filter * packedIndex(this.settings.states, 0) + packedIndex(state, otherState)];
+    return this.bank.covariances[filter * packedIndex(this.settings.maxStates, 0) + packedIndex(state, otherState)];
   }
 
-  mainCovariance(): Matrix {
-    return matrixOf(this.settings.states, this.settings.states, (i, j) => this.covariance(0, i, j));
+  allInViewCovariance(): Matrix {
+    return matrixOf(this.states, this.states, (i, j) => this.covariance(0, i, j));
   }
 
-  /** A new sensor's filter is a copy of the main filter, which has not seen it yet. */
+  /** A core state that is not in use is white noise, which no row measures and no other state depends on. */
+  private writeMotion(F: Matrix, Q: Matrix, controlOf: (state: number) => number): void {
+    const { transition, processNoise, control } = this.bank;
+    const n = this.settings.maxStates;
+    this.states = Q.length;
+    writeRows(transition, 0, n, F);
+    transition.fill(0, F.length * n);
+    writeRows(processNoise, 0, n, Q);
+    processNoise.fill(0, Q.length * n);
+    for (let s = 0; s < n; s++) control[s] = s < Q.length ? controlOf(s) : 0;
+    for (let s = Q.length; s < n; s++) processNoise[s * n + s] = 1;
+  }
+
+  /** A new sensor's filter is a copy of the all-in-view filter, which has not seen it yet. */
   private enrol(readings: readonly Reading[]): boolean {
     const { bank, tracks, steps } = this;
     let fresh = 0;
-    for (const { id, used } of readings) {
+    for (const { id, used, prior } of readings) {
       const track = used ? tracks.get(id) : undefined;
-      if (track) track.lastStep = steps;
-      else if (used) fresh++;
+      if (track) {
+        track.lastStep = steps;
+        track.prior = Math.max(track.prior, prior);
+      } else if (used) fresh++;
     }
-    // A sensor that is gone lives on in the main filter, so its own filter stays until the two hardly differ.
+    // A sensor that is gone lives on in the all-in-view filter, so its own filter stays until the two hardly differ.
     for (const track of tracks.values()) {
       const patience = tracks.size + fresh > this.settings.maxSensors ? 0 : this.settings.historyEpochs;
       if (steps - track.lastStep > patience && isNegligible(bank, track.filter)) this.drop(track);
     }
     if (tracks.size + fresh > this.settings.maxSensors) return false;
-    for (const { id, used } of fresh > 0 ? readings : [])
-      if (used && !tracks.has(id)) tracks.set(id, { id, filter: bank.addFilter(), lastStep: steps, windows: [] });
+    for (const { id, used, prior } of fresh > 0 ? readings : [])
+      if (used && !tracks.has(id))
+        tracks.set(id, { id, filter: bank.addFilter(), prior, lastStep: steps, windows: [] });
     return true;
   }
 
@@ -130,7 +150,7 @@ export class SensorBank {
     for (const track of this.tracks.values()) if (track.filter === this.bank.filterCount) track.filter = filter;
   }
 
-  /** Returns the number of rows. A reading that is not used is left out by the main filter, but still tested. */
+  /** Returns the number of rows. A reading that is not used is left out by the all-in-view filter, but still tested. */
   private writeReadings({ readings, anchors, isSingular }: Epoch): number {
     const { rows, residuals, variances, leftOut, shape, filterCount } = this.bank;
     const { maxStates, maxRows, coreStates } = shape;
@@ -144,7 +164,7 @@ export class SensorBank {
       for (let i = 0; i < reading.rows.length; i++, row++) {
         residuals[row] = this.residualOf(reading, i);
         variances[row] = 1;
-        leftOut[skips + row] = 1;
+        leftOut[skips + row] = Number(!reading.used || reading.prior > 0);
       }
     }
     for (const { state, variance } of anchors) {
@@ -157,8 +177,8 @@ export class SensorBank {
     return row;
   }
 
-  private residualOf({ residuals, misfits, curvature }: Reading, i: number): number {
+  private residualOf({ residuals, referenceResiduals, curvature }: Reading, i: number): number {
     if (this.feed === "curvature") return curvature?.[i] ?? 0;
-    return this.feed === "computed" && misfits ? residuals[i] - misfits[i] : residuals[i];
+    return this.feed === "computed" && referenceResiduals ? residuals[i] - referenceResiduals[i] : residuals[i];
   }
 }
