@@ -17,6 +17,8 @@ export interface Placed {
 export interface SourceEpoch extends Placed {
   readonly satellites: readonly Observation[];
   readonly header?: StationHeader;
+  /** From RTCM: how many messages it was joined from, and the systems that the closing bit puts in another epoch. */
+  readonly parts?: { readonly count: number; readonly doubted: string };
 }
 
 /** The most that two tags of one epoch differ by, where one is rounded. */

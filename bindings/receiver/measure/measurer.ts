@@ -14,6 +14,7 @@ import { PhaseWatch } from "../screening/phases.js";
 import { RateWatch } from "../screening/rates.js";
 import { RecordCheck } from "../screening/records.js";
 import { StrengthWatch } from "../screening/strengths.js";
+import { SystemTimeCheck } from "../screening/system-times.js";
 import { CarrierSignals } from "./carrier.js";
 import type { Orbits } from "./orbits.js";
 import { OtherBands } from "./other-bands.js";
@@ -66,6 +67,7 @@ export class Measurer {
   private readonly phases: PhaseWatch;
   private readonly records: RecordCheck;
   private readonly channels: ChannelCheck;
+  private readonly systemTimes = new SystemTimeCheck();
   private readonly otherBands = new OtherBands();
   private header: StationHeader | undefined;
   private readonly known = new Map<string, Known>();
@@ -92,6 +94,11 @@ export class Measurer {
     const wanted = this.wanted(epoch);
     let tracking = trackingOf(wanted, timeS, this.orbits.navigation);
     while (this.records.rejects(tracking.tracked, time)) tracking = trackingOf(wanted, timeS, this.orbits.navigation);
+    const mistimed = this.systemTimes.wrongIn(epoch, tracking.tracked);
+    if (mistimed) {
+      const kept = wanted.filter(({ id }) => !mistimed.includes(id[0]));
+      tracking = trackingOf(kept, timeS, this.orbits.navigation);
+    }
     const { tracked: found, skipped } = tracking;
     const tracked =
       header && this.systems.includes("R")

@@ -22,7 +22,7 @@ export function residualOf({ coefficients, value }: Equation, solution: readonly
 }
 
 /** Undefined without an equation to spare. An unknown that no equation has is zero. */
-function solve(equations: readonly Equation[]): number[] | undefined {
+export function solve(equations: readonly Equation[]): number[] | undefined {
   const size = equations[0]?.coefficients.length ?? 0;
   const normal = matrixOf(size, size, () => 0);
   const right: number[] = new Array(size).fill(0);
@@ -63,26 +63,34 @@ export function fitMost(equations: readonly Equation[], tolerance: number): numb
   });
 }
 
-/** Where most of the ranges put the receiver, to within some hundred metres. Each system has a clock of its own. */
-export function roughFix(measurements: readonly Measurement[]): Vector3 | "too few" | undefined {
+/** Least squares on all the ranges, with a clock for each system. The equations are those of its last iteration. */
+export function plainFix(
+  measurements: readonly Measurement[],
+): { ecefM: Vector3; equations: Equation[]; solution: number[] } | undefined {
   const systems = [...new Set(measurements.map(({ id }) => systemIndex(id)))];
-  if (measurements.length < 4 + systems.length) return "too few";
-  const fix = trimmed(measurements, RANGE_TOLERANCE_M, (kept): [Vector3, number[]] | undefined => {
-    let ecefM: Vector3 = [0, 0, 0];
-    for (let iteration = 1; ; iteration++) {
-      const equations = kept.map(({ id, positionM, pseudorangeM }) => {
-        const sight = displace(ecefM, positionM, -1);
-        const distanceM = norm(sight);
-        const clocks = systems.map((system) => Number(system === systemIndex(id)));
-        return { coefficients: [...sight.map((part) => part / distanceM), ...clocks], value: pseudorangeM - distanceM };
-      });
-      const solution = solve(equations);
-      if (!solution) return undefined;
-      const step: Vector3 = [solution[0], solution[1], solution[2]];
-      ecefM = displace(ecefM, step);
-      if (norm(step) < CONVERGED_M || iteration === MOST_ITERATIONS)
-        return [ecefM, equations.map((equation) => residualOf(equation, solution))];
-    }
+  let ecefM: Vector3 = [0, 0, 0];
+  for (let iteration = 1; ; iteration++) {
+    const equations = measurements.map(({ id, positionM, pseudorangeM }) => {
+      const lineOfSight = displace(ecefM, positionM, -1);
+      const distanceM = norm(lineOfSight);
+      const clocks = systems.map((system) => Number(system === systemIndex(id)));
+      const coefficients = [...lineOfSight.map((part) => part / distanceM), ...clocks];
+      return { coefficients, value: pseudorangeM - distanceM };
+    });
+    const solution = solve(equations);
+    if (!solution) return undefined;
+    const step: Vector3 = [solution[0], solution[1], solution[2]];
+    ecefM = displace(ecefM, step);
+    if (norm(step) < CONVERGED_M || iteration === MOST_ITERATIONS) return { ecefM, equations, solution };
+  }
+}
+
+/** Where most of the ranges put the receiver, to within some hundred metres. */
+export function roughFix(measurements: readonly Measurement[]): Vector3 | "too few" | undefined {
+  if (measurements.length < 4 + new Set(measurements.map(({ id }) => systemIndex(id))).size) return "too few";
+  const ecefM = trimmed(measurements, RANGE_TOLERANCE_M, (kept): [Vector3, number[]] | undefined => {
+    const fix = plainFix(kept);
+    return fix && [fix.ecefM, fix.equations.map((equation) => residualOf(equation, fix.solution))];
   });
-  return fix && isNearEarth(fix) ? fix : undefined;
+  return ecefM && isNearEarth(ecefM) ? ecefM : undefined;
 }

@@ -5,7 +5,7 @@ import { WEEK_S } from "../../gnss/time.js";
 import { adviceFor, describeSpan } from "../measure/coverage.js";
 import type { Orbits, Received } from "../measure/orbits.js";
 import { secondsNear } from "./cyclic.js";
-import { type Anchor, Ballot, clockS, isDecisive, timeByOrbits } from "./week.js";
+import { type Anchor, Ballot, clockS, isDecisive, timeByOrbits, type Vote } from "./week.js";
 
 export type Part = Received<ObservationMessage & { readonly time: CyclicTime }>;
 
@@ -13,11 +13,15 @@ export type Part = Received<ObservationMessage & { readonly time: CyclicTime }>;
 const PRESENT_S = 600;
 /** How long a live stream waits for ephemerides before it takes the clock's week, and a file before it takes a weak sign. */
 const PATIENCE_S = { live: 120, file: 900 };
+/** A sender may begin with records that it has stored, so a file's ephemerides are heard for this long before they vote. */
+const HEARING_S = 300;
 /** While they wait, parts keep this many satellites between them, and the oldest keep only their times. */
 const MOST_SATELLITES = 50_000;
 const MOST_PARTS = 200_000;
 /** The orbits at hand are tried on one epoch in so many. */
 const RETRY_EPOCHS = 10;
+/** Enough messages to hold a whole epoch. */
+const RECENT_PARTS = 20;
 
 export interface Pace {
   /** The input is a receiver as it runs, so the clock may give the week. */
@@ -49,6 +53,7 @@ export class Calendar {
   private latest: CyclicTime | undefined;
   private epochs = 0;
   private hasNews = false;
+  private hasEphemerides = false;
 
   constructor(orbits: Orbits, pace: Pace, dateS: number | undefined) {
     this.orbits = orbits;
@@ -74,6 +79,7 @@ export class Calendar {
   /** Takes an ephemeris as a sign of the week. Returns whether it shows a week that was known to be wrong. */
   hear(message: EphemerisMessage): boolean {
     const { anchor, ballot, nowS } = this;
+    this.hasEphemerides = true;
     if (anchor?.source === "the receiver" || this.doubtsDate || !ballot.add(message)) return false;
     this.hasNews = true;
     if (!anchor || ballot.isCurrent(message.id, nowS)) return false;
@@ -114,14 +120,25 @@ export class Calendar {
    */
   settle(isLast: boolean): void {
     if (this.anchor || !this.latest) return;
-    const vote = this.ballot.winner(this.latest);
+    const vote = this.vote();
     const anchor = (isLast || (vote && isDecisive(vote, true))) && this.find(this.latest, true);
     if (anchor) this.set(anchor);
   }
 
   end(): void {
     this.settle(true);
-    if (!this.anchor && this.isWaiting) throw badFile(this.held[0].input.name, this.ignorance());
+    if (!this.anchor && this.isWaiting) throw badFile(this.held[0].input.name, this.whyUndated());
+  }
+
+  /** The latest message may be of a system whose time is wrong, so those before it are tried too. */
+  private vote(): Vote | undefined {
+    const recent = this.held.slice(-RECENT_PARTS).map(({ message }) => message.time);
+    const times = recent.filter(({ periodS }) => periodS === this.latest?.periodS).reverse();
+    for (const time of new Map(times.map((time) => [time.seconds, time])).values()) {
+      const vote = this.ballot.winner(time);
+      if (vote) return vote;
+    }
+    return undefined;
   }
 
   private set(anchor: Anchor): void {
@@ -141,15 +158,16 @@ export class Calendar {
     const isLate = ended || waitedS >= PATIENCE_S[pace.live ? "live" : "file"];
     if (tried) {
       const satellites = this.held
-        .slice(-20)
+        .slice(-RECENT_PARTS)
         .flatMap(({ message }) => (message.time.seconds === tried.seconds ? message.satellites : []));
       const timeS = timeByOrbits(tried, satellites, orbits.navigation, isLate);
       if (timeS !== undefined) return { timeS, source: "the navigation file" };
     }
-    if (tried || this.hasNews) {
+    const hasHeard = pace.eager || isLate || waitedS >= HEARING_S || this.isFilling;
+    if (hasHeard && (tried || this.hasNews)) {
       this.hasNews = false;
       for (const { message } of orbits.undated) if (message.kind === "ephemeris") this.ballot.add(message);
-      const vote = this.ballot.winner(latest);
+      const vote = this.vote();
       if (vote && (isLate || isDecisive(vote, pace.eager))) return { timeS: vote.timeS, source: "the ephemerides" };
     }
     const timeS = secondsNear(latest, clockS());
@@ -169,11 +187,13 @@ export class Calendar {
     this.heldSatellites = this.held.reduce((sum, { message }) => sum + message.satellites.length, 0);
   }
 
-  private ignorance(): string {
+  private whyUndated(): string {
     const { navigation } = this.orbits;
     if (navigation.recordCount > 0) {
       return `RTCM observations carry no week, and these fit none of the navigation records, which run from ${describeSpan(navigation.spanS())}; supply a RINEX navigation file for the day of the recording, and give that day with --date`;
     }
+    if (this.hasEphemerides || this.orbits.undated.length > 0)
+      return "RTCM observations carry no date, and these ephemerides do not tell it (GLONASS's never do); give the day of the recording with --date";
     return `holds RTCM observations but no ephemerides; ${adviceFor(["RTCM"])}, or supply a RINEX navigation file for the day of the recording; the observations carry no week, so give that day with --date if it is still unknown`;
   }
 }
