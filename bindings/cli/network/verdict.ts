@@ -31,7 +31,8 @@ export function warnOfStations(stations: readonly StoredStation[], messages: Mes
   }
   for (const [text, names] of sharers) {
     const who = names.length > 1 ? count(names.length, "station") : names[0];
-    messages.warn(text.includes(who) ? text : `${who}: ${text}`);
+    // A station that is named after its file needs no second mention.
+    messages.warn(who.includes(".") && text.includes(who) ? text : `${who}: ${text}`);
   }
 }
 
