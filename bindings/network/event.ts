@@ -83,7 +83,8 @@ export class OpenEvent {
   hear(attendees: readonly Attendee[], timeS: number): void {
     const ofStep = this.followStep(attendees, timeS);
     const ofAlarms = onAlarms(this.satellite, new Set(this.accusers.keys()), attendees);
-    const { vote, errorM } = ofAlarms.vote || !ofStep ? ofAlarms : ofStep;
+    // The first station to raise an alarm is the one whose noise adds most to the fault, so the mean of all comes first.
+    const { vote, errorM } = ofStep && (ofStep.vote?.verdict === "satellite" || !ofAlarms.vote) ? ofStep : ofAlarms;
     if (errorM !== undefined) this.errors = { sumM: this.errors.sumM + errorM, count: this.errors.count + 1 };
     if (!vote) return;
     this.votes[vote.verdict]++;

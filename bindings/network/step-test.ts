@@ -1,9 +1,14 @@
 // The test across stations: is the mean of their steps on a satellite more than noise could give?
 import { normalTailQuantile } from "../stats/normal.js";
+import { quantileOf } from "../stats/quantiles.js";
 import type { RangeStep } from "./steps.js";
 
 /** What a sound satellite's range may change by at all stations together, unseen in any of their pasts. */
-export const COMMON_M2 = 0.25 ** 2;
+export const COMMON_M2 = 0.05 ** 2;
+/** A large network could prove smaller steps, which sound satellites' clocks do make. */
+const LEAST_STEP_M = 0.5;
+/** The median of the satellites' χ² is 0.45 in a usual epoch. Beyond this it widens every variance. */
+const USUAL_MEDIAN = 1;
 /** The correlation between stations is learned over so many samples: of one satellite, and of all. */
 const MEMORY = { satellite: 30, network: 600 };
 
@@ -13,13 +18,15 @@ export interface Detection {
   readonly sigmas: number;
 }
 
-/** The mean correlation between two stations' standardised steps. It starts from 1. */
+/** The mean correlation between two stations' standardised steps. */
 class Correlation {
-  private products = 1;
+  private products: number;
   private squares = 1;
   private readonly kept: number;
 
-  constructor(memory: number) {
+  /** @param first Its value until it is taught, which counts as one sample. */
+  constructor(memory: number, first: number) {
+    this.products = first;
     this.kept = 1 - 1 / memory;
   }
 
@@ -60,10 +67,13 @@ class WeightedSteps {
     this.squares += weight * stepM * stepM;
   }
 
-  /** With a correlation ρ between stations, the mean's variance is (1 − ρ)/Σw + ρ·(Σ√w/Σw)², and what is common. */
+  /**
+   * With a correlation ρ between stations, the mean's variance is (1 − ρ)/Σw + ρ·(Σ√w/Σw)², and what is common. Averaging does
+   * not thin the heavy tails of the correlated part, so its σ is overbounded by a factor of 1 + ρ.
+   */
   sigmas(correlation: number): number {
     const { weight } = this;
-    const ownM2 = (1 - correlation) / weight + correlation * (this.roots / weight) ** 2;
+    const ownM2 = (1 - correlation) / weight + correlation * (((1 + correlation) * this.roots) / weight) ** 2;
     return this.meanM / Math.sqrt(ownM2 + this.wanderM2 / weight + COMMON_M2);
   }
 
@@ -77,7 +87,7 @@ class WeightedSteps {
 
 export class StepTest {
   private readonly falseAlarmProbability: number;
-  private readonly overall = new Correlation(MEMORY.network);
+  private readonly overall = new Correlation(MEMORY.network, 1);
   private readonly correlations = new Map<string, Correlation>();
   private readonly thresholds: number[] = [];
 
@@ -92,19 +102,25 @@ export class StepTest {
     this.thresholds[count] ??= normalTailQuantile(this.falseAlarmProbability / (2 * count));
     const overall = this.overall.value;
     let strongest: Detection | undefined;
+    const chiSquares: number[] = [];
     for (const [satellite, steps] of bySatellite) {
       const sums = new WeightedSteps();
       for (const step of steps) if (step.isTestable) sums.add(step);
       if (sums.count < 2) continue;
-      const own = this.correlations.get(satellite) ?? new Correlation(MEMORY.satellite);
+      const own = this.correlations.get(satellite) ?? new Correlation(MEMORY.satellite, 0);
       this.correlations.set(satellite, own);
       const limit = strongest?.sigmas ?? this.thresholds[count];
-      const sigmas = leastSigmas(sums, steps, Math.max(overall, own.value), limit);
+      const correlation = Math.max(overall, own.value);
+      chiSquares.push(sums.sigmas(correlation) ** 2);
+      const sigmas = Math.abs(sums.meanM) < LEAST_STEP_M ? 0 : leastSigmas(sums, steps, correlation, limit);
       if (sigmas > limit) strongest = { satellite, stepM: sums.meanM, sigmas };
       sums.teach(own);
       sums.teach(this.overall);
     }
-    return strongest;
+    if (!strongest) return undefined;
+    // If most satellites step at once, as when the ionosphere's model changes, none of them is at fault.
+    const scatter = Math.max(1, quantileOf(chiSquares, 0.5) / USUAL_MEDIAN);
+    return strongest.sigmas > this.thresholds[count] * Math.sqrt(scatter) ? strongest : undefined;
   }
 }
 

@@ -7,7 +7,7 @@ import type { RangeResidual, StationEpoch } from "./station-epoch.js";
 /** The share of each epoch that goes into a satellite's running mean. */
 const GAIN = 0.25;
 /** How fast orbit, clock and atmosphere may wander from that mean, at all stations together. */
-const WANDER_M2_PER_S = 1e-3;
+const WANDER_M2_PER_S = 2e-4;
 /** A new ephemeris's step is given as a bound, which counts as this many σ. */
 const ORBIT_STEP_SIGMAS = 3;
 /** Noise is learned over about `epochs`. A satellite's starts from its station's, which counts as `priorEpochs`. */

@@ -1,4 +1,5 @@
 // What the stations of one epoch say of a suspect, and the vote that follows.
+import { chiSquareTailQuantile } from "../stats/chi-square.js";
 import { quantileOf } from "../stats/quantiles.js";
 import { isSatellite, SEVERAL, type StationEpoch } from "./station-epoch.js";
 import { COMMON_M2 } from "./step-test.js";
@@ -22,6 +23,8 @@ export interface Testimony {
 const RESIDUAL_SIGMA = { medians: 2, leastM: 1 };
 /** A step that is less than this share of the residual has missed most of a fault that grew slowly. */
 const LEAST_STEP_SHARE = 1 / 3;
+/** The chance that stations with one and the same step are found to disagree. */
+const DISAGREEMENT_PROBABILITY = 1e-3;
 
 export function stepsOn(satellite: string, attendees: readonly Attendee[]): Witness[] {
   return attendees.flatMap(({ station, steps }) => {
@@ -83,9 +86,17 @@ export function onAlarms(suspect: string, accusers: ReadonlySet<string>, attende
   return { vote: failing.length === residuals.length ? tally(stations, [], []) : undefined, errorM: medianM(failing) };
 }
 
-/** For a step that the stations found together. If only some of them have it, the upper quartile is its size. */
+/**
+ * For a step that the stations found together. They agree if they scatter about their mean no more than their noise explains.
+ * Otherwise only some of them have it, and the upper quartile is its size.
+ */
 export function onSteps(steps: readonly Witness[]): Testimony {
   const { errorM } = pooled(steps);
+  const chiSquare = steps.reduce((sum, step) => sum + (step.errorM - errorM) ** 2 / (step.ownM2 + step.commonM2), 0);
+  if (chiSquare <= chiSquareTailQuantile(DISAGREEMENT_PROBABILITY, steps.length - 1)) {
+    const stations = steps.map(({ station }) => station);
+    return { vote: tally(stations, [], []), errorM };
+  }
   const errorsM = steps.map((step) => step.errorM);
   return { vote: voteOn(steps, quantileOf(errorsM, errorM > 0 ? 0.75 : 0.25)), errorM };
 }

@@ -17,7 +17,13 @@ export interface SimulatedStation {
 export type RangeError = (id: string, epoch: number, station: number) => number;
 
 /** Every station has the geodetic model's noise, from a seed of its own. */
-export function simulatedNetwork({ stations = 20, epochs = 60, intervalS = 1, seed = 1, systems = "GE" } = {}): SimulatedStation[] {
+export function simulatedNetwork({
+  stations = 20,
+  epochs = 60,
+  intervalS = 1,
+  seed = 1,
+  systems = "GE",
+} = {}): SimulatedStation[] {
   const constellation = nominalConstellation(systems);
   return Array.from({ length: stations }, (_, i) => {
     const ecefM = ecefOf(46 + 1.5 * (i % 4), 7 + 2 * Math.floor(i / 4), 500);
