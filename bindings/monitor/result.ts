@@ -13,7 +13,8 @@ export type SatelliteUse =
   | "duplicate"
   | "no-range"
   | "no-ephemeris"
-  | "no-fix";
+  | "no-fix"
+  | "no-base";
 
 export interface SatelliteResult {
   /** As it was given, such as `"G05"`. */

@@ -28,6 +28,7 @@ const UNUSED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
   "no-range": "no range",
   "no-ephemeris": "no ephemeris",
   "no-fix": "in epochs with no fix",
+  "no-base": "not shared with the base",
 };
 
 /** A row with no text is left out. */

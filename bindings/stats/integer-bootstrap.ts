@@ -1,14 +1,21 @@
-// Partial integer estimation: LAMBDA's decorrelation, then bootstrapping for as long as a wrong integer is unlikely enough.
+// Partial integer estimation: LAMBDA's decorrelation, then bootstrapping with an aperture on each residual (Teunissen,
+// "Integer aperture bootstrapping", Journal of Geodesy, 2005).
 //
 //     z = Z a        Z Q Zᵀ = L D Lᵀ        r_i = z_i − Σ_j<i L_ij r_j − round(the same)
 //
-// D_i is the variance of z_i given all before it, so step i is the first wrong one with probability 2 Q(0.5 / √D_i) at
-// most. The real parameters are further rows of L, and so are conditioned by the same sums.
+// D_i is the variance of z_i given all before it. Step i is accepted if |r_i| ≤ 1 − K √D_i, so it is the first wrong one
+// only if its error exceeds K σ. The real parameters are further rows of L, and so are conditioned by the same sums.
 import { type IntegerBasis, subtractMultiple } from "./integer-basis.js";
-import { normalTail } from "./normal.js";
+import { normalTailQuantile } from "./normal.js";
 
 /** Neighbours are swapped if that shrinks the first one's variance to less than this share. */
 const SWAP_SHARE = 0.98;
+/** A step is not tried if its aperture is under this many σ, since it would fail too often. */
+const LEAST_APERTURE = 1.5;
+/** Residuals are tested only up to this σ in cycles. Beyond it, rounding is too often wrong for them to be normal. */
+const MOST_TESTED_SIGMA = 0.1;
+/** See {@link IntegerFix.share}. */
+const WHOLE_SHARE = 0.5;
 
 /** The unknowns of a basis, in cycles, followed by `reals` other parameters. */
 export interface FloatSolution {
@@ -21,12 +28,16 @@ export interface FloatSolution {
 export interface IntegerFix {
   /** How many combinations were fixed. */
   readonly count: number;
-  /** A bound on the probability that any of them is wrong. */
-  readonly wrongProbability: number;
-  /** Σ r² / D, with `count` degrees of freedom. */
+  /** Whether a residual outside its aperture stopped the fix short. */
+  readonly isCut: boolean;
+  /**
+   * Where the fix stops depends on the data. The shares of all the places where it could have stopped add up to 1, and a
+   * bound on the real parameters may use only this share of its risk.
+   */
+  readonly share: number;
+  /** Σ r² / D over the precise steps, accepted or not, and their number. */
   readonly chiSquare: number;
-  /** The largest |r| / √D. */
-  readonly largestResidual: number;
+  readonly tested: number;
   /** The real parameters given those integers, and their covariance as a lower triangle packed by rows. */
   readonly mean: number[];
   readonly covariance: number[];
@@ -156,8 +167,8 @@ function decorrelate(Z: Float64Array[], factors: Factors): void {
 }
 
 /**
- * Fixes as many integers as keep the probability of a wrong one within `allowance`. Which ones depends on the covariance
- * alone. The basis is left decorrelated. Undefined if the covariance is not positive definite.
+ * Fixes as many integers as keep the probability of accepting a wrong one within `allowance`. The basis is left
+ * decorrelated. Undefined if the covariance is not positive definite.
  */
 export function bootstrap(basis: IntegerBasis, float: FloatSolution, allowance: number): IntegerFix | undefined {
   const factors = transform(basis.rows, float);
@@ -170,20 +181,25 @@ export function bootstrap(basis: IntegerBasis, float: FloatSolution, allowance: 
     for (let j = 0, row = L[i]; j < count; j++) value -= row[j] * residuals[j];
     return value;
   };
+  const K = normalTailQuantile(allowance / (2 * Math.max(1, D.length)));
+  let tried = 0;
   let count = 0;
-  let wrongProbability = 0;
+  let tested = 0;
   let chiSquare = 0;
-  let largestResidual = 0;
-  for (; count < D.length; count++) {
-    const sigma = Math.sqrt(D[count]);
-    const risk = wrongProbability + 2 * normalTail(0.5 / sigma);
-    if (!(risk < allowance)) break;
-    wrongProbability = risk;
-    const value = conditioned(count, count);
-    residuals[count] = value - Math.round(value);
-    chiSquare += (residuals[count] / sigma) ** 2;
-    largestResidual = Math.max(largestResidual, Math.abs(residuals[count]) / sigma);
+  let mayStop = 0;
+  for (; tried < D.length; tried++) {
+    const sigma = Math.sqrt(D[tried]);
+    const aperture = 1 - K * sigma;
+    if (!(aperture >= LEAST_APERTURE * sigma)) break;
+    if (aperture < 0.5) mayStop++;
+    const value = conditioned(tried, tried);
+    residuals[tried] = value - Math.round(value);
+    if (count === tried && Math.abs(residuals[tried]) <= aperture) count++;
+    if (tested < tried || sigma > MOST_TESTED_SIGMA) continue;
+    tested++;
+    chiSquare += (residuals[tried] / sigma) ** 2;
   }
+  const share = mayStop === 0 ? 1 : count === tried ? WHOLE_SHARE : (1 - WHOLE_SHARE) / mayStop;
   const remaining = (i: number, j: number, given: number): number => {
     let sum = L[i][j];
     for (let k = 0; k < given; k++) sum -= L[i][k] * L[j][k] * D[k];
@@ -197,5 +213,5 @@ export function bootstrap(basis: IntegerBasis, float: FloatSolution, allowance: 
     for (let j = D.length; j <= i; j++) covariance.push(remaining(i, j, count));
     leastTrace += remaining(i, i, D.length);
   }
-  return { count, wrongProbability, chiSquare, largestResidual, mean, covariance, leastTrace };
+  return { count, isCut: count < tried, share, chiSquare, tested, mean, covariance, leastTrace };
 }

@@ -11,6 +11,9 @@ const PRIOR_WEIGHT = 1e-6;
 /** A change with less redundancy than this share cannot be tested. */
 const LEAST_REDUNDANCY = 1e-3;
 
+/** A new ambiguity costs little, so a carrier is given one on far less evidence than an alarm needs. */
+const SLIP_SIGMAS = 4;
+
 /** A position in east, north and up from its epoch's site, and its covariance as `[ee, en, nn, eu, nu, uu]`. */
 export interface LocalEstimate {
   readonly offsetM: Vector3;
@@ -28,16 +31,11 @@ export interface CarrierChange {
   readonly family: number;
 }
 
-interface Misfit {
+export interface Misfit {
   readonly change: CarrierChange;
   /** Against the fit of the others. */
   readonly jumpM: number;
   readonly sigmaM: number;
-}
-
-export interface Slip extends Misfit {
-  /** In standard deviations. */
-  readonly threshold: number;
 }
 
 export function traceOf(covarianceM2: readonly number[]): number {
@@ -148,21 +146,21 @@ export class ChangeFit implements LocalEstimate {
 
 export interface Screening {
   readonly kept: readonly CarrierChange[];
-  readonly jumped: readonly Slip[];
+  readonly jumped: readonly Misfit[];
   readonly fit: ChangeFit;
 }
 
 /**
- * Takes out the worst change until all the rest are within `threshold` standard deviations. Undefined if some have
+ * Takes out the worst change until all the rest are within their limit. Undefined if some have
  * jumped, and too few are left to say which.
  */
-export function screen(changes: readonly CarrierChange[], startM: Vector3, threshold: number): Screening | undefined {
+export function screen(changes: readonly CarrierChange[], startM: Vector3): Screening | undefined {
   const kept = [...changes];
-  const jumped: Slip[] = [];
+  const jumped: Misfit[] = [];
   for (;;) {
     const fit = new ChangeFit(kept, startM);
     let worst: Misfit | undefined;
-    let largest = threshold;
+    let largest = SLIP_SIGMAS;
     for (let i = 0; i < kept.length; i++) {
       const misfit = fit.misfit(kept[i]);
       if (!misfit || Math.abs(misfit.jumpM) <= largest * misfit.sigmaM) continue;
@@ -171,7 +169,7 @@ export function screen(changes: readonly CarrierChange[], startM: Vector3, thres
     }
     if (!worst) return { kept, jumped, fit };
     if (fit.redundancy < 2 || 2 * jumped.length > kept.length) return undefined;
-    jumped.push({ ...worst, threshold });
+    jumped.push(worst);
     kept.splice(kept.indexOf(worst.change), 1);
   }
 }

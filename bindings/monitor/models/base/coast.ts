@@ -3,7 +3,7 @@
 // Each filter leaves out its own suspects here too. The two covariances are added: the errors share only the noise of
 // the bank's epoch, with opposite signs, so the sum errs on the safe side.
 import { quantileOf } from "../../../stats/quantiles.js";
-import { type CarrierChange, ChangeFit, changesBetween, type Slip, screen } from "./carrier-changes.js";
+import { type CarrierChange, ChangeFit, changesBetween, type Misfit, screen } from "./carrier-changes.js";
 import type { Limits } from "./detection.js";
 import type { DifferencedEpoch } from "./differences.js";
 import { ErrorModel } from "./error-model.js";
@@ -15,7 +15,7 @@ const LEAST = { satellites: 6, share: 0.75 };
 
 export interface Coasted {
   readonly positions: readonly FilterPosition[];
-  readonly slips: readonly Slip[];
+  readonly slips: readonly Misfit[];
   /** Whether a carrier or a code has jumped, which the bank should look into. */
   readonly isDisturbed: boolean;
 }
@@ -42,17 +42,17 @@ export function coast(from: BankSolution, to: DifferencedEpoch, limits: Limits):
   const model = new ErrorModel(to, source.noise);
   const changes = changesBetween({ ...epoch, satellites: used }, fixes[0], to, model);
   const threshold = limits.normal(changes.length);
-  const screening = screen(changes, fixes[0].offsetM, threshold);
+  const screening = screen(changes, fixes[0].offsetM);
   if (!screening) return undefined;
   const { kept, jumped } = screening;
   const lasted = new Set(kept.map(({ satellite }) => satellite)).size;
   if (lasted < Math.max(LEAST.satellites, LEAST.share * Math.min(used.length, to.satellites.length))) return undefined;
   const positions = source.keyed.hypotheses.map((hypothesis, filter): FilterPosition => {
-    const { prior, wrongProbability, offsetM, covarianceM2 } = fixes[filter];
+    const { margins, offsetM, covarianceM2 } = fixes[filter];
     const own = kept.filter(({ satellite }) => !source.hypotheses.suspects(hypothesis, satellite.id));
     const fit = filter === 0 ? screening.fit : new ChangeFit(own, offsetM);
     const sum = covarianceM2.map((element, i) => element + fit.covarianceM2[i]);
-    return { prior, wrongProbability, offsetM: fit.offsetM, covarianceM2: sum };
+    return { margins, offsetM: fit.offsetM, covarianceM2: sum };
   });
   return { positions, slips: jumped, isDisturbed: jumped.length > 0 || hasCodeJump(kept, model, threshold) };
 }

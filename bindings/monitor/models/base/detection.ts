@@ -1,10 +1,13 @@
 // The tests on the bank's last epoch. The levels do not rest on them: they keep a fault from widening the levels, and
 // they notice a noise model that is too tight.
-import { chiSquareLogTail, chiSquareTailQuantile } from "../../../stats/chi-square.js";
+import { chiSquareTailQuantile } from "../../../stats/chi-square.js";
 import { normalTailQuantile } from "../../../stats/normal.js";
 import type { Alarm } from "../../result.js";
+import type { Misfit } from "./carrier-changes.js";
 import type { DifferenceBank } from "./difference-bank.js";
+import type { DifferencedEpoch } from "./differences.js";
 import type { FilterFix } from "./integers.js";
+import { type NoiseEvidence, noiseEvidence } from "./noise-evidence.js";
 
 /** The slips, the innovations, λ, the integers and the fixed positions share the false alarms equally. */
 const TESTS = 5;
@@ -12,11 +15,6 @@ const TESTS = 5;
 const SEPARATION_SLACK = 0.02;
 /** An innovation this far past its threshold is a fault under any noise model that is near the truth. */
 const GROSS_RATIO = 2;
-/** A statistic this unlikely widens the noise model. It is far from a false alarm's, since widening loses little. */
-const NOISY_LOG_PROBABILITY = Math.log(2e-3);
-/** So does a lasting code error whose mean square is this many times what the model expects. */
-const NOISY_LASTING_RATIO = 1.5;
-const LEAST_OBSERVED_SHARE = 0.02;
 const DIAGONAL = [0, 2, 5];
 
 export class Limits {
@@ -43,6 +41,18 @@ export class Limits {
   }
 }
 
+/** Of the jumps that are too large to be noise. */
+export function slipAlarms(slips: readonly Misfit[], { satellites }: DifferencedEpoch, limits: Limits): Alarm[] {
+  const threshold = limits.normal(2 * satellites.length);
+  return slips.flatMap(({ change, jumpM, sigmaM }): Alarm[] => {
+    const statistic = Math.abs(jumpM) / sigmaM;
+    const suspect = change.satellite.id;
+    return statistic > threshold
+      ? [{ suspect, test: "carrier-step", observable: "carrier", statistic, threshold }]
+      : [];
+  });
+}
+
 export interface SatelliteTests {
   /** The worst of its statistics and its group's, over the threshold. */
   readonly ratio: number;
@@ -57,44 +67,12 @@ export interface Verdict {
   readonly isGross: boolean;
   /** Of the worst test. */
   readonly ratio: number;
+  /** Ranks trials that pass: the ratio, the integers' own, and the share of the filters whose fix was cut short. */
+  readonly doubt: number;
   /** Every satellite in use, the likeliest to be faulty first. */
   readonly suspects: readonly string[];
   readonly satellites: ReadonlyMap<string, SatelliteTests>;
-  /** Whether the errors are larger than the model allows, even without the worst satellite. */
-  readonly isNoisy: { readonly code: boolean; readonly carrier: boolean };
-}
-
-/** Each is one satellite's Σ z², and how many there are. The worst satellite is left out. */
-function withoutWorst(sums: (readonly [number, number])[]): { sum: number; count: number } {
-  const rest = sums.sort((a, b) => b[0] - a[0]).slice(1);
-  return { sum: rest.reduce((all, [sum]) => all + sum, 0), count: rest.reduce((all, [, count]) => all + count, 0) };
-}
-
-function isUnlikely({ sum, count }: { sum: number; count: number }): boolean {
-  return count > 0 && sum > count && chiSquareLogTail(sum, count) < NOISY_LOG_PROBABILITY;
-}
-
-/** The estimate of a state of unit variance has the variance 1 − P, which tests the size of the lasting errors. */
-function noiseOf({ keyed, rows }: DifferenceBank, fixes: readonly FilterFix[]): Verdict["isNoisy"] {
-  const { innovations } = keyed.bank;
-  const lasting = withoutWorst(
-    rows.map(({ codeError }) => {
-      const observed = 1 - keyed.covariance(0, codeError, codeError);
-      return observed > LEAST_OBSERVED_SHARE ? [keyed.mean(0, codeError) ** 2 / observed, 1] : [0, 0];
-    }),
-  );
-  const codes = withoutWorst(rows.map(({ code }) => [innovations[code] ** 2, 1]));
-  const carriers = withoutWorst(
-    rows.map(({ carriers }) => [carriers.reduce((sum, row) => sum + innovations[row] ** 2, 0), carriers.length]),
-  );
-  const fixing = fixes.filter(({ count }) => count > 0);
-  return {
-    code: isUnlikely(codes) || lasting.sum > NOISY_LASTING_RATIO * lasting.count,
-    carrier:
-      isUnlikely(carriers) ||
-      (fixing.length > fixes.length / 2 &&
-        fixing.every(({ chiSquare, count }) => isUnlikely({ sum: chiSquare, count }))),
-  };
+  readonly noise: NoiseEvidence;
 }
 
 /** The largest separation of a filter's fixed position from the all-in-view one, and its σ. */
@@ -123,7 +101,7 @@ export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limit
     if (!(own <= ratio)) [worst, ratio] = [alarm, own];
     return own;
   };
-  const integerRatio = ({ chiSquare, count }: FilterFix): number => count && chiSquare / limits.chiSquare(count, 1);
+  const integerRatio = ({ chiSquare, tested }: FilterFix): number => tested && chiSquare / limits.chiSquare(tested, 1);
   const groups = hypotheses.map(({ sources, filter }) => {
     const degreesOfFreedom = bank.degreesOfFreedom[filter];
     if (degreesOfFreedom === 0) return { ratio: 0, lambda: 0, degreesOfFreedom, threshold: 1 };
@@ -138,25 +116,36 @@ export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limit
     );
     return { ratio: own, lambda, degreesOfFreedom, threshold };
   });
-  if (all.count > 0)
-    test({ suspect: "several", test: "lambda", statistic: all.chiSquare, threshold: limits.chiSquare(all.count, 1) });
+  if (all.tested > 0)
+    test({
+      suspect: "several",
+      test: "integers",
+      statistic: all.chiSquare,
+      threshold: limits.chiSquare(all.tested, 1),
+    });
 
   const threshold = limits.normal(3 * source.rows.length);
   const satellites = new Map<string, SatelliteTests>();
   let grossest = 0;
   const ranked = source.rows.map(({ id, code, carriers }) => {
     let own = 0;
+    let tested = 0;
     for (const row of [code, ...carriers]) {
       const statistic = Math.abs(bank.innovations[row]);
       const observable = row === code ? "range" : "carrier";
-      own = Math.max(own, test({ suspect: id, test: "innovation", observable, statistic, threshold }));
+      // A carrier's jump is the slip test's to find. One that gets past it counts only if it is gross.
+      const limit = row === code ? threshold : GROSS_RATIO * threshold;
+      test({ suspect: id, test: "innovation", observable, statistic, threshold: limit });
+      own = Math.max(own, statistic / threshold);
+      tested = Math.max(tested, statistic / limit);
     }
     grossest = Math.max(grossest, own);
-    const { filter } = source.hypotheses.sourcesOf(id)[0].hypotheses[0];
-    satellites.set(id, { ...groups[filter], ratio: Math.max(own, groups[filter].ratio) });
+    const filter = source.hypotheses.filterOf(id);
+    satellites.set(id, { ...groups[filter], ratio: Math.max(tested, groups[filter].ratio) });
     // Where the integers disagree, the filter that leaves the fault out is the one in which they agree.
     const relief = integerRatio(all) > 0.5 ? integerRatio(all) - integerRatio(fixes[filter]) : 0;
-    return { id, own, score: own * own + groups[filter].ratio + 3 * relief };
+    const isRelieved = all.isCut && !fixes[filter].isCut;
+    return { id, own, score: own * own + groups[filter].ratio + 3 * relief + (isRelieved ? 3 : 0) };
   });
   const isGross = grossest > GROSS_RATIO;
   ranked.sort((a, b) => (isGross ? b.own - a.own : b.score - a.score));
@@ -164,8 +153,9 @@ export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limit
     alarm: ratio <= 1 ? undefined : worst,
     isGross,
     ratio,
+    doubt: ratio + integerRatio(all) + fixes.filter(({ isCut }) => isCut).length / fixes.length,
     suspects: ranked.map(({ id }) => id),
     satellites,
-    isNoisy: noiseOf(source, fixes),
+    noise: noiseEvidence(source, fixes),
   };
 }

@@ -211,7 +211,8 @@ export class DifferenceBank {
     if (state.isNew) this.offsetsM.set(state, wavelengthM * Math.round(valueM / wavelengthM));
     this.keyed.term(state, 1);
     const family = integerFamilyOf(id, signal);
-    if (family !== undefined) this.ambiguities.push({ key: arc, family, id, state, wavelengthM });
+    if (family !== undefined && !signal.isOnProbation)
+      this.ambiguities.push({ key: arc, family, id, state, wavelengthM });
     return this.offsetsM.get(state) as number;
   }
 }

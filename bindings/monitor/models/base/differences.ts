@@ -24,6 +24,9 @@ export interface SignalDifference {
   readonly lock: string;
   /** Numbers the stretches of carrier that have one ambiguity. Zero until the carrier has been screened for slips. */
   arc: number;
+  arcStartS: number;
+  /** Whether its integer has to wait. */
+  isOnProbation: boolean;
   readonly wavelengthM: number;
   /** Its ionospheric delay over that of L1. */
   readonly dispersion: number;
@@ -92,6 +95,8 @@ function signalsOf(id: string, rover: SatelliteResidual, base: SatelliteResidual
       family,
       lock: `${here.arc} ${there.arc} ${family}`,
       arc: 0,
+      arcStartS: Number.NaN,
+      isOnProbation: false,
       wavelengthM: LIGHT_MPS / frequencyHz,
       dispersion: (L1_HZ / frequencyHz) ** 2,
       weakness: (weaknessOf(rover, slot) + weaknessOf(base, slot)) / 2,

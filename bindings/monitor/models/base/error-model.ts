@@ -4,7 +4,7 @@ import type { Difference, DifferencedEpoch, SignalDifference } from "./differenc
 
 /** Each is multiplied by √(1 + 1 / sin² elevation), and by the root of the signal's weakness. */
 const CODE = { whiteM: 0.2, lastingM: 0.1 };
-const CARRIER = { whiteM: 0.0015, lastingM: 0.003 };
+const CARRIER = { whiteM: 0.0018, lastingM: 0.003 };
 
 export const CORRELATION_S = { code: 100, carrier: 300, drift: 300, ionosphere: 900, troposphere: 1800 };
 

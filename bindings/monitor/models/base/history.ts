@@ -1,6 +1,5 @@
 // The epochs from which the bank can be run again, and the arcs that join their carriers.
-import { type CarrierChange, changesBetween, type LocalEstimate, type Slip, screen } from "./carrier-changes.js";
-import type { Limits } from "./detection.js";
+import { type CarrierChange, changesBetween, type LocalEstimate, type Misfit, screen } from "./carrier-changes.js";
 import { BRIDGE_S } from "./difference-bank.js";
 import type { DifferencedEpoch, SignalDifference } from "./differences.js";
 import type { ErrorModel } from "./error-model.js";
@@ -9,6 +8,17 @@ const MOST_EPOCHS = 32;
 const SPAN_S = 1800;
 /** The gaps that thinning leaves grow in proportion to an epoch's age plus this. */
 const EVEN_S = 120;
+
+/**
+ * A carrier that comes back, or jumps, is often bent round an obstacle for a while. So its integer waits, unless the
+ * fix depends on it.
+ */
+const PROBATION_S = 9.5;
+const MOST_ON_PROBATION = 0.25;
+
+function carriersOf({ satellites }: DifferencedEpoch): SignalDifference[] {
+  return satellites.flatMap(({ signals }) => signals.filter(({ carrierM }) => !Number.isNaN(carrierM)));
+}
 
 export interface PastEpoch {
   readonly epoch: DifferencedEpoch;
@@ -29,10 +39,16 @@ export class History {
   }
 
   /** Numbers the epoch's arcs, and returns the slips that no receiver has flagged. */
-  add(epoch: DifferencedEpoch, model: ErrorModel, limits: Limits): Slip[] {
-    const slips = this.continueArcs(epoch, model, limits);
-    for (const { signals } of epoch.satellites)
-      for (const signal of signals) if (signal.arc === 0 && !Number.isNaN(signal.carrierM)) signal.arc = ++this.arcs;
+  add(epoch: DifferencedEpoch, model: ErrorModel): Misfit[] {
+    const slips = this.continueArcs(epoch, model);
+    const carriers = carriersOf(epoch);
+    for (const signal of carriers) {
+      if (signal.arc > 0) continue;
+      signal.arc = ++this.arcs;
+      signal.arcStartS = epoch.timeS;
+    }
+    const young = carriers.filter(({ arcStartS }) => epoch.timeS - arcStartS < PROBATION_S);
+    if (young.length <= MOST_ON_PROBATION * carriers.length) for (const signal of young) signal.isOnProbation = true;
     this.epochs.push({ epoch });
     this.thin(epoch.timeS);
     return slips;
@@ -44,19 +60,20 @@ export class History {
   }
 
   /** An arc goes on only if its carrier passes against the last epoch that had it. */
-  private continueArcs(epoch: DifferencedEpoch, model: ErrorModel, limits: Limits): Slip[] {
-    const open = new Set<SignalDifference>();
-    for (const { signals } of epoch.satellites)
-      for (const signal of signals) if (!Number.isNaN(signal.carrierM)) open.add(signal);
-    const slips: Slip[] = [];
+  private continueArcs(epoch: DifferencedEpoch, model: ErrorModel): Misfit[] {
+    const open = new Set(carriersOf(epoch));
+    const slips: Misfit[] = [];
     for (let i = this.epochs.length - 1; i >= 0 && open.size > 0; i--) {
       const { epoch: before, position } = this.epochs[i];
       if (!position || (i < this.epochs.length - 1 && epoch.timeS - before.timeS > BRIDGE_S)) break;
       const changes = changesBetween(before, position, epoch, model);
       const isOpen = ({ signal }: CarrierChange): boolean => open.has(signal);
       if (!changes.some(isOpen)) continue;
-      const screening = screen(changes, position.offsetM, limits.normal(changes.length));
-      for (const { signal, before: old } of screening?.kept.filter(isOpen) ?? []) signal.arc = old.arc;
+      const screening = screen(changes, position.offsetM);
+      for (const { signal, before: old } of screening?.kept.filter(isOpen) ?? []) {
+        signal.arc = old.arc;
+        signal.arcStartS = old.arcStartS;
+      }
       slips.push(...(screening?.jumped.filter(({ change }) => isOpen(change)) ?? []));
       for (const { signal } of changes) open.delete(signal);
     }

@@ -80,6 +80,11 @@ export class GroupHypotheses {
     return false;
   }
 
+  /** The filter that leaves out a satellite's group, and nothing else. */
+  filterOf(id: string): number {
+    return this.sourcesOf(id)[0].hypotheses[0].filter;
+  }
+
   groupOf(id: string): FaultSource | undefined {
     return this.sources.get(id)?.[0];
   }

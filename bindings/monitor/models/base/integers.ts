@@ -3,7 +3,7 @@ import { IntegerBasis } from "../../../stats/integer-basis.js";
 import { bootstrap, type FloatSolution } from "../../../stats/integer-bootstrap.js";
 import { traceOf } from "./carrier-changes.js";
 import type { Ambiguity, DifferenceBank } from "./difference-bank.js";
-import { type FilterPosition, integerAllowances } from "./levels.js";
+import { allowanceOf, type FilterPosition, marginsOf } from "./levels.js";
 
 /** A fix is complete once the integers that are left could not halve the position's variance. */
 const COMPLETE_FACTOR = 2;
@@ -14,8 +14,10 @@ export interface FilterFix extends FilterPosition {
   /** How many combinations were fixed, and how many were not. */
   readonly count: number;
   readonly unfixed: number;
-  /** Of their residuals, with `count` degrees of freedom. */
+  /** Of the integers' residuals, with `tested` degrees of freedom. */
   readonly chiSquare: number;
+  readonly tested: number;
+  readonly isCut: boolean;
   readonly isComplete: boolean;
 }
 
@@ -23,37 +25,29 @@ export class IntegerFixer {
   /** By filter. Each starts the next decorrelation of that filter, and any basis is a valid start. */
   private readonly bases: IntegerBasis[] = [];
 
-  /**
-   * One for each filter. Undefined if a covariance is not positive definite.
-   * @param risk Zero leaves every ambiguity float.
-   */
-  fix(source: DifferenceBank, risk: number): FilterFix[] | undefined {
+  /** One for each filter. Undefined if a covariance is not positive definite. */
+  fix(source: DifferenceBank, risk: number, horizontalShare: number, mayFix: boolean): FilterFix[] | undefined {
     const { hypotheses } = source.keyed;
-    const allowances = integerAllowances(
-      risk,
-      hypotheses.slice(1).reduce((sum, { prior }) => sum + prior, Number.MIN_VALUE),
-    );
     const fixes: FilterFix[] = [];
     for (const hypothesis of hypotheses) {
-      const { filter, prior } = hypothesis;
-      const ambiguities = source.ambiguities.filter(
-        ({ id }) => risk > 0 && !source.hypotheses.suspects(hypothesis, id),
-      );
+      const { filter } = hypothesis;
+      const ambiguities = source.ambiguities.filter(({ id }) => mayFix && !source.hypotheses.suspects(hypothesis, id));
       this.bases[filter] ??= this.bases[0]?.copy() ?? new IntegerBasis();
       const basis = this.bases[filter];
       basis.follow(ambiguities);
-      const allowance = filter === 0 ? allowances.allInView : allowances.others;
-      const fix = bootstrap(basis, floatOf(source, filter, ambiguities), allowance);
+      const allowance = allowanceOf(risk, hypothesis, hypotheses.length);
+      const fix = bootstrap(basis, floatOf(source, filter, ambiguities), allowance.wrongInteger);
       if (!fix) return undefined;
-      const { count, chiSquare, wrongProbability, mean, covariance, leastTrace } = fix;
+      const { count, isCut, share, chiSquare, tested, mean, covariance, leastTrace } = fix;
       fixes.push({
-        prior,
         offsetM: [mean[0], mean[1], mean[2]],
         covarianceM2: covariance,
-        wrongProbability,
+        margins: marginsOf(share * allowance.tail, horizontalShare),
         count,
+        isCut,
         unfixed: basis.rows.length - count,
         chiSquare,
+        tested,
         isComplete: count > 0 && traceOf(covariance) <= Math.min(COMPLETE_FACTOR * leastTrace, MOST_FIXED_M2),
       });
     }

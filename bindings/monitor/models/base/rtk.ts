@@ -9,13 +9,14 @@ import type { Alarm, EpochResult } from "../../result.js";
 import type { Settings } from "../../settings.js";
 import { coast } from "./coast.js";
 import { describeRelative, type RelativeFix } from "./describe.js";
+import { slipAlarms } from "./detection.js";
 import { BANK_SHAPE } from "./difference-bank.js";
 import { type DifferencedEpoch, differencesOf } from "./differences.js";
 import { LONGEST_FIXED_M } from "./error-model.js";
 import { type FilterPosition, levelsOf } from "./levels.js";
 import { BaseLink, MOST_AGE_S } from "./link.js";
 import type { ReceiverResiduals } from "./residuals.js";
-import { Solver, slipAlarm } from "./solver.js";
+import { Solver } from "./solver.js";
 import { BaseWarnings } from "./warnings.js";
 
 /** The bank's interval is this share of the time that it has run, within these bounds. */
@@ -100,7 +101,7 @@ export class Rtk {
     const { solution } = solver;
     if (!solution || !positions) return warnings.note("inconsistent");
     const offsetM = fromLocal(epoch.site, positions[0].offsetM);
-    const levels = levelsOf(positions, solution.risk, this.settings.horizontalRiskShare);
+    const levels = levelsOf(positions);
     if (!levels) return undefined;
     if (norm(offsetM) > LINEAR_REACH_M) {
       this.shiftM = displace(this.shiftM, offsetM);
@@ -142,7 +143,7 @@ export class Rtk {
       coasted = carry();
     }
     if (!coasted) return this.update(epoch);
-    for (const slip of coasted.slips) this.alarms.push(slipAlarm(slip));
+    this.alarms.push(...slipAlarms(coasted.slips, epoch, solver.limits));
     return coasted.positions;
   }
 

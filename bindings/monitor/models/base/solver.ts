@@ -7,8 +7,7 @@ import { isConsistent, Quarantine } from "../../../integrity/quarantine.js";
 import { UNMONITORED_SHARE } from "../../../integrity/tests.js";
 import type { Alarm } from "../../result.js";
 import type { Settings } from "../../settings.js";
-import type { Slip } from "./carrier-changes.js";
-import { judge, Limits, type Verdict } from "./detection.js";
+import { judge, Limits, slipAlarms, type Verdict } from "./detection.js";
 import { DifferenceBank } from "./difference-bank.js";
 import type { Difference, DifferencedEpoch } from "./differences.js";
 import { ErrorModel, LONGEST_FIXED_M, type NoiseScale } from "./error-model.js";
@@ -31,13 +30,11 @@ export interface BankSolution {
   readonly used: readonly Difference[];
   readonly fixes: readonly FilterFix[];
   readonly verdict: Verdict;
-  /** What the levels and the integers may take. */
-  readonly risk: number;
 }
 
-export function slipAlarm({ change, jumpM, sigmaM, threshold }: Slip): Alarm {
-  const statistic = Math.abs(jumpM) / sigmaM;
-  return { suspect: change.satellite.id, test: "carrier-step", observable: "carrier", statistic, threshold };
+/** Any trial that passes comes before any that fails. */
+function rank({ verdict }: BankSolution): number {
+  return verdict.alarm ? 3 + verdict.ratio : verdict.doubt;
 }
 
 export class Solver {
@@ -85,8 +82,8 @@ export class Solver {
     if (this.solution && epoch.timeS - this.solution.epoch.timeS > settings.maxGapS) this.restart();
     quarantine.release(epoch.timeS);
     for (const { id } of epoch.satellites) if (quarantine.holds(id)) this.barredUntilS.set(id, epoch.timeS);
-    const slips = history.add(epoch, new ErrorModel(epoch, this.noise), limits);
-    this.alarms = slips.map(slipAlarm);
+    const slips = history.add(epoch, new ErrorModel(epoch, this.noise));
+    this.alarms = slipAlarms(slips, epoch, limits);
     this.solution = this.decide(epoch, this.advance(epoch) ?? this.rebuild());
     if (!this.solution) {
       quarantine.clear();
@@ -113,7 +110,7 @@ export class Solver {
 
   /** Undefined if the bank must be run again from the history. */
   private advance(epoch: DifferencedEpoch): BankSolution | undefined {
-    if (!this.solution || this.ladder.narrow(epoch.timeS)) return undefined;
+    if (!this.solution || this.ladder.narrow(this.solution.verdict, epoch.timeS)) return undefined;
     const { source } = this.solution;
     const isCrowded = source.hypotheses.unmonitored > REDEAL.unmonitoredShare * this.settings.integrityRisk;
     if (epoch.timeS - this.dealtS > (isCrowded ? REDEAL.leastS : REDEAL.afterS)) return undefined;
@@ -142,12 +139,12 @@ export class Solver {
     used: readonly Difference[],
     newlyExcluded: number,
   ): BankSolution | undefined {
-    const { integrityRisk } = this.settings;
+    const { integrityRisk, horizontalRiskShare } = this.settings;
     const { unmonitored } = source.hypotheses;
-    const share = this.quarantine.riskShare(used.length + newlyExcluded);
-    const risk = unmonitored > UNMONITORED_SHARE * integrityRisk ? 0 : share * (integrityRisk - unmonitored);
-    const fixes = this.fixer.fix(source, epoch.baselineM > LONGEST_FIXED_M ? 0 : risk);
-    return fixes && { source, epoch, used, fixes, risk, verdict: judge(source, fixes, this.limits) };
+    if (unmonitored > UNMONITORED_SHARE * integrityRisk) return undefined;
+    const risk = this.quarantine.riskShare(used.length, newlyExcluded) * (integrityRisk - unmonitored);
+    const fixes = this.fixer.fix(source, risk, horizontalRiskShare, epoch.baselineM <= LONGEST_FIXED_M);
+    return fixes && { source, epoch, used, fixes, verdict: judge(source, fixes, this.limits) };
   }
 
   /** Undefined if neither exclusion nor the widest model explains the epoch. */
@@ -175,10 +172,10 @@ export class Solver {
       const trial = this.bestTrial(verdict, taken, failed);
       if (!trial) break;
       alarms.push({ ...(verdict.alarm as Alarm), suspect: trial.id });
-      const isStillNoisy = trial.solution.verdict.isNoisy.carrier && !verdict.isGross;
+      const isStillNoisy = trial.solution.verdict.noise.isCarrierNoisy && !verdict.isGross;
       if (!trial.solution.verdict.alarm && !isStillNoisy) return this.commit(trial.solution, alarms);
       if (!trial.solution.verdict.alarm || trial.solution.verdict.ratio > verdict.ratio) break;
-      if (!verdict.isGross && verdict.isNoisy.carrier) break;
+      if (!verdict.isGross && verdict.noise.isCarrierNoisy) break;
       ({ verdict } = trial.solution);
     }
     return undefined;
@@ -186,17 +183,17 @@ export class Solver {
 
   /** A filter cannot tell the members of its group apart, so all of them are tried. The bank is left on the best. */
   private bestTrial(
-    { suspects, isGross, isNoisy }: Verdict,
+    { suspects, isGross, noise }: Verdict,
     taken: readonly string[],
     { source: { hypotheses } }: BankSolution,
   ): { id: string; solution: BankSolution } | undefined {
     let best: { id: string; solution: BankSolution } | undefined;
     let last: string | undefined;
-    for (const id of suspects.slice(0, isGross || isNoisy.carrier ? 1 : MOST_TRIALS)) {
-      if (best && !best.solution.verdict.alarm && hypotheses.groupOf(id) !== hypotheses.groupOf(best.id)) break;
+    for (const id of suspects.slice(0, isGross || noise.isCarrierNoisy ? 1 : MOST_TRIALS)) {
+      if (best && best.solution.verdict.doubt < 1 && hypotheses.groupOf(id) !== hypotheses.groupOf(best.id)) break;
       const solution = this.rebuild([...taken, id]);
       last = id;
-      if (solution && !(best && best.solution.verdict.ratio <= solution.verdict.ratio)) best = { id, solution };
+      if (solution && !(best && rank(best.solution) <= rank(solution))) best = { id, solution };
     }
     if (!best || best.id === last) return best;
     const solution = this.rebuild([...taken, best.id]);
