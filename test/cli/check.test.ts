@@ -1,10 +1,11 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { objectsOf, started } from "../support/command.js";
 import { CLI, cli, dataPaths, findProgram, folderWith, testOnData, testUnless } from "../support/environment.js";
 import { changed, compactText, navigationText, observationText } from "../support/rinex.js";
 import { check } from "../support/run.js";
@@ -16,11 +17,6 @@ const SCENE = sceneOf({ epochs: 20 });
 const FILES = { obs: gzipSync(compactText(SCENE)), nav: navigationText(SCENE) };
 const run = (args, files = {}, options = {}) =>
   cli(["check", ...args], { cwd: folderWith({ ...FILES, ...files }), ...options });
-const objectsOf = ({ stdout }) =>
-  stdout
-    .trim()
-    .split("\n")
-    .map((line) => JSON.parse(line));
 const first = (...args) =>
   objectsOf(run(["obs", "nav", "--format", "ndjson", ...args], { config: readFileSync("examples/config.json") }))[0];
 
@@ -115,7 +111,7 @@ test.each([
   [["obs", "nav", "--systems", "GX"], /systems must be letters from GECRJ, not "GX"/],
   [["obs", "nav", "--mask", "ten"], /--mask.*must be a number/],
   [["obs", "nav", "--mask", "95"], /maskDeg .* 95/],
-  [["obs", "nav", "--format", "xml"], /summary, ndjson, csv/],
+  [["obs", "nav", "--format", "xml"], /summary, json, ndjson, csv/],
   [["obs", "nav", "--truth", "45,0,0"], /truth must be .* metres/],
   [["obs", "nav", "--delta-lambda", "40"], /needs --station/],
   [["obs", "nav", "--report", "nowhere/a.html"], /cannot be written/],
@@ -174,15 +170,21 @@ test("a closed output pipe ends the command quietly, though its input is still o
 
 testUnless(process.platform === "linux" && findProgram("script") ? undefined : "util-linux's script is not installed")(
   "a terminal gets a progress bar",
-  () => {
-    const cwd = folderWith({ table: csvOf(rowsOf(epochsOf({ epochs: 3000 }))) });
-    for (const command of ["check table --engine ts", "study paper --realisations 100000"]) {
-      expect(
-        spawnSync("script", ["-qec", `"${process.execPath}" "${CLI}" ${command}`, "/dev/null"], {
-          cwd,
-          encoding: "utf8",
-        }).stdout,
-      ).toMatch(/\r\[#*\.+\] +\d+ %/);
+  async () => {
+    const cwd = folderWith({ table: csvOf(rowsOf(epochsOf({ epochs: 1000 }))) });
+    for (const command of ["check table --engine ts", "study paper --realisations 1000000"]) {
+      const terminal = started(["script", "-qec", `"${process.execPath}" "${CLI}" ${command}`, "/dev/null"], { cwd });
+      const closed = once(terminal, "close");
+      const bar = /\r\[#*\.+\] +\d+ %/;
+      let shown = "";
+      // Ctrl-C ends the work as soon as the bar has been seen.
+      terminal.stdin.on("error", () => undefined);
+      terminal.stdout.on("data", (data) => {
+        shown += data;
+        if (bar.test(shown)) terminal.stdin.write("\x03");
+      });
+      await closed;
+      expect(shown).toMatch(bar);
     }
   },
 );
@@ -193,7 +195,7 @@ test("the demo tells its story, and every command has help", () => {
     /starts to lie.*is detected and excluded.*is readmitted/s,
   );
   expect(readFileSync(join(cwd, "demo.html"), "utf8")).toMatch(/Stanford diagram/);
-  for (const command of [[], ["check"], ["demo"], ["study"], ["study", "run"], ["bench"]])
+  for (const command of [[], ["check"], ["network"], ["predict"], ["demo"], ["study"], ["study", "run"], ["bench"]])
     expect(cli([...command, "--help"])).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/^Usage: gnss-integrity/),

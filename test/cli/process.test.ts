@@ -67,13 +67,15 @@ test("a report that does not fit leaves the old one, and nothing else", () => {
 });
 
 test("the report is whole though the output's reader leaves, or its disk is full", () => {
+  const files = { table: csvOf(rowsOf(epochsOf({ epochs: 100 }))) };
   const { status, stderr, read } = shell(
-    "gi demo --report whole.html > /dev/null; gi demo --format ndjson --report r.html | head -1",
+    "gi check table --report whole.html > /dev/null; gi check table --format ndjson --report r.html | head -1",
+    files,
   );
   expect([status, stderr]).toEqual([0, ""]);
   expect(read("r.html")).toBe(read("whole.html"));
   if (process.platform !== "linux") return;
-  const full = shell("gi demo --format csv --report r.html > /dev/full");
+  const full = shell("gi check table --format ndjson --report r.html > /dev/full", files);
   expect([full.status, full.stderr]).toEqual([
     2,
     expect.stringMatching(/^error: standard output cannot be written.*\n$/),

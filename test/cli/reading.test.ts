@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Packer, Unpacker } from "../../bindings/cli/reading/packing.js";
 import { summaryText } from "../../bindings/report/summary.js";
+import { objectsOf } from "../support/command.js";
 import { cli, dataFiles, dataPaths, folderWith, testOnData, testUnless } from "../support/environment.js";
 import { navigationText, observationText } from "../support/rinex.js";
 import { check } from "../support/run.js";
@@ -22,8 +23,6 @@ function run(files, ...args) {
   expect(result.stderr).toMatch(/^thread\n/);
   return result;
 }
-
-const objectsOf = ({ stdout }) => stdout.match(/.+/g).map((line) => JSON.parse(line));
 
 test("any data comes through packing as it was", () => {
   const vector = fc.tuple(fc.double(), fc.double(), fc.double());

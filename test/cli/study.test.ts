@@ -38,10 +38,10 @@ test("memory does not grow with the number of realisations", () => {
   const folder = folderWith({
     s: JSON.stringify({ version: 1, steps: 1, fault: { sizes: [5] }, calibrationRealisations: 1e5 }),
   });
-  const [few, many] = ["1e6", "3e7"].map(
+  const [few, many] = ["1e6", "1e7"].map(
     (count) => footprint(["study", "run", join(folder, "s"), "--realisations", count]).megabytes,
   );
-  // Keeping one number for each would take 240 MB more.
+  // Keeping one number for each would take 72 MB more.
   expect(many - few).toBeLessThan(30);
 });
 

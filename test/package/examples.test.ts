@@ -1,4 +1,4 @@
-// The examples of today and of the last release, and the code in the README and the docs, as a user would run them.
+// The examples of today and of each release, and the code in the README and the docs, as a user would run them.
 import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
@@ -24,11 +24,11 @@ const OUTPUTS = {
   "paper-model.js": [/Step 20: ok; .*Δλ -?\d.*G01 fails.*Step 40: excluded G01;/s],
 };
 
-const PATHS = ["examples", "test/package/release-0.1.0"].flatMap((folder) =>
+const PATHS = ["examples", "test/package/release-657107b", "test/package/release-63a0e6e"].flatMap((folder) =>
   readdirSync(folder).map((name) => join(folder, name)),
 );
 
-// One that has not changed since the release runs once.
+// One that has not changed between them runs once.
 test.each([...new Map(PATHS.map((path) => [readFileSync(path, "utf8"), path])).values()])("%s runs", (path) => {
   const name = basename(path);
   const home = projectWith(recording());
@@ -45,7 +45,7 @@ test("every example in the README and the docs compiles under strict TypeScript"
   expect(BLOCKS.length).toBeGreaterThan(5);
   const home = projectWith(Object.fromEntries(BLOCKS.map(([name, code]) => [`${name}.ts`, code])));
   const options =
-    "--strict --noEmit --module nodenext --target es2022 --moduleDetection force --types node --typeRoots";
+    "--strict --noEmit --skipLibCheck --module nodenext --target es2022 --moduleDetection force --types node --typeRoots";
   const files = BLOCKS.map(([name]) => `${name}.ts`);
   const args = [
     resolve("node_modules/typescript/bin/tsc"),

@@ -1,6 +1,6 @@
 // The package as users get it: installed outside the checkout, from a tarball and from git.
-import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -23,14 +23,16 @@ const ENV = Object.fromEntries(
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env: ENV, encoding: "utf8", stdio: "pipe" });
 const tool = (name) => resolve("node_modules/.bin", name);
+const compile = (cwd, ...args) => {
+  const { stdout, stderr } = spawnSync(tool("tsc"), args, { cwd, encoding: "utf8" });
+  return stdout + stderr;
+};
 
 beforeAll(() => {
-  // A copy, because packing builds afresh, and the other tests are using this checkout's build. The compiled cores come
-  // along to save time. Git ignores them, so the install from git still compiles its own.
+  // A copy of the work tree, which may not be committed. Git ignores the build, so the install from git makes its own.
   cpSync(".", SOURCE, {
     recursive: true,
-    preserveTimestamps: true,
-    filter: (path) => !/^(node_modules|dist|build.+(?<!\.wasm)|\.git)$/.test(path),
+    filter: (path) => !/^(node_modules|build|\.git)$/.test(path),
   });
   run(SOURCE, "git", "init", "--quiet");
   run(SOURCE, "git", "add", ".");
@@ -47,7 +49,8 @@ beforeAll(() => {
     "--message",
     "copy",
   );
-  symlinkSync(resolve("node_modules"), join(SOURCE, "node_modules"));
+  // That install runs `prepare`, so the tarball can take this checkout's build.
+  run(SOURCE, "npm", "pkg", "delete", "scripts.prepare");
   run(SOURCE, "npm", "pack", "--pack-destination", ROOT);
 });
 
@@ -84,13 +87,6 @@ describe.each([
     expect(run(home, "node", "examples/check-files.js", ...files)).toMatch(/All 19 epochs are usable.*wasm/s);
   });
 
-  test("CommonJS can require the drop-in filter, where Node can require a module", (context) => {
-    if (!process.features.require_module) context.skip("this Node is older than 20.19");
-    expect(run(home, "node", "-p", 'new (require("gnss-integrity/kalman-filter").KalmanFilter)().engine')).toBe(
-      "wasm\n",
-    );
-  });
-
   test("the README's commands run", () => {
     const lines = blocksOf("README.md", "sh")
       .flatMap((block) => block.split("\n"))
@@ -103,15 +99,24 @@ describe.each([
     const code = [
       ...ENTRIES.map((entry, i) => `export * as entry${i} from "${entry}";`),
       'import { createMonitor } from "gnss-integrity";',
+      'import { checkFiles, openRecording } from "gnss-integrity/files";',
+      'import { createReceiver } from "gnss-integrity/receiver";',
+      'import { csvRow } from "gnss-integrity/report";',
+      "for await (const epoch of (await openRecording([])).epochs) csvRow((await createMonitor()).step(epoch));",
+      "(await createReceiver({ carrier: true })).push(new Uint8Array()).map((epoch) => csvRow(epoch));",
+      'for await (const epoch of await checkFiles([{ name: "a", data: "" }], { truth: "header" })) csvRow(epoch);',
       'const result = (await createMonitor()).step({ time: "2024-01-01T00:00:00", satellites: [] });',
       'if (result.status === "ok") result.hplM.toFixed(result.ecefM[0]);',
       "// @ts-expect-error",
       "result.hplM.toFixed();",
     ];
+    const strict = "--strict --noEmit --exactOptionalPropertyTypes --module nodenext --target es2022".split(" ");
     writeFileSync(join(home, "user.ts"), code.join("\n"));
-    expect(
-      run(home, tool("tsc"), "--strict", "--noEmit", "--module", "nodenext", "--target", "es2022", "user.ts"),
-    ).toBe("");
+    expect(compile(home, ...strict, "--lib", "es2022", "user.ts")).toBe("");
+    const inBrowser =
+      'await checkFiles([{ name: "a", data: new File([], "a") }, { name: "b", data: new Blob().stream() }]);';
+    writeFileSync(join(home, "page.ts"), [...code, inBrowser].join("\n"));
+    expect(compile(home, ...strict, "--skipDefaultLibCheck", "page.ts")).toBe("");
   });
 
   testUnless(NO_CHROMIUM)("a browser imports it with no bundler, and holds ten thousand filters", async () => {

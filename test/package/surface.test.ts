@@ -22,6 +22,7 @@ const EXPORTS = {
     "predictionText",
     "readIsm",
   ],
+  network: ["compareStations", "createNetwork"],
   study: ["measureCost", "mergeShards", "runShard", "runStudy"],
   report: ["createCheckReport", "csvHeader", "csvRow", "studyReport", "studyText", "summaryText"],
   engine: ["benchmarkEngines", "checkConformance", "createEngine"],
@@ -33,7 +34,7 @@ const EXPORTS = {
     "default",
   ].sort(),
 };
-const PAGES = { predict: "prediction", receiver: "reading", "kalman-filter": "kalman-filter" };
+const PAGES = { network: "network", predict: "prediction", receiver: "reading", "kalman-filter": "kalman-filter" };
 const LAYERS = [
   "stats",
   "engine",

@@ -1,8 +1,9 @@
 // A user's project outside the checkout, with this checkout's build as its installed package.
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { folderWith } from "./environment.js";
+import { afterAll } from "vitest";
 import { compactText, navigationText } from "./rinex.js";
 import { sceneOf } from "./scene.js";
 import { ubxBytes } from "./ubx.js";
@@ -15,15 +16,25 @@ export const ENTRIES = Object.keys(exports)
   .map((path) => name + path.slice(1));
 
 /** The files that the docs' examples name. */
-export const recording = () => ({
+const RECORDING = {
   "site.crx.gz": gzipSync(compactText(sceneOf({ epochs: 30 }))),
   "brdc.rnx.gz": gzipSync(navigationText(sceneOf())),
   "drive.ubx": ubxBytes(sceneOf()),
-});
+};
+export const recording = () => RECORDING;
+
+/** The projects of one test file lie in one folder, and all find the package that is installed there. */
+const root = mkdtempSync(join(tmpdir(), "gnss-integrity-projects-"));
+for (const path of ["package.json", ...files])
+  cpSync(path, join(root, "node_modules", name, path), { recursive: true });
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+
+export const INSTALLED_COMMAND = join(root, "node_modules", name, "dist/cli.js");
 
 export function projectWith(own = {}) {
-  const folder = folderWith({ "package.json": '{ "private": true, "type": "module" }', ...own });
-  for (const path of ["package.json", ...files])
-    cpSync(path, join(folder, "node_modules", name, path), { recursive: true });
+  const folder = mkdtempSync(join(root, "project-"));
+  const manifest = JSON.stringify({ private: true, type: "module", dependencies: { [name]: "*" } });
+  for (const [file, data] of Object.entries({ "package.json": manifest, ...own }))
+    writeFileSync(join(folder, file), data);
   return folder;
 }
