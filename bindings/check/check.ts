@@ -40,6 +40,8 @@ export type { CheckedEpoch };
 export interface Check extends AsyncIterable<CheckedEpoch> {
   /** Of the epochs iterated so far. */
   summary(): Summary;
+  /** The current orbits and coefficients as a RINEX navigation file, if there are any, for the option `navigationCache`. */
+  navigationCache(): string | undefined;
   /** Adds a fault while the check runs. Its start counts from the next epoch. Returns a function that ends it early. */
   inject(fault: Fault | string): () => void;
 }
@@ -132,6 +134,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
       }
       warnAtEnd();
     },
+    navigationCache: () => recording.navigationCache?.(),
     inject: (fault) => injector.add(fault),
     summary(): Summary {
       const notes = recording.notes();

@@ -4,6 +4,8 @@ import type { Orbit } from "./orbit.js";
 import { Series } from "./series.js";
 
 const HOUR_S = 3600;
+/** GPS renews its ionosphere coefficients at least every six days, as the season and the solar flux change. */
+export const IONOSPHERE_LIFE_DAYS = 7;
 
 /** The orbits and ionosphere models so far. An orbit's health is the caller's to test. */
 export class Navigation {
@@ -75,13 +77,14 @@ export class Navigation {
     return this.fallback.size > 0 && ![...this.preferred.keys()].some((id) => id[0] === "E");
   }
 
-  /** The nearest set in time. GPS's model is global, so BeiDou's is used only where it is a week nearer. */
+  /** The nearest set in time that has not expired. GPS's model is global, so it comes before BeiDou's. */
   ionosphereAt(timeS: number): Klobuchar | undefined {
     let best: Klobuchar | undefined;
     let least = Number.POSITIVE_INFINITY;
     for (const { timeS: issuedS, model } of this.ionospheres) {
-      const cost = Math.abs(issuedS - timeS) + (model.variant === "beidou" ? 168 * HOUR_S : 0);
-      if (cost < least) {
+      const ageDays = Math.abs(issuedS - timeS) / (24 * HOUR_S);
+      const cost = ageDays + (model.variant === "beidou" ? IONOSPHERE_LIFE_DAYS : 0);
+      if (ageDays <= IONOSPHERE_LIFE_DAYS && cost < least) {
         best = model;
         least = cost;
       }

@@ -1,9 +1,8 @@
-// The inputs of a run that bring raw ranges and orbits, as one run of the monitor's epochs.
+// The inputs of a run that bring raw ranges and orbits, as one run of raw epochs. A rover has one, and so has a base.
 import { quote } from "../errors.js";
 import type { IdentifiedFile } from "../formats/identify.js";
 import { badFile } from "../formats/limits.js";
 import type { StationHeader } from "../formats/messages.js";
-import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
 import { totalSeconds } from "../gnss/time.js";
 import { interleave, merge, openSource, type Source } from "./epochs/merge.js";
@@ -12,8 +11,7 @@ import { SAME_TAG_S, type SourceEpoch } from "./epochs/source-epoch.js";
 import { AHEAD_S, LookAhead } from "./inputs/look-ahead.js";
 import { Relay } from "./inputs/relay.js";
 import { type Input, inputOf, type Shared } from "./inputs/sources.js";
-import { Coverage } from "./measure/coverage.js";
-import { Measurer } from "./measure/measurer.js";
+import type { StreamEpoch } from "./inputs/stream.js";
 
 /** A live stream that has not repeated its position by then has none to give. */
 const STATION_PATIENCE_S = 70;
@@ -62,19 +60,17 @@ async function sourceOf({ epochs, leg }: Input): Promise<Source<SourceEpoch>> {
 }
 
 export class Observations {
-  readonly measurer: Measurer;
   readonly inputs: Input[] = [];
   private readonly shared: Shared;
   private readonly sources: Source<SourceEpoch>[] = [];
   private headers: StationHeader[] = [];
-  private ahead: LookAhead<SourceEpoch> | undefined;
+  private ahead: LookAhead<StreamEpoch> | undefined;
   /** Whether a receiver's log is among the files. */
   private hasLog = false;
   private live = false;
 
   constructor(shared: Shared) {
     this.shared = shared;
-    this.measurer = new Measurer(shared.orbits, shared.choices, shared.warnings);
   }
 
   get markerName(): string | undefined {
@@ -106,8 +102,26 @@ export class Observations {
     return this.live || this.protocols().length > 0;
   }
 
-  /** Reads the navigation files, and the others up to their first epochs. */
-  async open(files: readonly IdentifiedFile[]): Promise<void> {
+  /** Whether each epoch is passed on as it comes, before the orbits that it needs may have. */
+  get isEager(): boolean {
+    return (this.live || this.hasLog) && this.ahead?.eager === true;
+  }
+
+  get epochs(): AsyncIterable<StreamEpoch> {
+    return this.ahead ?? merge([], join);
+  }
+
+  /** The time that the inputs have been read to, once one knows it. */
+  get timeS(): number | undefined {
+    return this.inputs.map(({ stream }) => stream.calendar.nowS).find((timeS) => !Number.isNaN(timeS));
+  }
+
+  /**
+   * Reads the navigation files, and the others up to their first epochs.
+   * @param openBase Runs while the files that lack their week are waiting, since the base may tell it.
+   */
+  async open(files: readonly IdentifiedFile[], openBase?: () => Promise<unknown>): Promise<void> {
+    const { choices, roverTimeS } = this.shared;
     const isNavigation = ({ kind }: IdentifiedFile): number => Number(kind === "navigation");
     const openings: Promise<Source<SourceEpoch>>[] = [];
     const relay = new Relay(files.length > 1 ? undefined : 0);
@@ -121,29 +135,32 @@ export class Observations {
           goOn(undefined);
           return allOpened;
         };
-        const input = inputOf(file, this.shared, { live: false, eager: file.pipe, giveWay }, relay);
+        const input = inputOf(file, this.shared, { live: false, eager: file.pipe || choices.asLive, giveWay }, relay);
         this.inputs.push(input);
         openings[openings.push(sourceOf(input)) - 1].then(goOn, fail);
       });
     }
+    await openBase?.();
     resume();
     this.sources.push(...(await Promise.all(openings)).filter(({ next }) => next));
     const firsts = this.sources.map(({ next }) => next as SourceEpoch);
-    checkMarkers(firsts);
+    // One base may replace another.
+    if (!roverTimeS) checkMarkers(firsts);
     this.headers = firsts.flatMap(({ header }) => header ?? []);
     const observed = files.filter(({ kind }) => kind !== "navigation");
     const mayPause = observed.some(({ pipe }) => pipe);
     this.hasLog = observed.some(({ kind }) => kind === "frames");
     // RINEX files in one stream have already been taken apart.
     const isRinex = observed.every(({ kind }) => kind === "observation");
-    const reach = { aheadS: isRinex ? SAME_TAG_S : AHEAD_S, eager: isRinex && mayPause, mayPause, join, sorts };
+    const eager = isRinex ? mayPause : choices.asLive;
+    const reach = { aheadS: isRinex ? SAME_TAG_S : AHEAD_S, eager, mayPause, join, sorts };
     this.ahead = new LookAhead(merge(this.sources, join), reach);
     if (this.hasLog) await this.ahead.fill();
   }
 
   /** Adds live inputs, after any files. */
   listen(files: readonly IdentifiedFile[]): void {
-    const pace = { live: true, eager: true, shares: files.length > 1 };
+    const pace = { live: true, eager: true, shares: files.length > 1 || this.shared.choices.hasBase };
     const inputs = files.map((file) => inputOf(file, this.shared, pace));
     if (this.sources.length > 0)
       throw badFile(
@@ -162,24 +179,7 @@ export class Observations {
     await this.ahead?.fill((spanS) => spanS >= STATION_PATIENCE_S || isStated());
   }
 
-  async *epochs(name: string): AsyncGenerator<TimedEpoch> {
-    const { orbits, choices, warnings } = this.shared;
-    const protocols = (): string[] => this.protocols();
-    const coverage = new Coverage({
-      name,
-      systems: choices.systems,
-      navigation: orbits.navigation,
-      warnings,
-      protocols,
-    });
-    for await (const epoch of this.ahead ?? []) {
-      const due = coverage.pass(this.measurer.measure(epoch), (this.live || this.hasLog) && this.ahead?.eager === true);
-      for (let i = 0; i < due.length; i++) yield due[i];
-    }
-    coverage.end(this.live);
-  }
-
-  private protocols(): string[] {
+  protocols(): string[] {
     return [...new Set(this.inputs.flatMap((input) => input.protocols()))];
   }
 }

@@ -6,6 +6,7 @@ import { isNearEarth, type Vector3 } from "../gnss/frames.js";
 import { isSystemList, SUPPORTED_SYSTEMS } from "../gnss/systems.js";
 import { DAY_S, fromCalendar, totalSeconds } from "../gnss/time.js";
 import { correctionsOf } from "../gnss/validate.js";
+import type { OrbitNews } from "./measure/orbits.js";
 
 export interface BaseInputOptions {
   /** The base station's observations, in any format that is read for the rover. They may be live. */
@@ -48,12 +49,25 @@ export interface Choices {
   readonly doppler: boolean;
   readonly carrier: boolean;
   readonly corrections: Corrections | undefined;
+  readonly hasBase: boolean;
   readonly ownClaims: boolean;
   readonly asLive: boolean;
 }
 
-/** A check also takes a file of claimed positions, which is no concern of the reading. */
-export type ReadingOptions = Omit<RecordingOptionsWithBase, "claimed"> & { readonly claimed?: unknown };
+/** How the stations of a network share their orbits. */
+export interface SharingOptions {
+  /** From navigation files that were read once for all stations. */
+  readonly orbits?: readonly OrbitNews[];
+  /** From a navigation cache that was read once for all stations. */
+  readonly cachedOrbits?: readonly OrbitNews[];
+  /** Gets each ephemeris and set of coefficients that a stream brings, unless it is a repeat. */
+  readonly onOrbit?: (news: OrbitNews) => void;
+}
+
+export interface ReadingOptions extends Omit<RecordingOptionsWithBase, "claimed">, SharingOptions {
+  /** A check also takes a file of claimed positions, which is no concern of the reading. */
+  readonly claimed?: unknown;
+}
 
 function refuse(key: string, expected: string, value: unknown): never {
   throw new IntegrityError("invalid-option", `${key} must be ${expected}, not ${quote(value)}`);
@@ -99,12 +113,24 @@ export function choicesOf(options: ReadingOptions): Choices {
     doppler,
     carrier: carrier || base !== undefined,
     corrections: correctionsIn(options.corrections),
+    hasBase: base !== undefined,
     ownClaims: options.claimed === "own",
     asLive,
   };
 }
 
-const READING_KEYS = ["systems", "date", "doppler", "corrections", "claimed", "asLive", "navigationCache"] as const;
+const READING_KEYS = [
+  "systems",
+  "date",
+  "doppler",
+  "corrections",
+  "claimed",
+  "asLive",
+  "navigationCache",
+  "orbits",
+  "cachedOrbits",
+  "onOrbit",
+] as const;
 
 /** The options that are the monitor's concern. */
 export function withoutReading<T extends ReadingOptions>(options: T): Omit<T, (typeof READING_KEYS)[number]> {

@@ -1,37 +1,42 @@
 // The whole pipeline, for a program that has the bytes: in they go, and out come results.
 import { IntegrityError, quote } from "../errors.js";
 import type { InputFile } from "../formats/container/bytes.js";
-import { identify } from "../formats/identify.js";
-import { badFile } from "../formats/limits.js";
-import { MixedDecoder } from "../formats/mixed.js";
-import { TextPlace } from "../formats/place.js";
 import { Warnings } from "../formats/warnings.js";
+import type { Vector3 } from "../gnss/frames.js";
 import type { RawEpoch } from "../gnss/observation.js";
+import { totalSeconds } from "../gnss/time.js";
 import { createMonitor } from "../monitor/monitor.js";
 import type { MonitorOptions } from "../monitor/options.js";
 import type { EpochResult } from "../monitor/result.js";
-import { Sequence } from "./epochs/merge.js";
-import type { SourceEpoch } from "./epochs/source-epoch.js";
+import { PushedBase } from "./base/pushed-base.js";
+import { EpochMaker } from "./epoch-maker.js";
+import { PushedInput } from "./inputs/pushed-input.js";
 import { rawEpochOf } from "./inputs/raw-epoch.js";
-import { inputOf, readingOf, type Shared } from "./inputs/sources.js";
-import { MessageStream } from "./inputs/stream.js";
-import { Coverage, withWaiting } from "./measure/coverage.js";
-import { Measurer } from "./measure/measurer.js";
-import { Orbits } from "./measure/orbits.js";
+import type { StreamEpoch } from "./inputs/stream.js";
+import { withWaiting } from "./measure/coverage.js";
+import { RunOrbits } from "./navigation/run-orbits.js";
+import { readOrbits } from "./navigation/shared.js";
 import { choicesOf, type RecordingOptions, refuseCorrections, withoutReading } from "./options.js";
 import { stepperOf } from "./stepper.js";
 
 const NAME = "receiver";
 
-export interface ReceiverOptions extends MonitorOptions, Omit<RecordingOptions, "corrections"> {}
+export interface ReceiverOptions extends Omit<MonitorOptions, "base">, Omit<RecordingOptions, "corrections"> {
+  /** Positions against a base station, whose bytes go to `pushBase`. `{}` takes its position from those bytes. */
+  readonly base?: { readonly positionM?: Vector3 };
+}
 
 export interface Receiver {
   /** Takes the next bytes of UBX, RTCM 3, an Android log or RINEX, split anywhere. Returns the epochs that they complete. */
   push(bytes: Uint8Array): EpochResult[];
+  /** Takes the base station's next bytes, in the same formats. They may run ahead of the rover's. Needs the option `base`. */
+  pushBase(bytes: Uint8Array): void;
   /** The bytes have ended. Returns the last results. */
   end(): EpochResult[];
   /** Adds the orbits of a RINEX navigation file, or of a receiver's log. */
   addNavigation(file: InputFile): Promise<void>;
+  /** The current orbits and coefficients as a RINEX navigation file, if there are any, for the option `navigationCache`. */
+  navigationCache(): string | undefined;
   /** Checks an epoch from a decoder of your own. Throws an `IntegrityError`, and changes nothing, if it is malformed. */
   observe(epoch: RawEpoch): EpochResult;
 }
@@ -44,63 +49,58 @@ function bytesIn(given: unknown): Uint8Array {
   throw new IntegrityError("invalid-option", `push takes bytes, such as a Uint8Array or a Buffer, not ${quote(given)}`);
 }
 
-async function addNavigation(given: InputFile, shared: Shared): Promise<void> {
-  const files = await identify([given], shared.warnings);
-  shared.orbits.dropOldFiles();
-  try {
-    const usable = files.filter(({ kind }) => kind === "navigation" || kind === "frames");
-    if (usable.length === 0) throw badFile(given.name, "holds no orbits; a RINEX navigation file is needed");
-    for (const file of usable) for await (const _ of inputOf(file, shared, { live: false, eager: false }).epochs);
-  } finally {
-    await Promise.all(files.map(({ file }) => file.close()));
-  }
-}
-
 /** Creating is asynchronous, because it may compile WASM. Everything but `addNavigation` is then synchronous. */
 export async function createReceiver(options: ReceiverOptions = {}): Promise<Receiver> {
   const choices = choicesOf(options);
   refuseCorrections(choices);
+  if (options.base && "files" in options.base)
+    throw new IntegrityError("invalid-option", "a receiver takes its base through pushBase, and has no base.files");
+  const warnings = new Warnings(options.onWarning);
+  const orbits = new RunOrbits(choices.asLive, warnings);
+  if (options.navigationCache) await orbits.readCache(options.navigationCache);
   const monitor = await createMonitor({ ...withoutReading(options), noise: options.noise ?? "auto" });
   const step = stepperOf(monitor);
-  const warnings = new Warnings(options.onWarning);
   if (monitor.fallbackReason) warnings.add("engine", `using the TypeScript twin, because ${monitor.fallbackReason}`);
-  const orbits = new Orbits();
-  const shared = { choices, orbits, warnings };
-  const input = new TextPlace(NAME, warnings);
-  const sequence = new Sequence();
-  const measurer = new Measurer(orbits, choices, warnings);
-  const protocols = (): string[] => decoder.protocols;
-  const coverage = new Coverage({
-    name: NAME,
-    systems: choices.systems,
-    navigation: orbits.navigation,
-    warnings,
-    protocols,
-  });
-  const check = (raw: SourceEpoch): EpochResult => {
-    const [epoch] = coverage.pass(measurer.measure(raw), true);
-    return withWaiting(step(epoch), epoch);
-  };
+  const shared = { choices, orbits: orbits.read, warnings };
+  const maker = new EpochMaker(orbits, shared);
   const results: EpochResult[] = [];
-  const stream = new MessageStream(input, orbits, { live: true, eager: true, dateS: choices.dateS }, (raw) => {
-    if (sequence.admits(raw)) results.push(check(raw));
-  });
-  const decoder = new MixedDecoder(input, readingOf(shared), (message, at) => stream.take(message, at));
+  const input = new PushedInput(NAME, shared, (raw) => results.push(check(raw)));
+  const coverage = maker.coverageOf(NAME, () => input.protocols);
+  const roverTimeS = (): number | undefined => input.stream.calendar.nowS || undefined;
+  const base = options.base && new PushedBase(options.base.positionM, { ...shared, roverTimeS });
+
+  function check(raw: StreamEpoch): EpochResult {
+    base?.reach(raw.time);
+    const [epoch] = coverage.pass(maker.make(raw, base?.station), true);
+    return withWaiting(step(epoch), epoch);
+  }
+
   return {
     push(bytes) {
-      decoder.push(bytesIn(bytes));
+      input.push(bytesIn(bytes));
       return results.splice(0);
+    },
+    pushBase(bytes) {
+      if (!base)
+        throw new IntegrityError(
+          "invalid-option",
+          "pushBase needs a receiver that was created with the option base, such as { base: {} }",
+        );
+      base.push(bytesIn(bytes));
     },
     end() {
-      decoder.end();
-      stream.end();
+      input.end();
       return results.splice(0);
     },
-    addNavigation: (file) => addNavigation(file, shared),
+    addNavigation(file) {
+      orbits.dropOldFiles();
+      return readOrbits(file, shared);
+    },
+    navigationCache: () => orbits.cacheText(),
     observe(given) {
       const epoch = rawEpochOf(given);
-      stream.tell(epoch.time);
-      return check({ ...epoch, input, at: 0 });
+      input.stream.tell(totalSeconds(epoch.time));
+      return check({ ...epoch, input: input.place, at: 0 });
     },
   };
 }

@@ -1,15 +1,19 @@
-import type { InputFile } from "../formats/container/bytes.js";
-import { checkInputs, type IdentifiedFile, identify, identifyStream } from "../formats/identify.js";
+import { bytesOf, type InputFile } from "../formats/container/bytes.js";
+import { checkInputs, type IdentifiedFile, identify } from "../formats/identify.js";
 import { separate } from "../formats/joined.js";
 import { badFile } from "../formats/limits.js";
 import { type Warning, Warnings } from "../formats/warnings.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
-import { LiveInput } from "./inputs/live-input.js";
+import type { BaseNotes } from "./base/base-station.js";
+import { RecordedBase } from "./base/recorded-base.js";
+import { EpochMaker } from "./epoch-maker.js";
+import { identifyLive, LiveInput } from "./inputs/live-input.js";
 import type { Shared } from "./inputs/sources.js";
-import { type Table, Tables } from "./inputs/tables.js";
+import { type Table, Tables, tablesAmong } from "./inputs/tables.js";
 import { RAW_ADVICE } from "./measure/coverage.js";
-import { Orbits } from "./measure/orbits.js";
+import type { OrbitNews } from "./measure/orbits.js";
+import { RunOrbits } from "./navigation/run-orbits.js";
 import { Observations } from "./observations.js";
 import { choicesOf, type ReadingOptions, type RecordingOptionsWithBase, refuseCorrections } from "./options.js";
 
@@ -23,6 +27,9 @@ export interface ReadingNotes {
   readonly skippedRecords: Readonly<Record<string, number>>;
   /** Only for RTCM, which carries no week: where that was taken from, such as `"the ephemerides"`. */
   readonly weekFrom?: string;
+  /** The inputs whose archives were damaged, so that an unknown part of them is missing. */
+  readonly cutShort?: readonly string[];
+  readonly base?: BaseNotes;
 }
 
 export interface Recording {
@@ -34,6 +41,8 @@ export interface Recording {
   readonly epochs: AsyncIterable<TimedEpoch>;
   /** What the reading has passed over so far. */
   notes(): ReadingNotes;
+  /** The orbits and coefficients that are current at the latest epoch, as a RINEX navigation file, if there are any. */
+  navigationCache?(): string | undefined;
 }
 
 /** A recording of epochs that come from no file. */
@@ -44,22 +53,9 @@ export function recordingOf(name: string, source: Iterable<TimedEpoch>, headerEc
   return { name, headerEcefM, epochs: epochs(), notes: () => ({ warnings: [], otherSystems: 0, skippedRecords: {} }) };
 }
 
-function tablesAmong(files: readonly IdentifiedFile[]): Table[] {
-  const almanac = files.find(({ kind }) => kind === "almanac");
-  if (almanac)
-    throw badFile(
-      almanac.file.name,
-      "is a YUMA almanac, too coarse to check ranges with; supply a RINEX navigation file",
-    );
-  const tables = files.flatMap((f) =>
-    f.kind === "csv" || f.kind === "ndjson" ? [{ kind: f.kind, file: f.file }] : [],
-  );
-  if (tables.length > 0 && files.some(({ kind }) => kind === "observation" || kind === "android" || kind === "frames"))
-    throw badFile(
-      tables[0].file.name,
-      "a table of measurements cannot be mixed with RINEX observations or a receiver's log",
-    );
-  return tables;
+/** A stream that fails while it waits its turn must already have a listener. */
+function held(file: InputFile): InputFile {
+  return { data: bytesOf(file), name: file.name };
 }
 
 /** A recording that is read from inputs, with what a check needs to know of them. */
@@ -69,33 +65,43 @@ export class InputRecording implements Recording {
   private run: AsyncGenerator<TimedEpoch> | undefined;
   private readonly shared: Shared;
   private readonly givenSystems: string | undefined;
+  private readonly orbits: RunOrbits;
+  private readonly maker: EpochMaker;
+  private base: RecordedBase | undefined;
   private tables: Tables | undefined;
   private firstName = "input";
   private listening: Promise<void> | undefined;
 
-  private constructor(live: readonly LiveInput[], shared: Shared, givenSystems: string | undefined) {
+  private constructor(live: readonly LiveInput[], options: ReadingOptions) {
+    const choices = choicesOf(options);
+    const warnings = new Warnings(options.onWarning);
     this.live = live;
-    this.shared = shared;
-    this.givenSystems = givenSystems;
-    this.observations = new Observations(shared);
+    this.orbits = new RunOrbits(choices.asLive, warnings, options.onOrbit);
+    this.shared = { choices, orbits: this.orbits.read, warnings };
+    this.givenSystems = options.systems === undefined ? undefined : choices.systems;
+    this.observations = new Observations(this.shared);
+    this.maker = new EpochMaker(this.orbits, this.shared);
   }
 
   /** A live input is not waited for: it is first read when its epochs, or its position, are asked for. */
   static async open(inputs: readonly InputFile[], options: ReadingOptions): Promise<InputRecording> {
-    const choices = choicesOf(options);
     checkInputs(inputs);
-    const shared = { choices, orbits: new Orbits(), warnings: new Warnings(options.onWarning) };
     const live = inputs.filter((input) => input?.live).map((input) => new LiveInput(input));
-    const recording = new InputRecording(live, shared, options.systems === undefined ? undefined : choices.systems);
-    const files = await identify(
-      inputs.filter((input) => !input?.live),
-      shared.warnings,
-      inputs.length === 1,
-    );
+    const recording = new InputRecording(live, options);
+    const { shared, orbits, observations } = recording;
+    const base = options.base && new RecordedBase(options.base, shared, () => observations.timeS, live.length > 0);
+    const cache = options.navigationCache && held(options.navigationCache);
+    const stored = inputs.filter((input) => !input?.live);
+    const files = await identify(stored, shared.warnings, inputs.length === 1);
+    recording.base = base;
     try {
-      await recording.openFiles(await separate(files));
+      for (const news of options.orbits ?? []) orbits.read.add(news);
+      if (cache) await orbits.readCache(cache);
+      else if (options.cachedOrbits) orbits.addCached("the navigation cache", options.cachedOrbits);
+      const navigation = (await base?.identify()) ?? [];
+      await recording.openFiles(await separate([...files, ...navigation], Boolean(options.orbits?.length)));
     } catch (error) {
-      await Promise.all(files.map(({ file }) => file.close()));
+      await Promise.all([base?.close(), ...files.map(({ file }) => file.close())]);
       throw error;
     }
     return recording;
@@ -117,7 +123,7 @@ export class InputRecording implements Recording {
 
   /** Whether the epochs so far could have given carrier phases. */
   get hasPhase(): boolean {
-    return (this.tables ?? this.observations.measurer).hasPhase;
+    return (this.tables ?? this.maker.measurer).hasPhase;
   }
 
   /** A live input is not known to be a table until it has been read. */
@@ -127,20 +133,31 @@ export class InputRecording implements Recording {
 
   notes(): ReadingNotes {
     const { warnings, orbits } = this.shared;
-    const { inputs, measurer } = this.observations;
+    const { inputs } = this.observations;
     const weekFrom = inputs.find(({ stream }) => stream.has.rounded)?.stream.calendar.anchor?.source;
     return {
       warnings: warnings.list(),
-      otherSystems: (this.tables ?? measurer).otherSystems,
+      otherSystems: (this.tables ?? this.maker.measurer).otherSystems,
       skippedRecords: Object.fromEntries(orbits.skipped),
       ...(weekFrom && { weekFrom }),
+      ...(warnings.cutShort.size > 0 && { cutShort: [...warnings.cutShort] }),
+      ...(this.base && { base: this.base.notes() }),
     };
+  }
+
+  navigationCache(): string | undefined {
+    return this.orbits.cacheText();
+  }
+
+  /** Adds what another station has heard. */
+  addOrbit(news: OrbitNews): void {
+    this.orbits.addShared(news);
   }
 
   /** Waits until a live stream has said where its antenna is, or has had time to. */
   async awaitPosition(): Promise<void> {
-    if (this.live.length === 0) return;
-    await this.listen();
+    if (this.live.length > 0) await this.listen();
+    else if (!this.shared.choices.asLive || !this.observations.isStream) return;
     await this.observations.awaitPosition();
   }
 
@@ -161,7 +178,8 @@ export class InputRecording implements Recording {
     if (tables.length > 0 && this.live.length > 0)
       throw badFile(tables[0].file.name, "a table of measurements cannot be mixed with a live input");
     if (tables.length === 0 && this.live.length === 0) refuseCorrections(this.shared.choices);
-    await this.observations.open(files.filter(({ kind }) => kind !== "csv" && kind !== "ndjson"));
+    const raw = files.filter(({ kind }) => kind !== "csv" && kind !== "ndjson");
+    await this.observations.open(raw, async () => this.base?.open());
     if (tables.length > 0) await this.openTables(tables);
     else if (!first && this.live.length === 0 && !this.observations.hasEpochs)
       throw badFile(
@@ -175,18 +193,11 @@ export class InputRecording implements Recording {
     await this.tables.open(tables);
   }
 
-  /** Of several live inputs none may wait for another, so all are taken for a receiver's. */
   private listen(): Promise<void> {
     const { live, shared } = this;
     const start = async (): Promise<void> => {
-      const files: IdentifiedFile[] =
-        live.length === 1
-          ? [await identifyStream(live[0], shared.warnings, { live: true })]
-          : live.map(({ name, chunks }) => ({
-              kind: "frames",
-              file: { name, chunks, close: async () => undefined },
-              pipe: true,
-            }));
+      this.base?.start();
+      const files = await identifyLive(live, shared.warnings);
       const tables = tablesAmong(files);
       if (tables.length > 0) return this.openTables(tables);
       refuseCorrections(shared.choices);
@@ -197,10 +208,27 @@ export class InputRecording implements Recording {
   }
 
   private read(): AsyncGenerator<TimedEpoch> {
-    return (
-      this.tables?.epochs(this.firstName, this.givenSystems, this.shared, this.live.length > 0) ??
-      this.observations.epochs(this.firstName)
-    );
+    const { base, firstName, shared } = this;
+    const epochs = this.tables?.epochs(firstName, this.givenSystems, shared, this.live.length > 0);
+    if (!epochs) return this.measured();
+    return base ? base.besideTable(epochs) : epochs;
+  }
+
+  private async *measured(): AsyncGenerator<TimedEpoch> {
+    const { observations, base, maker } = this;
+    const coverage = maker.coverageOf(this.firstName, () => observations.protocols());
+    try {
+      base?.start();
+      for await (const raw of observations.epochs) {
+        const station = base && (await base.reach(raw.time));
+        const due = coverage.pass(maker.make(raw, station), observations.isEager);
+        for (let i = 0; i < due.length; i++) yield due[i];
+      }
+      coverage.end(this.live.length > 0);
+      base?.check();
+    } finally {
+      await base?.close();
+    }
   }
 
   private async *liveEpochs(): AsyncGenerator<TimedEpoch> {
@@ -223,5 +251,6 @@ export async function openRecording(
       return recording.headerEcefM;
     },
     notes: () => recording.notes(),
+    navigationCache: () => recording.navigationCache(),
   };
 }

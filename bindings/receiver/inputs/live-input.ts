@@ -1,4 +1,6 @@
 import { bytesOf, type Chunks, type InputFile } from "../../formats/container/bytes.js";
+import { type IdentifiedFile, identifyStream } from "../../formats/identify.js";
+import type { Warnings } from "../../formats/warnings.js";
 
 /** A live input, watched for when it last gave any bytes. */
 export class LiveInput {
@@ -30,4 +32,11 @@ export class LiveInput {
     const span = Number.isFinite(silentS) ? `no data for ${silentS} s` : "no data so far";
     return `the stream is silent; ${trouble ?? span}`;
   }
+}
+
+/** Of several live inputs none may wait for another, so all are taken for a receiver's frames. */
+export async function identifyLive(inputs: readonly LiveInput[], warnings: Warnings): Promise<IdentifiedFile[]> {
+  if (inputs.length === 1) return [await identifyStream(inputs[0], warnings, { live: true })];
+  const close = async (): Promise<void> => undefined;
+  return inputs.map(({ name, chunks }) => ({ kind: "frames", file: { name, chunks, close }, pipe: true }));
 }

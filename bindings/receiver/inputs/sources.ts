@@ -6,12 +6,11 @@ import type { Message } from "../../formats/messages.js";
 import { MixedDecoder } from "../../formats/mixed.js";
 import type { TextFile } from "../../formats/text.js";
 import type { Warnings } from "../../formats/warnings.js";
-import type { SourceEpoch } from "../epochs/source-epoch.js";
 import type { Orbits } from "../measure/orbits.js";
 import type { Choices } from "../options.js";
 import type { Pace } from "../time/calendar.js";
 import { type Leg, Relay, RelayPlace } from "./relay.js";
-import { MessageStream } from "./stream.js";
+import { MessageStream, type StreamEpoch } from "./stream.js";
 
 /** Little is decoded at a time, because every file of a run is open at once. */
 const PIECE_BYTES = 1 << 12;
@@ -21,24 +20,29 @@ export interface Shared {
   readonly orbits: Orbits;
   readonly choices: Choices;
   readonly warnings: Warnings;
+  /** Only a base's inputs have it. It gives the time that the rover has been read to, once that is known. */
+  readonly roverTimeS?: () => number | undefined;
 }
 
 export interface Input {
   readonly stream: MessageStream;
-  readonly epochs: AsyncGenerator<SourceEpoch>;
+  readonly epochs: AsyncGenerator<StreamEpoch>;
   /** Only a binary input has one. */
   readonly leg?: Leg;
   /** The binary protocols that it has been seen to carry. */
   protocols(): string[];
 }
 
-export function readingOf({ orbits, choices }: Shared): Reading {
-  return { systems: choices.systems, allSignals: false, skipped: orbits.skipped };
+export function readingOf({ orbits, choices, roverTimeS }: Shared): Reading {
+  const isBase = roverTimeS !== undefined;
+  const { systems, hasBase, ownClaims } = choices;
+  // Which second band serves depends on what both receivers track.
+  return { systems, allSignals: hasBase, claims: ownClaims && !isBase, isBase, skipped: orbits.skipped };
 }
 
 function textInput(file: TextFile, shared: Shared, pace: Pace): Input {
-  const ready: SourceEpoch[] = [];
-  const stream = new MessageStream(file, shared.orbits, pace, (epoch) => ready.push(epoch));
+  const ready: StreamEpoch[] = [];
+  const stream = new MessageStream(file, shared, pace, (epoch) => ready.push(epoch));
   const sink = {
     message: (message: Message): void => stream.take(message, file.lineNumber),
     warn: (problem: string, kind?: string): void => file.warn(problem, kind),
@@ -52,16 +56,16 @@ function textInput(file: TextFile, shared: Shared, pace: Pace): Input {
 }
 
 function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, pace: Pace, relay: Relay): Input {
-  const { orbits, choices, warnings } = shared;
-  const ready: SourceEpoch[] = [];
+  const { warnings } = shared;
+  const ready: StreamEpoch[] = [];
   const place = new RelayPlace(name, warnings);
-  const stream = new MessageStream(place, orbits, { ...pace, dateS: choices.dateS }, (epoch) => ready.push(epoch));
+  const stream = new MessageStream(place, shared, pace, (epoch) => ready.push(epoch));
   const decoded: { message: Message; at: number }[] = [];
   const decoder = new MixedDecoder(place, readingOf(shared), (message, at) => decoded.push({ message, at }));
   const leg = relay.add(name, inPieces(chunks, PIECE_BYTES));
   let byteCount = 0;
   // A message is taken only once the epochs before it are gone, so the split of the bytes never decides what they know.
-  const nextEpoch = (): SourceEpoch | undefined => {
+  const nextEpoch = (): StreamEpoch | undefined => {
     while (ready.length === 0) {
       const next = decoded.shift();
       if (!next) return undefined;
@@ -69,7 +73,7 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     }
     return ready.shift();
   };
-  async function* read(file: string, pieces: Chunks): AsyncGenerator<SourceEpoch> {
+  async function* read(file: string, pieces: Chunks): AsyncGenerator<StreamEpoch> {
     try {
       for await (const piece of pieces) {
         byteCount += piece.length;
@@ -82,7 +86,7 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
       warnings.add(file, `${error.message}; what was whole is kept`);
     }
   }
-  async function* epochs(): AsyncGenerator<SourceEpoch> {
+  async function* epochs(): AsyncGenerator<StreamEpoch> {
     for (let file: Leg | undefined = leg; file; file = relay.takeAfter(stream.calendar.nowS)) {
       if (file !== leg) {
         leg.release();

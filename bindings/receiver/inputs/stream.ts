@@ -1,20 +1,31 @@
 // One input's messages to whole epochs with their week. It is synchronous, and serves files and live streams alike.
 import { quote } from "../../errors.js";
-import type { ClaimMessage } from "../../formats/claims/claim.js";
-import type { Message, ObservationMessage } from "../../formats/messages.js";
+import type { CyclicTime, Message, ObservationMessage, StationMessage } from "../../formats/messages.js";
 import type { TextPlace } from "../../formats/place.js";
-import { type GpsTime, leapSecondsAt, totalSeconds } from "../../gnss/time.js";
+import type { Vector3 } from "../../gnss/frames.js";
+import { leapSecondsAt, totalSeconds } from "../../gnss/time.js";
 import { Twins } from "../epochs/duplicate-sources.js";
 import { Parts } from "../epochs/parts.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import type { NavigationMessage, Orbits, Received } from "../measure/orbits.js";
 import { Calendar, type Pace, type Part } from "../time/calendar.js";
-import { isCyclic, timeNear } from "../time/cyclic.js";
+import { isCyclic, secondsNear, timeNear } from "../time/cyclic.js";
 import { TimeSystemCheck } from "../time/time-system.js";
-import { StationPosition } from "./station.js";
+import { ClaimPairing } from "./claims.js";
+import type { Shared } from "./sources.js";
+import { type Sender, SenderHistory, StationPosition } from "./station.js";
 
 /** Ephemerides that wait for the week. A stream repeats them, so the oldest can go. */
 const MOST_UNDATED = 50_000;
+/** A base's file has this long to tell its own week, which shows whether it is of the rover's day. */
+const BASE_PATIENCE_S = 120;
+
+export interface StreamEpoch extends SourceEpoch {
+  /** Only a base's epochs have it. */
+  readonly sender?: Sender;
+  /** The position that the receiver computed, if that was asked for. */
+  readonly claimedEcefM?: Vector3;
+}
 
 export class MessageStream {
   readonly input: TextPlace;
@@ -28,24 +39,31 @@ export class MessageStream {
   private readonly parts: Parts;
   private readonly twins: Twins;
   private readonly timeSystem: TimeSystemCheck;
+  private readonly claims: ClaimPairing | undefined;
+  private readonly senders: SenderHistory | undefined;
+  private readonly roverTimeS: Shared["roverTimeS"];
+  private firstHeld: CyclicTime | undefined;
   private undated: Received<NavigationMessage>[] = [];
   /** Where leap seconds were announced before the time was known. */
   private leapAt: number | undefined;
   private marker: string | undefined;
 
-  constructor(
-    input: TextPlace,
-    orbits: Orbits,
-    options: Pace & { dateS?: number },
-    send: (epoch: SourceEpoch) => void,
-  ) {
+  constructor(input: TextPlace, shared: Shared, pace: Pace, send: (epoch: StreamEpoch) => void) {
+    const { orbits, choices, roverTimeS } = shared;
+    const claims = choices.ownClaims && !roverTimeS ? new ClaimPairing(orbits, send) : undefined;
+    const senders = roverTimeS && new SenderHistory();
     this.input = input;
     this.orbits = orbits;
-    this.pace = options;
-    this.send = send;
-    this.calendar = new Calendar(orbits, options, options.dateS);
-    this.twins = new Twins(send);
-    this.parts = new Parts((epoch) => this.addRounded(epoch), options.eager);
+    this.pace = pace;
+    this.claims = claims;
+    this.senders = senders;
+    this.roverTimeS = roverTimeS;
+    if (senders) this.send = (epoch) => send({ ...epoch, sender: senders.senderAt(epoch.at) });
+    else this.send = claims ? (epoch) => claims.addEpoch(epoch) : send;
+    // A base takes its week from the rover, which may be a replay, and never from the clock.
+    this.calendar = new Calendar(orbits, roverTimeS ? { ...pace, live: false } : pace, choices.dateS);
+    this.twins = new Twins(this.send);
+    this.parts = new Parts((epoch) => this.addRounded(epoch), pace.eager);
     this.timeSystem = new TimeSystemCheck(orbits.navigation);
   }
 
@@ -55,11 +73,11 @@ export class MessageStream {
   }
 
   /** @param at Where the message is, as `TextPlace.placeAt` takes it. */
-  take(message: Message | ClaimMessage, at: number): void {
-    if (message.kind === "claim") return;
+  take(message: Message, at: number): void {
     if (message.kind === "observations") this.observe(message, at);
+    else if (message.kind === "claim") this.claims?.addClaim(message);
     else if (message.kind === "leap-seconds") this.announce(message.seconds, at);
-    else if (message.kind === "station") this.station.add(message.ecefM, this.input, at);
+    else if (message.kind === "station") this.locate(message, at);
     else if (message.kind === "ephemeris" ? message.place : message.time) this.orbits.file(message, this.input);
     else this.navigate({ message, input: this.input, at });
   }
@@ -71,11 +89,25 @@ export class MessageStream {
   }
 
   end(): void {
+    this.calendar.settle(true);
+    this.followRover();
     this.calendar.end();
     this.release();
     this.parts.end();
     this.twins.end();
+    this.claims?.end();
     this.share();
+  }
+
+  /** Gives a base that has not found its week the rover's. */
+  followRover(): void {
+    const roverS = this.roverTimeS?.();
+    if (roverS !== undefined && this.calendar.isWaiting && !this.calendar.anchor) this.tell(roverS);
+  }
+
+  private locate({ stationId, ecefM }: StationMessage, at: number): void {
+    this.station.add(ecefM, this.input, at);
+    this.senders?.state(stationId, ecefM, at);
   }
 
   private announce(leapS: number, at: number): void {
@@ -120,16 +152,17 @@ export class MessageStream {
   private observe(message: ObservationMessage, at: number): void {
     const { time, satellites, header } = message;
     const { input, calendar, has } = this;
+    this.senders?.observe(message.stationId, at);
     if (isCyclic(time)) {
       has.rounded = true;
       const part = { message: message as Part["message"], input, at };
       if (calendar.anchor) this.addPart(part);
-      else calendar.hold(part);
+      else this.hold(part);
       this.release();
       return;
     }
     const epoch = { time, satellites, header, input, at: message.lineNumber ?? at };
-    this.tell(time);
+    this.tell(totalSeconds(time));
     if (!header) {
       has.own = true;
       this.parts.endIfClosed();
@@ -142,9 +175,18 @@ export class MessageStream {
     this.send(this.timeSystem.apply(epoch, header));
   }
 
+  private hold(part: Part): void {
+    this.calendar.hold(part);
+    if (!this.roverTimeS) return;
+    const { time } = part.message;
+    this.firstHeld ??= time;
+    const waitedS = secondsNear(time, this.firstHeld.seconds) - this.firstHeld.seconds;
+    const isLate = time.periodS === this.firstHeld.periodS && waitedS >= BASE_PATIENCE_S;
+    if (this.pace.eager || isLate || this.calendar.isFilling) this.followRover();
+  }
+
   /** Observations with a whole time have come. */
-  tell(time: GpsTime): void {
-    const timeS = totalSeconds(time);
+  tell(timeS: number): void {
     this.calendar.tell(timeS);
     this.orbits.setTime(timeS);
     this.release();

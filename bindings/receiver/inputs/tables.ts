@@ -1,4 +1,5 @@
 // Tables of measurements as a run of epochs. They bring their own orbits.
+import type { IdentifiedFile } from "../../formats/identify.js";
 import { badFile } from "../../formats/limits.js";
 import { readMeasurementTable } from "../../formats/table/measurement-table.js";
 import type { TextFile } from "../../formats/text.js";
@@ -117,4 +118,23 @@ export class Tables {
     }
     if (!previous) throw badFile(name, "holds no whole epoch");
   }
+}
+
+/** Refuses files that cannot make one run. */
+export function tablesAmong(files: readonly IdentifiedFile[]): Table[] {
+  const almanac = files.find(({ kind }) => kind === "almanac");
+  if (almanac)
+    throw badFile(
+      almanac.file.name,
+      "is a YUMA almanac, too coarse to check ranges with; supply a RINEX navigation file",
+    );
+  const tables = files.flatMap((f) =>
+    f.kind === "csv" || f.kind === "ndjson" ? [{ kind: f.kind, file: f.file }] : [],
+  );
+  if (tables.length > 0 && files.some(({ kind }) => kind === "observation" || kind === "android" || kind === "frames"))
+    throw badFile(
+      tables[0].file.name,
+      "a table of measurements cannot be mixed with RINEX observations or a receiver's log",
+    );
+  return tables;
 }

@@ -5,14 +5,20 @@ import type { EphemerisMessage, IonosphereMessage, Message } from "../../formats
 import type { TextPlace } from "../../formats/place.js";
 import type { SkippedRecords } from "../../formats/rinex/navigation.js";
 import type { TextFile } from "../../formats/text.js";
-import { contradictionIn, isPlausible } from "../../gnss/ephemeris.js";
+import type { Warnings } from "../../formats/warnings.js";
+import { contradictionIn, type Ephemeris, isPlausible } from "../../gnss/ephemeris.js";
 import type { Corrections, Klobuchar } from "../../gnss/epoch.js";
-import { Navigation } from "../../gnss/navigation.js";
+import { IONOSPHERE_LIFE_DAYS, Navigation } from "../../gnss/navigation.js";
 import { SUPPORTED_SYSTEMS } from "../../gnss/systems.js";
-import { totalSeconds } from "../../gnss/time.js";
+import { formatTime, fromTotalSeconds, totalSeconds } from "../../gnss/time.js";
 import { secondsNear } from "../time/cyclic.js";
 
 export type NavigationMessage = EphemerisMessage | IonosphereMessage;
+
+/** A dated ephemeris or set of ionosphere coefficients. It is plain data. */
+export type OrbitNews =
+  | { readonly kind: "ephemeris"; readonly record: Ephemeris }
+  | { readonly kind: "ionosphere"; readonly model: Klobuchar; readonly timeS: number; readonly isReceived?: boolean };
 
 /** A message, and where it came from. */
 export interface Received<T> {
@@ -26,6 +32,8 @@ const KEPT_S = 12 * 3600;
 const SWEEP_S = 3600;
 /** The ionosphere's coefficients are looked up this often. */
 const IONOSPHERE_STEP_S = 600;
+/** A set that a stream goes on repeating is dated anew this often, so that it does not expire. */
+const IONOSPHERE_RENEWAL_S = 6 * 3600;
 
 export class Orbits {
   readonly navigation = new Navigation();
@@ -36,13 +44,33 @@ export class Orbits {
   leapS = 0;
   /** The time of the observations that were decoded last. */
   nowS: number | undefined;
+  /** Hears all that is added. The navigation cache, an as-live replay and other stations know nothing else. */
+  onNews: ((news: OrbitNews) => void) | undefined;
+  private readonly warnings: Warnings | undefined;
   private filed = 0;
   private hasReceived = false;
-  private readonly ionospheres = new Map<Klobuchar["variant"], string>();
+  private readonly ionospheres = new Map<Klobuchar["variant"], { text: string; timeS: number }>();
   private corrections: Corrections = {};
   private correctionsKey = Number.NaN;
   private measuredS = Number.NaN;
   private sweptS = Number.NaN;
+
+  constructor(warnings?: Warnings) {
+    this.warnings = warnings;
+  }
+
+  add(news: OrbitNews): void {
+    if (news.kind === "ionosphere") {
+      this.hasReceived ||= news.isReceived === true;
+      this.navigation.addIonosphere(news.timeS, news.model);
+    } else {
+      const isReceived = news.record.receivedS !== undefined;
+      if (isReceived && this.navigation.recordCount >= LIMITS.navigationRecords) return;
+      this.hasReceived ||= isReceived;
+      this.navigation.add(news.record);
+    }
+    this.onNews?.(news);
+  }
 
   /** Adds what a navigation file says, which has its whole time. */
   file(message: NavigationMessage, input: TextPlace): void {
@@ -50,20 +78,21 @@ export class Orbits {
       throw overLimit(input.place, "navigation records", LIMITS.navigationRecords);
     if (message.kind === "ephemeris") {
       const { id, time, fields, place } = message;
-      this.navigation.add({ id, clockReferenceS: secondsNear(time, 0), fields, place });
+      this.add({ kind: "ephemeris", record: { id, clockReferenceS: secondsNear(time, 0), fields, place } });
     } else if (message.time) {
-      this.navigation.addIonosphere(totalSeconds(message.time), message.model);
+      this.add({ kind: "ionosphere", model: message.model, timeS: totalSeconds(message.time) });
     }
   }
 
   /** Adds what a receiver sent at about `nowS`. */
   receive({ message, input, at }: Received<NavigationMessage>, nowS: number): void {
-    this.hasReceived = true;
     if (message.kind === "ionosphere") {
       const { model } = message;
       const text = `${model.alpha} ${model.beta}`;
-      if (text !== this.ionospheres.get(model.variant)) this.navigation.addIonosphere(nowS, model);
-      this.ionospheres.set(model.variant, text);
+      const known = this.ionospheres.get(model.variant);
+      if (text === known?.text && Math.abs(nowS - known.timeS) < IONOSPHERE_RENEWAL_S) return;
+      this.ionospheres.set(model.variant, { text, timeS: nowS });
+      this.add({ kind: "ionosphere", model, timeS: nowS, isReceived: true });
       return;
     }
     const { id, time, fields } = message;
@@ -72,8 +101,8 @@ export class Orbits {
     if (!isPlausible(record) || contradictionIn(record) === "times") {
       this.skipped.set("broken", (this.skipped.get("broken") ?? 0) + 1);
       input.warnAt(at, "an ephemeris that cannot be true is skipped");
-    } else if (this.navigation.recordCount < LIMITS.navigationRecords) {
-      this.navigation.add(record);
+    } else {
+      this.add({ kind: "ephemeris", record });
     }
   }
 
@@ -84,6 +113,11 @@ export class Orbits {
     const key = slotS + (navigation.ionosphereCount % IONOSPHERE_STEP_S);
     if (key !== this.correctionsKey) {
       const ionosphere = navigation.ionosphereAt(slotS) ?? "unknown";
+      if (ionosphere === "unknown" && navigation.ionosphereCount > 0)
+        this.warnings?.add(
+          formatTime(fromTotalSeconds(slotS)),
+          `the ionosphere coefficients have expired, being more than ${IONOSPHERE_LIFE_DAYS} days from this epoch, so they are not used and the error model is wider`,
+        );
       this.corrections = { earthRotation: true, troposphere: true, ionosphere };
       this.correctionsKey = key;
     }

@@ -1,0 +1,119 @@
+// A run's orbits and coefficients from all sources: its inputs, a navigation cache, and other stations.
+import type { InputFile } from "../../formats/container/bytes.js";
+import type { Warnings } from "../../formats/warnings.js";
+import { type Ephemeris, isFallback, referenceOf } from "../../gnss/ephemeris.js";
+import { Navigation } from "../../gnss/navigation.js";
+import { formatTime, fromTotalSeconds } from "../../gnss/time.js";
+import { describeSpan } from "../measure/coverage.js";
+import { type OrbitNews, Orbits } from "../measure/orbits.js";
+import { readNavigationCache } from "./cache.js";
+import { Replay } from "./replay.js";
+import { NavigationStore } from "./store.js";
+
+const keyOf = (record: Ephemeris): string => `${record.id} ${referenceOf(record)} ${isFallback(record)}`;
+
+export class RunOrbits {
+  /** All that has been read, which may be ahead of the epoch that is being measured. */
+  readonly read: Orbits;
+  /** What epochs are measured with. It is `read` itself, except in an as-live run. */
+  readonly usable: Orbits;
+  private readonly warnings: Warnings;
+  private readonly onOrbit: ((news: OrbitNews) => void) | undefined;
+  private readonly replay: Replay | undefined;
+  private readonly store = new NavigationStore();
+  /** A cache, until the first epoch shows whether it is stale. */
+  private untried: { readonly name: string; readonly news: readonly OrbitNews[] } | undefined;
+  /** The cache's records that no stream has sent again. */
+  private readonly cached = new Map<string, Ephemeris>();
+  private isFromOthers = false;
+  private nowS = Number.NaN;
+
+  constructor(asLive: boolean, warnings: Warnings, onOrbit?: (news: OrbitNews) => void) {
+    this.read = new Orbits(warnings);
+    this.usable = asLive ? new Orbits(warnings) : this.read;
+    this.replay = asLive ? new Replay() : undefined;
+    this.warnings = warnings;
+    this.onOrbit = onOrbit;
+    this.read.onNews = (news) => this.hear(news);
+  }
+
+  async readCache(file: InputFile): Promise<void> {
+    const news = await readNavigationCache(file, this.warnings);
+    this.addCached(file.name, news);
+  }
+
+  /** Its orbits are read at once, since they may tell the week of the first epoch. */
+  addCached(name: string, news: readonly OrbitNews[]): void {
+    if (news.length > 0) this.untried = { name, news };
+    for (const each of news) {
+      if (each.kind !== "ephemeris") continue;
+      this.cached.set(keyOf(each.record), each.record);
+      for (const { navigation } of new Set([this.read, this.usable])) navigation.add(each.record);
+    }
+  }
+
+  addShared(news: OrbitNews): void {
+    this.isFromOthers = true;
+    this.read.add(news);
+    this.isFromOthers = false;
+  }
+
+  /** An epoch is about to be measured. */
+  advanceTo(timeS: number): void {
+    this.nowS = timeS;
+    if (this.untried) this.tryCache(timeS, this.untried);
+    if (!this.replay) return;
+    this.read.advanceTo(timeS);
+    for (const news of this.replay.dueBy(timeS)) {
+      this.usable.add(news);
+      this.supersede(news, this.usable);
+    }
+  }
+
+  cacheText(): string | undefined {
+    return this.store.text(this.nowS);
+  }
+
+  /** A receiver that is given a navigation file every day must not keep them all. */
+  dropOldFiles(): void {
+    for (const orbits of new Set([this.read, this.usable])) orbits.dropOldFiles();
+    this.store.dropFiledBefore(this.nowS);
+  }
+
+  private hear(news: OrbitNews): void {
+    const isReceived = news.kind === "ephemeris" ? news.record.receivedS !== undefined : news.isReceived;
+    if (this.store.add(news) && isReceived && !this.isFromOthers) this.onOrbit?.(news);
+    if (this.replay) this.replay.hold(news);
+    else this.supersede(news, this.read);
+  }
+
+  /** An input's own record replaces the cache's of the same reference time, whose health may be out of date. */
+  private supersede(news: OrbitNews, { navigation }: Orbits): void {
+    if (this.cached.size === 0 || news.kind !== "ephemeris") return;
+    const old = this.cached.get(keyOf(news.record));
+    if (!old) return;
+    this.cached.delete(keyOf(old));
+    navigation.remove(old);
+    navigation.add(news.record);
+  }
+
+  private tryCache(timeS: number, { name, news }: NonNullable<RunOrbits["untried"]>): void {
+    const own = new Navigation();
+    this.untried = undefined;
+    for (const each of news) if (each.kind === "ephemeris") own.add(each.record);
+    if (own.ids.some((id) => own.orbitAt(id, timeS))) {
+      for (const each of news) {
+        this.store.add(each);
+        if (each.kind === "ionosphere") this.usable.navigation.addIonosphere(each.timeS, each.model);
+      }
+      return;
+    }
+    for (const { navigation } of new Set([this.read, this.usable]))
+      for (const record of this.cached.values()) navigation.remove(record);
+    this.cached.clear();
+    this.warnings.add(
+      "the navigation cache is ignored",
+      `${name}: is stale; its orbits run from ${describeSpan(own.spanS())}, and the first epoch is ${formatTime(fromTotalSeconds(Math.round(timeS)))}`,
+    );
+  }
+}
