@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
+import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
 
 export function findProgram(...names: string[]): string | undefined {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -11,8 +11,7 @@ const EXECUTABLE = process.env.CHROMIUM ?? findProgram("chromium", "chromium-bro
 
 export const NO_CHROMIUM = EXECUTABLE ? undefined : "Chromium is not on the PATH (or set CHROMIUM)";
 
-/** Runs `work` with a new page. Any script error fails it, and so does a request to anywhere but this machine. */
-export async function withPage<T>(work: (page: Page) => Promise<T>, options: BrowserContextOptions = {}): Promise<T> {
+export function launchChromium(): Promise<Browser> {
   const args = [
     "--disable-gpu",
     "--disable-quic",
@@ -21,9 +20,17 @@ export async function withPage<T>(work: (page: Page) => Promise<T>, options: Bro
     "--disable-component-update",
     "--disable-sync",
   ];
-  const browser = await chromium.launch({ executablePath: EXECUTABLE, args });
+  return chromium.launch({ executablePath: EXECUTABLE, args });
+}
+
+/** Runs `work` with a new page. Any script error fails it, and so does a request to anywhere but this machine. */
+export async function withPageOf<T>(
+  browser: Browser,
+  work: (page: Page) => Promise<T>,
+  options: BrowserContextOptions = {},
+): Promise<T> {
+  const page = await browser.newPage(options);
   try {
-    const page = await browser.newPage(options);
     const problems: string[] = [];
     page.on("pageerror", (error) => problems.push(error.message));
     page
@@ -35,6 +42,16 @@ export async function withPage<T>(work: (page: Page) => Promise<T>, options: Bro
     const result = await work(page);
     if (problems.length > 0) throw new Error(problems.join("\n"));
     return result;
+  } finally {
+    await page.context().close();
+  }
+}
+
+/** The same, in a Chromium of its own. */
+export async function withPage<T>(work: (page: Page) => Promise<T>, options: BrowserContextOptions = {}): Promise<T> {
+  const browser = await launchChromium();
+  try {
+    return await withPageOf(browser, work, options);
   } finally {
     await browser.close();
   }

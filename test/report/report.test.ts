@@ -35,10 +35,13 @@ test("a recording's report has its parts in order, the verdict first, and loads 
     ">Satellite count<",
     ">Dilution of precision<",
     ">λ over its threshold<",
+    "Stanford diagram, horizontal",
+    ">Nominal 600<",
+    "Hazardously misleading (HMI): 0",
     "Stanford diagram, vertical",
   ];
   // The demo's ramp of 0.25 m/s reaches 44.75 m, of which the position and the clock take a little.
-  expect(html).toMatch(/G08<\/th><td>excluded<\/td><td>\+4\d(\.\d)? m</);
+  expect(html).toMatch(/G08<\/th><td>excluded \(injected\)<\/td><td>\+4\d(\.\d)? m</);
   const places = parts.map((part) => html.indexOf(part));
   expect(places[0]).toBeGreaterThan(0);
   expect(places).toEqual(places.toSorted((a, b) => a - b));
@@ -64,6 +67,7 @@ test("the command holds neither uPlot nor the report's style, so a plain check d
 test("a study's report has intervals and the paper's points", async () => {
   const html = studyReport(await runStudy("paper"));
   expect(html.match(/class="band/g)).toHaveLength(3);
+  expect(html).toMatch(/P is the probability that the original method.*P_M is that of the modified/);
   // Twelve published points, and two in the legend.
   expect(html.match(/ open"/g)).toHaveLength(14);
 });

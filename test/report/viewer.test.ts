@@ -1,9 +1,10 @@
 import { expect } from "vitest";
-import { NO_CHROMIUM, withPage } from "../support/browser.js";
+import { NO_CHROMIUM, sharedBrowser } from "../support/browser.js";
 import { testUnless } from "../support/environment.js";
 import { demo, htmlOf, inAlert, timeAt } from "../support/report.js";
 
 const inChromium = testUnless(NO_CHROMIUM);
+const withPage = sharedBrowser();
 const DEMO = await demo();
 
 const plotOf = (page, title) => page.locator(".time-plot", { hasText: title }).first();
@@ -22,55 +23,103 @@ async function shownSpan(page) {
   return clocks.map(([, minutes, seconds]) => 60 * Number(minutes) + Number(seconds));
 }
 
-inChromium("a drag zooms every plot and the track, a hover reads them all, and a click goes to an event", () =>
-  withPage(async (page) => {
-    await page.setContent(htmlOf(DEMO));
-    expect(await shownSpan(page)).toEqual([0, 599]);
-    await point(page, "Range residuals", 0.3);
-    await page.mouse.down();
-    await point(page, "Range residuals", 0.4);
-    await page.mouse.up();
-    // A pixel is 0.8 s.
-    for (const [i, second] of (await shownSpan(page)).entries())
-      expect(Math.abs(second - [180, 239][i])).toBeLessThanOrEqual(2);
-    expect(await page.locator(".lane.ok").count()).toBe(0);
-    expect(await page.locator(".ground .fixes").count()).toBe(1);
+const onPage = (name, work) => inChromium(name, () => withPage(work));
 
-    await point(page, "worst test", 0.5);
-    const [second] = await shownSpan(page);
-    expect(Math.abs(second - 210)).toBeLessThanOrEqual(1);
-    const { hplM, hdop, satellites } = DEMO.epochs[second];
-    const shown = async (title, name) =>
-      Number.parseFloat(await plotOf(page, title).locator("li", { hasText: name }).locator("output").innerText());
-    // Three figures are shown.
-    expect((await shown("Horizontal protection", "HPL")) / hplM).toBeCloseTo(1, 2);
-    expect((await shown("Dilution", "HDOP")) / hdop).toBeCloseTo(1, 2);
-    expect((await shown("Range residuals", "G08")) / satellites.find(({ id }) => id === "G08").residualM).toBeCloseTo(
-      1,
-      2,
-    );
-    expect(await page.innerText(".toolbar")).toMatch(/G08 excluded · worst test [\d.]+ of its threshold · residual/);
-    const cursors = await page.$$eval(".u-cursor-x", (all) => all.map((one) => one.getBoundingClientRect().x));
-    expect(cursors).toHaveLength(await page.locator(".time-plot").count());
-    expect(Math.max(...cursors) - Math.min(...cursors)).toBeLessThanOrEqual(1);
-    expect(await page.locator(".marker circle").count()).toBe(1);
+onPage("a drag zooms every plot and the track, a hover reads them all, and a click goes to an event", async (page) => {
+  await page.setContent(htmlOf(DEMO));
+  expect(await shownSpan(page)).toEqual([0, 599]);
+  await point(page, "Range residuals", 0.3);
+  await page.mouse.down();
+  await point(page, "Range residuals", 0.4);
+  await page.mouse.up();
+  // A pixel is 0.8 s.
+  for (const [i, second] of (await shownSpan(page)).entries())
+    expect(Math.abs(second - [180, 239][i])).toBeLessThanOrEqual(2);
+  expect(await page.locator(".lane.ok").count()).toBe(0);
+  expect(await page.locator(".ground .fixes").count()).toBe(1);
 
-    await point(page, "worst test", 0.5, 38);
-    await page.mouse.down();
-    await page.mouse.up();
-    expect(await plotOf(page, "Range residuals").innerText()).toContain(await page.textContent(".followed"));
-    expect(await page.textContent(".followed")).not.toBe("G08");
+  await point(page, "worst test", 0.5);
+  const [second] = await shownSpan(page);
+  expect(Math.abs(second - 210)).toBeLessThanOrEqual(1);
+  const { hplM, hdop, satellites } = DEMO.epochs[second];
+  const shown = async (title, name) =>
+    Number.parseFloat(await plotOf(page, title).locator("li", { hasText: name }).locator("output").innerText());
+  // Three figures are shown.
+  expect((await shown("Horizontal protection", "HPL")) / hplM).toBeCloseTo(1, 2);
+  expect((await shown("Dilution", "HDOP")) / hdop).toBeCloseTo(1, 2);
+  expect((await shown("Range residuals", "G08")) / satellites.find(({ id }) => id === "G08").residualM).toBeCloseTo(
+    1,
+    2,
+  );
+  expect(await page.innerText(".toolbar")).toMatch(/G08 excluded · worst test [\d.]+ of its threshold · residual/);
+  const cursors = await page.$$eval(".u-cursor-x", (all) => all.map((one) => one.getBoundingClientRect().x));
+  expect(cursors).toHaveLength(await page.locator(".time-plot").count());
+  expect(Math.max(...cursors) - Math.min(...cursors)).toBeLessThanOrEqual(1);
+  expect(await page.locator(".marker circle").count()).toBe(1);
 
-    await plotOf(page, "Status").locator(".u-over").dblclick();
-    expect(await shownSpan(page)).toEqual([0, 599]);
-    await page.click(".events button");
-    await page.mouse.move(0, 0);
-    const [from, to] = await shownSpan(page);
-    const [{ from: first, epochs }] = DEMO.summary.events;
-    const start = DEMO.epochs.findIndex(({ time }) => time === first);
-    expect([from > 0, from < start, to > start + epochs, to < 599]).toEqual([true, true, true, true]);
-    expect(await page.textContent(".followed")).toBe("G08");
-  }),
+  await point(page, "worst test", 0.5, 38);
+  await page.mouse.down();
+  await page.mouse.up();
+  expect(await plotOf(page, "Range residuals").innerText()).toContain(await page.textContent(".followed"));
+  expect(await page.textContent(".followed")).not.toBe("G08");
+
+  await plotOf(page, "Status").locator(".u-over").dblclick();
+  expect(await shownSpan(page)).toEqual([0, 599]);
+  await page.click(".events button");
+  await page.mouse.move(0, 0);
+  const [from, to] = await shownSpan(page);
+  const [{ from: first, epochs }] = DEMO.summary.events;
+  const start = DEMO.epochs.findIndex(({ time }) => time === first);
+  expect([from > 0, from < start, to > start + epochs, to < 599]).toEqual([true, true, true, true]);
+  expect(await page.textContent(".followed")).toBe("G08");
+});
+
+/** The demo with three events. */
+function busyHtml() {
+  const [event] = DEMO.summary.events;
+  const at = (satellite, i) => ({ ...event, satellite, from: DEMO.epochs[i].time, to: DEMO.epochs[i + 5].time });
+  return htmlOf({ ...DEMO, summary: { ...DEMO.summary, events: [at("G03", 10), at("G07", 50), at("E05", 400)] } });
+}
+
+onPage("the keyboard alone passes the events in one stop, reads an epoch and follows a satellite", async (page) => {
+  await page.setContent(busyHtml());
+  const focused = async (...keys) => {
+    for (const key of keys) await page.keyboard.press(key);
+    return page.evaluate(() => {
+      const { top, bottom } = document.activeElement.getBoundingClientRect();
+      const name = document.activeElement.ariaLabel ?? document.activeElement.textContent;
+      return top >= 0 && bottom <= innerHeight + 1 ? name : `${name}, off screen`;
+    });
+  };
+  expect(await focused("Tab")).toBe("G03");
+  expect(await focused("Tab")).toBe("Read an epoch");
+  expect(await focused("Shift+Tab", "ArrowDown", "ArrowDown")).toBe("E05");
+  expect(await focused("Enter", "ArrowRight", "ArrowRight")).toBe("Read an epoch");
+  const { hplM, satellites } = DEMO.epochs[402];
+  const words = await page.innerText(".words");
+  expect(words).toMatch(new RegExp(`^10:06:42 · ok · HPL ${hplM.toPrecision(2).slice(0, 2)}.*E05 used`, "s"));
+
+  expect(await focused("Tab", "ArrowDown")).toBe("Follow a satellite");
+  const id = await page.textContent(".followed");
+  expect(id).toBe("E07");
+  const [, residualM] = /^10:06:42.*E07 used.*residual (\S+) m/s.exec(await page.innerText(".words"));
+  expect(Number(residualM)).toBeCloseTo(satellites.find((satellite) => satellite.id === id).residualM, 1);
+});
+
+inChromium("on a touch screen every control is 44 px across, and a tap follows a satellite's event", () =>
+  withPage(
+    async (page) => {
+      await page.setContent(busyHtml());
+      const sides = await page.$$eval("button, select, input", (all) =>
+        all.map((one) => Math.min(one.offsetWidth, one.offsetHeight)),
+      );
+      expect(sides.length).toBeGreaterThan(9);
+      expect(Math.min(...sides)).toBeGreaterThanOrEqual(44);
+      await page.tap(".events button >> nth=1");
+      expect(await page.textContent(".followed")).toBe("G07");
+    },
+    { viewport: { width: 800, height: 700 }, hasTouch: true, isMobile: true },
+  ),
 );
 
 inChromium("a day at 1 Hz stays small, shows a one-epoch alert with scripts off or on, and fits a phone", async () => {
