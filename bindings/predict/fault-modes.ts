@@ -26,6 +26,8 @@ export interface FaultModes {
 
 /** A fault within one constellation is counted as that constellation's if it is this much less likely, as in MAAST. */
 const CONSOLIDATION = 0.01;
+/** A constellation with this many satellites gives a position alone. */
+const SELF_SUFFICIENT = 4;
 /** Priors so high that this many kinds of fault do not cover them leave no level anyway. */
 const MOST_KINDS = 20_000;
 
@@ -59,6 +61,20 @@ function reduced(kind: Kind): Kind {
   return kind.filter(({ slot, constellation }) => slot === undefined || !whole.includes(constellation));
 }
 
+/**
+ * Faults of satellites in several constellations at once are too many to monitor one by one: hundreds, with GLONASS's
+ * prior. A subset that leaves out more covers them all. So the least reliable satellite of such a fault is taken with its
+ * whole constellation, as long as two others remain that each give a position alone.
+ */
+function widened(kind: Kind, sources: readonly Source[], sizes: readonly number[]): Kind {
+  const { constellation } = kind.reduce((a, b) => (b.odds > a.odds ? b : a));
+  const whole = sources.find((source) => source.constellation === constellation && source.slot === undefined);
+  const isMixed = kind.some((source) => source.constellation !== constellation);
+  const remaining = sizes.filter((size, c) => size >= SELF_SUFFICIENT && c !== constellation).length;
+  if (!whole || !isMixed || remaining < 2 || kind.some(({ slot }) => slot === undefined)) return kind;
+  return [...kind, whole].sort((a, b) => sources.indexOf(a) - sources.indexOf(b));
+}
+
 /** Likeliest first. Among equals, one that needs no subset of its own comes first. */
 function* kindsOf(sources: readonly Source[]): Generator<Kind> {
   const queue: { readonly kind: Kind; readonly rank: number }[] = [];
@@ -89,7 +105,7 @@ function choicesOf(satellites: Kind): number[][] {
 }
 
 /** The monitored kinds, each with the odds of all its modes together. */
-function select(sources: readonly Source[], allowedOdds: number): Map<Kind, number> {
+function select(sources: readonly Source[], sizes: readonly number[], allowedOdds: number): Map<Kind, number> {
   const chosen = new Map<Kind, number>();
   const byKey = new Map<string, Kind>();
   const wholes = new Map<number, Kind>();
@@ -97,7 +113,7 @@ function select(sources: readonly Source[], allowedOdds: number): Map<Kind, numb
   let [modes, examined] = [1, 0];
   for (const kind of kindsOf(sources)) {
     if (rest <= allowedOdds || ++examined > MOST_KINDS) break;
-    const subset = reduced(kind);
+    const subset = reduced(widened(kind, sources, sizes));
     const key = subset.map((source) => sources.indexOf(source)).join();
     const { constellation } = kind[0];
     const whole = kind.every((source) => source.constellation === constellation) && wholes.get(constellation);
@@ -125,6 +141,7 @@ export function faultModes(
   const plan: number[] = [];
   const sources: Source[] = [];
   const firstSlots: number[] = [];
+  const sizes: number[] = [];
   let slot = 0;
   for (const [constellation, wholePrior] of constellationPriors.entries()) {
     const first = slot;
@@ -135,6 +152,7 @@ export function faultModes(
     }
     if (wholePrior > 0) sources.push({ constellation, odds: wholePrior / (1 - wholePrior), count: 1 });
     plan.push(first, slot - first);
+    sizes.push(slot - first);
     slot += slot & 1;
   }
   const logOdds = sources.reduce((sum, { odds, count }) => sum + count * Math.log1p(odds), 0);
@@ -142,7 +160,7 @@ export function faultModes(
   let unmonitored = -Math.expm1(-logOdds);
   const priors = [faultFree];
   plan.push(0, 0);
-  for (const [kind, odds] of select(sources, threshold / faultFree)) {
+  for (const [kind, odds] of select(sources, sizes, threshold / faultFree)) {
     const mask = kind.reduce((bits, one) => (one.slot === undefined ? bits | (1 << one.constellation) : bits), 0);
     const choices = choicesOf(kind.filter((source) => source.slot !== undefined));
     for (const choice of choices) {

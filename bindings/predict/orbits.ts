@@ -5,6 +5,7 @@ import { checkInputs, type IdentifiedFile, identify } from "../formats/identify.
 import { badFile } from "../formats/limits.js";
 import type { Warnings } from "../formats/warnings.js";
 import { type AlmanacEntry, almanacAgeS, nominalAlmanac } from "../gnss/constellation.js";
+import { DEGREE } from "../gnss/frames.js";
 import type { Navigation } from "../gnss/navigation.js";
 import type { Orbit } from "../gnss/orbit.js";
 import { DAY_S, WEEK_S } from "../gnss/time.js";
@@ -100,8 +101,24 @@ export async function readOrbitSources(
   }
 }
 
+/**
+ * The argument of latitude of GPS's 24 slots, plane by plane (the standard constellation of RTCA DO-229). They
+ * are spaced unevenly so as to bear a failure, and even spacing would give six times the outages.
+ */
+const GPS_SLOTS_DEG = [
+  268.126, 161.786, 11.676, 41.806, 80.956, 173.336, 309.976, 204.376, 111.876, 11.796, 339.666, 241.556, 135.226,
+  265.446, 35.156, 167.356, 197.046, 302.596, 333.686, 66.066, 238.886, 345.226, 105.206, 135.346,
+];
+const GPS_FIRST_NODE_DEG = 272.847;
+
+function inGpsSlot(entry: AlmanacEntry): AlmanacEntry {
+  const slot = Number(entry.id.slice(1)) - 1;
+  const omega0 = (GPS_FIRST_NODE_DEG + 60 * Math.floor(slot / 4)) * DEGREE;
+  return { ...entry, elements: { ...entry.elements, omega0, m0: GPS_SLOTS_DEG[slot] * DEGREE } };
+}
+
 export function nominalSource(systems: string): OrbitSource {
-  const entries = nominalAlmanac(systems);
+  const entries = nominalAlmanac(systems).map((entry) => (entry.id[0] === "G" ? inGpsSlot(entry) : entry));
   return { ...almanacSource("nominal", entries, entries[0].week * WEEK_S), kind: "nominal" };
 }
 
