@@ -11,7 +11,7 @@ import { finiteOrNull, type RiskBudget, SnapshotLevels, VERTICAL_BUDGET } from "
 
 export interface AraimSatellite {
   /** The unit vector to the satellite on east, north and up. A row of the geometry matrix, its negative, serves too. */
-  readonly lineOfSight: Vector3;
+  readonly lineOfSight: readonly number[];
   /** Any name. Satellites that share it share a clock, and fail together. */
   readonly constellation: string;
   readonly integrityVarianceM2: number;

@@ -36,7 +36,8 @@ function skyOf(orbits, t, uraM) {
     const localM2 = airborneVarianceM2(elevationDeg);
     return {
       lineOfSight: [y, (z - x) * Math.SQRT1_2, (z + x) * Math.SQRT1_2],
-      constellation: orbit.id[0],
+      // In the same order, which settles ties between equally likely modes.
+      constellation: String("GE".indexOf(orbit.id)),
       integrityVarianceM2: localM2 + uraM[orbit.id[0]] ** 2,
       accuracyVarianceM2: localM2 + ((2 / 3) * uraM[orbit.id[0]]) ** 2,
       nominalBiasM: 0.75,
