@@ -88,14 +88,19 @@ export function settingsText({ settings = {} }: Summary): string {
   return parts.join("; ");
 }
 
-function baseRows({ relative }: Summary): Row[] {
+function baseRows({ relative, base }: Summary): Row[] {
   if (!relative) return [];
   const { solutions, firstFixed, fixedHpl, fixedVpl, baseAge } = relative;
+  const place = base?.positionM?.map((metres) => metres.toFixed(3)).join(",");
   return [
     ["Solutions", `${countsText(solutions)}${firstFixed ? `; first fixed at ${firstFixed}` : ""}`],
     ["HPL when fixed", spreadText(fixedHpl)],
     ["VPL when fixed", spreadText(fixedVpl)],
-    ["Base", "positions and levels are relative to it, so any error in its position adds to them"],
+    [
+      "Base",
+      base && `${base.name}${base.positionM ? `, at ${place} from ${base.positionFrom}` : ", with no position"}`,
+    ],
+    ["Relative", "positions and levels are relative to the base, so any error in its position adds to them"],
     ["Base's age", baseAge ? `median ${figure(baseAge.medianS)} s, worst ${figure(baseAge.maxS)} s` : "no data came"],
   ];
 }
