@@ -6,14 +6,13 @@
 // D_i is the variance of z_i given all before it. Step i is accepted if |r_i| ≤ 1 − K √D_i, so it is the first wrong one
 // only if its error exceeds K σ. The real parameters are further rows of L, and so are conditioned by the same sums.
 import { type IntegerBasis, subtractMultiple } from "./integer-basis.js";
+import { leastChiSquare } from "./integer-search.js";
 import { normalTailQuantile } from "./normal.js";
 
 /** Neighbours are swapped if that shrinks the first one's variance to less than this share. */
 const SWAP_SHARE = 0.98;
 /** A step is not tried if its aperture is under this many σ, since it would fail too often. */
 const LEAST_APERTURE = 1.5;
-/** Residuals are tested only up to this σ in cycles. Beyond it, rounding is too often wrong for them to be normal. */
-const MOST_TESTED_SIGMA = 0.1;
 /** See {@link IntegerFix.share}. */
 const WHOLE_SHARE = 0.5;
 
@@ -35,7 +34,7 @@ export interface IntegerFix {
    * bound on the real parameters may use only this share of its risk.
    */
   readonly share: number;
-  /** Σ r² / D over the precise steps, accepted or not, and their number. */
+  /** Σ r² / D over the steps that were tried, accepted or not, and their number. */
   readonly chiSquare: number;
   readonly tested: number;
   /** The real parameters given those integers, and their covariance as a lower triangle packed by rows. */
@@ -184,7 +183,6 @@ export function bootstrap(basis: IntegerBasis, float: FloatSolution, allowance: 
   const K = normalTailQuantile(allowance / (2 * Math.max(1, D.length)));
   let tried = 0;
   let count = 0;
-  let tested = 0;
   let chiSquare = 0;
   let mayStop = 0;
   for (; tried < D.length; tried++) {
@@ -195,10 +193,10 @@ export function bootstrap(basis: IntegerBasis, float: FloatSolution, allowance: 
     const value = conditioned(tried, tried);
     residuals[tried] = value - Math.round(value);
     if (count === tried && Math.abs(residuals[tried]) <= aperture) count++;
-    if (tested < tried || sigma > MOST_TESTED_SIGMA) continue;
-    tested++;
     chiSquare += (residuals[tried] / sigma) ** 2;
   }
+  // Rounding may have gone astray where the fix was cut. The best integers fit at least as well as the true ones.
+  if (count < tried) chiSquare = leastChiSquare(L, D, values, tried, chiSquare);
   const share = mayStop === 0 ? 1 : count === tried ? WHOLE_SHARE : (1 - WHOLE_SHARE) / mayStop;
   const remaining = (i: number, j: number, given: number): number => {
     let sum = L[i][j];
@@ -213,5 +211,5 @@ export function bootstrap(basis: IntegerBasis, float: FloatSolution, allowance: 
     for (let j = D.length; j <= i; j++) covariance.push(remaining(i, j, count));
     leastTrace += remaining(i, i, D.length);
   }
-  return { count, isCut: count < tried, share, chiSquare, tested, mean, covariance, leastTrace };
+  return { count, isCut: count < tried, share, chiSquare, tested: tried, mean, covariance, leastTrace };
 }

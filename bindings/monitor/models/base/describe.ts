@@ -31,7 +31,8 @@ function kindOf({ fixes, source }: BankSolution): SolutionKind {
 function satelliteOf(single: SatelliteResult, present: ReadonlySet<string>, fix: RelativeFix): SatelliteResult {
   const { id, elevationDeg, azimuthDeg, residualM, cn0DbHz } = single;
   const { verdict, source } = fix.solution;
-  const otherwise = OVERRULED.includes(single.state) ? "no-base" : single.state;
+  const unshared = OVERRULED.includes(single.state) ? "no-base" : single.state;
+  const otherwise = fix.epoch.spare.includes(id) ? "over-limit" : unshared;
   const state = !present.has(id) ? otherwise : fix.isExcluded(id) ? "excluded" : "used";
   const tests = state === "used" ? verdict.satellites.get(id) : undefined;
   const alarm = fix.alarms.find(({ suspect }) => suspect === id);

@@ -15,6 +15,8 @@ const TESTS = 5;
 const SEPARATION_SLACK = 0.02;
 /** An innovation this far past its threshold is a fault under any noise model that is near the truth. */
 const GROSS_RATIO = 2;
+/** Among suspects, what the integers say outweighs the other tests by this much. */
+const RELIEF_WEIGHT = 10;
 const DIAGONAL = [0, 2, 5];
 
 export class Limits {
@@ -91,6 +93,11 @@ function separationOf(fix: FilterFix, all: FilterFix): { separationM: number; si
   return worst;
 }
 
+/** About 1 or less where the integers agree. A filter that has tried only a few cannot show that they do. */
+function misfitOf({ chiSquare, tested, unfixed, count }: FilterFix): number {
+  return (chiSquare + count + unfixed - tested + 1) / (count + unfixed + 1);
+}
+
 export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limits: Limits): Verdict {
   const { bank, hypotheses } = source.keyed;
   const [all] = fixes;
@@ -101,7 +108,6 @@ export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limit
     if (!(own <= ratio)) [worst, ratio] = [alarm, own];
     return own;
   };
-  const integerRatio = ({ chiSquare, tested }: FilterFix): number => tested && chiSquare / limits.chiSquare(tested, 1);
   const groups = hypotheses.map(({ sources, filter }) => {
     const degreesOfFreedom = bank.degreesOfFreedom[filter];
     if (degreesOfFreedom === 0) return { ratio: 0, lambda: 0, degreesOfFreedom, threshold: 1 };
@@ -126,6 +132,7 @@ export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limit
 
   const threshold = limits.normal(3 * source.rows.length);
   const satellites = new Map<string, SatelliteTests>();
+  const isDoubtful = all.isCut || misfitOf(all) > 1;
   let grossest = 0;
   const ranked = source.rows.map(({ id, code, carriers }) => {
     let own = 0;
@@ -143,9 +150,8 @@ export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limit
     const filter = source.hypotheses.filterOf(id);
     satellites.set(id, { ...groups[filter], ratio: Math.max(tested, groups[filter].ratio) });
     // Where the integers disagree, the filter that leaves the fault out is the one in which they agree.
-    const relief = integerRatio(all) > 0.5 ? integerRatio(all) - integerRatio(fixes[filter]) : 0;
-    const isRelieved = all.isCut && !fixes[filter].isCut;
-    return { id, own, score: own * own + groups[filter].ratio + 3 * relief + (isRelieved ? 3 : 0) };
+    const relief = isDoubtful ? 1 - misfitOf(fixes[filter]) / misfitOf(all) : 0;
+    return { id, own, score: own * own + groups[filter].ratio + RELIEF_WEIGHT * relief };
   });
   const isGross = grossest > GROSS_RATIO;
   ranked.sort((a, b) => (isGross ? b.own - a.own : b.score - a.score));
@@ -153,7 +159,7 @@ export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limit
     alarm: ratio <= 1 ? undefined : worst,
     isGross,
     ratio,
-    doubt: ratio + integerRatio(all) + fixes.filter(({ isCut }) => isCut).length / fixes.length,
+    doubt: ratio / 2 + misfitOf(all) + fixes.filter(({ isCut }) => isCut).length / fixes.length,
     suspects: ranked.map(({ id }) => id),
     satellites,
     noise: noiseEvidence(source, fixes),

@@ -67,6 +67,8 @@ export interface DifferencedEpoch {
   readonly baselineM: number;
   readonly heightAboveBaseM: number;
   readonly satellites: readonly Difference[];
+  /** The ids of those that both receivers have, but that are not needed or find no room. */
+  readonly spare: readonly string[];
 }
 
 function isEncrypted({ tracking }: SignalResidual): boolean {
@@ -144,13 +146,15 @@ export function differencesOf(
       signals,
     });
   }
+  const taken = chosen(satellites, Math.min(maxSatellites, MOST_SATELLITES), inUse);
   return {
     timeS: rover.timeS,
     site: rover.site,
     ageS: rover.timeS - base.timeS,
     baselineM: norm(displace(rover.site.ecefM, base.site.ecefM, -1)),
     heightAboveBaseM: rover.site.heightM - base.site.heightM,
-    satellites: chosen(satellites, Math.min(maxSatellites, MOST_SATELLITES), inUse),
+    satellites: taken,
+    spare: satellites.flatMap((satellite) => (taken.includes(satellite) ? [] : satellite.id)),
   };
 }
 
@@ -179,6 +183,9 @@ function codeOf(id: string, signals: readonly SignalDifference[]): CodeDifferenc
 export function integerFamilyOf(id: string, { family, hasHalfCycle }: SignalDifference): string | undefined {
   if (hasHalfCycle || letterOf(id) === "R") return undefined;
   // Some makes of receiver put BeiDou's geostationary satellites half a cycle from the rest.
-  const number = Number(id.slice(1));
-  return id[0] === "C" && (number <= 5 || number >= 59) ? `${family} geostationary` : family;
+  return isBeidouGeostationary(id) ? `${family} geostationary` : family;
+}
+
+export function isBeidouGeostationary(id: string): boolean {
+  return id[0] === "C" && (Number(id.slice(1)) <= 5 || Number(id.slice(1)) >= 59);
 }

@@ -1,6 +1,6 @@
 // The errors of single differences: a white part and a first-order Gauss-Markov part of each, and the atmosphere.
-import { letterOf } from "../../../gnss/systems.js";
-import type { Difference, DifferencedEpoch, SignalDifference } from "./differences.js";
+import { isBeidou3, letterOf } from "../../../gnss/systems.js";
+import { type Difference, type DifferencedEpoch, isBeidouGeostationary, type SignalDifference } from "./differences.js";
 
 /** Each is multiplied by √(1 + 1 / sin² elevation), and by the root of the signal's weakness. */
 const CODE = { whiteM: 0.2, lastingM: 0.1 };
@@ -24,8 +24,11 @@ const CLOCK_WALK_M2_PER_S = 0.003 ** 2;
 const GLONASS_WALK_FACTOR = 4;
 const DRIFT_MPS = 0.0015;
 
-/** Constant errors of a code: GLONASS's, by channel, and a satellite's between its open and encrypted codes. */
-const CODE_BIAS_M = { glonass: 2, mixed: 0.6 };
+/**
+ * Constant errors of a code: GLONASS's by channel, a satellite's between its open and encrypted codes, and the multipath
+ * of satellites that stand still or nearly so, as most of BeiDou-2's do.
+ */
+const CODE_BIAS_M = { glonass: 2, mixed: 0.6, geostationary: 0.8, beidou2: 0.4 };
 
 /** The models to try in turn when the carriers disagree: factors on their own errors, and on the ionosphere. */
 const STEPS = [
@@ -41,6 +44,8 @@ export const WIDEST_STEP = STEPS.length - 1;
 export interface NoiseScale {
   /** The factor on the codes' standard deviations. */
   readonly code: number;
+  /** The factor on the carriers' white noise. */
+  readonly jitter: number;
   /** From 0 to {@link WIDEST_STEP}. */
   readonly step: number;
 }
@@ -61,9 +66,10 @@ export class ErrorModel {
   readonly troposphereM: number;
   private readonly geometryM: number;
   private readonly code: number;
+  private readonly jitter: number;
   private readonly carrier: number;
 
-  constructor({ baselineM, heightAboveBaseM, satellites }: DifferencedEpoch, { code, step }: NoiseScale) {
+  constructor({ baselineM, heightAboveBaseM, satellites }: DifferencedEpoch, { code, jitter, step }: NoiseScale) {
     const { carrier, ionosphere } = STEPS[step];
     const isMeasured = satellites.filter(hasTwoCarriers).length >= LEAST_WITH_TWO_BANDS;
     const least = isMeasured && baselineM <= LONGEST_FIXED_M ? 0 : IONOSPHERE.unmeasured;
@@ -74,6 +80,7 @@ export class ErrorModel {
     this.troposphereM = Math.min(mostM, Math.hypot(perM * baselineM, perHeightM * heightAboveBaseM));
     this.geometryM = GEOMETRY_PER_M * baselineM;
     this.code = code;
+    this.jitter = Math.max(jitter, carrier);
     this.carrier = carrier;
   }
 
@@ -92,11 +99,13 @@ export class ErrorModel {
 
   codeBiasM({ id, code }: Difference): number {
     if (letterOf(id) === "R") return CODE_BIAS_M.glonass;
+    if (isBeidouGeostationary(id)) return CODE_BIAS_M.geostationary;
+    if (letterOf(id) === "C" && !isBeidou3(id)) return CODE_BIAS_M.beidou2;
     return code.mixedShare * CODE_BIAS_M.mixed;
   }
 
   carrierWhiteM(satellite: Difference, signal: SignalDifference): number {
-    return this.carrier * CARRIER.whiteM * spread(satellite, signal);
+    return this.jitter * CARRIER.whiteM * spread(satellite, signal);
   }
 
   carrierLastingM(satellite: Difference, signal: SignalDifference): number {
@@ -127,7 +136,7 @@ export class ErrorModel {
   }
 
   driftMps({ obliquity }: Difference, { dispersion }: SignalDifference): number {
-    return this.carrier * DRIFT_MPS * obliquity * dispersion;
+    return this.jitter * DRIFT_MPS * obliquity * dispersion;
   }
 
   /** The variance of what a carrier's lasting errors change by in `elapsedS`, and of the base's two ages. */

@@ -11,15 +11,24 @@ const ROOMY_RATIO = 0.3;
 const LEAST_OBSERVED_SHARE = 0.02;
 const SATELLITES_PER_OUTLIER = 12;
 
+/** `roomy`: the errors would also fit the next narrower model. */
+export type Fit = "noisy" | "fitting" | "roomy";
+
 export interface NoiseEvidence {
-  readonly isCodeNoisy: boolean;
-  /** Whether the codes would also fit the next narrower model. */
-  readonly isCodeRoomy: boolean;
-  readonly isCarrierNoisy: boolean;
+  readonly code: Fit;
+  /** The carriers' changes from one epoch to the next. */
+  readonly jitter: Fit;
+  /** Whether the integers disagree in every filter, which blames the carriers' lasting errors or the ionosphere. */
+  readonly isBiased: boolean;
+}
+
+interface Squares {
+  readonly sum: number;
+  readonly count: number;
 }
 
 /** Each is one satellite's Σ z², and how many there are. The worst satellites are left out. */
-function withoutWorst(sums: (readonly [number, number])[]): { sum: number; count: number } {
+function withoutWorst(sums: (readonly [number, number])[]): Squares {
   const rest = sums.sort((a, b) => b[0] - a[0]).slice(Math.ceil(sums.length / SATELLITES_PER_OUTLIER));
   return { sum: rest.reduce((all, [sum]) => all + sum, 0), count: rest.reduce((all, [, count]) => all + count, 0) };
 }
@@ -35,8 +44,12 @@ function lastingErrors({ keyed, rows }: DifferenceBank, filter: number): [number
   });
 }
 
-function isUnlikely({ sum, count }: { sum: number; count: number }): boolean {
+function isUnlikely({ sum, count }: Squares): boolean {
   return count > 0 && sum > count && chiSquareLogTail(sum, count) < NOISY_LOG_PROBABILITY;
+}
+
+function isRoomy({ sum, count }: Squares): boolean {
+  return sum < ROOMY_RATIO * count;
 }
 
 export function noiseEvidence(source: DifferenceBank, fixes: readonly FilterFix[]): NoiseEvidence {
@@ -50,13 +63,13 @@ export function noiseEvidence(source: DifferenceBank, fixes: readonly FilterFix[
   const carriers = withoutWorst(
     rows.map(({ carriers }) => [carriers.reduce((sum, row) => sum + innovations[row] ** 2, 0), carriers.length]),
   );
+  const isCodeNoisy = isUnlikely(codes) || lasting.sum > NOISY_LASTING_RATIO * lasting.count;
   const fixing = fixes.filter(({ tested }) => tested > 0);
   return {
-    isCodeRoomy: Math.max(codes.sum / codes.count, lasting.sum / lasting.count) < ROOMY_RATIO,
-    isCodeNoisy: isUnlikely(codes) || lasting.sum > NOISY_LASTING_RATIO * lasting.count,
-    isCarrierNoisy:
-      isUnlikely(carriers) ||
-      (fixing.length > fixes.length / 2 &&
-        fixing.every(({ chiSquare, tested }) => isUnlikely({ sum: chiSquare, count: tested }))),
+    code: isCodeNoisy ? "noisy" : isRoomy(codes) && isRoomy(lasting) ? "roomy" : "fitting",
+    jitter: isUnlikely(carriers) ? "noisy" : isRoomy(carriers) ? "roomy" : "fitting",
+    isBiased:
+      fixing.length > fixes.length / 2 &&
+      fixing.every(({ chiSquare, tested }) => isUnlikely({ sum: chiSquare, count: tested })),
   };
 }

@@ -5,50 +5,47 @@ import { type NoiseScale, WIDEST_STEP } from "./error-model.js";
 
 /** The least factor on the codes, by the tightest preset that the user allows. */
 const LEAST_CODE: Readonly<Record<NoiseName, number>> = { geodetic: 1, consumer: 2, urban: 5 };
-const CODE_STEP = 1.5;
-const MOST_CODE = 60;
-/** The codes narrow once they have had room for this long. */
+const RUNG = 1.5;
+const MOST = { code: 60, jitter: 10 };
+/** A factor narrows once it has had room for this long. */
 const ROOMY_S = 20;
-/** A narrower model of the carriers is tried after this long. If it fails, the same epoch widens it again. */
-const HOLD_S = 300;
+/** Only integers test the step, so a narrower one is tried after this long. If it fails, that epoch widens it again. */
+const HOLD_S = 120;
 
 export class NoiseLadder {
   scale: NoiseScale;
-  private readonly leastCode: number;
-  private tightS = 0;
-  private steppedS = 0;
+  private readonly least: NoiseScale;
+  /** When each was last changed, or last had no room. */
+  private readonly neededS = { code: 0, jitter: 0, step: 0 };
 
   constructor(preset: NoiseName) {
-    this.leastCode = LEAST_CODE[preset];
-    this.scale = { code: this.leastCode, step: 0 };
+    this.scale = this.least = { code: LEAST_CODE[preset], jitter: 1, step: 0 };
   }
 
   /** False if the verdict gives no cause, or if what is too tight is at its widest. */
   widen({ alarm, noise }: Verdict, nowS: number): boolean {
-    const { code, step } = this.scale;
-    const isCode = noise.isCodeNoisy || alarm?.observable === "range" || alarm?.test === "lambda";
+    const { code, jitter, step } = this.scale;
     // Codes that are too tight spoil the integers as well, so they go first.
-    if (isCode && code < MOST_CODE && alarm?.observable !== "carrier") {
-      this.scale = { code: CODE_STEP * code, step };
-      this.tightS = nowS;
-    } else if ((noise.isCarrierNoisy || alarm) && step < WIDEST_STEP) {
-      this.scale = { code, step: step + 1 };
-      this.steppedS = nowS;
-    } else return false;
-    return true;
+    const isCode = noise.code === "noisy" || alarm?.observable === "range" || alarm?.test === "lambda";
+    const isJitter = noise.jitter === "noisy" || alarm?.observable === "carrier";
+    if (isCode && code < MOST.code) return this.change("code", RUNG * code, nowS);
+    if (isJitter && jitter < MOST.jitter) return this.change("jitter", RUNG * jitter, nowS);
+    return (noise.isBiased || alarm !== undefined) && step < WIDEST_STEP && this.change("step", step + 1, nowS);
   }
 
   /** Whether the model has changed. */
   narrow({ noise }: Verdict, nowS: number): boolean {
-    const { code, step } = this.scale;
-    if (!noise.isCodeRoomy) this.tightS = nowS;
-    if (nowS - this.tightS >= ROOMY_S && code > 1.01 * this.leastCode) {
-      this.scale = { code: code / CODE_STEP, step };
-      this.tightS = nowS;
-    } else if (nowS - this.steppedS >= HOLD_S && step > 0) {
-      this.scale = { code, step: step - 1 };
-      this.steppedS = nowS;
-    } else return false;
+    const { scale, least, neededS } = this;
+    for (const key of ["code", "jitter"] as const) if (noise[key] !== "roomy") neededS[key] = nowS;
+    for (const key of ["code", "jitter"] as const)
+      if (scale[key] > 1.01 * least[key] && nowS - neededS[key] >= ROOMY_S)
+        return this.change(key, scale[key] / RUNG, nowS);
+    return scale.step > 0 && nowS - neededS.step >= HOLD_S && this.change("step", scale.step - 1, nowS);
+  }
+
+  private change(key: keyof NoiseScale, value: number, nowS: number): true {
+    this.scale = { ...this.scale, [key]: value };
+    this.neededS[key] = nowS;
     return true;
   }
 }

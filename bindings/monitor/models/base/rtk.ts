@@ -63,15 +63,16 @@ export class Rtk {
     const { link, settings, warnings } = this;
     const now = { timeS: totalSeconds(time), corrections };
     this.alarms = [];
-    warnings.nextEpoch();
+    warnings.nextEpoch(now.timeS);
     link.observeRover(given.satellites);
     if (given.base) {
       const positionM = settings.base?.positionM ?? given.base.positionM;
-      if (!positionM) warnings.note("no-position", 0, 60);
+      if (!positionM) warnings.note("no-position");
       link.observeBase(given.base, totalSeconds(baseTimeOf(given.base)), positionM, now);
     }
     const ageS = link.baseTimeS === undefined ? undefined : now.timeS - link.baseTimeS;
-    if (given.base && ageS !== undefined && Math.abs(ageS) > OTHER_TIME_S) warnings.note("other-time", ageS, 1);
+    if (given.base?.satellites.length && ageS !== undefined && Math.abs(ageS) > OTHER_TIME_S)
+      warnings.note("other-time", ageS);
     // A jump of all satellites together may be spoofing, against which a base is no defence.
     const hasJumped = single.status === "alert" && single.lastJump?.time === single.time;
     if (link.station !== this.station || hasJumped) this.solver.restart();
@@ -90,11 +91,12 @@ export class Rtk {
     const { link, solver, warnings } = this;
     const { base } = link;
     if (!base || Math.abs(rover.timeS - base.timeS) > MOST_AGE_S) return undefined;
-    if (link.isMisplaced) return warnings.note("misplaced", 0, 1);
+    if (link.isMisplaced) return warnings.note("misplaced");
     const epoch = this.differences(rover, base);
     if (epoch.satellites.length < LEAST_TO_CHECK) {
       // A receiver that is still gathering ephemerides has too few satellites of its own.
-      return rover.satellites.size > LEAST_TO_CHECK ? warnings.note("few-common", epoch.satellites.length) : undefined;
+      const isBaseAtFault = rover.satellites.size > 2 * epoch.satellites.length && base.satellites.size > 0;
+      return isBaseAtFault ? warnings.note("few-common", epoch.satellites.length) : undefined;
     }
     if (epoch.baselineM > LONGEST_FIXED_M) warnings.note("far", epoch.baselineM);
     const positions = this.positionsAt(epoch, rover, base);

@@ -18,6 +18,8 @@ import { doubleDifferenceTests } from "./readmission.js";
 
 /** The most suspects that are tried for one fault. */
 const MOST_TRIALS = 4;
+/** A carrier that has jumped this lately is the first suspect, since the jump may have been no whole cycle. */
+const RECENT_JUMP_S = 16;
 /** More faults than one in this many satellites are taken for noise. */
 const SATELLITES_PER_FAULT = 5;
 /** As satellites set and rise, the groups are dealt again this often, or when faults with no filter take this share of the risk. */
@@ -50,6 +52,7 @@ export class Solver {
   private readonly ladder: NoiseLadder;
   /** A satellite that has been excluded stays out of every epoch up to this time. */
   private readonly barredUntilS = new Map<string, number>();
+  private readonly jumpedS = new Map<string, number>();
   private fixer = new IntegerFixer();
   private dealtS = 0;
 
@@ -84,6 +87,7 @@ export class Solver {
     for (const { id } of epoch.satellites) if (quarantine.holds(id)) this.barredUntilS.set(id, epoch.timeS);
     const slips = history.add(epoch, new ErrorModel(epoch, this.noise));
     this.alarms = slipAlarms(slips, epoch, limits);
+    for (const { suspect } of this.alarms) this.jumpedS.set(suspect, epoch.timeS);
     this.solution = this.decide(epoch, this.advance(epoch) ?? this.rebuild());
     if (!this.solution) {
       quarantine.clear();
@@ -172,10 +176,10 @@ export class Solver {
       const trial = this.bestTrial(verdict, taken, failed);
       if (!trial) break;
       alarms.push({ ...(verdict.alarm as Alarm), suspect: trial.id });
-      const isStillNoisy = trial.solution.verdict.noise.isCarrierNoisy && !verdict.isGross;
+      const isStillNoisy = trial.solution.verdict.noise.isBiased && !verdict.isGross;
       if (!trial.solution.verdict.alarm && !isStillNoisy) return this.commit(trial.solution, alarms);
       if (!trial.solution.verdict.alarm || trial.solution.verdict.ratio > verdict.ratio) break;
-      if (!verdict.isGross && verdict.noise.isCarrierNoisy) break;
+      if (!verdict.isGross && verdict.noise.isBiased) break;
       ({ verdict } = trial.solution);
     }
     return undefined;
@@ -185,11 +189,13 @@ export class Solver {
   private bestTrial(
     { suspects, isGross, noise }: Verdict,
     taken: readonly string[],
-    { source: { hypotheses } }: BankSolution,
+    { source: { hypotheses }, epoch }: BankSolution,
   ): { id: string; solution: BankSolution } | undefined {
     let best: { id: string; solution: BankSolution } | undefined;
     let last: string | undefined;
-    for (const id of suspects.slice(0, isGross || noise.isCarrierNoisy ? 1 : MOST_TRIALS)) {
+    const hasJumped = (id: string): number => Number(epoch.timeS - (this.jumpedS.get(id) ?? 0) < RECENT_JUMP_S);
+    const likeliest = isGross ? suspects : [...suspects].sort((a, b) => hasJumped(b) - hasJumped(a));
+    for (const id of likeliest.slice(0, isGross || noise.isBiased ? 1 : MOST_TRIALS)) {
       if (best && best.solution.verdict.doubt < 1 && hypotheses.groupOf(id) !== hypotheses.groupOf(best.id)) break;
       const solution = this.rebuild([...taken, id]);
       last = id;

@@ -3,11 +3,20 @@ import { displace, type Site, toLocal } from "../../../gnss/frames.js";
 import type { EpochResult } from "../../result.js";
 import { LONGEST_FIXED_M } from "./error-model.js";
 
-const PATIENCE_EPOCHS = 5;
+/** How long each trouble must last. A stream may state its position only once a minute. */
+const PATIENCE_S: Readonly<Record<Trouble, number>> = {
+  "no-position": 90,
+  "other-time": 0,
+  misplaced: 0,
+  "few-common": 10,
+  inconsistent: 5,
+  far: 5,
+  shifted: 10,
+};
 /** A single receiver in the open is seldom this far off, or this many of its own σ. */
 const STANDALONE = { horizontalM: 10, verticalM: 20, sigmas: 4 };
 
-export type Trouble = "no-position" | "other-time" | "misplaced" | "few-common" | "inconsistent" | "far" | "shifted";
+type Trouble = "no-position" | "other-time" | "misplaced" | "few-common" | "inconsistent" | "far" | "shifted";
 
 const FALLBACK = "so the positions are those of the single receiver";
 
@@ -17,7 +26,7 @@ function durationText(seconds: number): string {
 }
 
 const TEXTS: Readonly<Record<Trouble, (figure: number) => string>> = {
-  "no-position": () => `the base's position is not known, ${FALLBACK}; give it as base.positionM (--base-position)`,
+  "no-position": () => `the base's position is not known, ${FALLBACK}; give it as base.positionM`,
   "other-time": (ageS) =>
     `the base's observations are ${durationText(Math.abs(ageS))} ${ageS > 0 ? "older" : "later"} than the rover's, ${FALLBACK}`,
   misplaced: () => `the base's position is wrong: its own ranges put it a kilometre or more away, ${FALLBACK}`,
@@ -34,23 +43,24 @@ const TEXTS: Readonly<Record<Trouble, (figure: number) => string>> = {
 export class BaseWarnings {
   private readonly warn: (message: string) => void;
   private readonly said = new Set<Trouble>();
-  private readonly runs = new Map<Trouble, { epochs: number; last: number }>();
+  private readonly runs = new Map<Trouble, { sinceS: number; last: number }>();
   private epoch = 0;
+  private nowS = 0;
 
   constructor(warn: (message: string) => void) {
     this.warn = warn;
   }
 
-  nextEpoch(): void {
+  nextEpoch(timeS: number): void {
+    this.nowS = timeS;
     this.epoch++;
   }
 
-  /** Speaks once the trouble has held for `epochs` in a row. */
-  note(trouble: Trouble, figure = 0, epochs = PATIENCE_EPOCHS): undefined {
+  note(trouble: Trouble, figure = 0): undefined {
     const run = this.runs.get(trouble);
-    const lasted = run?.last === this.epoch - 1 ? run.epochs + 1 : 1;
-    this.runs.set(trouble, { epochs: lasted, last: this.epoch });
-    if (lasted < epochs || this.said.has(trouble)) return;
+    const sinceS = run?.last === this.epoch - 1 ? run.sinceS : this.nowS;
+    this.runs.set(trouble, { sinceS, last: this.epoch });
+    if (this.nowS - sinceS < PATIENCE_S[trouble] || this.said.has(trouble)) return;
     this.said.add(trouble);
     this.warn(TEXTS[trouble](figure));
   }
@@ -64,6 +74,6 @@ export class BaseWarnings {
     const isOff =
       Math.hypot(east, north) > Math.min(single.hplM, Math.max(horizontalM, sigmas * Math.sqrt(Math.max(ee, nn)))) ||
       Math.abs(up) > Math.min(single.vplM, Math.max(verticalM, sigmas * Math.sqrt(uu)));
-    if (isOff) this.note("shifted", Math.hypot(east, north, up), 2 * PATIENCE_EPOCHS);
+    if (isOff) this.note("shifted", Math.hypot(east, north, up));
   }
 }
