@@ -1,5 +1,4 @@
 // What passes between the command and the thread that reads its files.
-import type { MessagePort } from "node:worker_threads";
 import type { InputFacts } from "../../check/facts.js";
 import type { ErrorCode } from "../../errors.js";
 import type { Vector3 } from "../../gnss/frames.js";
@@ -11,7 +10,6 @@ export interface Job {
   readonly paths: readonly string[];
   readonly options: Omit<RecordingOptions, "onWarning">;
   readonly engine: string | undefined;
-  readonly port: MessagePort;
   /** One shared element: how many batches have been sent and not yet taken. */
   readonly waiting: Int32Array;
 }

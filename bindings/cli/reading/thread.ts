@@ -1,6 +1,6 @@
 // Reads long files on a second core, while the first runs the monitor. The results are the same either way.
 import { availableParallelism } from "node:os";
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { Worker } from "node:worker_threads";
 import type { CheckOptions } from "../../check/check.js";
 import type { RemoteRecording } from "../../check/facts.js";
 import { engineOf } from "../../engine/select.js";
@@ -17,7 +17,6 @@ const LEAST_BYTES = 3e6;
 const LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 1000, codeRangeSizeMb: 16 };
 
 class Batches {
-  private readonly port: MessagePort;
   private readonly worker: Worker;
   private readonly waiting = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   private readonly arrived: Batch[] = [];
@@ -28,40 +27,36 @@ class Batches {
     paths: readonly string[],
     { onWarning: _onWarning, truth: _truth, claimed, engine, ...options }: CheckOptions,
   ) {
-    const { port1, port2 } = new MessageChannel();
     const workerData: Job = {
       paths,
       options: { ...options, claimed: claimed === "own" ? claimed : undefined },
       engine: typeof engine === "string" ? engine : undefined,
-      port: port2,
       waiting: this.waiting,
     };
     const script = new URL("./reading-worker.cjs", import.meta.url);
-    this.port = port1;
-    this.worker = new Worker(script, { workerData, transferList: [port2], resourceLimits: LIMITS, execArgv: [] });
+    this.worker = new Worker(script, { workerData, resourceLimits: LIMITS, execArgv: [] });
     this.worker.on("error", (error) => {
       this.failure = error;
       this.wake();
     });
-    // Its last batch may still be in the port, and is taken before this failure is.
+    // Its last batch has arrived by now, and is taken before this failure is.
     this.worker.on("exit", () => {
       this.failure ??= new Error("The thread that reads the files stopped before their end.");
       this.wake();
     });
-    this.port.on("message", (batch: Batch) => {
+    this.worker.on("message", (batch: Batch) => {
       this.arrived.push(batch);
       this.wake();
     });
     onSignal(() => this.wake());
     // The thread keeps the process alive only while a batch is awaited.
     this.worker.unref();
-    this.port.unref();
   }
 
   async next(): Promise<Batch> {
     for (;;) {
       signalled.throwIfAborted();
-      const batch: Batch | undefined = this.arrived.shift() ?? receiveMessageOnPort(this.port)?.message;
+      const batch = this.arrived.shift();
       if (batch) {
         Atomics.sub(this.waiting, 0, 1);
         Atomics.notify(this.waiting, 0);

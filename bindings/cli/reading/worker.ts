@@ -1,5 +1,5 @@
 // The thread that reads a check's files, and keeps a little ahead of the monitor.
-import { workerData } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import { factsOfInputs } from "../../check/facts.js";
 import { IntegrityError } from "../../errors.js";
 import { InputRecording } from "../../receiver/recording.js";
@@ -11,7 +11,7 @@ import type { Batch, Job } from "./protocol.js";
 const BATCH_EPOCHS = 32;
 const MOST_WAITING = 4;
 
-async function read({ paths, options, engine, port, waiting }: Job): Promise<void> {
+async function read({ paths, options, engine, waiting }: Job): Promise<void> {
   spareTheCompiler(engine);
   const inputs = new Inputs();
   const packer = new Packer();
@@ -27,7 +27,7 @@ async function read({ paths, options, engine, port, waiting }: Job): Promise<voi
     };
     const batch: Batch = { epochs: packer.take(), warnings: warnings.splice(0), progress, end };
     Atomics.add(waiting, 0, 1);
-    port.postMessage(batch, [batch.epochs.tags.buffer, batch.epochs.numbers.buffer]);
+    parentPort?.postMessage(batch, [batch.epochs.tags.buffer, batch.epochs.numbers.buffer]);
     while (!end && Atomics.wait(waiting, 0, MOST_WAITING) !== "not-equal");
   };
   try {
