@@ -2,31 +2,32 @@
 import { chmodSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
-/** commander is CommonJS, and requires Node's modules. */
-const REQUIRE =
-  'import { createRequire as requireFrom } from "node:module";const require = requireFrom(import.meta.url);';
+const START = `#!/usr/bin/env node
+import { createRequire } from "node:module";
+createRequire(import.meta.url)("./command/cli.cjs");
+`;
 
-/** Returns esbuild's results. What the source imports on demand is a chunk of its own, which `check` need not load. */
+/**
+ * Each is one CommonJS file, which Node loads sooner than a graph of modules. What the source imports on demand is still
+ * run only on demand. Returns esbuild's result.
+ */
 export async function buildCommand(common) {
-  const results = await Promise.all([
-    build({
-      ...common,
-      entryPoints: { cli: "bindings/cli/main.ts", "study-worker": "bindings/cli/study-worker.ts" },
-      outdir: "dist/command",
-      platform: "node",
-      splitting: true,
-      banner: { js: REQUIRE },
-    }),
-    // The monitor waits for this thread, which starts sooner as one CommonJS file.
-    build({
-      ...common,
-      entryPoints: ["bindings/cli/reading/worker.ts"],
-      outfile: "dist/command/reading-worker.cjs",
-      platform: "node",
-      format: "cjs",
-    }),
-  ]);
-  writeFileSync("dist/cli.js", '#!/usr/bin/env node\nimport "./command/cli.js";\n');
+  const result = await build({
+    ...common,
+    entryPoints: {
+      cli: "bindings/cli/main.ts",
+      "study-worker": "bindings/cli/study-worker.ts",
+      "reading-worker": "bindings/cli/reading/worker.ts",
+    },
+    outdir: "dist/command",
+    outExtension: { ".js": ".cjs" },
+    platform: "node",
+    format: "cjs",
+    supported: { "dynamic-import": false },
+    define: { ...common.define, "import.meta.url": "scriptUrl" },
+    banner: { js: '"use strict";const scriptUrl = require("node:url").pathToFileURL(__filename).href;' },
+  });
+  writeFileSync("dist/cli.js", START);
   chmodSync("dist/cli.js", 0o755);
-  return results;
+  return result;
 }

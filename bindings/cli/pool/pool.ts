@@ -63,7 +63,7 @@ export class Pool<Setup, Job, Result, News = never> {
     let worker: Worker | undefined;
     let lastId = 0;
     const start = (): Worker => {
-      const started = new Worker(new URL("./study-worker.js", import.meta.url), { workerData: { service, setup } });
+      const started = new Worker(new URL("./study-worker.cjs", import.meta.url), { workerData: { service, setup } });
       let cause: unknown = new Error("a worker thread stopped");
       this.workers.add(started);
       started.on("message", (reply: Reply<Result, News>) => {
