@@ -9,11 +9,10 @@ import { L1_HZ, systemIndex } from "../bindings/gnss/systems.js";
 import { addSeconds, totalSeconds } from "../bindings/gnss/time.js";
 import {
   CARRIER_M,
-  MULTIPATH_TIME_S,
-  ORBIT_ERRORS,
   TROPOSPHERE_TIME_S,
 } from "../bindings/monitor/models/carrier/error-model.js";
-import { NOISE_MODELS } from "../bindings/monitor/noise/presets.js";
+import { ORBIT_ERRORS } from "../bindings/monitor/noise/orbit-errors.js";
+import { MULTIPATH_TIME_S, NOISE_MODELS } from "../bindings/monitor/noise/presets.js";
 import { Random } from "../bindings/stats/random.js";
 
 export const ANTENNA_M = ecefOf(48, 11, 500);

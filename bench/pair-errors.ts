@@ -1,7 +1,7 @@
 // What is left of each system's smoothed ranges at real stations. Unlike precise orbits, this covers BeiDou, and the
 // biases of the signals that receivers really track.
 import { systemIndex, systemName } from "../bindings/gnss/systems.js";
-import { ORBIT_ERRORS } from "../bindings/monitor/models/carrier/error-model.js";
+import { ORBIT_ERRORS } from "../bindings/monitor/noise/orbit-errors.js";
 import type { Table } from "../bindings/report/table.js";
 import { RECORDINGS, readCarriers } from "./carrier-recordings.js";
 import { runSessions } from "./sessions.js";

@@ -7,11 +7,12 @@ import { quantileOf } from "../stats/quantiles.js";
 import { CLOCK, VELOCITY } from "./bank/motion.js";
 import type { Decider, Decision } from "./decision/decider.js";
 import type { Solution } from "./decision/solution.js";
+import { limitationOf } from "./limitation.js";
 import type { LinearisedEpoch } from "./models/linearised-epoch.js";
 import type { RangeObservation } from "./models/observation.js";
 import type { AlertLimits } from "./options.js";
 import { consistentWithout } from "./reasons.js";
-import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
+import type { Alarm, EpochResult, Fix, Observable, SatelliteResult } from "./result.js";
 import type { Fit } from "./snapshot/least-squares.js";
 import { unweightedFit } from "./snapshot/snapshot.js";
 
@@ -64,11 +65,16 @@ function addTests(result: Draft, observation: RangeObservation, { solution, quar
     result.degreesOfFreedom = bank.degreesOfFreedom[filter];
     if (result.degreesOfFreedom > 0) result.threshold = solution.detector.lambdaThresholds[filter];
     result.testRatio = solution.testRatio(observation);
+    if (hypothesis.satellites.length > 1) result.group = hypothesis.satellites.map(({ id }) => id).sort();
     if (solution.deltaLambda) result.deltaLambda = solution.deltaLambda.of(result.lambda, hypothesis);
   } else if (observation.use === "excluded") {
     const watch = quarantine.test(solution.main, observation);
     if (watch) Object.assign(result, watch, { testRatio: watch.lambda / watch.threshold });
   }
+}
+
+function droppedOf({ isRateDropped, isSecondDropped }: RangeObservation): Observable[] {
+  return [...(isRateDropped ? ["rate" as const] : []), ...(isSecondDropped ? ["second-signal" as const] : [])];
 }
 
 function satellitesOf(
@@ -84,6 +90,7 @@ function satellitesOf(
     const { id, use, clock } = observation;
     const result = untested(id, use === "used" && !clocksM ? "no-fix" : use, observation.code.cn0DbHz ?? null);
     satellites.push(result);
+    if (use === "used" && (observation.isRateDropped || observation.isSecondDropped)) result.dropped = droppedOf(observation);
     if (reached === "nothing") continue;
     const bearingDeg = Math.atan2(observation.east, observation.north) / DEGREE;
     result.elevationDeg = observation.elevationRad / DEGREE;
@@ -155,7 +162,7 @@ export function describe(
     excluded,
     excludedConstellations: constellations,
     lastJump: decider.lastJump && { ...decider.lastJump },
-    alarms: decision.alarms,
+    alarms: [...decision.alarms, ...decider.secondSignalAlarms(epoch)],
     satellites,
     noise: epoch.noise.name,
     hdop: dilution ? Math.sqrt(dilution[0] + dilution[2]) : null,
@@ -165,6 +172,6 @@ export function describe(
     velocityEnuMps: fix?.velocityMps ? toLocal(epoch.site, fix.velocityMps) : null,
     solution: "single",
     baseAgeS: null,
-    limitedBy: null,
+    limitedBy: usable ? limitationOf(epoch, decider.solution.main.intervalS) : null,
   } as EpochResult;
 }

@@ -1,6 +1,6 @@
 // One epoch's work, in order: observe, place, weigh, decide, describe.
 import { engineOf } from "../engine/select.js";
-import type { Corrections, Epoch } from "../gnss/epoch.js";
+import type { Corrections, Epoch, Measurement } from "../gnss/epoch.js";
 import { isNearEarth } from "../gnss/frames.js";
 import { type GpsTime, secondsBetween, totalSeconds } from "../gnss/time.js";
 import { checkSatellites, checkTime, correctionsOf } from "../gnss/validate.js";
@@ -14,7 +14,9 @@ import { CodeModel } from "./models/code/model.js";
 import { LinearisedEpoch } from "./models/linearised-epoch.js";
 import type { RangeModel } from "./models/model.js";
 import type { RangeObservation } from "./models/observation.js";
-import { NoiseChoice } from "./noise/choice.js";
+import { AdaptiveNoise } from "./noise/adaptive.js";
+import { applySupport } from "./noise/support.js";
+import { Ionosphere } from "./models/ionosphere.js";
 import type { MonitorOptions } from "./options.js";
 import type { EpochResult } from "./result.js";
 import { type Settings, settingsOf } from "./settings.js";
@@ -41,7 +43,9 @@ class MonitorState {
   private readonly inputs: InputWatch;
   private readonly model: RangeModel;
   private readonly placement: Placement;
-  private readonly noise: NoiseChoice;
+  /** Only under `noise: "auto"`. */
+  private readonly adaptive: AdaptiveNoise | undefined;
+  private readonly ionosphere: Ionosphere;
   private readonly decider: Decider;
   private readonly prediction: Prediction;
   private lastTime: GpsTime | undefined;
@@ -51,7 +55,9 @@ class MonitorState {
     this.inputs = inputs;
     this.model = settings.carrier ? new CarrierModel(settings, inputs.signs) : new CodeModel();
     this.placement = new Placement(settings);
-    this.noise = new NoiseChoice(settings.noises, settings.maxGapS);
+    const [open, obstructed] = settings.noises;
+    this.adaptive = obstructed && new AdaptiveNoise(open, obstructed, settings.maxGapS);
+    this.ionosphere = new Ionosphere(settings.maskCn0DbHz);
     this.decider = new Decider(settings, solution);
     this.prediction = new Prediction(settings);
   }
@@ -75,52 +81,72 @@ class MonitorState {
     const expected = previous && this.prediction.update(solution, dt);
     const predicted = expected && solution.main.position(dt);
     const start = predicted && isNearEarth(predicted) ? predicted : placement.lastPosition;
-    const { model: noise } = this.noise;
+    const noise = this.adaptive?.model ?? settings.noises[0];
     const epoch = new LinearisedEpoch(time, corrections, this.observe(given, nowS), noise, start);
+    if (expected) epoch.leastSpeedMps = expected.leastSpeedMps;
     const inPlace = expected && placement.tryInPlace(epoch, previous);
     const misplacement = inPlace ? undefined : placement.place(epoch, previous);
-    const decision = misplacement ? decider.misplaced(epoch, misplacement) : this.decide(epoch, expected);
+    const decision = misplacement ? decider.misplaced(epoch, misplacement) : this.decide(epoch, given.satellites, expected);
 
     const solved = decision.status !== "alert" && decision.reached === "solution";
     quarantine.observe(epoch, solved ? solution.main : undefined, nowS);
+    if (solved) decider.droppedRates.observe(solution.main, nowS);
     if (misplacement) model.interrupt();
     else if (solved) model.settle(epoch, solution.main.position(), solution.positionVarianceM2());
     else model.settle(epoch);
-    const geometry = decision.alarms.length === 0 && epoch.noise === noise ? inPlace : undefined;
+    const geometry = decision.alarms.length === 0 && epoch.noise.name === noise.name ? inPlace : undefined;
     const result = describe(epoch, given.skipped ?? [], decision, { decider, limits: settings.limits, geometry });
     if (result.excluded.length > 0) decider.reviewExclusions(epoch);
     return result;
   }
 
   private observe(given: Epoch, nowS: number): RangeObservation[] {
-    const { ignoreHealth, maskCn0DbHz } = this.settings;
+    const { ignoreHealth, maskCn0DbHz, threats, ism } = this.settings;
     const observations = this.model.observe(given.satellites, nowS);
     for (let i = 0; i < observations.length; i++) {
       const { healthy, cn0DbHz = maskCn0DbHz } = given.satellites[i];
+      if (ism || threats === "araim") applySupport(observations[i].code, given.satellites[i], ism);
       if (healthy === false && !ignoreHealth) observations[i].use = "unhealthy";
       else if (cn0DbHz < maskCn0DbHz) observations[i].use = "weak-signal";
       else if (this.decider.quarantine.has(observations[i])) observations[i].use = "excluded";
     }
+    this.decider.droppedRates.apply(observations, nowS);
     this.inputs.look(given, observations);
     return observations;
   }
 
-  /** Decides under the tightest noise model that the data support, and under wider ones until one explains the epoch. */
-  private decide(epoch: LinearisedEpoch, expected: Prediction | undefined): Decision {
-    const { noise, decider } = this;
-    let before = epoch.noise;
-    noise.observe(epoch, epoch.used());
-    decider.remember(epoch);
-    epoch.weigh(noise.model);
-    this.model.follow(epoch);
-    for (;;) {
-      const isSame = noise.model === before;
-      if (!isSame) decider.reweigh(epoch, noise.model, noise.isWiderThan(before));
-      const decision = decider.decide(epoch, isSame ? expected : undefined, noise.canWiden ? noise : undefined);
-      if (decision) return decision;
-      before = noise.model;
-      noise.widen(epoch);
+  /** Gives the epoch its variances, and its ranges their measured delays and their smoothing. */
+  private weigh(epoch: LinearisedEpoch, measurements: readonly Measurement[]): void {
+    const { adaptive, ionosphere } = this;
+    adaptive?.recall(epoch, measurements);
+    epoch.weigh(adaptive?.open ?? epoch.noise);
+    ionosphere.follow(epoch, measurements);
+    ionosphere.correct(epoch);
+    if (adaptive) {
+      adaptive.judge(epoch);
+      epoch.weigh(adaptive.model);
+      if (!adaptive.isOpen) ionosphere.correct(epoch);
     }
+    this.model.follow(epoch);
+    ionosphere.heed(epoch);
+  }
+
+  /** If no few faults explain the epoch under an open sky, it is decided again under an obstructed one. */
+  private decide(epoch: LinearisedEpoch, measurements: readonly Measurement[], expected: Prediction | undefined): Decision {
+    const { adaptive, decider } = this;
+    const wasOpen = adaptive?.isOpen;
+    this.weigh(epoch, measurements);
+    decider.remember(epoch);
+    const isSame = adaptive?.isOpen === wasOpen;
+    if (!isSame) decider.reweigh(epoch, epoch.noise, wasOpen === true);
+    let decision = decider.decide(epoch, isSame ? expected : undefined, adaptive?.isOpen ? adaptive : undefined);
+    if (adaptive && !decision) {
+      adaptive.close(epoch);
+      decider.reweigh(epoch, adaptive.model, true);
+      decision = decider.decide(epoch, undefined);
+    }
+    adaptive?.learn(epoch, measurements);
+    return decision as Decision;
   }
 }
 

@@ -1,8 +1,9 @@
 import type { Engine } from "../engine/engine.js";
-import type { EngineName } from "../engine/select.js";
+import type { EngineName, WasmModule } from "../engine/select.js";
 import type { Vector3 } from "../gnss/frames.js";
 import type { DecisionTuning } from "../integrity/tuning.js";
 import type { MotionModel, MotionName } from "./bank/motion.js";
+import type { IntegritySupportMessage } from "./ism.js";
 import type { NoiseModel, NoiseName } from "./noise/presets.js";
 import type { FaultProbability, ThreatsName } from "./threats.js";
 
@@ -69,10 +70,12 @@ export interface Tuning extends DecisionTuning {
 export interface ModelOptions extends Partial<Tuning> {
   /** How the antenna may move: a preset, or values on top of one. Default `"vehicle"`. */
   readonly motion?: MotionName | (Partial<MotionModel> & { readonly preset?: MotionName });
-  /** How noisy the receiver and its surroundings are. `"auto"` finds the tightest preset that the data support. */
+  /** How noisy the receiver and its surroundings are. `"auto"` measures them. */
   readonly noise?: NoiseName | "auto" | (Partial<NoiseModel> & { readonly preset?: NoiseName | "auto" });
-  /** Which faults the protection levels cover. Default `"satellites"`. */
+  /** Which faults the protection levels cover. Default `"satellites"`, or `"araim"` with an `ism`. */
   readonly threats?: ThreatsName;
+  /** An integrity support message. Its values replace those of `threats`. */
+  readonly ism?: IntegritySupportMessage;
   /** The prior of each satellite. Default: that of `threats`. */
   readonly satelliteFaultProbability?: FaultProbability;
   /** The prior of each whole constellation. Default: that of `threats`. */
@@ -89,7 +92,7 @@ export interface MonitorOptions extends ModelOptions {
   /** `"auto"`, the default, is WASM where the host allows it, and otherwise the TypeScript twin. */
   readonly engine?: EngineName | Engine;
   /** A compiled `core.wasm`, for hosts that forbid compiling bytes at run time. */
-  readonly wasmModule?: WebAssembly.Module;
+  readonly wasmModule?: WasmModule;
   /** Called once for each kind of warning, such as a misspelt key. The monitor's default is `console.warn`. */
   readonly onWarning?: (message: string) => void;
 }

@@ -6,15 +6,17 @@ import { SYSTEM_LETTERS } from "../gnss/systems.js";
 import { DECISION_DEFAULTS, decisionEntries } from "../integrity/tuning.js";
 import { between, flag, nameOr, oneOf, record, validate, wholeBetween, withDefaults } from "../schema.js";
 import { MOTION_MODELS, type MotionModel } from "./bank/motion.js";
-import { NOISE_MODELS, type Noise, type NoiseName } from "./noise/presets.js";
+import { type IntegritySupportMessage, ismSchema } from "./ism.js";
+import { AUTO_MODELS, NOISE_MODELS, type Noise } from "./noise/presets.js";
 import { type AlertLimits, type MonitorOptions, OPERATIONS, type StationOptions, type Tuning } from "./options.js";
 import { type FaultPriors, priorsOf, THREATS, type ThreatsName } from "./threats.js";
 
 export interface Settings extends Tuning {
   readonly motion: MotionModel;
-  /** The models to choose from, tightest first. */
+  /** One model; or, for `"auto"`, those for an open sky and an obstructed one. */
   readonly noises: readonly Noise[];
   readonly threats: ThreatsName;
+  readonly ism: IntegritySupportMessage | undefined;
   readonly priors: FaultPriors;
   readonly limits: AlertLimits | undefined;
   readonly station: StationOptions | undefined;
@@ -63,6 +65,7 @@ export function modelEntries(stationWord?: string): v.ObjectEntries {
     ...decisionEntries(),
     horizontalRiskShare: between(0.001, 0.999),
     threats: oneOf(Object.keys(THREATS)),
+    ism: ismSchema(),
     satelliteFaultProbability: bySystem(between(1e-12, 0.01)),
     constellationFaultProbability: bySystem(between(0, 0.01)),
     readmissionS: between(0, 1e6),
@@ -79,6 +82,7 @@ export function modelEntries(stationWord?: string): v.ObjectEntries {
         rangeM: between(0.01, 1000),
         rateMps: between(0.001, 1000),
         correlationTimeS: between(0.001, 1e7),
+        multipathTimeS: between(0.001, 1e7),
       }),
     ),
     operation: nameOr(Object.keys(OPERATIONS), record({ horizontalM: between(0, 1e6), verticalM: between(0, 1e6) })),
@@ -100,22 +104,25 @@ function motionOf(given: MonitorOptions["motion"] = "vehicle"): MotionModel {
 
 function noisesOf(given: MonitorOptions["noise"], threats: ThreatsName): Noise[] {
   const { preset = "geodetic", ...values } = typeof given === "object" ? given : { preset: given };
-  const names = preset === "auto" ? (Object.keys(NOISE_MODELS) as NoiseName[]) : [preset];
-  return names.map((name) => withDefaults<Noise>({ ...NOISE_MODELS[name], ...THREATS[threats].noise, name }, values));
+  const models = preset === "auto" ? AUTO_MODELS : [{ ...NOISE_MODELS[preset], name: preset }];
+  return models.map((model) => withDefaults<Noise>({ ...model, ...THREATS[threats].noise }, values));
 }
 
 export function settingsOf(options: MonitorOptions): Settings {
   const engine = engineSchema();
   const onWarning = v.function("a function");
   validate(record({ ...modelEntries(), engine, wasmModule: v.unknown(), onWarning }), options, "options");
-  const { operation, station, threats = "satellites" } = options;
+  const { operation, station, ism, threats = ism ? "araim" : "satellites" } = options;
+  const limits = typeof operation === "string" ? OPERATIONS[operation] : operation && { ...operation };
+  const use = { ism, vertical: limits?.verticalM !== undefined };
   return {
     ...withDefaults(DEFAULTS, options),
     motion: motionOf(options.motion),
     noises: noisesOf(options.noise, threats),
     threats,
-    priors: priorsOf(threats, options.satelliteFaultProbability, options.constellationFaultProbability),
-    limits: typeof operation === "string" ? OPERATIONS[operation] : operation && { ...operation },
+    ism: ism && JSON.parse(JSON.stringify(ism)),
+    priors: priorsOf(threats, options.satelliteFaultProbability, options.constellationFaultProbability, use),
+    limits,
     base: options.base && { positionM: options.base.positionM && [...options.base.positionM] },
     station: station && { ...station, ecefM: [...station.ecefM] },
   };

@@ -5,6 +5,7 @@ import { InnovationWindow } from "../../integrity/innovation-window.js";
 import { differingState } from "../../integrity/negligible.js";
 import type { LineOfSight } from "../models/line-of-sight.js";
 import type { Settings } from "../settings.js";
+import { satellitePrior } from "../threats.js";
 import { type Hypothesis, type KeyedBank, Source } from "./keyed-bank.js";
 import { constellationBit, type FaultMask, GROUPS, isConstellation, Priors } from "./priors.js";
 
@@ -15,7 +16,13 @@ const DROPOUT_S = 60;
 /** A satellite lost this near the mask has set. One lost higher up is hidden, and keeps its states as long as its filter. */
 const SETTING_RAD = 0.5 * DEGREE;
 
-/** Either a satellite is faulty, or some groups and constellations are. */
+/** Nothing shows when a set satellite's fault has left a filter that it shares, so it keeps its prior for this long. */
+const SHARED_MEMORY_S = 3600;
+/** With more satellites than the first, combinations of faults are covered with as few groups as the second. */
+const MOST_APART = 40;
+const FEWER_GROUPS = 6;
+
+/** Either one of some satellites is faulty, or some groups and constellations are. */
 export interface FaultHypothesis extends Hypothesis {
   readonly satellites: SeenSatellite[];
   readonly mask: FaultMask;
@@ -32,6 +39,9 @@ export interface SeenSatellite {
   readonly sources: readonly Source[];
   readonly hypothesis: FaultHypothesis;
   readonly innovations: { readonly range: InnovationWindow; readonly rate: InnovationWindow };
+  line: LineOfSight;
+  /** That of its last range, or −1. */
+  clock: number;
   lastSeenS: number;
   /** Whether it was last seen about to set, and so will not be back. */
   isSetting: boolean;
@@ -49,7 +59,8 @@ export class Hypotheses {
   private readonly settings: Settings;
   /** By their bits in a mask. */
   private readonly shared = Array.from({ length: GROUPS + SYSTEM_LETTERS.length }, () => new Source());
-  private readonly planned = new Map<string, { group: number; system: number }>();
+  private readonly planned = new Map<string, { id: string; group: number }>();
+  private readonly groups: number;
   /** A lone constellation has nothing to be tested against, so it has a filter only if it may fail. */
   private readonly isLone: boolean;
   private constellations: FaultMask = 0;
@@ -60,9 +71,10 @@ export class Hypotheses {
     const { planned } = this;
     this.keyed = keyed;
     this.settings = settings;
+    this.groups = new Set(expected.map(({ id }) => id)).size > MOST_APART ? FEWER_GROUPS : GROUPS;
     let constellations = 0;
     for (const { id, system } of expected) {
-      if (!planned.has(id)) planned.set(id, { group: planned.size % GROUPS, system });
+      if (!planned.has(id)) planned.set(id, { id, group: planned.size % this.groups });
       constellations |= constellationBit(system);
     }
     const priors = new Priors(settings.priors, planned.values(), constellations);
@@ -80,7 +92,8 @@ export class Hypotheses {
       const known = satellites.get(used[i].id);
       if (!known && satellites.size === settings.maxSatellites + SPARE_SATELLITES) return undefined;
       if (!known && this.isLone && this.constellations & ~constellationBit(used[i].system)) return undefined;
-      const satellite = known ?? this.admit(used[i]);
+      const satellite = known ?? this.admit(used[i], used.length > settings.maxFilters);
+      satellite.line = used[i];
       satellite.isSetting = used[i].elevationRad < settings.maskDeg * DEGREE + SETTING_RAD;
       satellite.lastSeenS = keyed.nowS + dt;
       enrolled.push(satellite);
@@ -92,7 +105,8 @@ export class Hypotheses {
   /** A set satellite's fault lives on in the all-in-view filter, so its own stays until the two have become the same. */
   private retire(hypothesis: FaultHypothesis): void {
     const { keyed } = this;
-    const satellite = hypothesis.satellites.at(0);
+    if (hypothesis.satellites.length > 1) this.retireShared(hypothesis);
+    const satellite = hypothesis.satellites.length === 1 ? hypothesis.satellites[0] : undefined;
     if (!satellite || keyed.nowS - satellite.lastSeenS <= DROPOUT_S) return;
     const { filter, ownState, differsIn } = hypothesis;
     hypothesis.differsIn = differingState(keyed.bank, filter, ownState?.index, differsIn);
@@ -105,7 +119,40 @@ export class Hypotheses {
     this.changed = true;
   }
 
-  private admit({ id, system }: LineOfSight): SeenSatellite {
+  private retireShared(hypothesis: FaultHypothesis): void {
+    const { keyed } = this;
+    const { satellites } = hypothesis;
+    for (let i = satellites.length - 1; i >= 0 && satellites.length > 1; i--) {
+      const { id, lastSeenS, isSetting, sources } = satellites[i];
+      const goneS = keyed.nowS - lastSeenS;
+      if (goneS <= (isSetting ? DROPOUT_S : SHARED_MEMORY_S)) continue;
+      for (const state of keyed.states.of(id)) keyed.states.drop(state);
+      if (goneS <= SHARED_MEMORY_S) continue;
+      keyed.forget(hypothesis, sources[0]);
+      satellites.splice(i, 1);
+      this.satellites.delete(id);
+      this.changed = true;
+    }
+  }
+
+  /**
+   * Once there are `maxFilters`, the filter that a new satellite shares: one with the fewest satellites in view, and of
+   * those the one whose satellites are furthest from it, since neighbours stand in for each other.
+   */
+  private toShare({ ux, uy, uz }: LineOfSight): FaultHypothesis | undefined {
+    const { keyed } = this;
+    const singles = keyed.hypotheses.filter(({ satellites }) => satellites.length > 0);
+    if (singles.length < this.settings.maxFilters) return undefined;
+    const costs = singles.map(({ satellites }) =>
+      satellites
+        .filter(({ lastSeenS }) => keyed.nowS - lastSeenS <= DROPOUT_S)
+        .reduce((cost, { line }) => cost + 3 + line.ux * ux + line.uy * uy + line.uz * uz, 0),
+    );
+    return singles[costs.indexOf(Math.min(...costs))];
+  }
+
+  private admit(line: LineOfSight, mayShare: boolean): SeenSatellite {
+    const { id, system } = line;
     const { windowEpochs } = this.settings;
     const bit = constellationBit(system);
     if (!(this.constellations & bit) && !this.isLone) this.add(bit);
@@ -114,8 +161,10 @@ export class Hypotheses {
     this.planned.delete(id);
     const sources = [new Source(), this.shared[GROUPS + system], this.shared[group]];
     const innovations = { range: new InnovationWindow(windowEpochs), rate: new InnovationWindow(windowEpochs) };
-    const hypothesis = this.add(0);
-    const satellite = { id, system, group, sources, hypothesis, innovations, lastSeenS: 0, isSetting: false };
+    const hypothesis = (mayShare && this.toShare(line)) || this.add(0);
+    const satellite = { id, system, group, sources, hypothesis, innovations, line, clock: -1, lastSeenS: 0, isSetting: false };
+    hypothesis.ownState = undefined;
+    this.changed = true;
     this.keyed.suspect(hypothesis, sources[0]);
     hypothesis.satellites.push(satellite);
     this.satellites.set(id, satellite);
@@ -123,7 +172,7 @@ export class Hypotheses {
   }
 
   private smallestGroup(): number {
-    const sizes: number[] = new Array(GROUPS).fill(0);
+    const sizes: number[] = new Array(this.groups).fill(0);
     for (const { group } of this.satellites.values()) sizes[group]++;
     return sizes.indexOf(Math.min(...sizes));
   }
@@ -141,7 +190,7 @@ export class Hypotheses {
     this.unmonitored = priors.several;
     for (const hypothesis of this.keyed.hypotheses.slice(1)) {
       const { mask, satellites } = hypothesis;
-      hypothesis.prior = mask ? priors.of(mask) : settings.priors.satellite[satellites[0].system];
+      hypothesis.prior = mask ? priors.of(mask) : satellites.reduce((sum, { id }) => sum + satellitePrior(settings.priors, id), 0);
       if (mask && !isConstellation(mask)) this.unmonitored -= hypothesis.prior;
     }
     this.unmonitored = Math.max(0, this.unmonitored);

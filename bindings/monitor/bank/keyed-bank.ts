@@ -59,6 +59,12 @@ export class KeyedBank<H extends Hypothesis = Hypothesis> {
     source.hypotheses.push(hypothesis);
   }
 
+  /** Takes a source that will have no more rows out of a hypothesis. */
+  forget(hypothesis: H, source: Source): void {
+    hypothesis.sources.splice(hypothesis.sources.indexOf(source), 1);
+    source.hypotheses.splice(source.hypotheses.indexOf(hypothesis), 1);
+  }
+
   removeHypothesis(hypothesis: H): void {
     for (const { hypotheses } of hypothesis.sources) hypotheses.splice(hypotheses.indexOf(hypothesis), 1);
     this.bank.removeFilter(hypothesis.filter);

@@ -1,12 +1,12 @@
 // Which fault hypotheses get a filter, and the probability of those that do not.
 //
 // Each satellite has a filter, and so has each constellation. For several faults at once,
-// satellites are dealt into eight groups, and one filter leaves out whole groups: it covers every combination within
+// satellites are dealt into a few groups, and one filter leaves out whole groups: it covers every combination within
 // them. That takes tens of filters where one for each pair would take hundreds.
 
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { UNMONITORED_SHARE } from "../../integrity/tests.js";
-import type { FaultPriors } from "../threats.js";
+import { type FaultPriors, satellitePrior } from "../threats.js";
 
 export const GROUPS = 8;
 export const MAX_COMBINATIONS = 128;
@@ -40,7 +40,7 @@ export class Priors {
   /** @param constellations Those that the bank has seen, even if their satellites are gone. */
   constructor(
     priors: FaultPriors,
-    satellites: Iterable<{ readonly group: number; readonly system: number }>,
+    satellites: Iterable<{ readonly id: string; readonly group: number }>,
     constellations: FaultMask,
   ) {
     const { odds, singleOdds } = this;
@@ -50,7 +50,7 @@ export class Priors {
       odds[bit] += ((1 + odds[bit]) * p) / (1 - p);
       singleOdds[bit] += p / (1 - p);
     };
-    for (const { group, system } of satellites) add(group, priors.satellite[system]);
+    for (const { id, group } of satellites) add(group, satellitePrior(priors, id));
     priors.constellation.forEach((p, system) => {
       if (constellations & constellationBit(system)) add(GROUPS + system, p);
     });

@@ -24,6 +24,8 @@ export class State {
   neededS = Number.NaN;
   /** See {@link rescale}. */
   private heldM2 = Number.NaN;
+  private estimatedM2 = 0;
+  private totalM2 = Number.NaN;
   index: number;
 
   constructor(kind: StateKind, satellite: string, signal: number, index: number) {
@@ -49,8 +51,9 @@ export class State {
    * variance changes, the error does not change with it, and a filter that thought so would believe it had measured the
    * error. So the error keeps its value in metres: a wider variance counts at once, a narrower one as the error decays.
    * @param smoothM2 A further part that changes only with the satellite's direction, and does scale the error.
+   * @param estimatedM2 A further part that is an estimate's error. That changes by as much as its variance does.
    */
-  rescale(declaredM2: number, smoothM2: number): number {
+  rescale(declaredM2: number, smoothM2: number, estimatedM2 = 0): number {
     const { heldM2 } = this;
     if (Number.isNaN(heldM2) || heldM2 === declaredM2) {
       this.heldM2 = declaredM2;
@@ -59,7 +62,22 @@ export class State {
       this.decay *= Math.sqrt((heldM2 + smoothM2) / (this.heldM2 + smoothM2));
       this.drive = Math.max(0, 1 - this.decay ** 2);
     }
-    return Math.sqrt(this.heldM2 + smoothM2);
+    const keptM2 = this.heldM2 + smoothM2;
+    const [lastM2, totalM2] = [keptM2 + this.estimatedM2, keptM2 + estimatedM2];
+    if (lastM2 !== totalM2) this.forget(Math.sqrt(Math.min(lastM2, totalM2) / Math.max(lastM2, totalM2)));
+    this.estimatedM2 = estimatedM2;
+    this.totalM2 = totalM2;
+    return Math.sqrt(totalM2);
+  }
+
+  /** Call after {@link rescale}: all of the error but this variance is new. */
+  renew(keptM2: number): void {
+    this.forget(Math.min(1, keptM2 / this.totalM2));
+  }
+
+  private forget(correlation: number): void {
+    this.decay *= correlation;
+    this.drive = 1 - this.decay ** 2;
   }
 }
 

@@ -4,7 +4,7 @@ import { formatTime, totalSeconds } from "../../gnss/time.js";
 import { Recovery } from "../../integrity/recovery.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import { selectSatellites } from "../models/selection.js";
-import { plausibleFaults } from "../noise/choice.js";
+import { plausibleFaults } from "../snapshot/agreement.js";
 import type { Noise } from "../noise/presets.js";
 import { unresolved } from "../reasons.js";
 import type { Alarm, EpochResult } from "../result.js";
@@ -16,7 +16,9 @@ import { ExclusionSearch } from "./exclusion.js";
 import type { Prediction } from "./jump.js";
 import { type ProtectionLevels, protectionLevels } from "./levels.js";
 import { Quarantine } from "./quarantine.js";
+import { DroppedRates } from "./rates.js";
 import type { Solution } from "./solution.js";
+import { speedOfMotionMps } from "./stillness.js";
 
 /** Four satellites fix a position, and a fifth checks it. */
 const LEAST_TO_CHECK = 5;
@@ -46,6 +48,7 @@ function tooFew(epoch: LinearisedEpoch): string {
 export class Decider {
   readonly solution: Solution;
   readonly quarantine: Quarantine;
+  readonly droppedRates: DroppedRates;
   lastJump: EpochResult["lastJump"] = null;
   /** The last epochs that the solution has seen, from which it can be rebuilt. Empty if it must start afresh. */
   history: LinearisedEpoch[] = [];
@@ -56,6 +59,7 @@ export class Decider {
     this.settings = settings;
     this.solution = solution;
     this.quarantine = new Quarantine(settings);
+    this.droppedRates = new DroppedRates(settings);
     this.recovery = new Recovery(settings.recoveryEpochs, this.quarantine);
   }
 
@@ -88,7 +92,14 @@ export class Decider {
    * @param expected Where the filters expect the receiver. Without it they are rebuilt from the history.
    */
   decide(epoch: LinearisedEpoch, expected: Prediction | undefined, provisional?: Provisional): Decision | undefined {
-    const { solution } = this;
+    const { solution, settings } = this;
+    const isStatic = settings.motion.accelerationM2PerS3 === 0;
+    const speedMps = isStatic ? speedOfMotionMps(epoch, settings.falseAlarmProbability) : undefined;
+    if (speedMps !== undefined) {
+      this.fail();
+      const reason = `the antenna moves, though it was said to be static; its speed is ${speedMps.toFixed(1)} m/s`;
+      return { status: "alert", reached: "geometry", reason, alarms: [] };
+    }
     let findings = (expected && solution.advance(epoch)) ?? solution.rebuild(this.history);
     if (!findings && this.history.length > 1) {
       this.history = [epoch];
@@ -100,12 +111,26 @@ export class Decider {
     }
     if (findings.length === 0) return this.bound(epoch, []);
     const distanceM = expected?.jumpM(epoch, solution);
-    if (distanceM === undefined) return this.exclude(epoch, findings, provisional);
+    if (distanceM === undefined) {
+      const alarms = settings.maxExclusions > 0 && this.droppedRates.search(findings, solution, this.history);
+      return alarms ? this.bound(epoch, alarms) : this.exclude(epoch, findings, provisional);
+    }
     this.history = [epoch];
     this.recovery.onAlert();
     this.lastJump = { time: formatTime(epoch.time), distanceM };
     const reason = "the satellites agree, but on a jump beyond the motion model; starting again";
     return { status: "alert", reached: "solution", reason, alarms: [{ ...findings[0].alarm, suspect: "several" }] };
+  }
+
+  /** The alarms of the second signals that were dropped in this epoch, and not in the one before. */
+  secondSignalAlarms({ observations }: LinearisedEpoch): Alarm[] {
+    const before = this.history.at(-2)?.observations;
+    const alarms: Alarm[] = [];
+    for (let i = 0; i < observations.length; i++) {
+      const { secondAlarm, use, id } = observations[i];
+      if (secondAlarm && use === "used" && !before?.some((o) => o.id === id && o.isSecondDropped)) alarms.push(secondAlarm);
+    }
+    return alarms;
   }
 
   /** Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start. */

@@ -16,6 +16,8 @@ const AXIS_SHARES = [0.25, 0.25, 0.5];
 const INDEPENDENT_S = 30;
 /** What such noise adds to λ and to a separation, as a share. Found by simulation with a correlation time of 25 s. */
 const CORRELATED_EXCESS = { lambda: 0.8, separation: 0.12 };
+/** Unless a satellite in use misses its shared filter by this many σ, one that has set is the likelier suspect. */
+const SUSPECT_SIGMAS = 2.5;
 const TRIANGLE = packedIndex(CORE_STATES, 0);
 
 /** A failed test, with what is needed to act on it. */
@@ -28,10 +30,7 @@ export interface Finding {
   readonly surveyed: boolean;
 }
 
-function suspectOf({ mask, satellites }: FaultHypothesis): string {
-  const system = systemOf(mask);
-  return satellites.at(0)?.id ?? (system === undefined ? "several" : SYSTEM_LETTERS[system]);
-}
+type Blame = Pick<Alarm, "suspect" | "observable">;
 
 export class Detector {
   readonly source: ReceiverBank;
@@ -74,16 +73,34 @@ export class Detector {
       this.lambdaThresholds[filter] = threshold;
       tests.lambda(filter, deltaLambda ? "delta-lambda" : "lambda", statistic, threshold);
     }
+    const { failures } = tests;
+    // A filter's λ and separations point to its hypothesis, and a row's innovations to one observable.
+    const blamed: Blame[] = failures.map(({ filter }) => ({ suspect: this.suspectOf(keyed.hypotheses[filter]) }));
     for (let i = 0; i < usedRows.length; i++) {
-      const { satellite, row, hasRate } = usedRows[i];
+      const { satellite, observation, row } = usedRows[i];
       tests.innovation(satellite.hypothesis.filter, row, satellite.innovations.range);
-      if (hasRate) tests.innovation(satellite.hypothesis.filter, row + 1, satellite.innovations.rate);
+      while (blamed.length < failures.length) blamed.push({ suspect: satellite.id, observable: "range" });
+      if (observation.hasRate) tests.innovation(satellite.hypothesis.filter, row + 1, satellite.innovations.rate);
+      while (blamed.length < failures.length) blamed.push({ suspect: satellite.id, observable: "rate" });
     }
-    return tests.failures.map(({ filter, test, statistic, threshold, significance }) => {
-      const hypothesis = keyed.hypotheses[filter];
-      const alarm = { suspect: suspectOf(hypothesis), test, statistic, threshold };
-      return { alarm, hypothesis, significance, surveyed: role.survey !== undefined };
+    return failures.map(({ filter, test, statistic, threshold, significance }, i) => {
+      const alarm = { ...blamed[i], test, statistic, threshold };
+      return { alarm, hypothesis: keyed.hypotheses[filter], significance, surveyed: role.survey !== undefined };
     });
+  }
+
+  /** Of the satellites that share a filter, the suspect is the one whose range misses that filter by most. */
+  private suspectOf({ mask, satellites, filter }: FaultHypothesis): string {
+    const system = systemOf(mask);
+    if (satellites.length < 2) return satellites.at(0)?.id ?? (system === undefined ? "several" : SYSTEM_LETTERS[system]);
+    const { source } = this;
+    const clocksM = source.clocks.estimatesM(filter);
+    const misses = satellites.map((satellite) => {
+      const o = source.usedRows.find((rows) => rows.satellite === satellite)?.observation;
+      if (!o) return SUSPECT_SIGMAS;
+      return Math.abs(source.misclosureM(o, filter) - clocksM[o.clock]) / Math.sqrt(o.whiteM2 + o.gaussMarkovM2) || 0;
+    });
+    return satellites[misses.indexOf(Math.max(...misses))].id;
   }
 
   private testSeparation(site: Site, axis: number): void {

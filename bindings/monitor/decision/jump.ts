@@ -1,3 +1,4 @@
+import { norm } from "../../gnss/frames.js";
 import { chiSquareTailQuantile } from "../../stats/chi-square.js";
 import { POSITION, VELOCITY } from "../bank/motion.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
@@ -14,6 +15,9 @@ export class Prediction {
     this.settings = settings;
   }
 
+  /** The antenna moves at least this fast, allowing two σ for the estimate. */
+  leastSpeedMps = 0;
+
   /** Carries the all-in-view filter `dt` forward. */
   update(solution: Solution, dt: number): this {
     const { accelerationM2PerS3: q, wanderM2PerS } = this.settings.motion;
@@ -26,6 +30,8 @@ export class Prediction {
       this.values[3 + axis] = solution.main.bank.estimates[VELOCITY + axis];
       this.sigmas[3 + axis] = Math.sqrt(velocityM2PerS2 + q * dt);
     }
+    const sigmaMps = Math.sqrt(Math.max(...[0, 1, 2].map((axis) => solution.variance(VELOCITY + axis))));
+    this.leastSpeedMps = Math.max(0, norm(solution.main.velocity()) - 2 * sigmaMps);
     return this;
   }
 

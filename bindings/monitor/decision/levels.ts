@@ -2,15 +2,16 @@
 //
 // The equation is that of baseline ARAIM (Blanch et al., "Baseline advanced RAIM user algorithm and possible
 // improvements", IEEE Transactions on Aerospace and Electronic Systems, 2015).
-import { peakIonosphereM } from "../../gnss/atmosphere.js";
-import { displace, localCovariance, toLocal } from "../../gnss/frames.js";
+import { ionosphereObliquity, peakIonosphereM } from "../../gnss/atmosphere.js";
+import { displace, localCovariance, toLocal, type Vector3 } from "../../gnss/frames.js";
 import { UNMONITORED_SHARE } from "../../integrity/tests.js";
 import { isOfPair } from "../bank/clocks.js";
 import { isConstellation } from "../bank/priors.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { RangeObservation } from "../models/observation.js";
-import type { Tuning } from "../options.js";
+import type { Settings } from "../settings.js";
 import { fitOf, rangesOf } from "../snapshot/agreement.js";
+import { type Fit, LeastSquares } from "../snapshot/least-squares.js";
 import { agrees } from "./constellations.js";
 import type { Detector } from "./detection.js";
 
@@ -30,6 +31,8 @@ export interface ProtectionLevels {
   readonly vplM: number;
 }
 
+const NO_LEVELS: ProtectionLevels = { hplM: 0, vplM: 0 };
+
 /**
  * Valid once the detector's tests have passed. Undefined if the faults that cannot be bounded are too likely.
  * @param share Of the risk that is left after those faults, the share that this solution may use.
@@ -37,7 +40,7 @@ export interface ProtectionLevels {
 export function protectionLevels(
   detector: Detector,
   epoch: LinearisedEpoch,
-  { integrityRisk, horizontalRiskShare }: Tuning,
+  { integrityRisk, horizontalRiskShare, motion }: Settings,
   share: number,
 ): ProtectionLevels | undefined {
   const { tests, source } = detector;
@@ -52,7 +55,7 @@ export function protectionLevels(
   const risk = share * (integrityRisk - unbounded);
   const used = epoch.used();
   const biasSigmas = nominalBiasSigmas(epoch, used);
-  const isMeasured = restsOnOrbits(epoch, used);
+  const isMeasured = biasSigmas === 0 && restsOnOrbits(epoch, used);
   const level = (axis: number, axisShare: number): number => {
     const biasOf = biasSigmas > 0 ? (filter: number) => biasSigmas * sigmas[axis][filter] : undefined;
     const solvedM = isMeasured
@@ -61,9 +64,11 @@ export function protectionLevels(
     return Math.max(solvedM, doubtM(detector, axis));
   };
   const outvoted = outvotedLevels(detector, epoch, used);
-  const horizontalM = Math.sqrt(level(0, horizontalRiskShare / 2) ** 2 + level(1, horizontalRiskShare / 2) ** 2);
-  const hplM = Math.max(horizontalM, outvoted.hplM);
-  const vplM = Math.max(level(2, 1 - horizontalRiskShare), outvoted.vplM) + verticalBiasM(epoch, used);
+  const moved = motion.accelerationM2PerS3 === 0 ? covering(detector, epoch, fitOf(rangesOf(used))) : NO_LEVELS;
+  const ionosphere = ionosphereBiasesM(epoch, used);
+  const [eastM, northM] = [0, 1].map((axis) => level(axis, horizontalRiskShare / 2) + ionosphere[axis]);
+  const hplM = Math.max(Math.sqrt(eastM * eastM + northM * northM), outvoted.hplM, moved.hplM);
+  const vplM = Math.max(level(2, 1 - horizontalRiskShare), outvoted.vplM, moved.vplM) + ionosphere[2];
   return Number.isFinite(hplM + vplM) ? { hplM, vplM } : undefined;
 }
 
@@ -80,26 +85,42 @@ function weightShare(used: readonly RangeObservation[], counts: (o: RangeObserva
 
 /** Where the errors have not been measured against precise orbits, the levels keep the margin of the thresholds. */
 function restsOnOrbits({ noise }: LinearisedEpoch, used: readonly RangeObservation[]): boolean {
-  const isPlain = noise.name === "geodetic" && noise.nominalBiasM === 0;
-  return isPlain && weightShare(used, (o) => o.isSettled) >= LEAST_SETTLED_WEIGHT;
+  return noise.name === "geodetic" && weightShare(used, (o) => o.isSettled) >= LEAST_SETTLED_WEIGHT;
 }
 
-/** The ionosphere's common error moves the height. Ranges on one frequency pull with twice their share of the weight. */
-function verticalBiasM(
-  { corrections: { ionosphere }, noise, site }: LinearisedEpoch,
-  used: RangeObservation[],
-): number {
-  if (ionosphere === "free") return 0;
+/**
+ * The part of the ionosphere's error that all satellites share leaves almost no residual, and moves the position. This is
+ * its allowance on each axis: the pull of a storm on the ranges that have one frequency, or of the model's own delay.
+ */
+function ionosphereBiasesM({ corrections: { ionosphere }, noise, site }: LinearisedEpoch, used: RangeObservation[]): Vector3 {
+  const share = ionosphere === "free" ? 0 : noise.ionosphereBiasShare;
+  const singleShare = share && weightShare(used, (o) => !isOfPair(o.clock));
+  if (singleShare === 0) return [0, 0, 0];
   const delayM = typeof ionosphere === "object" ? peakIonosphereM(ionosphere, site) : noise.assumedIonosphereM;
-  return noise.ionosphereBiasShare * Math.min(1, 2 * weightShare(used, (o) => !isOfPair(o.clock))) * delayM;
+  const modelM = share * Math.min(1, 2 * singleShare) * delayM;
+  // Ranges that arrive corrected already have a variance that covers a storm.
+  if (ionosphere === undefined) return [0, 0, modelM];
+  const problem = LeastSquares.begin();
+  for (let i = 0; i < used.length; i++) {
+    const o = used[i];
+    const slant = isOfPair(o.clock) ? 0 : o.ionosphereScale * ionosphereObliquity(o.elevationRad);
+    problem.add(o, share * noise.ionosphereStormM * slant, 1 / (o.gaussMarkovM2 + o.whiteM2), o.clock);
+  }
+  const [east, north, up] = toLocal(site, problem.solve(Number.POSITIVE_INFINITY)?.step ?? [0, 0, 0]);
+  return [Math.abs(east), Math.abs(north), Math.max(Math.abs(up), modelM)];
 }
 
 /**
  * The most that nominal biases can move a filter, in its own standard deviations. With gains g and Gauss-Markov
- * variances s², Σ|g|·b ≤ b·√(Σ g²s²)·√(Σ 1/s²), and the first root is at most the filter's σ.
+ * variances s², Σ|g|·b ≤ √(Σ g²s²)·√(Σ b²/s²), and the first root is at most the filter's σ.
  */
 function nominalBiasSigmas({ noise }: LinearisedEpoch, used: readonly RangeObservation[]): number {
-  return noise.nominalBiasM && noise.nominalBiasM * Math.sqrt(used.reduce((sum, o) => sum + 1 / o.gaussMarkovM2, 0));
+  let sum = 0;
+  for (let i = 0; i < used.length; i++) {
+    const biasM = used[i].code.nominalBiasM ?? noise.nominalBiasM;
+    if (biasM > 0) sum += (biasM * biasM) / used[i].gaussMarkovM2;
+  }
+  return Math.sqrt(sum);
 }
 
 /** A constellation may be wrong by too little to fail its test. Whatever its prior, the level grows with the doubt. */
@@ -120,21 +141,28 @@ function doubtM({ tests, source }: Detector, axis: number): number {
  * A constellation that drifts away slowly takes the solution with it, and the satellites of another then fail one by
  * one. They still agree with each other, so the levels cover each place on which all but one constellation agree.
  */
-function outvotedLevels({ source }: Detector, epoch: LinearisedEpoch, used: RangeObservation[]): ProtectionLevels {
-  const { site, observations } = epoch;
-  const levels = { hplM: 0, vplM: 0 };
-  if (source.excludedRows.size < LEAST_OUTVOTED) return levels;
+function outvotedLevels(detector: Detector, epoch: LinearisedEpoch, used: RangeObservation[]): ProtectionLevels {
+  let levels = NO_LEVELS;
+  if (detector.source.excludedRows.size < LEAST_OUTVOTED) return levels;
   for (const doubted of new Set(used.map(({ system }) => system))) {
-    const rest = observations.filter(({ use, system }) => system !== doubted && (use === "used" || use === "excluded"));
+    const rest = epoch.observations.filter(({ use, system }) => system !== doubted && (use === "used" || use === "excluded"));
     if (rest.filter(({ use }) => use === "excluded").length < LEAST_OUTVOTED) continue;
     const fit = fitOf(rangesOf(rest));
-    if (!fit || !agrees(fit)) continue;
-    const [ee, , nn, , , uu] = localCovariance(site, fit.covariance);
-    const [east, north, up] = toLocal(site, displace(displace(site.ecefM, fit.step), source.position(), -1)).map(
-      (offsetM, axis) => Math.abs(offsetM) + DOUBT_SIGMAS * Math.sqrt([ee, nn, uu][axis]),
-    );
-    levels.hplM = Math.max(levels.hplM, Math.hypot(east, north));
-    levels.vplM = Math.max(levels.vplM, up);
+    const { hplM, vplM } = covering(detector, epoch, fit && agrees(fit) ? fit : undefined);
+    levels = { hplM: Math.max(levels.hplM, hplM), vplM: Math.max(levels.vplM, vplM) };
   }
   return levels;
+}
+
+/**
+ * Levels that reach beyond the position of a fit of this epoch alone. A static filter needs them for the fit of all its
+ * ranges, because it would lag behind an antenna that creeps away too slowly for the rates to show it.
+ */
+function covering({ source }: Detector, { site }: LinearisedEpoch, fit: Fit | undefined): ProtectionLevels {
+  if (!fit) return NO_LEVELS;
+  const [ee, , nn, , , uu] = localCovariance(site, fit.covariance);
+  const [east, north, up] = toLocal(site, displace(displace(site.ecefM, fit.step), source.position(), -1)).map(
+    (offsetM, axis) => Math.abs(offsetM) + DOUBT_SIGMAS * Math.sqrt([ee, nn, uu][axis]),
+  );
+  return { hplM: Math.hypot(east, north), vplM: up };
 }

@@ -18,6 +18,9 @@ export class LinearisedEpoch implements Viewpoint, Conditions {
   // These begin as doubles, or the first value that is not whole would undo the code that V8 has optimised.
   zenithM = Number.NaN;
   readonly directCn0DbHz: number = Number.NaN;
+  leastSpeedMps = Number.MIN_VALUE;
+  /** Placing an epoch needs no variances, so it has none until it is first weighed. */
+  private isWeighed = false;
 
   constructor(
     time: GpsTime,
@@ -47,7 +50,9 @@ export class LinearisedEpoch implements Viewpoint, Conditions {
 
   /** The same satellites and place at another time. */
   at(time: GpsTime): LinearisedEpoch {
-    return new LinearisedEpoch(time, this.corrections, this.observations, this.noise, this.site.ecefM);
+    const epoch = new LinearisedEpoch(time, this.corrections, this.observations, this.noise, this.site.ecefM);
+    epoch.weigh(this.noise);
+    return epoch;
   }
 
   moveTo(ecefM: Vector3): void {
@@ -55,9 +60,10 @@ export class LinearisedEpoch implements Viewpoint, Conditions {
     this.look();
   }
 
-  /** Puts the epoch under another noise model. */
+  /** Puts the epoch under a noise model. */
   weigh(noise: Noise): void {
-    if (noise === this.noise) return;
+    if (noise === this.noise && this.isWeighed) return;
+    this.isWeighed = true;
     this.noise = noise;
     for (let i = 0; i < this.observations.length; i++) this.observations[i].weigh(this);
   }
@@ -66,7 +72,7 @@ export class LinearisedEpoch implements Viewpoint, Conditions {
     this.zenithM = this.corrections.troposphere ? zenithTroposphereM(this.site) : 0;
     for (let i = 0; i < this.observations.length; i++) {
       this.observations[i].look(this);
-      this.observations[i].weigh(this);
+      if (this.isWeighed) this.observations[i].weigh(this);
     }
   }
 }

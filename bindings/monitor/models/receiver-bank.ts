@@ -3,7 +3,7 @@ import type { Bank, BankShape } from "../../engine/engine.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { secondsBetween } from "../../gnss/time.js";
-import { clocksOf } from "../bank/clocks.js";
+import { MOST_CLOCKS } from "../bank/clocks.js";
 import {
   type FaultHypothesis,
   faultHypothesis,
@@ -40,17 +40,19 @@ export interface Role {
 /** A satellite in use, and the row of its range. Its rate, if any, is the next. */
 export interface SatelliteRows {
   readonly satellite: SeenSatellite;
+  readonly observation: RangeObservation;
   readonly row: number;
-  readonly hasRate: boolean;
 }
 
 export function bankShape(settings: Settings): BankShape {
   const satellites = settings.maxSatellites + SPARE_SATELLITES;
   // The troposphere, and two more states for each satellite in use.
   const carrierStates = settings.carrier ? 1 + 2 * settings.maxSatellites : 0;
+  const hasMultipath = settings.noises.some((noise) => noise.multipathM + noise.multipathCn0M > 0);
+  const multipathStates = hasMultipath ? satellites : 0;
   return {
     coreStates: CORE_STATES,
-    maxStates: CORE_STATES + clocksOf(settings) + satellites + carrierStates,
+    maxStates: CORE_STATES + MOST_CLOCKS + satellites + multipathStates + carrierStates,
     maxFilters: 1 + satellites + SYSTEM_LETTERS.length + MAX_COMBINATIONS,
     maxRows: 2 * satellites,
   };
@@ -96,7 +98,7 @@ export class ReceiverBank {
     this.clocks.begin(used, dt, !this.role.computedResidual);
     keyed.begin(dt);
     this.writeCore(epoch, dt);
-    const step = { keyed, conditions: epoch, dt };
+    const step = { keyed, conditions: epoch, dt, lastClock: 0 };
     const usedRows = satellites.map((satellite, i) => this.addUsed(epoch, used[i], satellite, step));
     this.addExcluded(epoch, dt);
     this.usedRows = usedRows;
@@ -104,9 +106,9 @@ export class ReceiverBank {
     this.epoch = epoch;
     if (!keyed.step()) return false;
     for (let i = 0; i < usedRows.length; i++) {
-      const { satellite, row, hasRate } = usedRows[i];
+      const { satellite, observation, row } = usedRows[i];
       satellite.innovations.range.push(bank.innovations[row]);
-      if (hasRate) satellite.innovations.rate.push(bank.innovations[row + 1]);
+      if (observation.hasRate) satellite.innovations.rate.push(bank.innovations[row + 1]);
     }
     return true;
   }
@@ -152,11 +154,13 @@ export class ReceiverBank {
   }
 
   private addUsed(epoch: LinearisedEpoch, o: RangeObservation, satellite: SeenSatellite, step: Step): SatelliteRows {
+    step.lastClock = satellite.clock < 0 ? o.clock : satellite.clock;
+    satellite.clock = o.clock;
     const { ownState, whiteM2 } = o.addErrors(step);
-    satellite.hypothesis.ownState = ownState;
+    if (satellite.hypothesis.satellites.length === 1) satellite.hypothesis.ownState = ownState;
     // Computed ranges have the noise that they are given, which a carrier's white variance would not hold.
     const varianceM2 = this.role.computedResidual ? o.freshM2(step.dt) : whiteM2;
-    return { satellite, row: this.addRows(epoch, o, 0, varianceM2, satellite.sources), hasRate: o.hasRate };
+    return { satellite, observation: o, row: this.addRows(epoch, o, 0, varianceM2, satellite.sources) };
   }
 
   private addExcluded(epoch: LinearisedEpoch, dt: number): void {
@@ -188,9 +192,10 @@ export class ReceiverBank {
     const clockM = clocks.addTerm(o.clock);
     const residualM = computedResidual ? computedResidual(o, epoch) : o.rangeResidualM - clockM - biasM;
     const row = keyed.addRow(residualM, varianceM2, sources);
-    if (!o.hasRate) return row;
+    if (!o.hasRate && !o.isRateDropped) return row;
     this.addGeometry(o, VELOCITY);
-    keyed.addRow(computedResidual ? 0 : o.rateResidualMps - clocks.driftMps, o.code.rateM2PerS2, sources);
+    const residualMps = computedResidual ? 0 : o.rateResidualMps - clocks.driftMps;
+    keyed.addRow(residualMps, o.code.rateM2PerS2, o.hasRate ? sources : undefined);
     return row;
   }
 

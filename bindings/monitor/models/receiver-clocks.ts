@@ -9,7 +9,7 @@ import type { State, StateKind } from "../bank/states.js";
 import type { Settings } from "../settings.js";
 import type { RangeObservation } from "./observation.js";
 
-/** With carriers, a bias that no range has had for this long is dropped, or its last satellite's filter could never be. */
+/** A bias that no range has had for this long is dropped, or its last satellite's filter could never be. */
 const CLOCK_MEMORY_S = 300;
 
 export class ReceiverClocks {
@@ -23,13 +23,11 @@ export class ReceiverClocks {
   private readonly scratch = new Float64Array(MAX_EPOCH_SATELLITES);
   private readonly keyed: KeyedBank;
   private readonly kind: StateKind;
-  private readonly memoryS: number;
   private first = -1;
 
-  constructor(keyed: KeyedBank, { noises, carrier }: Settings) {
+  constructor(keyed: KeyedBank, { noises }: Settings) {
     this.keyed = keyed;
     this.kind = { firstVariance: DIFFUSE_CLOCK_M2, walkPerS: noises[0].offsetWalkM2PerS };
-    this.memoryS = carrier ? CLOCK_MEMORY_S : Number.POSITIVE_INFINITY;
   }
 
   /** Gives each clock in use a state, and finds the medians if the ranges are measured ones. */
@@ -43,7 +41,7 @@ export class ReceiverClocks {
       usedS[clock] = nowS;
     }
     for (let clock = 0; clock < MOST_CLOCKS; clock++) {
-      if (!states[clock] || nowS - usedS[clock] <= this.memoryS) continue;
+      if (!states[clock] || nowS - usedS[clock] <= CLOCK_MEMORY_S) continue;
       keyed.states.drop(states[clock]);
       states[clock] = undefined;
       this.originsM[clock] = Number.NaN;

@@ -34,6 +34,8 @@ export interface NoiseModel {
    * so this share of the model's daily peak vertical delay is added to the VPL, as a nominal bias.
    */
   readonly ionosphereBiasShare: number;
+  /** On one frequency, the levels allow for this much more vertical delay than the model has, times that share. */
+  readonly ionosphereStormM?: number;
   /** Slow vertical ionospheric error when there are no coefficients. */
   readonly unknownIonosphereM: number;
   /** The vertical delay that is assumed where the model's is not known: the two shares above are then taken of this. */
@@ -46,6 +48,8 @@ export interface NoiseModel {
   readonly multipathCn0M?: number;
   /** The white noise that goes with that error, as a share of it. */
   readonly multipathWhiteShare?: number;
+  /** The correlation time of multipath while the antenna moves. At rest it is `correlationTimeS`. */
+  readonly multipathTimeS?: number;
   /** The share of a receiver's own sigma that is a floor on the Gauss-Markov error. All of it is a floor on the white noise. */
   readonly receiverSigmaShare?: number;
   /** A bias that any range may have with no fault. Its worst effect on the position is added to the levels. */
@@ -76,12 +80,14 @@ const GEODETIC: Required<NoiseModel> = {
   glonassWhiteM: 1,
   ionosphereShare: 0.3,
   ionosphereBiasShare: 1,
+  ionosphereStormM: 8,
   unknownIonosphereM: 6,
   assumedIonosphereM: 10,
   troposphereM: 0.12,
   multipathM: 0,
   multipathCn0M: 0,
   multipathWhiteShare: 0,
+  multipathTimeS: 3600,
   receiverSigmaShare: 0.5,
   nominalBiasM: 0,
   offsetWalkM2PerS: 1e-4,
@@ -100,12 +106,36 @@ export const NOISE_MODELS: Readonly<Record<NoiseName, Required<NoiseModel>>> = {
     multipathM: 3,
     multipathCn0M: 4,
     multipathWhiteShare: 1,
-    correlationTimeS: 60,
+    multipathTimeS: 60,
   },
 };
 
+/** What `"auto"` starts from, under an open sky and an obstructed one. It adds the noise that it measures. */
+export const AUTO_MODELS: readonly Noise[] = [
+  { ...GEODETIC, name: "geodetic", multipathTimeS: 60 },
+  { ...NOISE_MODELS.urban, name: "urban", multipathM: 2, multipathCn0M: 2.6, rateMps: 0.3, rateCn0Mps: 0.1 },
+];
+
 /** A tracking loop is about a second slow, so faster epochs bring no fresh noise to average away. */
 export const FRESH_NOISE_S = 1;
+
+/** How long a code's fast multipath lasts. Faster epochs than this do not average it away any sooner. */
+export const MULTIPATH_TIME_S = 25;
+
+/** A signal this far below its strength under open sky may be a reflection, and this far below, it counts as hidden. */
+export const SHADOW = { leastDb: 4, hiddenDb: 6, metresPerDb: 1.5, mostM: 20 };
+
+/** How late such a signal may be. */
+export function shadowSigmaM(shadowDb: number): number {
+  return shadowDb > SHADOW.leastDb ? Math.min(SHADOW.mostM, SHADOW.metresPerDb * (shadowDb - SHADOW.leastDb)) : 0;
+}
+
+/** A reflection changes once the antenna has moved about this far. */
+const MULTIPATH_PATH_M = 120;
+
+export function multipathTimeS({ correlationTimeS, multipathTimeS }: Noise, speedMps: number): number {
+  return Math.min(correlationTimeS, Math.max(multipathTimeS, MULTIPATH_PATH_M / speedMps));
+}
 
 /** The factor by which thermal noise variance exceeds that at 45 dB-Hz. */
 export function weakness(cn0DbHz: number): number {

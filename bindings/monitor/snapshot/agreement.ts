@@ -1,10 +1,16 @@
 // How well one epoch's measurements agree with each other, under the noise model, once a few faults are allowed for.
 
+import { chiSquareTailQuantile } from "../../stats/chi-square.js";
 import type { RangeObservation } from "../models/observation.js";
 import { type Fit, LeastSquares } from "./least-squares.js";
 
 /** A fit this uncertain, in metres or metres a second, determines nothing. */
 const USELESS = 1000;
+/** A satellite whose absence takes this much from a χ² is a fault, and says nothing about the noise of the rest. */
+export const OUTLIER = 16;
+/** A fit as bad as the first refutes a noise model. One worse than the second does not count in its favour. */
+export const REFUTING_PROBABILITY = 1e-5;
+export const SUPPORTING_PROBABILITY = 0.01;
 
 /** One number for each of some satellites, and its weight. */
 export interface Sample {
@@ -59,7 +65,7 @@ export function changesOf(
       if (before.id !== s.id) continue;
       sample.observations.push(s);
       sample.values.push(s.codeResidualM - before.codeResidualM);
-      sample.weights.push(1 / (2 * s.whiteM2 + drive * s.gaussMarkovM2));
+      sample.weights.push(1 / (2 * s.code.whiteM2 + drive * s.gaussMarkovM2 + s.code.multipathM2));
       break;
     }
   }
@@ -130,4 +136,34 @@ export function splitsOf(sample: Sample, most: number, worth: number): Split[] {
       dropped: [own, rest].flatMap((fit) => fit?.dropped ?? []),
     };
   });
+}
+
+export type Agreement = Pick<TrimmedFit, "chiSquare" | "redundancy" | "dropped">;
+
+/** More faults than this at once are a sign of the wrong noise model. */
+export function plausibleFaults(satellites: number): number {
+  return Math.max(2, Math.floor(satellites / 6));
+}
+
+const limits = new Map<number, number[]>();
+
+export function isWithin({ chiSquare, redundancy }: Agreement, probability: number): boolean {
+  if (chiSquare <= redundancy || redundancy === 0) return true;
+  const known = limits.get(probability) ?? [];
+  limits.set(probability, known);
+  known[redundancy] ??= chiSquareTailQuantile(probability, redundancy);
+  return chiSquare <= known[redundancy];
+}
+
+/** What is left once a few satellites, or one constellation that agrees with itself, are taken for faulty. */
+export function agreementOf(sample: Sample, faults: number): Agreement {
+  const fit = trimmedFit(sample, faults, OUTLIER);
+  if (!fit) return { chiSquare: 0, redundancy: 0, dropped: [] };
+  if (fit.dropped.length === 0 && isWithin(fit, SUPPORTING_PROBABILITY)) return fit;
+  // A split leaves less to check, so it must leave enough, and fit well.
+  const cost = fit.chiSquare + OUTLIER * fit.dropped.length;
+  const split = splitsOf(sample, 0, OUTLIER).find(
+    ({ chiSquare, redundancy }) => redundancy >= 3 && chiSquare <= 1.5 * redundancy && chiSquare + OUTLIER < cost,
+  );
+  return split ?? fit;
 }

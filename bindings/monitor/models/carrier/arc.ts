@@ -1,7 +1,8 @@
 // What is remembered of one satellite for as long as it has the same signals in every epoch.
 import type { Measurement } from "../../../gnss/epoch.js";
 import type { Vector3 } from "../../../gnss/frames.js";
-import { IONOSPHERE_TIME_S, MEMORY_S, ORBIT_ERRORS } from "./error-model.js";
+import { ORBIT_ERRORS } from "../../noise/orbit-errors.js";
+import { IONOSPHERE_TIME_S, MEMORY_S } from "./error-model.js";
 import { GeometryFree } from "./geometry-free.js";
 import { CarrierObservation } from "./observation.js";
 import { CARRIER_LIMITS, CODE_LIMITS, type ReceiverScatter, Scatter } from "./scatter.js";

@@ -33,8 +33,8 @@ export function testDrift(arcs: readonly Arc[], dt: number, limit: number, failu
     const sigmas = Math.abs(drift.sumM) / Math.sqrt(drift.varianceM2 + modelM2 + drift.biasM ** 2);
     observation.testRatio = Math.max(observation.testRatio, sigmas / limit);
     if (observation.use === "excluded" && sigmas > STILL_DRIFTING_SIGMAS)
-      failures.push({ arc, test: "carrier-drift", sigmas });
-    if (observation.use === "used" && sigmas > (worst?.sigmas ?? limit)) worst = { arc, test: "carrier-drift", sigmas };
+      failures.push({ arc, test: "carrier-drift", observable: "carrier", sigmas });
+    if (observation.use === "used" && sigmas > (worst?.sigmas ?? limit)) worst = { arc, test: "carrier-drift", observable: "carrier", sigmas };
   }
   if (!worst) return;
   failures.push(worst);

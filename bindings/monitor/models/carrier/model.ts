@@ -43,7 +43,6 @@ export class CarrierModel implements RangeModel {
   /** The deviations at which a test fails, by the number of arcs. */
   private readonly limits: number[] = [];
   private noise: Noise | undefined;
-  private mostSignals = 2;
   private epochs = 0;
   private observations: CarrierObservation[] = [];
   private last: { epoch: LinearisedEpoch; positionM: Vector3; positionM2: number } | undefined;
@@ -59,7 +58,7 @@ export class CarrierModel implements RangeModel {
   }
 
   private observationOf(m: Measurement, nowS: number): CarrierObservation {
-    const mostSignals = Math.min(this.mostSignals, this.signs.soundOf(m.id));
+    const mostSignals = this.signs.soundOf(m.id);
     const lacksOne = m.pseudorange2M !== undefined && (m.carrierM === undefined) !== (m.carrier2M === undefined);
     const arc = lacksOne && mostSignals === 2 ? this.arcs.get(m.id) : undefined;
     const dt = arc?.epoch === this.epochs && this.last ? nowS - totalSeconds(this.last.epoch.time) : Number.NaN;
@@ -67,7 +66,11 @@ export class CarrierModel implements RangeModel {
   }
 
   follow(epoch: LinearisedEpoch): void {
-    if (epoch.noise !== this.noise) this.remodel(epoch.noise);
+    const { noise } = epoch;
+    if (noise.name !== this.noise?.name || noise.rangeCn0M !== this.noise.rangeCn0M) this.remodel(noise);
+    // Among reflections, two frequencies triple the error, so they are used only where the ionosphere is worse still.
+    for (const o of this.observations)
+      o.choose(!o.isSecondDropped && (noise.multipathCn0M === 0 || o.code.measured !== undefined), epoch);
     const passage = this.passageTo(epoch);
     const dt = passage?.dt ?? 0;
     const nowS = totalSeconds(epoch.time);
@@ -92,9 +95,15 @@ export class CarrierModel implements RangeModel {
     for (const {
       arc: { observation },
       test,
+      observable,
       sigmas,
     } of failures) {
-      observation.alarm ??= { suspect: observation.id, test, statistic: sigmas, threshold: limit };
+      if (observable === "second-signal") {
+        observation.dropSecondSignal(sigmas, limit, test);
+        observation.isSecondFaulty = true;
+        continue;
+      }
+      observation.alarm ??= { suspect: observation.id, test, observable, statistic: sigmas, threshold: limit };
       observation.testRatio = Math.max(observation.testRatio, sigmas / limit);
     }
   }
@@ -111,8 +120,6 @@ export class CarrierModel implements RangeModel {
   /** What was learnt of the codes' noise was a share of the old model's. */
   private remodel(noise: Noise): void {
     this.noise = noise;
-    // Two frequencies would triple the reflections, to remove an ionosphere that is smaller than they are.
-    this.mostSignals = noise.multipathCn0M > 0 ? 1 : 2;
     this.codes.reset();
     for (const { codeScatter } of this.arcs.values()) codeScatter.reset();
   }

@@ -2,26 +2,19 @@
 // It has one row, as in the code model, and as few states as are honest:
 //
 //     the orbit and clock      always
-//     a local error            on one frequency, or with multipath
+//     a local error            on one frequency, or if the receiver states one
+//     multipath                while the signal may be a reflection
 //     the ambiguity's error    while that is large. Once it has settled, it is folded into the orbit's as fresh variance
 import type { Measurement } from "../../../gnss/epoch.js";
-import { isBeidou3, L1_HZ, SYSTEM_LETTERS } from "../../../gnss/systems.js";
-import { clockOf } from "../../bank/clocks.js";
+import { L1_HZ } from "../../../gnss/systems.js";
+import { bandOf, clockOf } from "../../bank/clocks.js";
 import type { StateKind } from "../../bank/states.js";
 import type { Conditions } from "../../noise/variances.js";
 import type { Viewpoint } from "../line-of-sight.js";
 import { type RangeErrors, RangeObservation, type Step } from "../observation.js";
-import {
-  bandOf,
-  CARRIER_M,
-  carrierOrbitVarianceM2,
-  ORBIT_ERRORS,
-  signalBiasVarianceM2,
-  stepVarianceM2,
-  TROPOSPHERE_TIME_S,
-} from "./error-model.js";
+import { ORBIT_ERRORS, pairOrbitVarianceM2, signalBiasVarianceM2 } from "../../noise/orbit-errors.js";
+import { CARRIER_M, stepVarianceM2, TROPOSPHERE_TIME_S } from "./error-model.js";
 
-const BEIDOU = SYSTEM_LETTERS.indexOf("C");
 const TROPOSPHERE: StateKind = { firstVariance: 1 };
 const ORBIT: StateKind = { firstVariance: 1 };
 const LOCAL: StateKind = { firstVariance: 1 };
@@ -51,19 +44,19 @@ export interface Smoothing {
 
 export class CarrierObservation extends RangeObservation {
   /** How many carriers are in use: 0, 1 or 2. */
-  readonly signals: number;
+  signals: number;
   readonly frequencyHz: number;
   /** These two are zero without a second signal. first + k · (first − second) is free of the ionosphere. */
-  readonly frequency2Hz: number;
-  readonly k: number;
+  frequency2Hz: number;
+  k: number;
   readonly lossOfLock: boolean;
   /** The first signal as it was given, and its carrier less the second's. */
   readonly codeM: number;
   readonly carrierM: number;
-  readonly geometryFreeM: number;
+  geometryFreeM: number;
   /** Each signal's code minus its divergence-free carrier. Without a fault or a slip, they are constant. */
   codeMinusCarrierM = Number.NaN;
-  readonly codeMinusCarrier2M: number;
+  codeMinusCarrier2M: number;
   /** The residual of the carrier, or of the two combined, and its white variance. It starts anywhere. */
   carrierResidualM = Number.NaN;
   carrierM2 = Number.NaN;
@@ -72,7 +65,8 @@ export class CarrierObservation extends RangeObservation {
   /** The Gauss-Markov variance of the orbit and the clock. */
   orbitM2 = Number.NaN;
   smoothing: Smoothing | undefined = undefined;
-  private readonly band: number;
+  private band: number;
+  private readonly delaySigma2M: number;
   private readonly orbitStepM: number;
 
   /** @param mostSignals How many of the carriers may be used. */
@@ -91,21 +85,30 @@ export class CarrierObservation extends RangeObservation {
     this.geometryFreeM = dual ? carrierM - carrier2M : 0;
     this.codeMinusCarrier2M = dual ? pseudorange2M - carrier2M - 2 * (1 + this.k) * this.geometryFreeM : 0;
     this.orbitStepM = m.orbitStepM ?? 0;
+    this.delaySigma2M = m.delaySigma2M ?? Number.NaN;
+  }
+
+  /** Before it is smoothed: settles on one carrier or two. One carrier's range relies on the ionosphere's model. */
+  choose(mayPair: boolean, epoch: Viewpoint & Conditions): void {
+    if (this.signals === 2 && !mayPair) {
+      this.signals = 1;
+      this.frequency2Hz = this.k = this.band = this.geometryFreeM = this.codeMinusCarrier2M = 0;
+      this.look(epoch);
+      this.measure(undefined, undefined, epoch);
+    } else if (this.signals === 1 && this.code.measured) this.measure(undefined, undefined, epoch);
   }
 
   get rangeResidualM(): number {
-    return this.smoothing ? this.carrierResidualM + this.smoothing.ambiguityM : this.codeResidualM;
+    return this.smoothing ? this.carrierResidualM + this.smoothing.ambiguityM : this.correctedResidualM;
   }
 
   get whiteM2(): number {
-    return this.smoothing ? this.carrierM2 + this.smoothing.share * this.combinedCodeM2 : this.code.whiteM2;
+    return this.smoothing ? this.carrierM2 + this.smoothing.share * this.combinedCodeM2 : this.code.correctedWhiteM2;
   }
 
   get gaussMarkovM2(): number {
-    const { lastingM2, ionosphereM2, troposphereM2 } = this.code;
-    return (
-      troposphereM2 + (this.smoothing ? this.orbitM2 + this.localM2 + this.ionosphereM2 : lastingM2 + ionosphereM2)
-    );
+    const { troposphereM2, multipathM2, gaussMarkovM2 } = this.code;
+    return this.smoothing ? troposphereM2 + multipathM2 + this.orbitM2 + this.localM2 + this.ionosphereM2 : gaussMarkovM2;
   }
 
   get isSettled(): boolean {
@@ -135,10 +138,13 @@ export class CarrierObservation extends RangeObservation {
     return this.amplification * this.code.whiteM2;
   }
 
-  /** Multipath, and whatever else the code model has beyond the orbit if there is no carrier. */
+  /** What the receiver or the caller states, and whatever the code model has beyond the orbit if there is no carrier. */
   private get localM2(): number {
-    const { lastingM2, multipathM2, givenM } = this.code;
-    const ownM2 = this.signals === 0 ? lastingM2 - this.orbitM2 : Math.max(multipathM2, givenM ** 2 - this.orbitM2);
+    const { lastingM2, receiverLastingM2, multipathM2, givenM, measured } = this.code;
+    const ownM2 =
+      this.signals === 0
+        ? lastingM2 + (measured?.lastingM2 ?? 0) - this.orbitM2
+        : Math.max(receiverLastingM2, givenM ** 2 - multipathM2 - this.orbitM2);
     return Math.max(0, ownM2) + (this.smoothing?.lagM2 ?? 0);
   }
 
@@ -158,14 +164,14 @@ export class CarrierObservation extends RangeObservation {
   override weigh(conditions: Conditions): void {
     super.weigh(conditions);
     const { noise } = conditions;
-    const biasM2 = signalBiasVarianceM2(this.id, this.system, this.band, noise);
-    this.orbitM2 = carrierOrbitVarianceM2(this.system, noise, this.code.uraM) + biasM2;
+    const biasM2 = signalBiasVarianceM2(this, this.band, noise, this.k > 0 ? this.k * this.delaySigma2M : Number.NaN);
+    this.orbitM2 = pairOrbitVarianceM2(this.system, noise, this.code.uraM) + biasM2;
     this.carrierM2 = this.amplification * CARRIER_M ** 2 * (1 + this.mapping ** 2) + this.bridgeM2;
   }
 
   smooth(smoothing: Smoothing): void {
     this.smoothing = smoothing;
-    this.clock = clockOf(this.system, this.band, this.system === BEIDOU && !isBeidou3(this.id));
+    this.clock = clockOf(this.system, this.band, this.isBeidou2);
   }
 
   addErrors(step: Step): RangeErrors {
@@ -176,7 +182,7 @@ export class CarrierObservation extends RangeObservation {
     const orbitM = orbit.rescale(this.orbitM2, (OWN_TROPOSPHERE_SHARE * slantM) ** 2);
     const { foldedM2, ownM2 } = this.addAmbiguity(step, orbit.neededS === keyed.previousS);
     orbit.drive += (this.orbitStepM2 + foldedM2) / (orbitM * orbitM);
-    const newM2 = ownM2 + (orbit.isNew ? 1 : orbit.drive) * orbitM * orbitM + this.addLocal(step);
+    const newM2 = ownM2 + (orbit.isNew ? 1 : orbit.drive) * orbitM * orbitM + this.addLocal(step) + this.addMultipath(step);
     keyed.term(orbit, orbitM);
     const whiteM2 = this.smoothing ? Math.max(this.carrierM2, LEAST_WHITE_SHARE * newM2) : this.freshM2(dt);
     return { ownState: orbit, whiteM2 };

@@ -5,7 +5,7 @@
 //     the satellite's clock                d                                      0
 //     the code alone                       0                                      d
 import { LIGHT_MPS } from "../../../gnss/frames.js";
-import type { TestName } from "../../result.js";
+import type { Observable, TestName } from "../../result.js";
 import type { Arc, Doubt } from "./arc.js";
 import { STEP_SIGMAS } from "./steps.js";
 
@@ -18,10 +18,14 @@ const LONGEST_DOUBT_S = 150;
 /** A code that has strayed is back once it is within this many deviations, and is believed again after this long. */
 const STRAY = { sigmas: 3, longestS: 600 };
 
+/** The second code alone is at fault if the first has moved by less than this share of what it has. */
+const SECOND_ALONE_SHARE = 0.25;
+
 /** A test of one satellite that has failed, and its statistic in standard deviations. */
 export interface Failure {
   readonly arc: Arc;
   readonly test: TestName;
+  readonly observable: Observable;
   readonly sigmas: number;
 }
 
@@ -54,7 +58,7 @@ export function weighDoubt(arc: Arc, doubt: Doubt, nowS: number): Failure | unde
   const missM2 = wideLaneShare(arc) * arc.codeScatter.likely * (arc.missM2 - observation.code.whiteM2 + doubt.meanM2);
   const evidence = (stepM + missM) ** 2 / (stepM2 + missM2) + chiSquare - (missM * missM) / missM2;
   if (Math.abs(evidence) > ODDS || nowS - sinceS >= LONGEST_DOUBT_S) arc.doubt = undefined;
-  return evidence > ODDS ? { arc, test: "carrier-step", sigmas: Math.abs(stepM) / Math.sqrt(stepM2) } : undefined;
+  return evidence > ODDS ? { arc, test: "carrier-step", observable: "carrier", sigmas: Math.abs(stepM) / Math.sqrt(stepM2) } : undefined;
 }
 
 /** Tests each signal's code, and both at once. Holds the code out of the ambiguity while it fails. */
@@ -79,7 +83,8 @@ function judgeCode(arc: Arc, nowS: number, limit: number): Failure | undefined {
   arc.continues = convicted;
   if (!convicted) return undefined;
   arc.strayedS = wasStray ? strayedS : nowS;
-  return { arc, test: "code-carrier", sigmas };
+  const isSecondAlone = Math.abs(firstM) < SECOND_ALONE_SHARE * Math.abs(secondM);
+  return { arc, test: "code-carrier", observable: isSecondAlone ? "second-signal" : "range", sigmas };
 }
 
 /**

@@ -1,5 +1,5 @@
-import { FRESH_NOISE_S } from "../../noise/presets.js";
-import { MEMORY_S, MULTIPATH_TIME_S } from "./error-model.js";
+import { MULTIPATH_TIME_S } from "../../noise/presets.js";
+import { MEMORY_S } from "./error-model.js";
 import type { CarrierObservation } from "./observation.js";
 
 /** The code's misses are averaged over this long, and over this many epochs, and count beyond so many deviations. */
@@ -19,6 +19,7 @@ export class HatchSmoother {
   /** The square of what the code has lately missed by on average, beyond chance. Either of the two may be the wrong one. */
   lagM2 = 0;
   private lagM = 0;
+  private ageS = 0;
   /** What that variance would be if the codes' errors did not last. It sets the weights. */
   private whiteM2 = 0;
 
@@ -55,8 +56,10 @@ export class HatchSmoother {
 
   /** Begins again from this epoch's code, whose variance is given. @param dt Since the last code, if it had one. */
   restart(observation: CarrierObservation, codeM2: number, dt = Number.POSITIVE_INFINITY): void {
-    // The bank takes this code for news, but it shares its multipath with those that the last arc had.
-    const repeats = (1 + Math.exp(-dt / MULTIPATH_TIME_S)) * (this.decay === 0 ? Math.max(1, FRESH_NOISE_S / dt) : 1);
+    // The bank takes this code for news, but it shares its multipath with those that the last arc had. So a run of short
+    // arcs must teach it no more than one long arc would.
+    const repeats = Math.max(1 + Math.exp(-dt / MULTIPATH_TIME_S), 1 / Math.tanh((this.ageS + dt) / (2 * MULTIPATH_TIME_S)));
+    this.ageS = 0;
     this.meanM = observation.codeMinusCarrierM;
     this.mean2M = observation.codeMinusCarrier2M;
     this.whiteM2 = codeM2;
@@ -78,6 +81,7 @@ export class HatchSmoother {
     // The codes are weighted as if they were white, which is nearly the best whether or not they are.
     const priorM2 = this.whiteM2 + wanderM2 / lasting;
     const gain = Math.max(priorM2 / (priorM2 + codeM2), leastGain);
+    this.ageS += dt;
     const missM = this.missM(observation);
     const miss2M = this.miss2M(observation);
     this.meanM += gain * missM;

@@ -1,4 +1,4 @@
-// The code model: each range has white noise and one Gauss-Markov error.
+// The code model: each range has white noise and one Gauss-Markov error, and another while it may be a reflection.
 import type { Measurement } from "../../../gnss/epoch.js";
 import type { StateKind } from "../../bank/states.js";
 import type { RangeModel } from "../model.js";
@@ -10,21 +10,30 @@ export class CodeObservation extends RangeObservation {
   readonly isSettled = false;
 
   get rangeResidualM(): number {
-    return this.codeResidualM;
+    return this.correctedResidualM;
   }
 
   get whiteM2(): number {
-    return this.code.whiteM2;
+    return this.code.correctedWhiteM2;
   }
 
   get gaussMarkovM2(): number {
-    return this.code.lastingM2 + this.code.ionosphereM2 + this.code.troposphereM2;
+    return this.code.gaussMarkovM2;
   }
 
-  addErrors({ keyed, conditions, dt }: Step): RangeErrors {
-    const { lastingM2, ionosphereM2, troposphereM2 } = this.code;
+  get ionosphereM2(): number {
+    return this.code.ionosphereM2;
+  }
+
+  addErrors(step: Step): RangeErrors {
+    const { keyed, conditions, dt } = step;
+    const { lastingM2, ionosphereM2, troposphereM2, measured } = this.code;
     const ownState = keyed.states.need(RANGE_ERROR, this.id, 0, conditions.noise.correlationTimeS);
-    keyed.term(ownState, ownState.rescale(lastingM2, ionosphereM2 + troposphereM2));
+    const sigmaM = ownState.rescale(lastingM2, ionosphereM2 + troposphereM2, measured?.lastingM2);
+    // On other signals, only the orbit's and the troposphere's errors are the same.
+    if (step.lastClock !== this.clock) ownState.renew(lastingM2 - (measured?.biasM2 ?? 0) + troposphereM2);
+    keyed.term(ownState, sigmaM);
+    this.addMultipath(step);
     return { ownState, whiteM2: this.freshM2(dt) };
   }
 }

@@ -1,0 +1,159 @@
+// Measures each satellite's ionospheric delay from its two codes, smoothed by its two carriers.
+//
+// The range stays the first code, less this delay. So it keeps one code's white noise, where the ionosphere-free
+// combination would have three times as much.
+import { ionosphereObliquity } from "../../gnss/atmosphere.js";
+import type { Measurement } from "../../gnss/epoch.js";
+import { L1_HZ } from "../../gnss/systems.js";
+import { totalSeconds } from "../../gnss/time.js";
+import { quantileOf } from "../../stats/quantiles.js";
+import { MOST_CLOCKS } from "../bank/clocks.js";
+import { ionosphereSigmaM } from "../noise/variances.js";
+import { DelayFilter } from "./delay-filter.js";
+import type { LinearisedEpoch } from "./linearised-epoch.js";
+import type { RangeObservation } from "./observation.js";
+
+/** A measured delay is used unless its error exceeds the model's and this much vertical delay together. */
+const WORTH_VERTICAL_M = 3;
+/** A delay this many σ from those of the other satellites comes from a bad second signal. */
+const IMPLAUSIBLE_SIGMAS = 5;
+/** The model's error on one frequency is at least this many times the spread that the measured delays show. */
+const SPREAD_MARGIN = 2;
+/** If an implausible delay is real after all, the first signal errs by it. Its variance allows for this much of it. */
+const MOST_DOUBT_M = 3;
+/** Each pair of signals costs a clock. They are used only if they leave this many ranges to spare, or as many as before. */
+const LEAST_REDUNDANCY = 2;
+const FORGET_AFTER_S = 600;
+
+export class Ionosphere {
+  private readonly filters = new Map<string, DelayFilter>();
+  private readonly maskCn0DbHz: number;
+  /** For each pair's clock: what its delays exceed the model by, and how many of its satellites can be measured. */
+  private readonly offsetsM = new Float64Array(MOST_CLOCKS).fill(Number.NaN);
+  private readonly sumsM = new Float64Array(MOST_CLOCKS);
+  private readonly counts = new Int32Array(MOST_CLOCKS);
+  /** The standard deviation of that excess among satellites, beyond its noise. A storm shows in it. */
+  private spreadM = 0;
+  private current: (DelayFilter | undefined)[] = [];
+  private hasPairs = false;
+
+  constructor(maskCn0DbHz: number) {
+    this.maskCn0DbHz = maskCn0DbHz;
+  }
+
+  /** Takes an epoch that has been placed and weighed. */
+  follow(epoch: LinearisedEpoch, measurements: readonly Measurement[]): void {
+    const { filters } = this;
+    const nowS = totalSeconds(epoch.time);
+    const isMeasurable = epoch.corrections.ionosphere !== "free" && epoch.corrections.ionosphere !== undefined;
+    this.hasPairs = false;
+    this.current = epoch.observations.map((o, i) => {
+      const m = measurements[i];
+      let filter = isMeasurable && filters.size > 0 ? filters.get(o.id) : undefined;
+      if (isMeasurable && m.pseudorange2M !== undefined && !filter?.isOf(m.frequencyHz ?? L1_HZ, m.frequency2Hz))
+        filters.set(o.id, (filter = new DelayFilter(o, m)));
+      if (!filter?.update(o, m, epoch.noise, nowS, this.maskCn0DbHz)) return undefined;
+      this.hasPairs = true;
+      return filter;
+    });
+    if (filters.size > 2 * measurements.length)
+      for (const [id, { timeS }] of filters) if (nowS - timeS > FORGET_AFTER_S) filters.delete(id);
+    if (this.hasPairs) this.compare(epoch);
+    else this.spreadM = 0;
+  }
+
+  /** Leaves out, for a while, the second signals that have failed the carrier model's sharper test. */
+  heed({ observations, time }: LinearisedEpoch): void {
+    for (let i = 0; this.hasPairs && i < observations.length; i++)
+      if (observations[i].isSecondFaulty) this.current[i]?.distrust(totalSeconds(time));
+  }
+
+  /** Gives the same epoch's ranges their measured delays, wherever those are the better choice under its noise model. */
+  correct(epoch: LinearisedEpoch): void {
+    if (!this.hasPairs) return;
+    const { observations } = epoch;
+    const { counts, current } = this;
+    const leastM2 = (SPREAD_MARGIN * this.spreadM) ** 2;
+    counts.fill(0);
+    const chosen = observations.map((o, i) => {
+      const filter = current[i];
+      if (!filter || filter.isImplausible || !this.isWorthUsing(o, filter, epoch, leastM2)) return undefined;
+      if (o.use === "used") counts[filter.clock]++;
+      return filter;
+    });
+    const isPaired = (i: number): boolean => chosen[i] !== undefined && counts[chosen[i].clock] > 1;
+    let [used, single, paired] = [0, 0, 0];
+    for (let i = 0; i < observations.length; i++) {
+      if (observations[i].use !== "used") continue;
+      used++;
+      single |= 1 << observations[i].system;
+      paired |= 1 << (isPaired(i) ? (chosen[i] as DelayFilter).clock : observations[i].system);
+    }
+    const mayPair = bitCount(paired) <= Math.max(bitCount(single), used - 3 - LEAST_REDUNDANCY);
+    for (let i = 0; i < observations.length; i++) {
+      const o = observations[i];
+      const filter = mayPair && isPaired(i) ? chosen[i] : undefined;
+      const doubtM = current[i]?.isImplausible ? MOST_DOUBT_M * ionosphereObliquity(o.elevationRad) : 0;
+      o.code.leastIonosphereM2 = Math.max(leastM2, doubtM * doubtM);
+      o.measure(filter?.measured, filter?.clock, epoch);
+    }
+  }
+
+  private isWorthUsing(o: RangeObservation, { measured }: DelayFilter, epoch: LinearisedEpoch, leastM2: number): boolean {
+    const { k, lastingM2, biasM2 } = measured;
+    const reflectionsM2 = (o.code.multipathM2 * k * k) / (o.code.measured ? 1 + k * k : 1);
+    const modelM2 = Math.max(ionosphereSigmaM(o, epoch.noise, epoch.corrections) ** 2, leastM2);
+    return lastingM2 + biasM2 + reflectionsM2 < modelM2 + (WORTH_VERTICAL_M * ionosphereObliquity(o.elevationRad)) ** 2;
+  }
+
+  /** Holds each delay against the model and the other satellites', which shows a storm and a bad second signal. */
+  private compare(epoch: LinearisedEpoch): void {
+    const { observations, noise, corrections } = epoch;
+    const { offsetsM, sumsM, counts, current } = this;
+    if (current.some((filter) => filter && Number.isNaN(offsetsM[filter.clock]))) this.begin(observations);
+    let sumM2 = 0;
+    sumsM.fill(0);
+    counts.fill(0);
+    for (let i = 0; i < observations.length; i++) {
+      const filter = current[i];
+      const o = observations[i];
+      if (!filter) continue;
+      const { delayM, lastingM2, biasM2 } = filter.measured;
+      const missM = delayM - o.ionosphereM - offsetsM[filter.clock];
+      const noiseM2 = lastingM2 + biasM2 + 1;
+      const modelM = ionosphereSigmaM(o, noise, corrections);
+      const limitM = IMPLAUSIBLE_SIGMAS * Math.sqrt(noiseM2 + modelM * modelM + this.spreadM ** 2);
+      filter.isImplausible = Math.abs(missM) > limitM;
+      if (filter.isImplausible) o.dropSecondSignal(Math.abs(missM), limitM, "innovation");
+      if (o.use !== "used") continue;
+      const clippedM = Math.max(-limitM / 2, Math.min(limitM / 2, missM));
+      sumsM[filter.clock] += clippedM;
+      counts[filter.clock]++;
+      sumM2 += clippedM * clippedM - noiseM2;
+    }
+    let count = 0;
+    for (let clock = 0; clock < MOST_CLOCKS; clock++) {
+      offsetsM[clock] = counts[clock] > 0 ? offsetsM[clock] + sumsM[clock] / counts[clock] : Number.NaN;
+      count += Math.max(0, counts[clock] - 1);
+    }
+    this.spreadM = count > 0 ? Math.sqrt(Math.max(0, sumM2) / count) : 0;
+  }
+
+  /** Medians give a new pair its offset, and the spread a start that one bad signal cannot move. */
+  private begin(observations: readonly RangeObservation[]): void {
+    const { offsetsM } = this;
+    const excesses = this.current.flatMap((filter, i) =>
+      filter ? { clock: filter.clock, excessM: filter.measured.delayM - observations[i].ionosphereM } : [],
+    );
+    const isFirst = offsetsM.every(Number.isNaN);
+    for (const { clock } of excesses) {
+      if (!Number.isNaN(offsetsM[clock])) continue;
+      offsetsM[clock] = quantileOf(excesses.flatMap((e) => (e.clock === clock ? e.excessM : [])), 0.5);
+    }
+    if (isFirst) this.spreadM = quantileOf(excesses.map(({ clock, excessM }) => Math.abs(excessM - offsetsM[clock])), 0.5);
+  }
+}
+
+function bitCount(bits: number): number {
+  return bits === 0 ? 0 : 1 + bitCount(bits & (bits - 1));
+}

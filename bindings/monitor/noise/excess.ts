@@ -1,0 +1,52 @@
+// Variance component estimation: how much noise a receiver has beyond that of a survey receiver.
+import type { Agreement, Sample } from "../snapshot/agreement.js";
+import type { RangeObservation } from "../models/observation.js";
+
+/** The degrees of freedom over which the noise is averaged, and over which a rise is followed. */
+const MEMORY = { falling: 400, rising: 60 };
+/** The model's variance is this many times the measured one, and more while it rests on few degrees of freedom. */
+const MARGIN = { factor: 1.5, fewDegrees: 12 };
+
+/** Each measurement's variance is a fixed part, plus this excess times a shape of its own. */
+export class ExcessVariance {
+  /** The degrees of freedom that it rests on. */
+  degrees = 0;
+  /** Running means of the measured variance and of the fixed part, in units of the shape. */
+  private measured = 0;
+  private fixed = 0;
+
+  /** With its margin. */
+  get value(): number {
+    const margin = MARGIN.factor * (1 + MARGIN.fewDegrees / this.degrees);
+    return this.degrees > 0 ? Math.max(0, margin * this.measured - this.fixed) : 0;
+  }
+
+  /** The most that the noise could be, as a share of the model's variance. */
+  get ceiling(): number {
+    const share = (2 * this.measured) / (this.fixed + this.value) + 5 / this.degrees;
+    return share < 1 ? share : 1;
+  }
+
+  /**
+   * @param excess The one with which the sample was weighted.
+   * @param atOnce Whether a rise replaces what was known.
+   */
+  add(
+    { observations, weights }: Sample,
+    { chiSquare, redundancy }: Agreement,
+    shapeOf: (observation: RangeObservation) => number,
+    excess: number,
+    atOnce: boolean,
+  ): void {
+    if (redundancy === 0) return;
+    let shape = 0;
+    for (let i = 0; i < observations.length; i++) shape += weights[i] * shapeOf(observations[i]);
+    shape /= observations.length;
+    const measured = chiSquare / redundancy / shape;
+    const isRising = measured > MARGIN.factor * this.measured;
+    this.degrees = isRising && atOnce ? redundancy : Math.min(this.degrees + redundancy, MEMORY.falling);
+    const gain = Math.min(1, redundancy / Math.min(this.degrees, chiSquare > redundancy ? MEMORY.rising : MEMORY.falling));
+    this.measured += gain * (measured - this.measured);
+    this.fixed += gain * (Math.max(0, 1 / shape - excess) - this.fixed);
+  }
+}

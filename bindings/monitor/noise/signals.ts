@@ -1,0 +1,116 @@
+// Each signal's own evidence: its strength against what this antenna gives under open sky, its lock time, and its code
+// against its carrier. All three can only widen the signal's model.
+import type { Measurement } from "../../gnss/epoch.js";
+import type { RangeObservation } from "../models/observation.js";
+import { SHADOW } from "./presets.js";
+
+/** An antenna loses at most this much from the zenith to the horizon, and a satellite is at most this far below the best. */
+const ANTENNA = { slopeDb: 15, belowBestDb: 4 };
+/** How fast the best strength is forgotten, and a shadow once it has passed. */
+const FADING_DB_PER_S = { best: 1 / 60, shadow: 0.5 };
+/** A signal's usual strength, and its code less its carrier, are averaged over this long and this many epochs. */
+const MEAN = { timeS: 100, epochs: 5 };
+/** A code that has just found its lock has this many times its variance, fading over this long. */
+const FRESH_LOCK = { factor: 3, timeS: 10 };
+/** A code that grows rough on its own may be at fault, so it widens its variance by this factor at the most. */
+const MOST_ROUGHNESS = 4;
+/** A signal from above this that stops has been hidden, and has not set. It counts as hidden for this long. */
+const LOST = { sine: 0.26, timeS: 90 };
+
+class Signal {
+  /** Its strength under open sky, as it would be at the zenith. */
+  usualDbHz = Number.NaN;
+  shadowDb = 0;
+  lockedS = Number.POSITIVE_INFINITY;
+  meanM = Number.NaN;
+  /** The mean square of its code about its carrier. */
+  scatterM2 = 0;
+  seenS = Number.NaN;
+  sine = 0;
+}
+
+/** The mean of the three strongest, since one satellite may transmit more than the rest. */
+function bestDbHz(observations: readonly RangeObservation[]): number {
+  let [first, second, third] = [0, 0, 0];
+  for (let i = 0; i < observations.length; i++) {
+    const cn0DbHz = observations[i].code.cn0DbHz ?? 0;
+    third = Math.max(third, Math.min(second, cn0DbHz));
+    second = Math.max(second, Math.min(first, cn0DbHz));
+    first = Math.max(first, cn0DbHz);
+  }
+  return (first + second + third) / 3;
+}
+
+export class Signals {
+  /** Of the last epoch: the share of the signals that are shadowed, or were lately lost. */
+  hiddenShare = 0;
+  private readonly signals = new Map<string, Signal>();
+  private current: Signal[] = [];
+  private bestDbHz = 0;
+
+  /** Gives each observation what its record shows. It must be weighed afterwards. */
+  recall(observations: readonly RangeObservation[], measurements: readonly Measurement[], nowS: number, dt: number): void {
+    this.bestDbHz = Math.max(bestDbHz(observations), this.bestDbHz - FADING_DB_PER_S.best * dt);
+    const leastDbHz = this.bestDbHz - ANTENNA.belowBestDb;
+    let counted = 0;
+    let hidden = 0;
+    this.current = observations.map((o, i) => {
+      const signal = this.signalOf(o.id);
+      const { code } = o;
+      const sinceS = nowS - signal.seenS;
+      const expectedDbHz = Math.max(signal.usualDbHz || 0, leastDbHz) - ANTENNA.slopeDb * (1 - o.sine);
+      const shadowDb = code.cn0DbHz === undefined ? 0 : expectedDbHz - code.cn0DbHz;
+      signal.shadowDb = Math.max(shadowDb, signal.shadowDb - FADING_DB_PER_S.shadow * (sinceS || 0));
+      const isRegained = measurements[i].lossOfLock === true || sinceS > 1.5 * dt;
+      signal.lockedS = isRegained && sinceS > 0 ? 0 : signal.lockedS + dt;
+      signal.seenS = nowS;
+      signal.sine = o.sine;
+      code.shadowDb = signal.shadowDb;
+      code.roughness = 1 + (FRESH_LOCK.factor - 1) * Math.max(0, 1 - signal.lockedS / FRESH_LOCK.timeS);
+      code.leastWhiteM2 = signal.scatterM2;
+      if (o.use !== "below-mask") counted++;
+      if (o.use !== "below-mask" && shadowDb > SHADOW.hiddenDb) hidden++;
+      return signal;
+    });
+    const lost = this.signals.size > observations.length ? this.countLost(nowS) : 0;
+    this.hiddenShare = (hidden + lost) / (counted + lost);
+  }
+
+  /** Learns from the same epoch, once it has been decided. A satellite that is not trusted teaches nothing. */
+  learn(observations: readonly RangeObservation[], measurements: readonly Measurement[], dt: number, isOpen: boolean): void {
+    const gain = Math.min(dt / MEAN.timeS, 1 / MEAN.epochs);
+    for (let i = 0; i < observations.length; i++) {
+      const { code, use, sine, delayM } = observations[i];
+      const signal = this.current[i];
+      if (isOpen && code.cn0DbHz !== undefined && signal.shadowDb < SHADOW.leastDb) {
+        const zenithDbHz = code.cn0DbHz + ANTENNA.slopeDb * (1 - sine);
+        signal.usualDbHz = signal.usualDbHz + gain * (zenithDbHz - signal.usualDbHz) || zenithDbHz;
+      }
+      const { pseudorangeM, carrierM = Number.NaN } = measurements[i];
+      const apartM = pseudorangeM - carrierM - 2 * delayM;
+      const missM = apartM - signal.meanM;
+      const mostM2 = MOST_ROUGHNESS * code.modelWhiteM2;
+      // A larger miss is a slip, a step of the clock or a fault, and no noise.
+      if (use !== "used" || signal.lockedS === 0 || !(missM * missM < 4 * mostM2)) signal.meanM = apartM;
+      else {
+        signal.meanM += gain * missM;
+        signal.scatterM2 = Math.min(mostM2, signal.scatterM2 + gain * (missM * missM - signal.scatterM2));
+      }
+    }
+  }
+
+  private signalOf(id: string): Signal {
+    let signal = this.signals.get(id);
+    if (!signal) this.signals.set(id, (signal = new Signal()));
+    return signal;
+  }
+
+  private countLost(nowS: number): number {
+    let lost = 0;
+    for (const [id, { seenS, sine }] of this.signals) {
+      if (nowS - seenS > 10 * MEAN.timeS) this.signals.delete(id);
+      else if (seenS < nowS && nowS - seenS <= LOST.timeS && sine > LOST.sine) lost++;
+    }
+    return lost;
+  }
+}

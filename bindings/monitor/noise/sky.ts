@@ -1,0 +1,77 @@
+// Whether the sky is open. That needs evidence, and is lost at once.
+import type { Agreement } from "../snapshot/agreement.js";
+import { isWithin, plausibleFaults, REFUTING_PROBABILITY, SUPPORTING_PROBABILITY } from "../snapshot/agreement.js";
+
+/** What an open sky must show. Reflections can agree by chance for seconds, the longer the fewer they are. */
+const EARNING = { epochs: 5, seconds: 10, redundancySeconds: 150 };
+/** At a start, one clean epoch is evidence enough with this much redundancy and at most one outlier, or with less and none. */
+const CONVINCING = { redundancy: 9, leastRedundancy: 5 };
+/** The share of the signals that may be shadowed or newly lost: for the sky to open, and to stay open. */
+const MOST_HIDDEN = { earning: 0.25, keeping: 0.5 };
+/** A sky that has closed stays so for this long, and an outlier counts against it for as long. */
+const MEMORY_S = 60;
+/** Each time that it closes again, it waits twice as long, up to this. As long without closing forgives. */
+const LONGEST_BAR_S = 960;
+
+/** What one epoch shows, under the model for an open sky. */
+export interface SkyEvidence {
+  readonly nowS: number;
+  readonly dt: number;
+  readonly satellites: number;
+  readonly hiddenShare: number;
+  readonly ranges: Agreement;
+  /** The satellites whose ranges, or their changes, stood out. */
+  readonly outliers: readonly string[];
+  /** Whether the ranges are noisier than any receiver's under open sky. Undefined until that is known. */
+  readonly isTooNoisy: boolean | undefined;
+}
+
+export class Sky {
+  isOpen = false;
+  /** When each recent outlier was last one. Faults stay with their satellites, and reflections move about. */
+  readonly outliers = new Map<string, number>();
+  private epochs = 0;
+  private seconds = 0;
+  private redundancySeconds = 0;
+  private barredUntilS = Number.NEGATIVE_INFINITY;
+  private nextBarS = MEMORY_S;
+
+  /** @param isUnlikelyByChance Whether reflections would seldom agree as well as these ranges do. */
+  weigh(evidence: SkyEvidence, isUnlikelyByChance: () => boolean): void {
+    const { nowS, dt, ranges, hiddenShare, isTooNoisy } = evidence;
+    const { outliers } = this;
+    const known = outliers.size;
+    for (const id of evidence.outliers) outliers.set(id, nowS);
+    if (outliers.size > known) this.epochs = 0;
+    if (outliers.size > 0) for (const [id, timeS] of outliers) if (nowS - timeS >= MEMORY_S) outliers.delete(id);
+    const misfits = outliers.size > plausibleFaults(evidence.satellites) || !isWithin(ranges, REFUTING_PROBABILITY);
+    if (misfits && isTooNoisy === undefined && !this.isOpen) outliers.clear();
+    else if (misfits || isTooNoisy || hiddenShare > MOST_HIDDEN.keeping) this.close(nowS);
+    if (misfits || isTooNoisy || this.isOpen || ranges.redundancy === 0) return;
+    if (hiddenShare > MOST_HIDDEN.earning || !isWithin(ranges, SUPPORTING_PROBABILITY)) return;
+    this.epochs++;
+    this.seconds += dt;
+    this.redundancySeconds += dt * ranges.redundancy;
+    const hasEarned =
+      this.epochs >= EARNING.epochs &&
+      this.seconds >= EARNING.seconds &&
+      this.redundancySeconds >= EARNING.redundancySeconds;
+    this.isOpen = nowS >= this.barredUntilS && (hasEarned || this.convinces(ranges, isUnlikelyByChance));
+  }
+
+  /** The case for an open sky starts again. */
+  close(nowS: number): void {
+    const barS = nowS - this.barredUntilS > LONGEST_BAR_S ? MEMORY_S : this.nextBarS;
+    this.barredUntilS = Math.max(this.barredUntilS, nowS + (this.isOpen ? barS : MEMORY_S));
+    this.nextBarS = this.isOpen ? Math.min(2 * barS, LONGEST_BAR_S) : barS;
+    this.isOpen = false;
+    this.outliers.clear();
+    this.epochs = this.seconds = this.redundancySeconds = 0;
+  }
+
+  private convinces({ redundancy }: Agreement, isUnlikelyByChance: () => boolean): boolean {
+    const outliers = this.outliers.size;
+    if (this.barredUntilS > Number.NEGATIVE_INFINITY || outliers > 1 || redundancy < CONVINCING.leastRedundancy) return false;
+    return redundancy >= CONVINCING.redundancy || (outliers === 0 && isUnlikelyByChance());
+  }
+}
