@@ -128,7 +128,7 @@ class MonitorState {
       if (!adaptive.isOpen) ionosphere.correct(epoch);
     }
     this.model.follow(epoch);
-    ionosphere.heed(epoch);
+    ionosphere.settle(epoch);
   }
 
   /** If no few faults explain the epoch under an open sky, it is decided again under an obstructed one. */

@@ -3,7 +3,7 @@
 // The equation is that of baseline ARAIM (Blanch et al., "Baseline advanced RAIM user algorithm and possible
 // improvements", IEEE Transactions on Aerospace and Electronic Systems, 2015).
 import { ionosphereObliquity, peakIonosphereM } from "../../gnss/atmosphere.js";
-import { displace, localCovariance, toLocal, type Vector3 } from "../../gnss/frames.js";
+import { displace, localCovariance, toLocal } from "../../gnss/frames.js";
 import { UNMONITORED_SHARE } from "../../integrity/tests.js";
 import { isOfPair } from "../bank/clocks.js";
 import { isConstellation } from "../bank/priors.js";
@@ -21,6 +21,8 @@ const UNBOUNDED_SIGMA_M = 200;
 const DOUBT_SIGMAS = 3;
 /** Short of that, it is this many σ for each z² by which the constellation pulls the position. */
 const DOUBT_GROWTH = 4;
+/** A level reaches this many σ beyond the pull of a storm. */
+const STORM_SIGMAS = 5;
 /** One excluded satellite is far likelier to be faulty itself than outvoted. */
 const LEAST_OUTVOTED = 2;
 /** The share of the weight that settled ranges must carry, for the levels to rest on measured separations. */
@@ -65,10 +67,11 @@ export function protectionLevels(
   };
   const outvoted = outvotedLevels(detector, epoch, used);
   const moved = motion.accelerationM2PerS3 === 0 ? covering(detector, epoch, fitOf(rangesOf(used))) : NO_LEVELS;
-  const ionosphere = ionosphereBiasesM(epoch, used);
-  const [eastM, northM] = [0, 1].map((axis) => level(axis, horizontalRiskShare / 2) + ionosphere[axis]);
-  const hplM = Math.max(Math.sqrt(eastM * eastM + northM * northM), outvoted.hplM, moved.hplM);
-  const vplM = Math.max(level(2, 1 - horizontalRiskShare), outvoted.vplM, moved.vplM) + ionosphere[2];
+  const storm = stormLevels(detector, epoch, used);
+  const horizontalM = Math.sqrt(level(0, horizontalRiskShare / 2) ** 2 + level(1, horizontalRiskShare / 2) ** 2);
+  const verticalM = Math.max(level(2, 1 - horizontalRiskShare), outvoted.vplM, moved.vplM);
+  const hplM = Math.max(horizontalM, outvoted.hplM, moved.hplM, storm.hplM);
+  const vplM = Math.max(verticalM + verticalBiasM(epoch, used), storm.vplM);
   return Number.isFinite(hplM + vplM) ? { hplM, vplM } : undefined;
 }
 
@@ -88,26 +91,29 @@ function restsOnOrbits({ noise }: LinearisedEpoch, used: readonly RangeObservati
   return noise.name === "geodetic" && weightShare(used, (o) => o.isSettled) >= LEAST_SETTLED_WEIGHT;
 }
 
-/**
- * The part of the ionosphere's error that all satellites share leaves almost no residual, and moves the position. This is
- * its allowance on each axis: the pull of a storm on the ranges that have one frequency, or of the model's own delay.
- */
-function ionosphereBiasesM({ corrections: { ionosphere }, noise, site }: LinearisedEpoch, used: RangeObservation[]): Vector3 {
-  const share = ionosphere === "free" ? 0 : noise.ionosphereBiasShare;
-  const singleShare = share && weightShare(used, (o) => !isOfPair(o.clock));
-  if (singleShare === 0) return [0, 0, 0];
+/** The ionosphere's common error moves the height. Ranges on one frequency pull with twice their share of the weight. */
+function verticalBiasM({ corrections: { ionosphere }, noise, site }: LinearisedEpoch, used: RangeObservation[]): number {
+  if (ionosphere === "free") return 0;
   const delayM = typeof ionosphere === "object" ? peakIonosphereM(ionosphere, site) : noise.assumedIonosphereM;
-  const modelM = share * Math.min(1, 2 * singleShare) * delayM;
-  // Ranges that arrive corrected already have a variance that covers a storm.
-  if (ionosphere === undefined) return [0, 0, modelM];
+  return noise.ionosphereBiasShare * Math.min(1, 2 * weightShare(used, (o) => !isOfPair(o.clock))) * delayM;
+}
+
+/** A storm delays all ranges on one frequency together, and leaves almost no residual. The levels reach beyond its pull. */
+function stormLevels({ tests }: Detector, { corrections, noise, site }: LinearisedEpoch, used: RangeObservation[]): ProtectionLevels {
+  // Ranges that arrive corrected have a variance that covers a storm already.
+  const isRaw = corrections.ionosphere !== undefined && corrections.ionosphere !== "free";
+  const stormM = isRaw ? noise.ionosphereBiasShare * noise.ionosphereStormM : 0;
+  if (stormM === 0) return NO_LEVELS;
   const problem = LeastSquares.begin();
   for (let i = 0; i < used.length; i++) {
     const o = used[i];
     const slant = isOfPair(o.clock) ? 0 : o.ionosphereScale * ionosphereObliquity(o.elevationRad);
-    problem.add(o, share * noise.ionosphereStormM * slant, 1 / (o.gaussMarkovM2 + o.whiteM2), o.clock);
+    problem.add(o, stormM * slant, 1 / (o.gaussMarkovM2 + o.whiteM2), o.clock);
   }
-  const [east, north, up] = toLocal(site, problem.solve(Number.POSITIVE_INFINITY)?.step ?? [0, 0, 0]);
-  return [Math.abs(east), Math.abs(north), Math.max(Math.abs(up), modelM)];
+  const [east, north, up] = toLocal(site, problem.solve(Number.POSITIVE_INFINITY)?.step ?? [0, 0, 0]).map(
+    (pullM, axis) => Math.abs(pullM) + STORM_SIGMAS * tests.sigmas[axis][0],
+  );
+  return { hplM: Math.sqrt(east * east + north * north), vplM: up };
 }
 
 /**

@@ -27,6 +27,8 @@ export class DelayFilter {
   measured!: MeasuredDelay;
   /** Whether the other satellites contradict it. */
   isImplausible = false;
+  /** Whether the last epoch's range took it. */
+  isUsed = false;
   timeS = Number.NaN;
   private readonly frequencyHz: number;
   private readonly frequency2Hz: number;
@@ -72,7 +74,7 @@ export class DelayFilter {
     if (m.pseudorange2M !== undefined && (cn0DbHz < maskCn0DbHz || nowS - this.distrustedS < DISTRUST_S)) o.dropSecondSignal();
     else if (m.pseudorange2M !== undefined) {
       const weaker = Math.max(0, weakness(cn0DbHz) - o.code.weakness) || 0;
-      const codesM2 = k * k * (2 * o.code.whiteM2 + noise.rangeCn0M ** 2 * weaker);
+      const codesM2 = k * k * (2 * o.code.whiteM2 + o.code.multipathM2 - o.code.obstructedM2 + noise.rangeCn0M ** 2 * weaker);
       const byCodesM = k * (m.pseudorange2M - m.pseudorangeM);
       const missM = Math.abs(byCodesM - this.delayM);
       const limitM = STRAY_SIGMAS * Math.sqrt(codesM2 + this.lastingM2(lasting));

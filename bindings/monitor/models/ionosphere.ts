@@ -7,14 +7,17 @@ import type { Measurement } from "../../gnss/epoch.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { totalSeconds } from "../../gnss/time.js";
 import { quantileOf } from "../../stats/quantiles.js";
-import { MOST_CLOCKS } from "../bank/clocks.js";
+import { isOfPair, MOST_CLOCKS } from "../bank/clocks.js";
+import { signalBiasVarianceM2 } from "../noise/orbit-errors.js";
 import { ionosphereSigmaM } from "../noise/variances.js";
 import { DelayFilter } from "./delay-filter.js";
 import type { LinearisedEpoch } from "./linearised-epoch.js";
 import type { RangeObservation } from "./observation.js";
 
 /** A measured delay is used unless its error exceeds the model's and this much vertical delay together. */
-const WORTH_VERTICAL_M = 3;
+const WORTH_VERTICAL_M = 2;
+/** A delay that is in use stays so until its variance is this many times that. */
+const KEEPING_FACTOR = 2;
 /** A delay this many σ from those of the other satellites comes from a bad second signal. */
 const IMPLAUSIBLE_SIGMAS = 5;
 /** The model's error on one frequency is at least this many times the spread that the measured delays show. */
@@ -62,10 +65,15 @@ export class Ionosphere {
     else this.spreadM = 0;
   }
 
-  /** Leaves out, for a while, the second signals that have failed the carrier model's sharper test. */
-  heed({ observations, time }: LinearisedEpoch): void {
+  /** Notes which delays the epoch's ranges took, and which second signals failed the carrier model's sharper test. */
+  settle({ observations, time }: LinearisedEpoch): void {
     for (let i = 0; this.hasPairs && i < observations.length; i++)
-      if (observations[i].isSecondFaulty) this.current[i]?.distrust(totalSeconds(time));
+    {
+      const filter = this.current[i];
+      if (!filter) continue;
+      filter.isUsed = isOfPair(observations[i].clock);
+      if (observations[i].isSecondFaulty) filter.distrust(totalSeconds(time));
+    }
   }
 
   /** Gives the same epoch's ranges their measured delays, wherever those are the better choice under its noise model. */
@@ -99,11 +107,12 @@ export class Ionosphere {
     }
   }
 
-  private isWorthUsing(o: RangeObservation, { measured }: DelayFilter, epoch: LinearisedEpoch, leastM2: number): boolean {
+  private isWorthUsing(o: RangeObservation, { measured, isUsed }: DelayFilter, epoch: LinearisedEpoch, leastM2: number): boolean {
     const { k, lastingM2, biasM2 } = measured;
-    const reflectionsM2 = (o.code.multipathM2 * k * k) / (o.code.measured ? 1 + k * k : 1);
+    const reflectionsM2 = (o.code.obstructedM2 * k * k) / (o.code.measured ? 1 + k * k : 1);
     const modelM2 = Math.max(ionosphereSigmaM(o, epoch.noise, epoch.corrections) ** 2, leastM2);
-    return lastingM2 + biasM2 + reflectionsM2 < modelM2 + (WORTH_VERTICAL_M * ionosphereObliquity(o.elevationRad)) ** 2;
+    const singleM2 = modelM2 + signalBiasVarianceM2(o, 0, epoch.noise, Number.NaN) + (WORTH_VERTICAL_M * ionosphereObliquity(o.elevationRad)) ** 2;
+    return lastingM2 + biasM2 + reflectionsM2 < (isUsed ? KEEPING_FACTOR : 1) * singleM2;
   }
 
   /** Holds each delay against the model and the other satellites', which shows a storm and a bad second signal. */

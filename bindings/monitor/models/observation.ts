@@ -96,10 +96,11 @@ export abstract class RangeObservation extends LineOfSight {
 
   /** Adds the term of any reflection to the bank's next row, and returns what is new of its variance. */
   protected addMultipath({ keyed, conditions: { noise, leastSpeedMps } }: Step): number {
-    const { multipathM2 } = this.code;
+    const { multipathM2, obstructedM2 } = this.code;
     if (multipathM2 === 0) return 0;
     const state = keyed.states.need(MULTIPATH, this.id, 0, multipathTimeS(noise, leastSpeedMps));
-    const sigmaM = state.rescale(multipathM2, 0);
+    // A signal that regains its strength is direct again, so that part of its error is gone at once.
+    const sigmaM = state.rescale(obstructedM2, 0, multipathM2 - obstructedM2);
     const newM2 = (state.isNew ? 1 : state.drive) * sigmaM * sigmaM;
     keyed.term(state, sigmaM);
     return newM2;

@@ -113,6 +113,7 @@ export class AdaptiveNoise {
       dt,
       satellites: used.length,
       hiddenShare: this.signals.hiddenShare,
+      missingShare: this.signals.missingShare,
       ranges,
       outliers: hasRisen || changed.dropped.length === 0 ? ranges.dropped : [...ranges.dropped, ...changed.dropped],
       isTooNoisy: this.ranges.degrees > 0 ? this.held.rangeM2 > RANGE_CN0_M.most ** 2 : undefined,
@@ -132,13 +133,13 @@ export class AdaptiveNoise {
 
   /** Ends the epoch. */
   learn(epoch: LinearisedEpoch, measurements: readonly Measurement[]): void {
-    this.signals.learn(epoch.observations, measurements, this.dt, this.sky.isOpen);
+    this.signals.learn(epoch.observations, measurements, this.dt, this.sky.isOpen, epoch.noise.rangeCn0M ** 2);
   }
 
   private remodel(): void {
     const { held, floors } = this;
     const rateM2PerS2 = followed(held.rateM2PerS2, this.rates.value, floors[0].rateMps ** 2);
-    const rangeM2 = followed(held.rangeM2, this.ranges.value, floors[0].rangeM ** 2 / 4);
+    const rangeM2 = followed(held.rangeM2, Math.max(this.ranges.value, this.signals.excessM2), floors[0].rangeM ** 2 / 4);
     if (rateM2PerS2 === held.rateM2PerS2 && rangeM2 === held.rangeM2) return;
     this.held = { rateM2PerS2, rangeM2 };
     [this.open, this.obstructed] = floors.map((floor) => ({

@@ -123,7 +123,7 @@ export const FRESH_NOISE_S = 1;
 export const MULTIPATH_TIME_S = 25;
 
 /** A signal this far below its strength under open sky may be a reflection, and this far below, it counts as hidden. */
-export const SHADOW = { leastDb: 4, hiddenDb: 6, metresPerDb: 1.5, mostM: 20 };
+export const SHADOW = { leastDb: 4, hiddenDb: 6, metresPerDb: 1.5, mostM: 20, rateMpsPerM: 0.03 };
 
 /** How late such a signal may be. */
 export function shadowSigmaM(shadowDb: number): number {

@@ -5,9 +5,9 @@ import type { RangeObservation } from "../models/observation.js";
 import { SHADOW } from "./presets.js";
 
 /** An antenna loses at most this much from the zenith to the horizon, and a satellite is at most this far below the best. */
-const ANTENNA = { slopeDb: 15, belowBestDb: 4 };
+const ANTENNA = { slopeDb: 15, belowBestDb: 3 };
 /** How fast the best strength is forgotten, and a shadow once it has passed. */
-const FADING_DB_PER_S = { best: 1 / 60, shadow: 0.5 };
+const FADING_DB_PER_S = { best: 1 / 60, shadow: 3 };
 /** A signal's usual strength, and its code less its carrier, are averaged over this long and this many epochs. */
 const MEAN = { timeS: 100, epochs: 5 };
 /** A code that has just found its lock has this many times its variance, fading over this long. */
@@ -16,6 +16,12 @@ const FRESH_LOCK = { factor: 3, timeS: 10 };
 const MOST_ROUGHNESS = 4;
 /** A signal from above this that stops has been hidden, and has not set. It counts as hidden for this long. */
 const LOST = { sine: 0.26, timeS: 90 };
+
+/** Signals count from 10° up. Under open sky at most this share of them is above 40°, give or take so many times √n. */
+const LOWEST_SINE = 0.17;
+const HIGH = { sine: 0.643, share: 0.45, sigmas: 0.75 };
+/** A receiver whose codes scatter more also has lasting errors: this many times that variance, up to a limit. */
+const LASTING = { factor: 2, mostM2: 2 };
 
 class Signal {
   /** Its strength under open sky, as it would be at the zenith. */
@@ -27,6 +33,10 @@ class Signal {
   scatterM2 = 0;
   seenS = Number.NaN;
   sine = 0;
+}
+
+function lossDb(sine: number): number {
+  return ANTENNA.slopeDb * (1 - sine) * Math.sqrt(1 - sine);
 }
 
 /** The mean of the three strongest, since one satellite may transmit more than the rest. */
@@ -44,6 +54,10 @@ function bestDbHz(observations: readonly RangeObservation[]): number {
 export class Signals {
   /** Of the last epoch: the share of the signals that are shadowed, or were lately lost. */
   hiddenShare = 0;
+  /** The share that an open sky would have had near the horizon, and that is not there. */
+  missingShare = 0;
+  /** By how much the codes scatter about their carriers more than a survey receiver's do, as a variance at 45 dB-Hz. */
+  excessM2 = 0;
   private readonly signals = new Map<string, Signal>();
   private current: Signal[] = [];
   private bestDbHz = 0;
@@ -54,11 +68,12 @@ export class Signals {
     const leastDbHz = this.bestDbHz - ANTENNA.belowBestDb;
     let counted = 0;
     let hidden = 0;
+    let high = 0;
     this.current = observations.map((o, i) => {
       const signal = this.signalOf(o.id);
       const { code } = o;
       const sinceS = nowS - signal.seenS;
-      const expectedDbHz = Math.max(signal.usualDbHz || 0, leastDbHz) - ANTENNA.slopeDb * (1 - o.sine);
+      const expectedDbHz = Math.max(signal.usualDbHz || 0, leastDbHz) - lossDb(o.sine);
       const shadowDb = code.cn0DbHz === undefined ? 0 : expectedDbHz - code.cn0DbHz;
       signal.shadowDb = Math.max(shadowDb, signal.shadowDb - FADING_DB_PER_S.shadow * (sinceS || 0));
       const isRegained = measurements[i].lossOfLock === true || sinceS > 1.5 * dt;
@@ -68,22 +83,28 @@ export class Signals {
       code.shadowDb = signal.shadowDb;
       code.roughness = 1 + (FRESH_LOCK.factor - 1) * Math.max(0, 1 - signal.lockedS / FRESH_LOCK.timeS);
       code.leastWhiteM2 = signal.scatterM2;
-      if (o.use !== "below-mask") counted++;
-      if (o.use !== "below-mask" && shadowDb > SHADOW.hiddenDb) hidden++;
+      code.leastLastingM2 = Math.min(LASTING.mostM2, LASTING.factor * this.excessM2);
+      if (o.sine < LOWEST_SINE) return signal;
+      counted++;
+      if (o.sine > HIGH.sine) high++;
+      if (shadowDb > SHADOW.hiddenDb) hidden++;
       return signal;
     });
     const lost = this.signals.size > observations.length ? this.countLost(nowS) : 0;
+    const missing = Math.max(0, high / HIGH.share - counted - HIGH.sigmas * Math.sqrt(counted));
     this.hiddenShare = (hidden + lost) / (counted + lost);
+    this.missingShare = missing / (counted + missing);
   }
 
   /** Learns from the same epoch, once it has been decided. A satellite that is not trusted teaches nothing. */
-  learn(observations: readonly RangeObservation[], measurements: readonly Measurement[], dt: number, isOpen: boolean): void {
+  learn(observations: readonly RangeObservation[], measurements: readonly Measurement[], dt: number, isOpen: boolean, heldM2: number): void {
+    let [excessM2, count] = [0, 0];
     const gain = Math.min(dt / MEAN.timeS, 1 / MEAN.epochs);
     for (let i = 0; i < observations.length; i++) {
       const { code, use, sine, delayM } = observations[i];
       const signal = this.current[i];
       if (isOpen && code.cn0DbHz !== undefined && signal.shadowDb < SHADOW.leastDb) {
-        const zenithDbHz = code.cn0DbHz + ANTENNA.slopeDb * (1 - sine);
+        const zenithDbHz = code.cn0DbHz + lossDb(sine);
         signal.usualDbHz = signal.usualDbHz + gain * (zenithDbHz - signal.usualDbHz) || zenithDbHz;
       }
       const { pseudorangeM, carrierM = Number.NaN } = measurements[i];
@@ -96,7 +117,11 @@ export class Signals {
         signal.meanM += gain * missM;
         signal.scatterM2 = Math.min(mostM2, signal.scatterM2 + gain * (missM * missM - signal.scatterM2));
       }
+      if (use !== "used" || signal.scatterM2 === 0) continue;
+      excessM2 += (signal.scatterM2 - code.modelWhiteM2) / code.weakness + heldM2;
+      count++;
     }
+    this.excessM2 = Math.max(0, excessM2 / count) || 0;
   }
 
   private signalOf(id: string): Signal {

@@ -19,6 +19,7 @@ export interface SkyEvidence {
   readonly dt: number;
   readonly satellites: number;
   readonly hiddenShare: number;
+  readonly missingShare: number;
   readonly ranges: Agreement;
   /** The satellites whose ranges, or their changes, stood out. */
   readonly outliers: readonly string[];
@@ -48,7 +49,7 @@ export class Sky {
     if (misfits && isTooNoisy === undefined && !this.isOpen) outliers.clear();
     else if (misfits || isTooNoisy || hiddenShare > MOST_HIDDEN.keeping) this.close(nowS);
     if (misfits || isTooNoisy || this.isOpen || ranges.redundancy === 0) return;
-    if (hiddenShare > MOST_HIDDEN.earning || !isWithin(ranges, SUPPORTING_PROBABILITY)) return;
+    if (hiddenShare + evidence.missingShare > MOST_HIDDEN.earning || !isWithin(ranges, SUPPORTING_PROBABILITY)) return;
     this.epochs++;
     this.seconds += dt;
     this.redundancySeconds += dt * ranges.redundancy;

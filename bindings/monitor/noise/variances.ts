@@ -4,7 +4,7 @@ import type { Corrections, Measurement } from "../../gnss/epoch.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { LineOfSight } from "../models/line-of-sight.js";
 import { pairOrbitVarianceM2 } from "./orbit-errors.js";
-import { multipathFactor, type Noise, orbitVarianceM2, shadowSigmaM, weakness } from "./presets.js";
+import { multipathFactor, type Noise, orbitVarianceM2, SHADOW, shadowSigmaM, weakness } from "./presets.js";
 
 const GLONASS = SYSTEM_LETTERS.indexOf("R");
 
@@ -40,7 +40,9 @@ export class CodeVariances {
   /** The Gauss-Markov errors. The first is the orbit's and the clock's, and includes the second. */
   lastingM2 = Number.NaN;
   receiverLastingM2 = Number.NaN;
+  /** Reflections: in all, and the part that the noise model gives any signal of this strength. */
   multipathM2 = Number.NaN;
+  obstructedM2 = Number.NaN;
   ionosphereM2 = Number.NaN;
   troposphereM2 = Number.NaN;
   /** Its thermal noise's variance, over that at 45 dB-Hz. */
@@ -56,10 +58,11 @@ export class CodeVariances {
   nominalBiasM: number | undefined = undefined;
 
   /** What the signal's record shows: how far it is below its strength under open sky, a factor on its white variance,
-   * and a floor on that. */
+   * and floors on that and on the lasting one. */
   shadowDb = 0;
   roughness = 1;
   leastWhiteM2 = 0;
+  leastLastingM2 = 0;
   /** With a second signal, the ionosphere is measured. Without, the other satellites may show that its model is off. */
   measured: MeasuredDelay | undefined = undefined;
   leastIonosphereM2 = 0;
@@ -79,11 +82,13 @@ export class CodeVariances {
     const cn0DbHz = this.cn0DbHz ?? noise.assumedCn0DbHz;
     const weak = weakness(cn0DbHz);
     const obstructedM = noise.multipathCn0M && noise.multipathCn0M * multipathFactor(directCn0DbHz - cn0DbHz, sine);
-    const reflectedM = Math.max(obstructedM, shadowSigmaM(this.shadowDb));
+    const shadowM = shadowSigmaM(this.shadowDb);
+    const reflectedM = Math.max(obstructedM, shadowM);
     this.weakness = weak;
     // Each signal has reflections of its own, though they share their longer path.
-    this.multipathM2 = (noise.multipathM ** 2 + reflectedM ** 2) * (measured ? 1 + measured.k ** 2 : 1);
-    this.receiverLastingM2 = Math.max(0, (noise.receiverSigmaShare * this.receiverM) ** 2 - reflectedM ** 2);
+    this.obstructedM2 = (noise.multipathM ** 2 + obstructedM ** 2) * (measured ? 1 + measured.k ** 2 : 1);
+    this.multipathM2 = this.obstructedM2 + reflectedM ** 2 - obstructedM ** 2;
+    this.receiverLastingM2 = Math.max(this.leastLastingM2, (noise.receiverSigmaShare * this.receiverM) ** 2 - obstructedM ** 2);
     const satelliteM2 = measured
       ? pairOrbitVarianceM2(line.system, noise, this.uraM) + measured.biasM2
       : orbitVarianceM2(noise, this.uraM) + glonass * noise.glonassM ** 2;
@@ -97,7 +102,7 @@ export class CodeVariances {
       noise.rangeCn0M ** 2 * weak +
       (noise.multipathWhiteShare * reflectedM) ** 2 +
       glonass * noise.glonassWhiteM ** 2;
-    const whiteM2PerS2 = noise.rateMps ** 2 + (noise.rateElevationMps / sine) ** 2 + noise.rateCn0Mps ** 2 * weak;
+    const whiteM2PerS2 = noise.rateMps ** 2 + (noise.rateElevationMps / sine) ** 2 + noise.rateCn0Mps ** 2 * weak + (SHADOW.rateMpsPerM * shadowM) ** 2;
     this.modelWhiteM2 = whiteM2;
     this.whiteM2 = this.givenM ** 2 || Math.max(this.roughness * whiteM2, this.leastWhiteM2, this.receiverM ** 2);
     this.rateM2PerS2 = Math.max(whiteM2PerS2, this.receiverMps ** 2);
