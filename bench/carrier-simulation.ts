@@ -7,10 +7,7 @@ import type { Measurement, TimedEpoch } from "../bindings/gnss/epoch.js";
 import { displace, dot, ecefOf, norm, siteAt } from "../bindings/gnss/frames.js";
 import { L1_HZ, systemIndex } from "../bindings/gnss/systems.js";
 import { addSeconds, totalSeconds } from "../bindings/gnss/time.js";
-import {
-  CARRIER_M,
-  TROPOSPHERE_TIME_S,
-} from "../bindings/monitor/models/carrier/error-model.js";
+import { CARRIER_M, TROPOSPHERE_TIME_S } from "../bindings/monitor/models/carrier/error-model.js";
 import { ORBIT_ERRORS } from "../bindings/monitor/noise/orbit-errors.js";
 import { MULTIPATH_TIME_S, NOISE_MODELS } from "../bindings/monitor/noise/presets.js";
 import { Random } from "../bindings/stats/random.js";

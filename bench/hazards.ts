@@ -31,7 +31,8 @@ function directionOf({ positionM }: Measurement, ecefM: Vector3): Vector3 {
 /** Adds `commonM` to every range and carrier, and an ionospheric delay of `delayM` on L1. */
 export function lengthened(m: Measurement, commonM: number, delayM = 0, rateMps = 0): Measurement {
   const [firstM, secondM] = [m.frequencyHz, m.frequency2Hz].map((hz = L1_HZ) => delayM * (L1_HZ / hz) ** 2);
-  const plus = (value: number | undefined, by: number): number | undefined => (value === undefined ? value : value + by);
+  const plus = (value: number | undefined, by: number): number | undefined =>
+    value === undefined ? value : value + by;
   return {
     ...m,
     pseudorangeM: m.pseudorangeM + commonM + firstM,
@@ -68,7 +69,11 @@ export function inStorm(epochs: readonly TimedEpoch[], ecefM: Vector3, storm: St
       const sine = (level * EARTH_RADIUS_M) / (EARTH_RADIUS_M + SHELL_HEIGHT_M);
       const pierceM = EARTH_RADIUS_M * (Math.acos(up) - Math.asin(sine));
       const along = (east * Math.sin(towardsDeg * DEGREE) + north * Math.cos(towardsDeg * DEGREE)) / level;
-      return lengthened(m, 0, (grown * (verticalM + 1e-6 * gradientMmPerKm * pierceM * along)) / Math.sqrt(1 - sine * sine));
+      return lengthened(
+        m,
+        0,
+        (grown * (verticalM + 1e-6 * gradientMmPerKm * pierceM * along)) / Math.sqrt(1 - sine * sine),
+      );
     });
     return { ...epoch, satellites };
   });

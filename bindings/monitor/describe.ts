@@ -90,7 +90,8 @@ function satellitesOf(
     const { id, use, clock } = observation;
     const result = untested(id, use === "used" && !clocksM ? "no-fix" : use, observation.code.cn0DbHz ?? null);
     satellites.push(result);
-    if (use === "used" && (observation.isRateDropped || observation.isSecondDropped)) result.dropped = droppedOf(observation);
+    if (use === "used" && (observation.isRateDropped || observation.isSecondDropped))
+      result.dropped = droppedOf(observation);
     if (reached === "nothing") continue;
     const bearingDeg = Math.atan2(observation.east, observation.north) / DEGREE;
     result.elevationDeg = observation.elevationRad / DEGREE;

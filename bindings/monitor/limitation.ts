@@ -33,7 +33,8 @@ export function limitationOf(epoch: LinearisedEpoch, intervalS: number): Limitat
     ionosphere += 1 / (gaussMarkovM2 - observations[i].ionosphereM2 + meanM2);
     sky += 1 / (gaussMarkovM2 - code.multipathM2 + (code.multipathM2 > 0 ? quietM2 : meanM2));
     ranges += 1 / (gaussMarkovM2 - code.receiverLastingM2 + quietM2);
-    rates += 1 / (gaussMarkovM2 + (hasRate ? averagedM2(whiteM2, Math.min(rateM2PerS2, QUIET.rateM2PerS2), dt) : meanM2));
+    rates +=
+      1 / (gaussMarkovM2 + (hasRate ? averagedM2(whiteM2, Math.min(rateM2PerS2, QUIET.rateM2PerS2), dt) : meanM2));
   }
   // Fewer satellites also leave the sub-filters less, so the variance grows faster than their number falls.
   const few = all * (ENOUGH_SATELLITES / count) ** 2;

@@ -11,12 +11,12 @@ import { describe } from "./describe.js";
 import { InputWatch } from "./input-watch.js";
 import { CarrierModel } from "./models/carrier/model.js";
 import { CodeModel } from "./models/code/model.js";
+import { Ionosphere } from "./models/ionosphere.js";
 import { LinearisedEpoch } from "./models/linearised-epoch.js";
 import type { RangeModel } from "./models/model.js";
 import type { RangeObservation } from "./models/observation.js";
 import { AdaptiveNoise } from "./noise/adaptive.js";
 import { applySupport } from "./noise/support.js";
-import { Ionosphere } from "./models/ionosphere.js";
 import type { MonitorOptions } from "./options.js";
 import type { EpochResult } from "./result.js";
 import { type Settings, settingsOf } from "./settings.js";
@@ -86,7 +86,9 @@ class MonitorState {
     if (expected) epoch.leastSpeedMps = expected.leastSpeedMps;
     const inPlace = expected && placement.tryInPlace(epoch, previous);
     const misplacement = inPlace ? undefined : placement.place(epoch, previous);
-    const decision = misplacement ? decider.misplaced(epoch, misplacement) : this.decide(epoch, given.satellites, expected);
+    const decision = misplacement
+      ? decider.misplaced(epoch, misplacement)
+      : this.decide(epoch, given.satellites, expected);
 
     const solved = decision.status !== "alert" && decision.reached === "solution";
     quarantine.observe(epoch, solved ? solution.main : undefined, nowS);
@@ -132,7 +134,11 @@ class MonitorState {
   }
 
   /** If no few faults explain the epoch under an open sky, it is decided again under an obstructed one. */
-  private decide(epoch: LinearisedEpoch, measurements: readonly Measurement[], expected: Prediction | undefined): Decision {
+  private decide(
+    epoch: LinearisedEpoch,
+    measurements: readonly Measurement[],
+    expected: Prediction | undefined,
+  ): Decision {
     const { adaptive, decider } = this;
     const wasOpen = adaptive?.isOpen;
     this.weigh(epoch, measurements);

@@ -162,7 +162,18 @@ export class Hypotheses {
     const sources = [new Source(), this.shared[GROUPS + system], this.shared[group]];
     const innovations = { range: new InnovationWindow(windowEpochs), rate: new InnovationWindow(windowEpochs) };
     const hypothesis = (mayShare && this.toShare(line)) || this.add(0);
-    const satellite = { id, system, group, sources, hypothesis, innovations, line, clock: -1, lastSeenS: 0, isSetting: false };
+    const satellite = {
+      id,
+      system,
+      group,
+      sources,
+      hypothesis,
+      innovations,
+      line,
+      clock: -1,
+      lastSeenS: 0,
+      isSetting: false,
+    };
     hypothesis.ownState = undefined;
     this.changed = true;
     this.keyed.suspect(hypothesis, sources[0]);
@@ -190,7 +201,9 @@ export class Hypotheses {
     this.unmonitored = priors.several;
     for (const hypothesis of this.keyed.hypotheses.slice(1)) {
       const { mask, satellites } = hypothesis;
-      hypothesis.prior = mask ? priors.of(mask) : satellites.reduce((sum, { id }) => sum + satellitePrior(settings.priors, id), 0);
+      hypothesis.prior = mask
+        ? priors.of(mask)
+        : satellites.reduce((sum, { id }) => sum + satellitePrior(settings.priors, id), 0);
       if (mask && !isConstellation(mask)) this.unmonitored -= hypothesis.prior;
     }
     this.unmonitored = Math.max(0, this.unmonitored);

@@ -4,11 +4,11 @@ import { formatTime, totalSeconds } from "../../gnss/time.js";
 import { Recovery } from "../../integrity/recovery.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import { selectSatellites } from "../models/selection.js";
-import { plausibleFaults } from "../snapshot/agreement.js";
 import type { Noise } from "../noise/presets.js";
 import { unresolved } from "../reasons.js";
 import type { Alarm, EpochResult } from "../result.js";
 import type { Settings } from "../settings.js";
+import { plausibleFaults } from "../snapshot/agreement.js";
 import type { Misplacement } from "../snapshot/placement.js";
 import { locate } from "../snapshot/snapshot.js";
 import type { Finding } from "./detection.js";
@@ -128,7 +128,8 @@ export class Decider {
     const alarms: Alarm[] = [];
     for (let i = 0; i < observations.length; i++) {
       const { secondAlarm, use, id } = observations[i];
-      if (secondAlarm && use === "used" && !before?.some((o) => o.id === id && o.isSecondDropped)) alarms.push(secondAlarm);
+      if (secondAlarm && use === "used" && !before?.some((o) => o.id === id && o.isSecondDropped))
+        alarms.push(secondAlarm);
     }
     return alarms;
   }

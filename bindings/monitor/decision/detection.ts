@@ -92,7 +92,8 @@ export class Detector {
   /** Of the satellites that share a filter, the suspect is the one whose range misses that filter by most. */
   private suspectOf({ mask, satellites, filter }: FaultHypothesis): string {
     const system = systemOf(mask);
-    if (satellites.length < 2) return satellites.at(0)?.id ?? (system === undefined ? "several" : SYSTEM_LETTERS[system]);
+    if (satellites.length < 2)
+      return satellites.at(0)?.id ?? (system === undefined ? "several" : SYSTEM_LETTERS[system]);
     const { source } = this;
     const clocksM = source.clocks.estimatesM(filter);
     const misses = satellites.map((satellite) => {

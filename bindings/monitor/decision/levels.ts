@@ -92,14 +92,21 @@ function restsOnOrbits({ noise }: LinearisedEpoch, used: readonly RangeObservati
 }
 
 /** The ionosphere's common error moves the height. Ranges on one frequency pull with twice their share of the weight. */
-function verticalBiasM({ corrections: { ionosphere }, noise, site }: LinearisedEpoch, used: RangeObservation[]): number {
+function verticalBiasM(
+  { corrections: { ionosphere }, noise, site }: LinearisedEpoch,
+  used: RangeObservation[],
+): number {
   if (ionosphere === "free") return 0;
   const delayM = typeof ionosphere === "object" ? peakIonosphereM(ionosphere, site) : noise.assumedIonosphereM;
   return noise.ionosphereBiasShare * Math.min(1, 2 * weightShare(used, (o) => !isOfPair(o.clock))) * delayM;
 }
 
 /** A storm delays all ranges on one frequency together, and leaves almost no residual. The levels reach beyond its pull. */
-function stormLevels({ tests }: Detector, { corrections, noise, site }: LinearisedEpoch, used: RangeObservation[]): ProtectionLevels {
+function stormLevels(
+  { tests }: Detector,
+  { corrections, noise, site }: LinearisedEpoch,
+  used: RangeObservation[],
+): ProtectionLevels {
   // Ranges that arrive corrected have a variance that covers a storm already.
   const isRaw = corrections.ionosphere !== undefined && corrections.ionosphere !== "free";
   const stormM = isRaw ? noise.ionosphereBiasShare * noise.ionosphereStormM : 0;
@@ -151,7 +158,9 @@ function outvotedLevels(detector: Detector, epoch: LinearisedEpoch, used: RangeO
   let levels = NO_LEVELS;
   if (detector.source.excludedRows.size < LEAST_OUTVOTED) return levels;
   for (const doubted of new Set(used.map(({ system }) => system))) {
-    const rest = epoch.observations.filter(({ use, system }) => system !== doubted && (use === "used" || use === "excluded"));
+    const rest = epoch.observations.filter(
+      ({ use, system }) => system !== doubted && (use === "used" || use === "excluded"),
+    );
     if (rest.filter(({ use }) => use === "excluded").length < LEAST_OUTVOTED) continue;
     const fit = fitOf(rangesOf(rest));
     const { hplM, vplM } = covering(detector, epoch, fit && agrees(fit) ? fit : undefined);

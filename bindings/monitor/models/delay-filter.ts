@@ -10,8 +10,8 @@ import type { RangeObservation } from "./observation.js";
 
 /** The delay's random walk about what the carriers say of it, and about what the model says. */
 const WALK_M2_PER_S = { locked: 2e-5, unlocked: 5e-3 };
-/** Carriers that move the delay by more than this, and this much a second, have slipped. */
-const SLIP = { leastM: 0.25, mps: 0.05 };
+/** Carriers have slipped if the delay leaves its trend by this and this much a second, or moves faster than any storm. */
+const SLIP = { leastM: 0.25, mps: 0.02, stormMps: 0.15 };
 /** Codes that miss the delay by this many σ are passed over. */
 const STRAY_SIGMAS = 5;
 /** Without sound codes, the delay is carried on for this long. Then it begins again. */
@@ -41,6 +41,7 @@ export class DelayFilter {
   /** Of the last epoch: the delay by the carriers, which starts anywhere, and by the model. */
   private byCarriersM = Number.NaN;
   private byModelM = Number.NaN;
+  private trendMps = Number.NaN;
   private measuredS = Number.NEGATIVE_INFINITY;
   private distrustedS = Number.NEGATIVE_INFINITY;
 
@@ -71,10 +72,12 @@ export class DelayFilter {
     this.timeS = nowS;
     let gain = 0;
     const cn0DbHz = this.secondCn0DbHz(m);
-    if (m.pseudorange2M !== undefined && (cn0DbHz < maskCn0DbHz || nowS - this.distrustedS < DISTRUST_S)) o.dropSecondSignal();
+    if (m.pseudorange2M !== undefined && (cn0DbHz < maskCn0DbHz || nowS - this.distrustedS < DISTRUST_S))
+      o.dropSecondSignal();
     else if (m.pseudorange2M !== undefined) {
       const weaker = Math.max(0, weakness(cn0DbHz) - o.code.weakness) || 0;
-      const codesM2 = k * k * (2 * o.code.whiteM2 + o.code.multipathM2 - o.code.obstructedM2 + noise.rangeCn0M ** 2 * weaker);
+      const codesM2 =
+        k * k * (2 * o.code.whiteM2 + o.code.multipathM2 - o.code.obstructedM2 + noise.rangeCn0M ** 2 * weaker);
       const byCodesM = k * (m.pseudorange2M - m.pseudorangeM);
       const missM = Math.abs(byCodesM - this.delayM);
       const limitM = STRAY_SIGMAS * Math.sqrt(codesM2 + this.lastingM2(lasting));
@@ -99,7 +102,10 @@ export class DelayFilter {
     const isPair = m.frequency2Hz === this.frequency2Hz;
     const byCarriersM = isPair ? this.k * ((m.carrierM ?? Number.NaN) - (m.carrier2M ?? Number.NaN)) : Number.NaN;
     const changeM = byCarriersM - this.byCarriersM;
-    const isLocked = !m.lossOfLock && Math.abs(changeM) < SLIP.leastM + SLIP.mps * dt;
+    const hasTrend = !Number.isNaN(this.trendMps);
+    const missM = Math.abs(changeM - (hasTrend ? this.trendMps * dt : 0));
+    const isLocked = !m.lossOfLock && missM < SLIP.leastM + (hasTrend ? SLIP.mps : SLIP.stormMps) * dt;
+    this.trendMps = isLocked ? changeM / dt : Number.NaN;
     this.delayM += isLocked ? changeM : o.ionosphereM - this.byModelM;
     this.whiteM2 += ((isLocked ? WALK_M2_PER_S.locked : WALK_M2_PER_S.unlocked) * dt) / lasting;
     this.byCarriersM = byCarriersM;

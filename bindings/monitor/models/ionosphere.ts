@@ -67,8 +67,7 @@ export class Ionosphere {
 
   /** Notes which delays the epoch's ranges took, and which second signals failed the carrier model's sharper test. */
   settle({ observations, time }: LinearisedEpoch): void {
-    for (let i = 0; this.hasPairs && i < observations.length; i++)
-    {
+    for (let i = 0; this.hasPairs && i < observations.length; i++) {
       const filter = this.current[i];
       if (!filter) continue;
       filter.isUsed = isOfPair(observations[i].clock);
@@ -107,11 +106,19 @@ export class Ionosphere {
     }
   }
 
-  private isWorthUsing(o: RangeObservation, { measured, isUsed }: DelayFilter, epoch: LinearisedEpoch, leastM2: number): boolean {
+  private isWorthUsing(
+    o: RangeObservation,
+    { measured, isUsed }: DelayFilter,
+    epoch: LinearisedEpoch,
+    leastM2: number,
+  ): boolean {
     const { k, lastingM2, biasM2 } = measured;
     const reflectionsM2 = (o.code.obstructedM2 * k * k) / (o.code.measured ? 1 + k * k : 1);
     const modelM2 = Math.max(ionosphereSigmaM(o, epoch.noise, epoch.corrections) ** 2, leastM2);
-    const singleM2 = modelM2 + signalBiasVarianceM2(o, 0, epoch.noise, Number.NaN) + (WORTH_VERTICAL_M * ionosphereObliquity(o.elevationRad)) ** 2;
+    const singleM2 =
+      modelM2 +
+      signalBiasVarianceM2(o, 0, epoch.noise, Number.NaN) +
+      (WORTH_VERTICAL_M * ionosphereObliquity(o.elevationRad)) ** 2;
     return lastingM2 + biasM2 + reflectionsM2 < (isUsed ? KEEPING_FACTOR : 1) * singleM2;
   }
 
@@ -157,9 +164,16 @@ export class Ionosphere {
     const isFirst = offsetsM.every(Number.isNaN);
     for (const { clock } of excesses) {
       if (!Number.isNaN(offsetsM[clock])) continue;
-      offsetsM[clock] = quantileOf(excesses.flatMap((e) => (e.clock === clock ? e.excessM : [])), 0.5);
+      offsetsM[clock] = quantileOf(
+        excesses.flatMap((e) => (e.clock === clock ? e.excessM : [])),
+        0.5,
+      );
     }
-    if (isFirst) this.spreadM = quantileOf(excesses.map(({ clock, excessM }) => Math.abs(excessM - offsetsM[clock])), 0.5);
+    if (isFirst)
+      this.spreadM = quantileOf(
+        excesses.map(({ clock, excessM }) => Math.abs(excessM - offsetsM[clock])),
+        0.5,
+      );
   }
 }
 

@@ -84,7 +84,8 @@ export abstract class RangeObservation extends LineOfSight {
   /** With a statistic and a threshold if it failed a test. */
   dropSecondSignal(statistic?: number, threshold = 0, test: Alarm["test"] = "code-carrier"): void {
     this.isSecondDropped = true;
-    if (statistic !== undefined) this.secondAlarm = { suspect: this.id, test, observable: "second-signal", statistic, threshold };
+    if (statistic !== undefined)
+      this.secondAlarm = { suspect: this.id, test, observable: "second-signal", statistic, threshold };
   }
 
   /** Takes a measured delay, and the clock of its pair of signals. Without them, the range is on one frequency. */

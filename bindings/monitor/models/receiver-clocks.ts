@@ -2,7 +2,7 @@
 // stay small however large the clock's error is.
 import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
 import { median } from "../../stats/quantiles.js";
-import { MOST_CLOCKS } from "../bank/clocks.js";
+import { isOfPair, MOST_CLOCKS } from "../bank/clocks.js";
 import type { KeyedBank } from "../bank/keyed-bank.js";
 import { CLOCK, DIFFUSE_CLOCK_M2 } from "../bank/motion.js";
 import type { State, StateKind } from "../bank/states.js";
@@ -11,6 +11,9 @@ import type { RangeObservation } from "./observation.js";
 
 /** A bias that no range has had for this long is dropped, or its last satellite's filter could never be. */
 const CLOCK_MEMORY_S = 300;
+
+/** What the ionosphere adds to all ranges on one frequency, and not to those on two. It changes quickly in a storm. */
+const COMMON_DELAY: StateKind = { firstVariance: 1, walkPerS: 0.02 };
 
 export class ReceiverClocks {
   /** The medians of this epoch's ranges and rates. */
@@ -24,6 +27,8 @@ export class ReceiverClocks {
   private readonly keyed: KeyedBank;
   private readonly kind: StateKind;
   private first = -1;
+  /** Only once the bank has had ranges of both kinds. */
+  private commonDelay: State | undefined;
 
   constructor(keyed: KeyedBank, { noises }: Settings) {
     this.keyed = keyed;
@@ -38,6 +43,7 @@ export class ReceiverClocks {
       const { clock } = used[i];
       if (this.first < 0) this.first = clock;
       if (clock !== this.first) states[clock] ??= keyed.states.need(this.kind, "", clock);
+      if (isOfPair(clock) !== isOfPair(this.first)) this.commonDelay ??= keyed.states.need(COMMON_DELAY);
       usedS[clock] = nowS;
     }
     for (let clock = 0; clock < MOST_CLOCKS; clock++) {
@@ -57,6 +63,7 @@ export class ReceiverClocks {
   addTerm(clock: number): number {
     const state = this.states[clock];
     if (state) this.keyed.term(state, 1);
+    if (this.commonDelay && !isOfPair(clock)) this.keyed.term(this.commonDelay, 1);
     return this.biasM + (this.originsM[clock] || 0);
   }
 
@@ -64,7 +71,9 @@ export class ReceiverClocks {
   estimatesM(filter = 0): number[] {
     const { keyed, originsM } = this;
     const commonM = this.biasM + keyed.bank.estimates[filter * keyed.bank.shape.coreStates + CLOCK];
-    return this.states.map((state, clock) => commonM + originsM[clock] + (state ? keyed.mean(filter, state) : 0));
+    const meanM = (state: State | undefined): number => (state ? keyed.mean(filter, state) : 0);
+    const delayM = meanM(this.commonDelay);
+    return this.states.map((state, clock) => commonM + originsM[clock] + meanM(state) + (isOfPair(clock) ? 0 : delayM));
   }
 
   /** The median of the satellites that share a clock, from this epoch's median. */

@@ -139,7 +139,11 @@ export class AdaptiveNoise {
   private remodel(): void {
     const { held, floors } = this;
     const rateM2PerS2 = followed(held.rateM2PerS2, this.rates.value, floors[0].rateMps ** 2);
-    const rangeM2 = followed(held.rangeM2, Math.max(this.ranges.value, this.signals.excessM2), floors[0].rangeM ** 2 / 4);
+    const rangeM2 = followed(
+      held.rangeM2,
+      Math.max(this.ranges.value, this.signals.excessM2),
+      floors[0].rangeM ** 2 / 4,
+    );
     if (rateM2PerS2 === held.rateM2PerS2 && rangeM2 === held.rangeM2) return;
     this.held = { rateM2PerS2, rangeM2 };
     [this.open, this.obstructed] = floors.map((floor) => ({

@@ -1,6 +1,7 @@
 // Variance component estimation: how much noise a receiver has beyond that of a survey receiver.
-import type { Agreement, Sample } from "../snapshot/agreement.js";
+
 import type { RangeObservation } from "../models/observation.js";
+import type { Agreement, Sample } from "../snapshot/agreement.js";
 
 /** The degrees of freedom over which the noise is averaged, and over which a rise is followed. */
 const MEMORY = { falling: 400, rising: 60 };
@@ -45,7 +46,10 @@ export class ExcessVariance {
     const measured = chiSquare / redundancy / shape;
     const isRising = measured > MARGIN.factor * this.measured;
     this.degrees = isRising && atOnce ? redundancy : Math.min(this.degrees + redundancy, MEMORY.falling);
-    const gain = Math.min(1, redundancy / Math.min(this.degrees, chiSquare > redundancy ? MEMORY.rising : MEMORY.falling));
+    const gain = Math.min(
+      1,
+      redundancy / Math.min(this.degrees, chiSquare > redundancy ? MEMORY.rising : MEMORY.falling),
+    );
     this.measured += gain * (measured - this.measured);
     this.fixed += gain * (Math.max(0, 1 / shape - excess) - this.fixed);
   }

@@ -44,6 +44,7 @@ export function signalBiasVarianceM2(
   if (letter === "R") return Math.max(glonassM * glonassM * (band > 0 ? 2 : 1), statedM * statedM || 0);
   if (!Number.isNaN(statedM)) return statedM * statedM;
   // The legacy navigation messages have no delay for L5 of GPS and QZSS, or for B2 of BeiDou-3.
-  const isUnknown = letter === "C" ? (band === L5_BAND || band === E5B_BAND) && !isBeidou2 : letter !== "E" && band === L5_BAND;
+  const isUnknown =
+    letter === "C" ? (band === L5_BAND || band === E5B_BAND) && !isBeidou2 : letter !== "E" && band === L5_BAND;
   return isUnknown ? UNKNOWN_DELAY_M ** 2 : 0;
 }

@@ -1,6 +1,7 @@
 // Each signal's own evidence: its strength against what this antenna gives under open sky, its lock time, and its code
 // against its carrier. All three can only widen the signal's model.
 import type { Measurement } from "../../gnss/epoch.js";
+import { L1_HZ } from "../../gnss/systems.js";
 import type { RangeObservation } from "../models/observation.js";
 import { SHADOW } from "./presets.js";
 
@@ -39,6 +40,13 @@ function lossDb(sine: number): number {
   return ANTENNA.slopeDb * (1 - sine) * Math.sqrt(1 - sine);
 }
 
+/** The ionosphere draws the two apart, so it is taken out: by a second carrier, or else by its model. */
+function codeMinusCarrierM(m: Measurement, modelM: number): number {
+  const { pseudorangeM, carrierM = Number.NaN, carrier2M, frequencyHz = L1_HZ, frequency2Hz = Number.NaN } = m;
+  const delayM = carrier2M === undefined ? modelM : (carrierM - carrier2M) / ((frequencyHz / frequency2Hz) ** 2 - 1);
+  return pseudorangeM - carrierM - 2 * delayM;
+}
+
 /** The mean of the three strongest, since one satellite may transmit more than the rest. */
 function bestDbHz(observations: readonly RangeObservation[]): number {
   let [first, second, third] = [0, 0, 0];
@@ -63,7 +71,12 @@ export class Signals {
   private bestDbHz = 0;
 
   /** Gives each observation what its record shows. It must be weighed afterwards. */
-  recall(observations: readonly RangeObservation[], measurements: readonly Measurement[], nowS: number, dt: number): void {
+  recall(
+    observations: readonly RangeObservation[],
+    measurements: readonly Measurement[],
+    nowS: number,
+    dt: number,
+  ): void {
     this.bestDbHz = Math.max(bestDbHz(observations), this.bestDbHz - FADING_DB_PER_S.best * dt);
     const leastDbHz = this.bestDbHz - ANTENNA.belowBestDb;
     let counted = 0;
@@ -97,18 +110,23 @@ export class Signals {
   }
 
   /** Learns from the same epoch, once it has been decided. A satellite that is not trusted teaches nothing. */
-  learn(observations: readonly RangeObservation[], measurements: readonly Measurement[], dt: number, isOpen: boolean, heldM2: number): void {
+  learn(
+    observations: readonly RangeObservation[],
+    measurements: readonly Measurement[],
+    dt: number,
+    isOpen: boolean,
+    heldM2: number,
+  ): void {
     let [excessM2, count] = [0, 0];
     const gain = Math.min(dt / MEAN.timeS, 1 / MEAN.epochs);
     for (let i = 0; i < observations.length; i++) {
-      const { code, use, sine, delayM } = observations[i];
+      const { code, use, sine, ionosphereM } = observations[i];
       const signal = this.current[i];
       if (isOpen && code.cn0DbHz !== undefined && signal.shadowDb < SHADOW.leastDb) {
         const zenithDbHz = code.cn0DbHz + lossDb(sine);
         signal.usualDbHz = signal.usualDbHz + gain * (zenithDbHz - signal.usualDbHz) || zenithDbHz;
       }
-      const { pseudorangeM, carrierM = Number.NaN } = measurements[i];
-      const apartM = pseudorangeM - carrierM - 2 * delayM;
+      const apartM = codeMinusCarrierM(measurements[i], ionosphereM);
       const missM = apartM - signal.meanM;
       const mostM2 = MOST_ROUGHNESS * code.modelWhiteM2;
       // A larger miss is a slip, a step of the clock or a fault, and no noise.

@@ -7,7 +7,7 @@ const EARNING = { epochs: 5, seconds: 10, redundancySeconds: 150 };
 /** At a start, one clean epoch is evidence enough with this much redundancy and at most one outlier, or with less and none. */
 const CONVINCING = { redundancy: 9, leastRedundancy: 5 };
 /** The share of the signals that may be shadowed or newly lost: for the sky to open, and to stay open. */
-const MOST_HIDDEN = { earning: 0.25, keeping: 0.5 };
+const MOST_HIDDEN = { earning: 1 / 3, keeping: 0.6 };
 /** A sky that has closed stays so for this long, and an outlier counts against it for as long. */
 const MEMORY_S = 60;
 /** Each time that it closes again, it waits twice as long, up to this. As long without closing forgives. */
@@ -72,7 +72,8 @@ export class Sky {
 
   private convinces({ redundancy }: Agreement, isUnlikelyByChance: () => boolean): boolean {
     const outliers = this.outliers.size;
-    if (this.barredUntilS > Number.NEGATIVE_INFINITY || outliers > 1 || redundancy < CONVINCING.leastRedundancy) return false;
+    if (this.barredUntilS > Number.NEGATIVE_INFINITY || outliers > 1 || redundancy < CONVINCING.leastRedundancy)
+      return false;
     return redundancy >= CONVINCING.redundancy || (outliers === 0 && isUnlikelyByChance());
   }
 }

@@ -88,12 +88,17 @@ export class CodeVariances {
     // Each signal has reflections of its own, though they share their longer path.
     this.obstructedM2 = (noise.multipathM ** 2 + obstructedM ** 2) * (measured ? 1 + measured.k ** 2 : 1);
     this.multipathM2 = this.obstructedM2 + reflectedM ** 2 - obstructedM ** 2;
-    this.receiverLastingM2 = Math.max(this.leastLastingM2, (noise.receiverSigmaShare * this.receiverM) ** 2 - obstructedM ** 2);
+    this.receiverLastingM2 = Math.max(
+      this.leastLastingM2,
+      (noise.receiverSigmaShare * this.receiverM) ** 2 - obstructedM ** 2,
+    );
     const satelliteM2 = measured
       ? pairOrbitVarianceM2(line.system, noise, this.uraM) + measured.biasM2
       : orbitVarianceM2(noise, this.uraM) + glonass * noise.glonassM ** 2;
     this.lastingM2 = Math.max(satelliteM2 + this.receiverLastingM2, this.givenM ** 2 - this.multipathM2);
-    this.ionosphereM2 = measured ? 0 : Math.max(ionosphereSigmaM(line, noise, corrections) ** 2, this.leastIonosphereM2);
+    this.ionosphereM2 = measured
+      ? 0
+      : Math.max(ionosphereSigmaM(line, noise, corrections) ** 2, this.leastIonosphereM2);
     this.troposphereM2 = (noise.troposphereM * line.mapping) ** 2;
 
     const whiteM2 =
@@ -102,7 +107,11 @@ export class CodeVariances {
       noise.rangeCn0M ** 2 * weak +
       (noise.multipathWhiteShare * reflectedM) ** 2 +
       glonass * noise.glonassWhiteM ** 2;
-    const whiteM2PerS2 = noise.rateMps ** 2 + (noise.rateElevationMps / sine) ** 2 + noise.rateCn0Mps ** 2 * weak + (SHADOW.rateMpsPerM * shadowM) ** 2;
+    const whiteM2PerS2 =
+      noise.rateMps ** 2 +
+      (noise.rateElevationMps / sine) ** 2 +
+      noise.rateCn0Mps ** 2 * weak +
+      (SHADOW.rateMpsPerM * shadowM) ** 2;
     this.modelWhiteM2 = whiteM2;
     this.whiteM2 = this.givenM ** 2 || Math.max(this.roughness * whiteM2, this.leastWhiteM2, this.receiverM ** 2);
     this.rateM2PerS2 = Math.max(whiteM2PerS2, this.receiverMps ** 2);

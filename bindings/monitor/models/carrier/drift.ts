@@ -30,11 +30,13 @@ export function testDrift(arcs: readonly Arc[], dt: number, limit: number, failu
     // White noise does not add up: each epoch's is taken out again by the next step.
     drift.varianceM2 = fade * fade * drift.varianceM2 + (modelM2 * arc.walkM2) / arc.changeM2;
     drift.biasM = fade * drift.biasM + arc.biasM;
-    const sigmas = Math.abs(drift.sumM) / Math.sqrt(drift.varianceM2 + modelM2 + drift.biasM ** 2);
+    const sigmaM = Math.sqrt(drift.varianceM2 + modelM2 + drift.biasM ** 2);
+    const sigmas = Math.abs(drift.sumM) / Math.max(sigmaM, LEAST_FAULT_M / limit);
     observation.testRatio = Math.max(observation.testRatio, sigmas / limit);
     if (observation.use === "excluded" && sigmas > STILL_DRIFTING_SIGMAS)
       failures.push({ arc, test: "carrier-drift", observable: "carrier", sigmas });
-    if (observation.use === "used" && sigmas > (worst?.sigmas ?? limit)) worst = { arc, test: "carrier-drift", observable: "carrier", sigmas };
+    if (observation.use === "used" && sigmas > (worst?.sigmas ?? limit))
+      worst = { arc, test: "carrier-drift", observable: "carrier", sigmas };
   }
   if (!worst) return;
   failures.push(worst);

@@ -9,10 +9,10 @@ import type { Measurement } from "../../../gnss/epoch.js";
 import { L1_HZ } from "../../../gnss/systems.js";
 import { bandOf, clockOf } from "../../bank/clocks.js";
 import type { StateKind } from "../../bank/states.js";
+import { ORBIT_ERRORS, pairOrbitVarianceM2, signalBiasVarianceM2 } from "../../noise/orbit-errors.js";
 import type { Conditions } from "../../noise/variances.js";
 import type { Viewpoint } from "../line-of-sight.js";
 import { type RangeErrors, RangeObservation, type Step } from "../observation.js";
-import { ORBIT_ERRORS, pairOrbitVarianceM2, signalBiasVarianceM2 } from "../../noise/orbit-errors.js";
 import { CARRIER_M, stepVarianceM2, TROPOSPHERE_TIME_S } from "./error-model.js";
 
 const TROPOSPHERE: StateKind = { firstVariance: 1 };
@@ -108,7 +108,9 @@ export class CarrierObservation extends RangeObservation {
 
   get gaussMarkovM2(): number {
     const { troposphereM2, multipathM2, gaussMarkovM2 } = this.code;
-    return this.smoothing ? troposphereM2 + multipathM2 + this.orbitM2 + this.localM2 + this.ionosphereM2 : gaussMarkovM2;
+    return this.smoothing
+      ? troposphereM2 + multipathM2 + this.orbitM2 + this.localM2 + this.ionosphereM2
+      : gaussMarkovM2;
   }
 
   get isSettled(): boolean {
@@ -182,7 +184,8 @@ export class CarrierObservation extends RangeObservation {
     const orbitM = orbit.rescale(this.orbitM2, (OWN_TROPOSPHERE_SHARE * slantM) ** 2);
     const { foldedM2, ownM2 } = this.addAmbiguity(step, orbit.neededS === keyed.previousS);
     orbit.drive += (this.orbitStepM2 + foldedM2) / (orbitM * orbitM);
-    const newM2 = ownM2 + (orbit.isNew ? 1 : orbit.drive) * orbitM * orbitM + this.addLocal(step) + this.addMultipath(step);
+    const newM2 =
+      ownM2 + (orbit.isNew ? 1 : orbit.drive) * orbitM * orbitM + this.addLocal(step) + this.addMultipath(step);
     keyed.term(orbit, orbitM);
     const whiteM2 = this.smoothing ? Math.max(this.carrierM2, LEAST_WHITE_SHARE * newM2) : this.freshM2(dt);
     return { ownState: orbit, whiteM2 };

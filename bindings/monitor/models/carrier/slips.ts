@@ -58,7 +58,9 @@ export function weighDoubt(arc: Arc, doubt: Doubt, nowS: number): Failure | unde
   const missM2 = wideLaneShare(arc) * arc.codeScatter.likely * (arc.missM2 - observation.code.whiteM2 + doubt.meanM2);
   const evidence = (stepM + missM) ** 2 / (stepM2 + missM2) + chiSquare - (missM * missM) / missM2;
   if (Math.abs(evidence) > ODDS || nowS - sinceS >= LONGEST_DOUBT_S) arc.doubt = undefined;
-  return evidence > ODDS ? { arc, test: "carrier-step", observable: "carrier", sigmas: Math.abs(stepM) / Math.sqrt(stepM2) } : undefined;
+  return evidence > ODDS
+    ? { arc, test: "carrier-step", observable: "carrier", sigmas: Math.abs(stepM) / Math.sqrt(stepM2) }
+    : undefined;
 }
 
 /** Tests each signal's code, and both at once. Holds the code out of the ambiguity while it fails. */

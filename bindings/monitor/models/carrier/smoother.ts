@@ -58,7 +58,10 @@ export class HatchSmoother {
   restart(observation: CarrierObservation, codeM2: number, dt = Number.POSITIVE_INFINITY): void {
     // The bank takes this code for news, but it shares its multipath with those that the last arc had. So a run of short
     // arcs must teach it no more than one long arc would.
-    const repeats = Math.max(1 + Math.exp(-dt / MULTIPATH_TIME_S), 1 / Math.tanh((this.ageS + dt) / (2 * MULTIPATH_TIME_S)));
+    const repeats = Math.max(
+      1 + Math.exp(-dt / MULTIPATH_TIME_S),
+      1 / Math.tanh((this.ageS + dt) / (2 * MULTIPATH_TIME_S)),
+    );
     this.ageS = 0;
     this.meanM = observation.codeMinusCarrierM;
     this.mean2M = observation.codeMinusCarrier2M;
