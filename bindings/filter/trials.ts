@@ -1,7 +1,7 @@
 // One update that has failed a test, solved again in other ways: on better tangents, and without some sensors.
 
 import type { Alarm } from "../integrity/alarm.js";
-import type { Quarantine, WatchTest } from "../integrity/quarantine.js";
+import type { Quarantine, ReadmissionTest } from "../integrity/quarantine.js";
 import { type Named, namedIn, SuspectSearch, type Trials } from "../integrity/search.js";
 import { dot, invert, type Matrix, matrixOf } from "../stats/matrix.js";
 import type { History } from "./model/history.js";
@@ -24,7 +24,7 @@ export function readmissionTestOf(
   solution: Solution,
   quarantine: Quarantine<string>,
   { id, rows }: Reading,
-): WatchTest {
+): ReadmissionTest {
   return quarantine.testRows(solution.main.bank.innovations, solution.main.firstRows.get(id) as number, rows.length);
 }
 
@@ -144,7 +144,7 @@ export class SensorTrials implements Trials<number[]> {
     );
   }
 
-  watch(key: string): WatchTest | undefined {
+  testReadmission(key: string): ReadmissionTest | undefined {
     const report = this.reports.find(({ reading }) => reading.id === key);
     return report && readmissionTestOf(this.solution, this.quarantine, report.reading);
   }

@@ -12,7 +12,7 @@ export const FORGET_AFTER_S = 600;
 const EXCLUSION_RISK_SHARE = 0.1;
 
 /** The χ² test of an excluded suspect against the solution without it. */
-export interface WatchTest {
+export interface ReadmissionTest {
   readonly lambda: number;
   readonly degreesOfFreedom: number;
   readonly threshold: number;
@@ -24,7 +24,7 @@ export interface QuietSpell {
   readonly readmissionS: number;
 }
 
-export function isConsistent(test: WatchTest | undefined): boolean {
+export function isConsistent(test: ReadmissionTest | undefined): boolean {
   return test !== undefined && test.lambda <= test.threshold;
 }
 
@@ -67,7 +67,7 @@ export class Quarantine<Key> {
   }
 
   /** Σw² over a suspect's rows, which no filter used. */
-  testRows(innovations: Float64Array, firstRow: number, rows: number): WatchTest {
+  testRows(innovations: Float64Array, firstRow: number, rows: number): ReadmissionTest {
     let lambda = 0;
     for (let row = firstRow; row < firstRow + rows; row++) lambda += innovations[row] ** 2;
     const probability = READMISSION_PROBABILITY * Math.min(1, Math.max(0.001, this.intervalS));

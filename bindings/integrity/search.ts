@@ -1,6 +1,6 @@
 // Fault exclusion: the search for the suspects without which a solution passes its own tests. It knows nothing of the model.
 import type { Alarm } from "./alarm.js";
-import { isConsistent, type WatchTest } from "./quarantine.js";
+import { isConsistent, type ReadmissionTest } from "./quarantine.js";
 
 /** Suspects tried alone when following the most significant one leads nowhere. */
 const ALTERNATIVES = 2;
@@ -22,7 +22,7 @@ export interface Trials<Place> {
   /** Whether the solution is now too far from `rival` to be the same answer. */
   isElsewhere(rival: Place): boolean;
   /** The readmission test of a suspect that is left out, against the solution as it now stands. */
-  watch(key: string): WatchTest | undefined;
+  testReadmission(key: string): ReadmissionTest | undefined;
 }
 
 /** Each suspect once, with its first alarm. */
@@ -80,7 +80,7 @@ export class SuspectSearch<Place> {
     if (rival && this.trials.isElsewhere(rival)) return "ambiguous";
     return best.map((key) => {
       // A fault that the other one masked has no failed test of its own, but it shows against the solution without both.
-      const { lambda: statistic = 0, threshold = 0 } = this.trials.watch(key) ?? {};
+      const { lambda: statistic = 0, threshold = 0 } = this.trials.testReadmission(key) ?? {};
       return (
         ranked.find((suspect) => suspect.key === key) ?? {
           key,
@@ -97,7 +97,7 @@ export class SuspectSearch<Place> {
 
   /** Lets back the suspects that agree with the solution without them, if the rest still pass. */
   private withoutInnocents(chosen: readonly Named[]): readonly Named[] {
-    const guilty = chosen.filter(({ key }) => !isConsistent(this.trials.watch(key)));
+    const guilty = chosen.filter(({ key }) => !isConsistent(this.trials.testReadmission(key)));
     if (guilty.length === chosen.length || guilty.length === 0) return chosen;
     if (this.attempt(guilty)?.passed) return guilty;
     this.attempt(chosen);

@@ -68,8 +68,8 @@ function addTests(result: Draft, observation: RangeObservation, { solution, quar
     if (hypothesis.satellites.length > 1) result.group = hypothesis.satellites.map(({ id }) => id).sort();
     if (solution.deltaLambda) result.deltaLambda = solution.deltaLambda.of(result.lambda, hypothesis);
   } else if (observation.use === "excluded") {
-    const watch = quarantine.test(solution.main, observation);
-    if (watch) Object.assign(result, watch, { testRatio: watch.lambda / watch.threshold });
+    const readmission = quarantine.test(solution.main, observation);
+    if (readmission) Object.assign(result, readmission, { testRatio: readmission.lambda / readmission.threshold });
   }
 }
 

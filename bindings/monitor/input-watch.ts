@@ -57,7 +57,7 @@ export class InputWatch {
     this.signs = new CarrierSigns(warn);
   }
 
-  /** Warns of misspelt keys, and takes second signals of one satellite out of use. */
+  /** Warns once of each unknown key, and takes second signals of one satellite out of use. */
   look(epoch: Epoch, observations: readonly RangeObservation[]): void {
     const { satellites } = epoch;
     for (const key in epoch) if (!this.epochKeys.has(key)) this.meet("epoch", epoch, key, this.epochKeys, EPOCH_KEYS);
@@ -71,7 +71,6 @@ export class InputWatch {
     if (!plainIds) this.dropSecondSignals(satellites, observations);
   }
 
-  /** Any other key is the caller's own business. */
   private meet(
     place: string,
     given: object,
@@ -84,7 +83,9 @@ export class InputWatch {
     const spellings = Object.entries(keys).map(([name, others]) => [name, `${name.toLowerCase()} ${others}`.trim()]);
     const names = new ColumnNames<string>(Object.fromEntries(spellings));
     const meant = names.find(key) ?? names.nearMiss(key, (name) => !(name in given));
-    if (meant) this.warn(`${place}: the key ${quote(key)} is ignored; did you mean ${meant}?`);
+    this.warn(
+      `${place}: the key ${quote(key)} is ignored${meant ? `; did you mean ${meant}?` : ", as the monitor does not know it"}`,
+    );
   }
 
   /** Two signals share their satellite's faults, so counting both as satellites would shrink the levels falsely. */

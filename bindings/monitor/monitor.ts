@@ -9,6 +9,8 @@ import { Prediction } from "./decision/jump.js";
 import { Solution } from "./decision/solution.js";
 import { describe } from "./describe.js";
 import { InputWatch } from "./input-watch.js";
+import { judgeClaim } from "./models/base/claim.js";
+import { Rtk } from "./models/base/rtk.js";
 import { CarrierModel } from "./models/carrier/model.js";
 import { CodeModel } from "./models/code/model.js";
 import { Ionosphere } from "./models/ionosphere.js";
@@ -62,10 +64,17 @@ class MonitorState {
     this.prediction = new Prediction(settings);
   }
 
-  step(given: Epoch): EpochResult {
+  step(given: Epoch, rtk: Rtk | undefined): EpochResult {
     const time = checkTime(given?.time, this.lastTime);
     checkSatellites(given, time);
     const corrections = correctionsOf(given.corrections);
+    const single = this.solve(given, time, corrections);
+    const result = rtk ? rtk.step(given, time, corrections, single) : single;
+    return given.claimedEcefM ? { ...result, claimed: judgeClaim(given.claimedEcefM, result) } : result;
+  }
+
+  /** The receiver's own solution, without any base. */
+  private solve(given: Epoch, time: GpsTime, corrections: Corrections): EpochResult {
     const { settings, decider, placement, model } = this;
     const { solution, quarantine } = decider;
     const nowS = totalSeconds(time);
@@ -161,14 +170,17 @@ export async function createMonitor(options: MonitorOptions = {}): Promise<Monit
   const settings = settingsOf(options);
   const engine = await engineOf(options);
   const solution = await Solution.create(engine, settings);
-  const inputs = new InputWatch(options.onWarning ?? ((message) => console.warn(`gnss-integrity: ${message}`)));
+  const warn = options.onWarning ?? ((message: string) => console.warn(`gnss-integrity: ${message}`));
+  const inputs = new InputWatch(warn);
+  const rtk = settings.base && (await Rtk.create(engine, settings, warn));
   let state = new MonitorState(settings, solution, inputs);
   return {
     engine: engine.name,
     fallbackReason: engine.fallbackReason,
-    step: (epoch) => state.step(epoch),
+    step: (epoch) => state.step(epoch, rtk),
     reset() {
       solution.deltaLambda?.reset();
+      rtk?.reset();
       state = new MonitorState(settings, solution, inputs);
     },
   };

@@ -120,7 +120,7 @@ export class ExclusionSearch {
       pairs: () => pairsByChiSquare(inView),
       place: () => this.solution.main.position(),
       isElsewhere: (rival) => this.isElsewhere(rival),
-      watch: (id) => {
+      testReadmission: (id) => {
         const observation = inView.find((o) => o.id === id);
         return observation && this.quarantine.test(this.solution.main, observation);
       },

@@ -1,5 +1,5 @@
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
-import { Quarantine as AnyQuarantine, isConsistent, type WatchTest } from "../../integrity/quarantine.js";
+import { Quarantine as AnyQuarantine, isConsistent, type ReadmissionTest } from "../../integrity/quarantine.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { RangeObservation } from "../models/observation.js";
 import type { ReceiverBank } from "../models/receiver-bank.js";
@@ -18,7 +18,7 @@ export class Quarantine extends AnyQuarantine<string | number> {
     return this.size > 0 ? [...SYSTEM_LETTERS].filter((_, system) => this.holds(system)) : [];
   }
 
-  test({ bank, excludedRows }: ReceiverBank, { id, hasRate }: RangeObservation): WatchTest | undefined {
+  test({ bank, excludedRows }: ReceiverBank, { id, hasRate }: RangeObservation): ReadmissionTest | undefined {
     const row = excludedRows.get(id);
     return row === undefined ? undefined : this.testRows(bank.innovations, row, hasRate ? 2 : 1);
   }

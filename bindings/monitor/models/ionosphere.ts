@@ -53,8 +53,10 @@ export class Ionosphere {
     this.current = epoch.observations.map((o, i) => {
       const m = measurements[i];
       let filter = isMeasurable && filters.size > 0 ? filters.get(o.id) : undefined;
-      if (isMeasurable && m.pseudorange2M !== undefined && !filter?.isOf(m.frequencyHz ?? L1_HZ, m.frequency2Hz))
-        filters.set(o.id, (filter = new DelayFilter(o, m)));
+      if (isMeasurable && m.pseudorange2M !== undefined && !filter?.isOf(m.frequencyHz ?? L1_HZ, m.frequency2Hz)) {
+        filter = new DelayFilter(o, m);
+        filters.set(o.id, filter);
+      }
       if (!filter?.update(o, m, epoch.noise, nowS, this.maskCn0DbHz)) return undefined;
       this.hasPairs = true;
       return filter;

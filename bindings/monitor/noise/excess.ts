@@ -25,7 +25,7 @@ export class ExcessVariance {
   /** The most that the noise could be, as a share of the model's variance. */
   get ceiling(): number {
     const share = (2 * this.measured) / (this.fixed + this.value) + 5 / this.degrees;
-    return share < 1 ? share : 1;
+    return this.degrees > 0 ? Math.min(1, share) : 1;
   }
 
   /**

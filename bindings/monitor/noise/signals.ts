@@ -143,8 +143,10 @@ export class Signals {
   }
 
   private signalOf(id: string): Signal {
-    let signal = this.signals.get(id);
-    if (!signal) this.signals.set(id, (signal = new Signal()));
+    const known = this.signals.get(id);
+    if (known) return known;
+    const signal = new Signal();
+    this.signals.set(id, signal);
     return signal;
   }
 
