@@ -138,6 +138,7 @@ export class Summariser {
       ({ name, multipathM }) => name === "urban" || multipathM >= CANYON_MULTIPATH_M,
     );
     const { epochs, alarms, met, compared, misleading, used, grouped } = this.counts;
+    const survey = this.survey?.summary() ?? null;
     const regions = { horizontal: { ...this.regions.horizontal }, vertical: { ...this.regions.vertical } };
     const errors = { horizontal: this.horizontal.spread(), vertical: this.vertical.spread(), regions };
     return {
@@ -163,14 +164,14 @@ export class Summariser {
       threats,
       coveredConstellations: [...SYSTEM_LETTERS].filter((_, system) => priors.constellation[system] > 0),
       lastJump: this.lastJump,
-      noiseLooksTooTight: this.fit.looksTooTight(faults.count, expectsMultipath),
+      noiseLooksTooTight: !survey?.doubtful && this.fit.looksTooTight(faults.count, expectsMultipath),
       settings: changedSettings,
       limitedBy: { ...this.limitedBy },
       droppedObservables: { ...this.dropped },
       groupedEpochs: grouped,
       relative: this.base?.summary() ?? null,
       claimed: this.claims?.summary() ?? null,
-      survey: this.survey?.summary() ?? null,
+      survey,
       ...notes,
     };
   }

@@ -52,14 +52,25 @@ function shortfall({ stopped, cutShort = [] }: Summary): string {
   return stopped ? "The run was cut short before the end of its input." : "";
 }
 
+/** A wrong survey gets sound satellites excluded, but leaves their residuals small, since the fixes do not rest on it. */
+function deservedExclusions({ events, survey }: Summary): IntegrityEvent[] {
+  const isDeserved = ({ meanErrorM }: IntegrityEvent): boolean =>
+    !survey?.doubtful || (meanErrorM ?? 0) > survey.distanceM;
+  return events.filter((event) => event.kind === "exclusion" && isDeserved(event));
+}
+
+function surveyDoubt(summary: Summary): string {
+  const { survey, faultEventCount } = summary;
+  if (!survey?.doubtful) return "";
+  const effect =
+    faultEventCount > deservedExclusions(summary).length ? ", since a wrong one fails sound satellites" : "";
+  return `The fixes lie ${surveyOffsetText(survey, "the station's position")}: check the survey${effect}.`;
+}
+
 /** What was excluded, unless the noise model or the survey is the likelier culprit. */
 function blame(summary: Summary): string[] {
-  const { events, noise, noiseLooksTooTight, survey } = summary;
-  const exclusions = events.filter(({ kind }) => kind === "exclusion");
-  if (survey?.doubtful) {
-    const blameless = summary.faultEventCount > 0 ? " Until then, no satellite can be blamed." : "";
-    return [`The fixes lie ${surveyOffsetText(survey, "the station's position")}: check the survey.${blameless}`];
-  }
+  const { noise, noiseLooksTooTight } = summary;
+  const exclusions = deservedExclusions(summary);
   const [model] = Object.entries(noise.epochs).sort((a, b) => b[1] - a[1])[0] ?? [];
   if (noiseLooksTooTight)
     return [`${noise.auto ? "No noise model fits" : `The ${model} noise model does not fit`} this recording.`];
@@ -96,11 +107,10 @@ function drops({ events }: Summary): string {
 
 /** How wrong the worst satellite was, if there are few enough to name. */
 function size(summary: Summary): string {
-  const exclusions = summary.events.filter((event) => event.kind === "exclusion" && !constellationOf(event));
+  const exclusions = deservedExclusions(summary).filter((event) => !constellationOf(event));
   const isFew = distinct(exclusions.map(({ satellite }) => satellite)).length <= MOST_NAMED && !isPartial(summary);
   const [worst] = exclusions.sort((a, b) => Math.abs(b.errorM ?? 0) - Math.abs(a.errorM ?? 0));
-  if (summary.noiseLooksTooTight || summary.survey?.doubtful || !isFew || !worst?.errorM || !worst.meanErrorM)
-    return "";
+  if (summary.noiseLooksTooTight || !isFew || !worst?.errorM || !worst.meanErrorM) return "";
   // The residual is the range's, and says nothing of another observable's error.
   if (worst.observable && worst.observable !== "range")
     return `It was ${worst.satellite}'s ${OBSERVABLE_NAMES[worst.observable]} that failed.`;
@@ -135,6 +145,7 @@ export function verdictOf(summary: Summary): Verdict {
     limitsExceeded(summary),
     statuses.alert ? `${count(statuses.alert, "epoch")} in alert.` : "",
     shortfall(summary),
+    surveyDoubt(summary),
     ...blame(summary),
     lastJump ? `All satellites jumped together at ${lastJump.time}, by ${figure(lastJump.distanceM)} m.` : "",
   ].filter(Boolean);

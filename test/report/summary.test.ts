@@ -136,6 +136,12 @@ describe("a station's survey", () => {
     expect(summary.warnings.at(-1).message).toMatch(/^station: the fixes lie about [\d.]+ m from its position/);
   });
 
+  test("that is off does not hide a satellite that is really faulty", async () => {
+    const faulty = withErrors(EPOCHS, (id) => (id === HIGHEST ? 90 : 0));
+    const { verdict } = await checked({ station: { ecefM: moved([8, 0, 0]) } }, faulty);
+    expect(verdict.text).toContain(`check the survey. ${HIGHEST} was found faulty`);
+  });
+
   test("is compared with the last hour of a live run, and with the whole of a file", () => {
     const [live, file] = [true, false].map((isLive) => {
       const tally = new SurveyTally({ ecefM: HOME }, isLive);
