@@ -120,10 +120,12 @@ async function check(paths: string[], flags: Flags): Promise<void> {
 
   const { format } = flags;
   if (inputs.live || writeReport || cache || hasEnding(format)) inputs.stopOnSignals();
+  let closeCache: (() => void) | undefined;
   try {
     const remote = baseFiles || cache ? undefined : await openInThread(paths, inputs, options);
     if (!remote) spareTheCompiler(options.engine);
     const run = await (remote ? checkRecording(remote, options) : checkFiles(files, options));
+    closeCache = cache?.keep(() => run.navigationCache());
     if (station) setInterval(() => Object.assign(station, { survey: run.summary().survey }), SURVEY_MS).unref();
     await writeResults(run, {
       format,
@@ -136,6 +138,7 @@ async function check(paths: string[], flags: Flags): Promise<void> {
     });
   } finally {
     inputs.stop();
+    closeCache?.();
     await metrics?.close();
   }
 }
