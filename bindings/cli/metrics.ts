@@ -24,6 +24,14 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOTFOUND: "the host's name is not known",
 };
 
+function processFamilies(): Family[] {
+  const { user, system } = process.cpuUsage();
+  return [
+    { name: "cpu_seconds_total", help: "The process's CPU time.", samples: [[{}, (user + system) / 1e6]] },
+    { name: "resident_memory_bytes", help: "The process's memory.", samples: [[{}, process.memoryUsage.rss()]] },
+  ];
+}
+
 export function metricsOption(): Option {
   return new Option(
     "--metrics <[HOST:]PORT>",
@@ -47,7 +55,7 @@ export async function serveMetrics({ host, port }: MetricsAddress, more = (): Fa
       void response.writeHead(status, { "Content-Type": "text/plain; version=0.0.4; charset=utf-8" }).end(text);
     if (method !== "GET" && method !== "HEAD") answer(405, "Only GET is served.\n");
     else if (url.split("?")[0] !== "/metrics") answer(404, "The metrics are at /metrics.\n");
-    else answer(200, metricsText([...stationFamilies(stations), ...more()]));
+    else answer(200, metricsText([...stationFamilies(stations), ...more(), ...processFamilies()]));
   });
   server.maxConnections = MOST_CONNECTIONS;
   const place = host.includes(":") ? `[${host}]` : host;
