@@ -1,7 +1,7 @@
 // The verdict across stations, from their epochs in the order of time.
 import { type NetworkEvent, OpenEvent } from "./event.js";
 import { isSatellite, type StationEpoch } from "./station-epoch.js";
-import { StepTest } from "./step-test.js";
+import { StepTest, WINDOWS } from "./step-test.js";
 import { type RangeStep, StationSteps } from "./steps.js";
 import type { Attendee } from "./testimony.js";
 
@@ -30,14 +30,14 @@ export class Cadence {
 
 export class Judge {
   private readonly stations = new Map<string, { readonly steps: StationSteps; readonly cadence: Cadence }>();
-  private readonly test: StepTest;
+  private readonly tests: readonly StepTest[];
   private readonly listener: EventListener;
   private events: OpenEvent[] = [];
   /** The satellites whose running means are held at every station. */
   private readonly held = new Set<string>();
 
   constructor(falseAlarmProbability: number, listener: EventListener) {
-    this.test = new StepTest(falseAlarmProbability);
+    this.tests = WINDOWS.map((window) => new StepTest(window, falseAlarmProbability / WINDOWS.length));
     this.listener = listener;
   }
 
@@ -52,8 +52,7 @@ export class Judge {
     this.closeLapsed(timeS);
     const known = this.events.length;
     for (const attendee of attendees) this.takeAlarms(attendee);
-    const detection = this.test.run(bySatellite(attendees));
-    if (detection) this.eventFor(detection.satellite, timeS).startStep(detection.stepM, timeS);
+    this.testSteps(bySatellite(attendees), timeS);
     for (const event of this.events) if (!this.isOvershadowed(event)) event.hear(attendees, timeS);
     for (const event of this.events.slice(known)) this.listener("open", event.describe());
     this.close((event) => event.isOver);
@@ -79,6 +78,14 @@ export class Judge {
     this.stations.set(station, member);
     member.cadence.add(epoch.timeS);
     return { station, epoch, steps: member.steps.measure(epoch) };
+  }
+
+  private testSteps(steps: ReadonlyMap<string, readonly RangeStep[]>, timeS: number): void {
+    // Every test learns from the epoch, whichever fails.
+    const detection = this.tests.map((test) => test.run(steps)).find(Boolean);
+    if (!detection) return;
+    if (detection.epochs > 1) for (const step of steps.get(detection.satellite) ?? []) step.rewind();
+    this.eventFor(detection.satellite, timeS).startStep(detection.stepM, timeS);
   }
 
   private closeLapsed(timeS: number): void {

@@ -19,6 +19,8 @@ const USUAL_SCATTER = 1.5;
 /** A range that the others hardly check has no step. */
 const LEAST_REDUNDANCY = 0.05;
 const FORGOTTEN_S = 1800;
+/** A step that lasts is also measured as the mean of so many epochs. */
+export const LASTING_EPOCHS = 4;
 
 /** One satellite at one station. Its fields hold from `measure` to `settle`. */
 export class RangeStep implements FittedChange {
@@ -52,6 +54,9 @@ export class RangeStep implements FittedChange {
   /** The change's variance, and its ratio to the noise at the zenith. */
   private changeM2 = 0;
   private shape = 1;
+  /** The steps of the epochs before this one, latest first, and how many of them followed one another undisturbed. */
+  private readonly earlierM = new Float64Array(LASTING_EPOCHS - 1);
+  private undisturbed = 0;
 
   constructor(residual: RangeResidual, timeS: number) {
     this.system = systemIndex(residual.id);
@@ -63,6 +68,25 @@ export class RangeStep implements FittedChange {
   /** Whether it may count in the test across stations. */
   get isTestable(): boolean {
     return !this.isHeld && this.epochs >= NOISE.provenEpochs && !Number.isNaN(this.stepM);
+  }
+
+  /** The mean step of the last few epochs, against the running mean as it was before them. NaN if they were disturbed. */
+  get lastingM(): number {
+    const { earlierM } = this;
+    if (this.undisturbed < earlierM.length || this.orbitStepM2 > 0) return Number.NaN;
+    let sumM = this.stepM;
+    // The running mean took a share of each step, which every later one lacks.
+    for (let i = 0; i < earlierM.length; i++) sumM += (1 + GAIN * (i + 1)) * earlierM[i];
+    return sumM / LASTING_EPOCHS;
+  }
+
+  /** Those epochs held a fault, so the running mean gives back what it took of them. */
+  rewind(): void {
+    if (Number.isNaN(this.lastingM)) return;
+    const takenM = GAIN * this.earlierM.reduce((sum, stepM) => sum + stepM);
+    this.meanM -= takenM;
+    this.changeM += takenM;
+    this.stepM += takenM;
   }
 
   /** Its standardised residual, squared. */
@@ -107,6 +131,8 @@ export class RangeStep implements FittedChange {
     // The mean follows the position and the clocks, whether or not it is held.
     this.meanM += this.fittedM;
     const startsAgain = this.weight === 0 || this.orbitStepM2 > 0;
+    this.undisturbed = isSample && !startsAgain ? this.undisturbed + 1 : 0;
+    for (let i = this.earlierM.length - 1; i >= 0; i--) this.earlierM[i] = i > 0 ? this.earlierM[i - 1] : this.stepM;
     this.isHeld = isHeld;
     this.outliers = isOutlier ? this.outliers + 1 : 0;
     if (isHeld || (isOutlier && this.orbitStepM2 === 0 && this.outliers <= OUTLIERS.patienceEpochs)) return sampleM2;

@@ -42,7 +42,9 @@ test("a folder is sorted into stations, each checked as check would, on any numb
   const { stdout, stderr, status } = network("day", "--format", "json");
   const { stations, events } = JSON.parse(stdout);
   expect(status).toBe(0);
-  expect(stations.map(({ name, epochs }) => [name, epochs])).toEqual(NAMES.map((name) => [name, name === "broken.crx" ? 0 : 30]));
+  expect(stations.map(({ name, epochs }) => [name, epochs])).toEqual(
+    NAMES.map((name) => [name, name === "broken.crx" ? 0 : 30]),
+  );
   expect(stations[2].error).toMatch(/broken.crx: is an HTML page/);
   expect(stderr).toMatch(/skipped day.notes.txt/);
   const { summary } = await check({ a: DAY["a.rnx.gz"], n: DAY["brdc.rnx"] });
@@ -78,7 +80,11 @@ testUnless(findProgram("parallel") ? undefined : "GNU parallel is not installed"
   () => {
     const { cwd, network, read, write } = home();
     const job = `'${process.execPath}' '${CLI}' network day --workers 1 --shard {}/2 > shard{}.json`;
-    execFileSync("parallel", ["--will-cite", job, ":::", "1", "2"], { cwd, stdio: "pipe", env: { ...process.env, HOME: cwd } });
+    execFileSync("parallel", ["--will-cite", job, ":::", "1", "2"], {
+      cwd,
+      stdio: "pipe",
+      env: { ...process.env, HOME: cwd },
+    });
     const whole = network("day", "--format", "json", "--report", "whole.html");
     write("pretty.json", JSON.stringify(JSON.parse(read("shard1.json")), undefined, 2));
     const merged = network("merge", "shard2.json", "pretty.json", "--format", "json", "--report", "merged.html");
@@ -105,25 +111,44 @@ testUnless(findProgram("parallel") ? undefined : "GNU parallel is not installed"
 test("the report leads to each station's own, and names stay text", () => {
   const zipped = zipSync(Object.fromEntries(Object.entries(DAY).map(([name, data]) => [name, Buffer.from(data)])));
   const { network, read } = home({ "all.zip": zipped });
-  expect(network("day", "--report", "n.html").stdout).toMatch(/^4 stations: The stations agree on a fault of G03. Trouble with E04 is local to <b>/);
+  expect(network("day", "--report", "n.html").stdout).toMatch(
+    /^4 stations: The stations agree on a fault of G03. Trouble with E04 is local to <b>/,
+  );
   const html = read("n.html");
-  expect(html).toMatch(/Events.*G03.*Stations against time.*Satellites against time.*<title>[^<]*the satellite&#39;s fault/s);
+  expect(html).toMatch(
+    /Events.*G03.*Stations against time.*Satellites against time.*<title>[^<]*the satellite&#39;s fault/s,
+  );
   expect(html).not.toContain('<b>"B"');
   const links = [...new Set([...html.matchAll(/href="(.*?)"/g)].map(([, link]) => link))];
-  expect(links.map((link) => /<h1>(.{4})/.exec(read(link))[1])).toEqual(["&#60", "AAAA", "all."]);
+  expect(links.map((link) => /<h1>(.{4})/.exec(read(link))[1])).toEqual(["&#60", "AAAA", "c1.r"]);
 });
 
 test("a stations file gives names and surveys, and a wrong survey is measured", () => {
-  const { network, write } = home({ a: observationText(stationScene(1)), b: observationText(stationScene(2)), n: DAY["brdc.rnx"] });
+  const { network, write } = home({
+    a: observationText(stationScene(1)),
+    b: observationText(stationScene(2)),
+    n: DAY["brdc.rnx"],
+  });
   const stations = [
     { name: "Moved", input: "a", survey: MARKER.with(1, 8) },
     { name: "Right", input: ["b"], survey: "header" },
     { name: "Gone", input: "c" },
   ];
   write("day/stations.json", JSON.stringify({ version: 1, stations, orbits: "n" }));
-  const { stdout } = network("--stations", "day/stations.json", "--inject", "Right=G03:step:50@20", "--format", "ndjson");
+  const { stdout } = network(
+    "--stations",
+    "day/stations.json",
+    "--inject",
+    "Right=G03:step:50@20",
+    "--format",
+    "ndjson",
+  );
   const lines = stdout.trim().split("\n").map(JSON.parse);
-  expect(lines.filter(({ satellite }) => satellite === "G03").at(-1)).toMatchObject({ change: "close", station: "Right", verdict: "station" });
+  expect(lines.filter(({ satellite }) => satellite === "G03").at(-1)).toMatchObject({
+    change: "close",
+    station: "Right",
+    verdict: "station",
+  });
   expect(lines.slice(-3)).toMatchObject([
     { name: "Gone", error: expect.stringContaining("no such file") },
     { name: "Moved", usable: expect.any(Number), survey: { doubtful: true, distanceM: expect.closeTo(8, 0) } },
@@ -135,7 +160,7 @@ test.each([
   [["day/brdc.rnx"], /there are no observations/],
   [["day/broken.crx"], /no station could be read/],
   [["day", "--out", "day"], /a folder of its own/],
-  [["day", "--report", "day/b1.rnx"], /which is an input/],
+  [["day", "--report", "day/b1.rnx"], /would overwrite day.b1.rnx/],
   [["day", "--metrics", "0"], /--metrics needs live inputs/],
   [["day", "--inject", "ZZZZ=G03:step:5"], /names "ZZZZ"/],
 ])("%j is refused", (args, pattern) => {

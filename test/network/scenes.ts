@@ -9,7 +9,10 @@ export function stationScene(seed, faults = {}) {
   const random = new Random(seed);
   const epochs = SKY.epochs.map((epoch, index) => ({
     ...epoch,
-    satellites: epoch.satellites.map((s) => ({ ...s, C: s.C + 0.2 * random.normal() + (index >= 20 ? (faults[s.id] ?? 0) : 0) })),
+    satellites: epoch.satellites.map((s) => ({
+      ...s,
+      C: s.C + 0.2 * random.normal() + (index >= 20 ? (faults[s.id] ?? 0) : 0),
+    })),
   }));
   return { ...SKY, epochs };
 }

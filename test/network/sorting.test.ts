@@ -7,14 +7,27 @@ import { needingSpans, stationsAmong } from "../../bindings/network/sorting.js";
 const file = (name, origin) => ({ name, origin: { isOrbits: false, ...origin } });
 const marked = (name, markerName, x = 0) => file(name, { markerName, ecefM: [6.4e6, x, 0] });
 const log = (name, ...spanS) => file(name, { spanS });
-const sorted = (files) => Object.fromEntries(stationsAmong(files).map((s) => [s.name, s.files.map(({ name }) => name)]));
+const sorted = (files) =>
+  Object.fromEntries(stationsAmong(files).map((s) => [s.name, s.files.map(({ name }) => name)]));
 
 test.each([
   ["short and long markers", [marked("a", "ESBC00DNK"), marked("b", "esbc")], { ESBC00DNK: ["a", "b"] }],
-  ["two receivers at one site", [marked("a", "STR100AUS"), marked("b", "STR101AUS")], { STR100AUS: ["a"], STR101AUS: ["b"] }],
-  ["one marker in two places", [marked("a", "BASE"), marked("b", "BASE", 5000)], { "BASE (a)": ["a"], "BASE (b)": ["b"] }],
+  [
+    "two receivers at one site",
+    [marked("a", "STR100AUS"), marked("b", "STR101AUS")],
+    { STR100AUS: ["a"], STR101AUS: ["b"] },
+  ],
+  [
+    "one marker in two places",
+    [marked("a", "BASE"), marked("b", "BASE", 5000)],
+    { "BASE (a)": ["a"], "BASE (b)": ["b"] },
+  ],
   ["hourly logs", [log("d/x01.ubx", 0, 3599), log("d/x02.ubx", 3600, 7200)], { "x01.ubx": ["d/x01.ubx", "d/x02.ubx"] }],
-  ["logs of one time", [log("rx1.ubx", 0, 3599), log("rx2.ubx", 90, 3700)], { "rx1.ubx": ["rx1.ubx"], "rx2.ubx": ["rx2.ubx"] }],
+  [
+    "logs of one time",
+    [log("rx1.ubx", 0, 3599), log("rx2.ubx", 90, 3700)],
+    { "rx1.ubx": ["rx1.ubx"], "rx2.ubx": ["rx2.ubx"] },
+  ],
   ["a folder each", [log("n/a/log", 0, 9), log("n/b/log", 20, 29)], { "a/log": ["n/a/log"], "b/log": ["n/b/log"] }],
   ["names that differ by case", [log("x", 0, 9), log("X", 0, 9)], { "X #1": ["X"], "x #2": ["x"] }],
 ])("%s are sorted into stations, in any order", (_, files, expected) => {
@@ -28,7 +41,10 @@ test("only logs that may continue one another are read to their ends", () => {
 });
 
 test("any station's name makes a harmless file name of its own", () => {
-  const name = fc.oneof(fc.string({ unit: "binary" }), fc.constantFrom("..", "../a", "a/b", "a_b", "index", "NUL", "-x"));
+  const name = fc.oneof(
+    fc.string({ unit: "binary" }),
+    fc.constantFrom("..", "../a", "a/b", "a_b", "index", "NUL", "-x"),
+  );
   fc.assert(
     fc.property(name, name, (a, b) => {
       expect(fileNameOf(a)).toMatch(/^(?!index$|NUL$)[\w-][\w.-]{0,99}$/);

@@ -20,7 +20,9 @@ const HIGH = "G07";
 
 /** @param sizesM The step at each of the first stations. */
 const stepped = (sizesM) =>
-  monitorAll(TWENTY.slice(0, sizesM.length), (id, epoch, station) => (id === HIGH && epoch >= START ? sizesM[station] : 0));
+  monitorAll(TWENTY.slice(0, sizesM.length), (id, epoch, station) =>
+    id === HIGH && epoch >= START ? sizesM[station] : 0,
+  );
 const alarmed = (results) => Object.values(results).filter((run) => run.some(({ alarms }) => alarms.length > 0)).length;
 
 test("twenty stations find a step of half the size that most of them miss alone", async () => {
@@ -64,7 +66,15 @@ test.each([
 
 for (const [pair, folders, satellite, start] of [
   ["Stromlo", [["receivers/rtcm-msm7-rollover"], ["stromlo-base"]], "G14", "23:51:20"],
-  ["Fujisawa", [["fujisawa", /^3034|P\.gz/], ["fujisawa", /^SEPT/]], "G15", "06:30:40"],
+  [
+    "Fujisawa",
+    [
+      ["fujisawa", /^3034|P\.gz/],
+      ["fujisawa", /^SEPT/],
+    ],
+    "G15",
+    "06:30:40",
+  ],
 ]) {
   testOnData(`the ${pair} pair tells a fault in one receiver from one in both`, async () => {
     const runs = [];
@@ -99,7 +109,8 @@ test("a station that falls silent holds up the others for no longer than their p
   const judge = new LiveJudge({ onEvent: (_, event) => opened.push({ ...event, nowS }) }, () => nowS);
   const reducers = Object.keys(results).map((name) => [name, new EpochReducer()]);
   for (; nowS < START + 5; nowS++)
-    for (const [name, reducer] of nowS < START ? reducers : reducers.slice(1)) judge.add(name, reducer.reduce(results[name][nowS]));
+    for (const [name, reducer] of nowS < START ? reducers : reducers.slice(1))
+      judge.add(name, reducer.reduce(results[name][nowS]));
   expect(opened).toMatchObject([{ verdict: "satellite", stations: ["S02", "S03"], nowS: START + 2 }]);
 });
 
@@ -110,6 +121,12 @@ test("what is not a station's results is refused", async () => {
 });
 
 test("the entry bundles for a browser", async () => {
-  const options = { entryPoints: ["bindings/network.ts"], bundle: true, write: false, platform: "browser", format: "esm" };
+  const options = {
+    entryPoints: ["bindings/network.ts"],
+    bundle: true,
+    write: false,
+    platform: "browser",
+    format: "esm",
+  };
   expect((await build(options)).outputFiles[0].text).toMatch(/export {\s+compareStations,\s+createNetwork/);
 });
