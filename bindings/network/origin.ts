@@ -18,6 +18,7 @@ export interface Origin {
   ecefM?: Vector3;
   /** The first and last epochs that were read. RTCM has no week, so its times hold only within one. */
   spanS?: [number, number];
+  /** Also for a receiver's log of orbits alone. */
   lacksWeek?: boolean;
 }
 
@@ -74,5 +75,5 @@ export async function originOf(identified: IdentifiedFile, isWhole: boolean): Pr
   } finally {
     await identified.file.close();
   }
-  return { ...origin, isOrbits: origin.isOrbits || (hasOrbits && !hasEpochs) };
+  return hasOrbits && !hasEpochs ? { isOrbits: true, lacksWeek: true } : origin;
 }

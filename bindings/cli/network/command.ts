@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { ShardPlace } from "../../study/study.js";
 import { numberArgument, reportOption } from "../arguments.js";
+import { cacheOption } from "../cache-file.js";
 import { addModelFlags, type CheckFlags } from "../check-options.js";
 import { type MetricsAddress, metricsOption } from "../metrics.js";
 import { shardOption, workersOption } from "../pool/options.js";
@@ -72,7 +73,7 @@ export function networkCommand(): Command {
     .addOption(shardOption("network").conflicts("falseAlarm"))
     .option("--out <folder>", "keep each station's results there; a second run skips those that are unchanged")
     .addOption(metricsOption())
-    .option("--navigation-cache <file>", "keep a live run's orbits there, for a quick start next time");
+    .addOption(cacheOption());
   return withVerdictFlags(network)
     .addCommand(merge)
     .addHelpText("after", HELP)

@@ -1,7 +1,9 @@
 // What the threads do in a run on files.
 import type { CheckOptions } from "../../check/check.js";
+import type { OrbitNews } from "../../receiver/measure/orbits.js";
 import type { Service } from "../pool/service.js";
 import type { Outcome, Storage } from "./file-station.js";
+import type { OrbitFile, SharedOrbits } from "./orbits.js";
 import type { Part } from "./parts.js";
 import type { Examined, PlannedStation } from "./plan.js";
 
@@ -9,11 +11,16 @@ export interface StationJob {
   readonly kind: "check";
   readonly station: PlannedStation;
   readonly options: CheckOptions;
-  readonly orbits: readonly Part[];
+  readonly orbits: SharedOrbits;
   readonly storage: Storage;
 }
 
-export type FileJob = StationJob | { readonly kind: "examine"; readonly path: string; readonly isWhole: boolean };
+export type FileJob =
+  | StationJob
+  | { readonly kind: "examine"; readonly path: string; readonly isWhole: boolean }
+  | { readonly kind: "orbits"; readonly part: Part; readonly index: number };
+
+export type FileResult = Outcome | Examined[] | OrbitFile;
 
 export interface Progress {
   readonly name: string;
@@ -21,14 +28,22 @@ export interface Progress {
   readonly done: number;
 }
 
-export const FILE_SERVICE: Service<undefined, FileJob, Examined[] | Outcome, Progress> = {
+export const FILE_SERVICE: Service<undefined, FileJob, FileResult, Progress> = {
   name: "network-files",
   async start(_, tell) {
-    const [{ examine }, { checkStation }] = await Promise.all([import("./plan.js"), import("./file-station.js")]);
+    const [{ examine }, { checkStation }, { readOrbitFile, recordsOf }] = await Promise.all([
+      import("./plan.js"),
+      import("./file-station.js"),
+      import("./orbits.js"),
+    ]);
+    let records: readonly OrbitNews[] | undefined;
     return (job) => {
       if (job.kind === "examine") return examine(job.path, job.isWhole);
+      if (job.kind === "orbits") return readOrbitFile(job.part);
       const { station, orbits, options, storage } = job;
-      return checkStation(station, orbits, options, storage, (done) => tell({ name: station.name, done }));
+      records ??= recordsOf(orbits);
+      const onProgress = (done: number): void => tell({ name: station.name, done });
+      return checkStation(station, orbits.logs, { ...options, orbits: records }, storage, onProgress);
     };
   },
 };

@@ -7,6 +7,7 @@ import { IntegrityError } from "../../errors.js";
 import { bytesOf } from "../../formats/container/bytes.js";
 import { type StationResult, stationResult } from "../../network/result.js";
 import { EpochReducer, type StationEpoch } from "../../network/station-epoch.js";
+import type { SharingOptions } from "../../receiver/options.js";
 import { csvHeader, csvRow } from "../../report/csv.js";
 import { Inputs } from "../inputs.js";
 import { BLOCK_EPOCHS, packBlock } from "./blocks.js";
@@ -98,11 +99,14 @@ export function storeFailure({ name, parts }: PlannedStation, storage: Storage, 
   return { result, isUnchanged: false };
 }
 
-/** @param onProgress Gets the share of the station's files that has been read. */
+/**
+ * @param logs Receivers' logs of orbits alone.
+ * @param onProgress Gets the share of the station's files that has been read.
+ */
 export async function checkStation(
   { name, parts }: PlannedStation,
-  orbits: readonly Part[],
-  options: CheckOptions,
+  logs: readonly Part[],
+  options: CheckOptions & SharingOptions,
   storage: Storage,
   onProgress: (done: number) => void,
 ): Promise<Outcome> {
@@ -110,7 +114,7 @@ export async function checkStation(
   const earlier = storage.isKept ? await earlierResult(name, storage, digest) : undefined;
   if (earlier) return { result: earlier, isUnchanged: true };
   const inputs = new Inputs();
-  const check = await checkFiles(await openParts([...parts, ...orbits], inputs), options);
+  const check = await checkFiles(await openParts([...parts, ...logs], inputs), options);
   const report = storage.hasReports ? (await import("../../report.js")).createCheckReport() : undefined;
   const reducer = new EpochReducer();
   const recorder = new Recorder(name, storage);

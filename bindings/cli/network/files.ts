@@ -9,9 +9,10 @@ import { Messages, Output, onFile, replaceFile } from "../io.js";
 import { Pool } from "../pool/pool.js";
 import type { NetworkFlags } from "./command.js";
 import { DRAFT_PREFIX } from "./draft.js";
-import { FILE_SERVICE, type FileJob, type Progress } from "./file-service.js";
+import { FILE_SERVICE, type FileJob, type FileResult, type Progress } from "./file-service.js";
 import { digestOfFiles, type Outcome, type Storage, storedPath, storeFailure } from "./file-station.js";
 import { checkFaultTargets, optionsFor, type Request } from "./options.js";
+import { OrbitCollection, type OrbitFile, type SharedOrbits } from "./orbits.js";
 import { type Examined, type Examiner, type Plan, type PlannedStation, planOf } from "./plan.js";
 import { reportOutputs, reportWriterFor } from "./reports.js";
 import { CLOSING, digestOf, type Heading, INDEX, openingOf, readStored, type StoredStation } from "./store.js";
@@ -20,7 +21,7 @@ import { presentVerdict, warnOfStations } from "./verdict.js";
 /** The bundler puts it here; see scripts/embed.js. */
 declare const PACKAGE_VERSION: string;
 
-type FilePool = Pool<undefined, FileJob, Examined[] | Outcome, Progress>;
+type FilePool = Pool<undefined, FileJob, FileResult, Progress>;
 
 function examinerOn(pool: FilePool): Examiner {
   return (paths, isWhole, onResult, onFailure) =>
@@ -96,7 +97,7 @@ class FileRun {
     const mine = plan.stations.filter((_, i) => i % shards === index - 1);
     const indexPath = join(storage.folder, `${INDEX}.json`);
     if (storage.isKept) onFile(indexPath, "written", () => replaceFile(indexPath, openingOf(heading) + CLOSING));
-    await this.checkAll(mine, plan, storage);
+    await this.checkAll(mine, await this.readOrbits(plan), storage);
     await this.pool.close();
     const stored: StoredStation[] = [];
     for (const { name } of mine) stored.push(...(await readStored(storedPath(storage, name))).held);
@@ -128,7 +129,26 @@ class FileRun {
     return { folder: this.folder, settings, isKept, hasReports: isStored || report !== undefined };
   }
 
-  private async checkAll(stations: readonly PlannedStation[], { orbits }: Plan, storage: Storage): Promise<void> {
+  /** A navigation file that cannot be read costs only the stations that need it. */
+  private async readOrbits({ orbits }: Plan): Promise<SharedOrbits> {
+    const files = orbits.filter(({ origin }) => !origin.lacksWeek);
+    const collection = new OrbitCollection();
+    await this.pool.each(
+      files.map((part, index) => ({ kind: "orbits", part, index })),
+      (result, job) => {
+        const { news, warnings } = result as OrbitFile;
+        if (job.kind === "orbits") collection.add(news, job.index, files.length === 1);
+        for (const warning of warnings) this.messages.warn(warning);
+      },
+      (error) => {
+        if (!(error instanceof IntegrityError)) throw error;
+        this.messages.warn(`skipped ${error.message}`);
+      },
+    );
+    return collection.share(orbits.filter(({ origin }) => origin.lacksWeek));
+  }
+
+  private async checkAll(stations: readonly PlannedStation[], orbits: SharedOrbits, storage: Storage): Promise<void> {
     this.stationCount = stations.length;
     let unchanged = 0;
     const take = ({ result, isUnchanged }: Outcome): void => {

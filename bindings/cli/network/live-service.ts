@@ -4,24 +4,31 @@ import type { SurveyOffset } from "../../check/survey.js";
 import type { StationResult } from "../../network/result.js";
 import type { StationState } from "../../network/state.js";
 import type { StationEpoch } from "../../network/station-epoch.js";
+import type { OrbitNews } from "../../receiver/measure/orbits.js";
 import type { Service } from "../pool/service.js";
 import type { Part } from "./parts.js";
 import type { ListedStation } from "./stations-file.js";
 
 export type LiveJob =
   | { readonly kind: "watch"; readonly station: ListedStation; readonly options: CheckOptions }
+  | { readonly kind: "lend"; readonly orbits: readonly OrbitNews[] }
   | { readonly kind: "stop" };
 
 export type StationNews =
   | { readonly kind: "epoch"; readonly state: StationState; readonly epoch: StationEpoch | undefined }
   | { readonly kind: "survey"; readonly survey: SurveyOffset }
   | { readonly kind: "warning" | "refusal"; readonly message: string }
+  | { readonly kind: "orbit"; readonly orbit: OrbitNews }
   | { readonly kind: "reconnection" };
 
 export type News = readonly [station: string, news: StationNews];
 
 export interface LiveSetup {
-  readonly orbits: readonly Part[];
+  /** From navigation files, and from the navigation cache. */
+  readonly filed: readonly OrbitNews[];
+  readonly cached: readonly OrbitNews[];
+  /** Receivers' logs of orbits alone, which each station reads. */
+  readonly logs: readonly Part[];
 }
 
 export const LIVE_SERVICE: Service<LiveSetup, LiveJob, StationResult | undefined, News[]> = {
@@ -29,6 +36,9 @@ export const LIVE_SERVICE: Service<LiveSetup, LiveJob, StationResult | undefined
   async start(setup, tell) {
     const { Watcher } = await import("./live-station.js");
     const watcher = new Watcher(setup, tell);
-    return (job) => (job.kind === "watch" ? watcher.watch(job.station, job.options) : void watcher.stop());
+    return (job) => {
+      if (job.kind === "watch") return watcher.watch(job.station, job.options);
+      return void (job.kind === "lend" ? watcher.lend(job.orbits) : watcher.stop());
+    };
   },
 };

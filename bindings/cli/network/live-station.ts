@@ -1,12 +1,14 @@
 // Checks live stations side by side on one thread.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Check, type CheckOptions, checkFiles } from "../../check/check.js";
+import { type Check, type CheckOptions, checkRecording } from "../../check/check.js";
 import { IntegrityError, messageOf } from "../../errors.js";
 import { type Chunks, type InputFile, inPieces } from "../../formats/container/bytes.js";
 import { type StationResult, stationResult } from "../../network/result.js";
 import { stateOf } from "../../network/state.js";
 import { EpochReducer } from "../../network/station-epoch.js";
+import type { OrbitNews } from "../../receiver/measure/orbits.js";
+import { InputRecording } from "../../receiver/recording.js";
 import { Inputs } from "../inputs.js";
 import { addressOf } from "../live/address.js";
 import { openLive } from "../live/source.js";
@@ -22,6 +24,8 @@ const RETRY_MS = { first: 30_000, longest: 900_000 };
 const SURVEY_EVERY_MS = 10_000;
 /** News waits this long for more, since each message between threads wakes the other. */
 const GATHER_MS = 10;
+/** Some hours of all the constellations' ephemerides, for a station that starts again. */
+const MOST_LENT = 2000;
 
 async function* takingTurns(chunks: Chunks): Chunks {
   let bytes = 0;
@@ -39,6 +43,8 @@ export class Watcher {
   private readonly send: (news: News[]) => void;
   private readonly stopping = new AbortController();
   private readonly waiting: News[] = [];
+  private readonly recordings = new Set<InputRecording>();
+  private lent: readonly OrbitNews[] = [];
 
   constructor(setup: LiveSetup, send: (news: News[]) => void) {
     this.setup = setup;
@@ -48,6 +54,11 @@ export class Watcher {
 
   stop(): void {
     this.stopping.abort();
+  }
+
+  lend(orbits: readonly OrbitNews[]): void {
+    this.lent = [...this.lent, ...orbits].slice(-MOST_LENT);
+    for (const recording of this.recordings) for (const orbit of orbits) recording.addOrbit(orbit);
   }
 
   /** Resolves only after `stop`. Its result is that of the last attempt that brought any epoch. */
@@ -111,8 +122,20 @@ export class Watcher {
       const file = openLive(input, live);
       return { ...file, data: takingTurns(file.data as Chunks) };
     };
-    const files = [...inputs.map(open), ...(await openParts(this.setup.orbits, new Inputs()))];
-    const check = await checkFiles(files, { ...options, onWarning: warn });
+    const { filed, cached, logs } = this.setup;
+    const files = [...inputs.map(open), ...(await openParts(logs, new Inputs()))];
+    const onOrbit = (orbit: OrbitNews): void => tell({ kind: "orbit", orbit });
+    const recording = await InputRecording.open(files, {
+      ...options,
+      orbits: filed,
+      cachedOrbits: cached,
+      onOrbit,
+      onWarning: warn,
+    });
+    for (const orbit of this.lent) recording.addOrbit(orbit);
+    this.recordings.add(recording);
+    signal.addEventListener("abort", () => this.recordings.delete(recording));
+    const check = await checkRecording(recording, { ...options, onWarning: warn });
     const reducer = new EpochReducer();
     let surveyedMs: number | undefined;
     for await (const result of check) {

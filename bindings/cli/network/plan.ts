@@ -27,7 +27,7 @@ export interface PlannedStation extends Pick<ListedStation, "name" | "survey"> {
 
 export interface Plan {
   readonly stations: readonly PlannedStation[];
-  readonly orbits: readonly Part[];
+  readonly orbits: readonly Examined[];
 }
 
 /** An unreadable file of such a name was meant to be a station's. Any other in a folder is just in the way. */
@@ -123,6 +123,6 @@ export async function planOf(
   const byName = (a: { name: string }, b: { name: string }): number => compareText(a.name, b.name);
   return {
     stations: stations.sort(byName),
-    orbits: examined.flatMap((part) => (part.origin.isOrbits ? partOf(part) : [])).sort(byName),
+    orbits: examined.filter(({ origin }) => origin.isOrbits).sort(byName),
   };
 }
