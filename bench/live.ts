@@ -36,7 +36,7 @@ const ubxFrame: Frame = (bytes) => {
 };
 
 /** An epoch ends with the MSM whose multiple-message bit is clear. */
-const rtcmFrame: Frame = (bytes) => {
+export const rtcmFrame: Frame = (bytes) => {
   if (bytes[0] !== 0xd3 || bytes[1] > 3) return undefined;
   const type = bytes.readUInt16BE(3) >> 4;
   const millisecondOfWeek = type > 1070 && type < 1080 ? bytes.readUInt32BE(6) >>> 2 : undefined;
@@ -60,10 +60,10 @@ const STREAMS: readonly (readonly [string, string, Frame, ...string[]])[] = [
 ];
 
 /** The epochs' ends are found without the product's decoders. */
-function piecesOf(stream: Buffer, frameAt: Frame): Piece[] {
+export function piecesOf(stream: Buffer, frameAt: Frame, most = EPOCHS): Piece[] {
   const pieces: Piece[] = [];
   let millisecondOfWeek = Number.NaN;
-  for (let start = 0, at = 0; at + 16 < stream.length && pieces.length < EPOCHS; ) {
+  for (let start = 0, at = 0; at + 16 < stream.length && pieces.length < most; ) {
     const frame = frameAt(stream.subarray(at));
     at += frame?.length ?? 1;
     millisecondOfWeek = frame?.millisecondOfWeek ?? millisecondOfWeek;

@@ -14,6 +14,9 @@ import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
 import { autoNoise, growth, latency } from "./latency.js";
 import { live } from "./live.js";
 import { memory } from "./memory.js";
+import { networkDays, networkMemory } from "./network.js";
+import { networkDetection } from "./network-detection.js";
+import { networkLive } from "./network-live.js";
 import { againstEarlierRelease, againstPpp, againstRtklib, fromRtcm, studies } from "./processes.js";
 import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
 
@@ -33,9 +36,12 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   growth,
   memory,
   monitors: manyMonitors,
+  network: networkDays,
+  "network-memory": networkMemory,
+  "network-live": networkLive,
 };
 /** Measurements of results rather than of speed. They run only when named. */
-const EXTRAS: typeof PARTS = { accuracy, faults, carrier, choices };
+const EXTRAS: typeof PARTS = { "network-detection": networkDetection, accuracy, faults, carrier, choices };
 const ALL = { ...PARTS, ...EXTRAS };
 
 function sampleText({ medianMs, lowMs, highMs }: Sample): string {

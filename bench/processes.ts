@@ -8,8 +8,8 @@ import { DATA, ESBJERG, expand, NO_ESBJERG, plainRinex, unzipped } from "./recor
 import { DEBIAN_RTKLIB, KINEMATIC_PPP, NO_RTKLIB, RTKLIBS, rtklibArguments } from "./rtklib.js";
 import { alternate, type Comparison, type Skipped, speedUp } from "./timing.js";
 
-const MSM4 = join(DATA, "receivers/rtcm-msm4-str2/dropped-packets-STR24.rtcm3.gz");
-const CLI = [process.execPath, "dist/cli.js"];
+export const MSM4 = join(DATA, "receivers/rtcm-msm4-str2/dropped-packets-STR24.rtcm3.gz");
+export const CLI = [process.execPath, "dist/cli.js"];
 /** Pins a process to one core, so that Node's compiler and collector threads get no core of their own. */
 const ONE_CORE = spawnSync("taskset", ["-c", "0", "true"]).status === 0 ? ["taskset", "-c", "0"] : undefined;
 const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
@@ -17,7 +17,7 @@ const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.error(pr
 /** Where this is set, Node parses every certificate before it runs any program. */
 const { NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
 
-function runner([command, ...args]: readonly string[]): () => void {
+export function runner([command, ...args]: readonly string[]): () => void {
   return () => {
     const { status } = spawnSync(command, args, { stdio: "ignore", env });
     if (status !== 0) throw new Error(`${command} ${args.join(" ")} exited with ${status}`);
@@ -67,7 +67,7 @@ const CODE: DayRun = { work: DAY, prefix: [], carrier: false, target: 0.4, aim: 
 const PINNED: DayRun = { ...CODE, work: `${DAY}, pinned to one core`, prefix: ONE_CORE, target: 0.55 };
 const CARRIER: DayRun = { work: `${DAY}, --carrier`, prefix: [], carrier: true, target: 0.7, aim: 0.4 };
 /** A peer that gives up early would look fast. */
-const LEAST_FIXES = 2800;
+export const LEAST_FIXES = 2800;
 
 interface Peer extends Pick<Comparison, "beside" | "target" | "aim"> {
   readonly command: readonly string[];

@@ -24,8 +24,9 @@ const OUTPUTS = {
   "paper-model.js": [/Step 20: ok; .*Δλ -?\d.*G01 fails.*Step 40: excluded G01;/s],
 };
 
+// test/network tries the files of examples/network.
 const PATHS = ["examples", "test/package/release-657107b", "test/package/release-63a0e6e"].flatMap((folder) =>
-  readdirSync(folder).map((name) => join(folder, name)),
+  readdirSync(folder).flatMap((name) => (name === "network" ? [] : join(folder, name))),
 );
 
 // One that has not changed between them runs once.
