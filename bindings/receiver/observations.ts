@@ -1,5 +1,4 @@
 // The inputs of a run that bring raw ranges and orbits, as one run of raw epochs. A rover has one, and so has a base.
-import { quote } from "../errors.js";
 import type { IdentifiedFile } from "../formats/identify.js";
 import { badFile } from "../formats/limits.js";
 import type { StationHeader } from "../formats/messages.js";
@@ -9,9 +8,11 @@ import { interleave, merge, openSource, type Source } from "./epochs/merge.js";
 import { isSameReceiver, mergeSatellites, sorted } from "./epochs/satellites.js";
 import { SAME_TAG_S, type SourceEpoch } from "./epochs/source-epoch.js";
 import { AHEAD_S, LookAhead } from "./inputs/look-ahead.js";
+import { checkMarkers, OneReceiver } from "./inputs/one-receiver.js";
 import { Relay } from "./inputs/relay.js";
 import { type Input, inputOf, type Shared } from "./inputs/sources.js";
 import type { StreamEpoch } from "./inputs/stream.js";
+import type { Pace } from "./time/calendar.js";
 
 /** A live stream that has not repeated its position by then has none to give. */
 const STATION_PATIENCE_S = 70;
@@ -19,24 +20,6 @@ const STATION_PATIENCE_S = 70;
 export interface StatedPosition {
   readonly ecefM: Vector3;
   readonly place: string;
-}
-
-/** A station is the same whatever its letter case, and whether it has its four-character name or its nine-character one. */
-function stationOf(markerName: string): string {
-  const name = markerName.toUpperCase().replace(/[^ -~]+/g, "?");
-  return /^\w{4}\d\d[A-Z]{3}$/.test(name) ? name.slice(0, 4) : name;
-}
-
-function checkMarkers(firsts: readonly SourceEpoch[]): void {
-  const named = firsts.flatMap(({ input, header }) =>
-    header?.markerName ? [{ input, marker: header.markerName }] : [],
-  );
-  const other = named.find(({ marker }) => stationOf(marker) !== stationOf(named[0].marker));
-  if (!other) return;
-  const problem = `is from marker ${quote(other.marker)}, but ${named[0].input.name} is from ${quote(named[0].marker)}; check one marker at a time`;
-  // Files in one stream have always been read through, with a warning.
-  if (other.input.name !== named[0].input.name) throw badFile(other.input.name, problem);
-  other.input.warnAt(other.input.lineNumber, `the marker changes to ${quote(other.marker)}`, "marker");
 }
 
 /** Files may be split by system or by signal. */
@@ -52,6 +35,13 @@ function sorts({ header }: SourceEpoch): boolean {
   return header === undefined;
 }
 
+async function* compared(epochs: Input["epochs"], receiver: OneReceiver, isLive: boolean): Input["epochs"] {
+  for await (const epoch of epochs) {
+    receiver.compare(epoch, isLive);
+    yield epoch;
+  }
+}
+
 async function sourceOf({ epochs, leg }: Input): Promise<Source<SourceEpoch>> {
   const source = await openSource(epochs);
   if (leg && source.next) leg.waitsAtS = totalSeconds(source.next.time);
@@ -61,6 +51,8 @@ async function sourceOf({ epochs, leg }: Input): Promise<Source<SourceEpoch>> {
 
 export class Observations {
   readonly inputs: Input[] = [];
+  /** Only where several inputs may have observations. */
+  receiver: OneReceiver | undefined;
   private readonly shared: Shared;
   private readonly sources: Source<SourceEpoch>[] = [];
   private headers: StationHeader[] = [];
@@ -125,6 +117,8 @@ export class Observations {
     const isNavigation = ({ kind }: IdentifiedFile): number => Number(kind === "navigation");
     const openings: Promise<Source<SourceEpoch>>[] = [];
     const relay = new Relay(files.length > 1 ? undefined : 0);
+    const observed = files.filter(({ kind }) => kind !== "navigation");
+    this.expect(observed.length);
     let resume = (): void => undefined;
     const allOpened = new Promise<void>((resolve) => {
       resume = resolve;
@@ -135,7 +129,7 @@ export class Observations {
           goOn(undefined);
           return allOpened;
         };
-        const input = inputOf(file, this.shared, { live: false, eager: file.pipe || choices.asLive, giveWay }, relay);
+        const input = this.inputOf(file, { live: false, eager: file.pipe || choices.asLive, giveWay }, relay);
         this.inputs.push(input);
         openings[openings.push(sourceOf(input)) - 1].then(goOn, fail);
       });
@@ -147,7 +141,6 @@ export class Observations {
     // One base may replace another.
     if (!roverTimeS) checkMarkers(firsts);
     this.headers = firsts.flatMap(({ header }) => header ?? []);
-    const observed = files.filter(({ kind }) => kind !== "navigation");
     const mayPause = observed.some(({ pipe }) => pipe);
     this.hasLog = observed.some(({ kind }) => kind === "frames");
     // RINEX files in one stream have already been taken apart.
@@ -161,7 +154,8 @@ export class Observations {
   /** Adds live inputs, after any files. */
   listen(files: readonly IdentifiedFile[]): void {
     const pace = { live: true, eager: true, shares: files.length > 1 || this.shared.choices.hasBase };
-    const inputs = files.map((file) => inputOf(file, this.shared, pace));
+    this.expect(files.length);
+    const inputs = files.map((file) => this.inputOf(file, pace));
     if (this.sources.length > 0)
       throw badFile(
         files[0].file.name,
@@ -181,5 +175,18 @@ export class Observations {
 
   protocols(): string[] {
     return [...new Set(this.inputs.flatMap((input) => input.protocols()))];
+  }
+
+  private expect(inputCount: number): void {
+    const surveyOf = (name: string): Vector3 | undefined =>
+      this.inputs
+        .findLast(({ stream }) => stream.ownsStation && stream.station.surveyIn(name))
+        ?.stream.station.surveyIn(name);
+    if (inputCount > 1) this.receiver = new OneReceiver(surveyOf);
+  }
+
+  private inputOf(file: IdentifiedFile, pace: Pace, relay?: Relay): Input {
+    const input = inputOf(file, this.shared, pace, relay);
+    return this.receiver ? { ...input, epochs: compared(input.epochs, this.receiver, pace.live) } : input;
   }
 }

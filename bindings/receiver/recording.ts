@@ -221,7 +221,9 @@ export class InputRecording implements Recording {
       base?.start();
       for await (const raw of observations.epochs) {
         const station = base && (await base.reach(raw.time));
-        const due = coverage.pass(maker.make(raw, station), observations.isEager);
+        const epoch = maker.make(raw, station);
+        observations.receiver?.follow(raw, epoch.satellites);
+        const due = coverage.pass(epoch, observations.isEager);
         for (let i = 0; i < due.length; i++) yield due[i];
       }
       coverage.end(this.live.length > 0);

@@ -5,7 +5,6 @@ import { chunksOf, inPieces } from "../../bindings/formats/container/bytes.js";
 import { androidRows, androidText } from "../support/android.js";
 import { only, slice } from "../support/expect.js";
 import {
-  changed,
   compactText,
   headerLine,
   navigationText,
@@ -57,13 +56,6 @@ test("in a stream, a weather file is skipped, and lines are counted from the str
   const lineOf = (text) => all.split("\n").findIndex((line) => line.includes(text)) + 1;
   expect(warnings).toContain(`all, line ${lineOf("METEO")}: what follows is a RINEX weather`);
   expect(warnings).toContain(`all, line ${lineOf("2O24")}: a broken navigation record`);
-});
-
-test("two receivers' files are not blended", async () => {
-  const other = observationText(changed(SCENE, (s) => ({ ...s, C: s.C + 500 })));
-  const { epochs, warnings } = await check({ gps, other, nav });
-  expect(epochs).toEqual((await check({ gps, nav })).epochs);
-  expect(warnings).toMatch(/appears twice/);
 });
 
 test.each([

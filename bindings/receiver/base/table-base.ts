@@ -2,6 +2,7 @@
 import type { TextPlace } from "../../formats/place.js";
 import type { Measurement, TimedEpoch } from "../../gnss/epoch.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
+import { asObservations } from "../inputs/tables.js";
 
 export class TableBase {
   isUsed = false;
@@ -21,8 +22,7 @@ export class TableBase {
         this.slips.set(measurement.id, count);
         this.slipsBefore.set(measurement, count);
       }
-      const standIns = satellites.map(({ id, pseudorangeM }) => ({ id, signals: [{ code: "1C", pseudorangeM }] }));
-      const epoch = { time, satellites: standIns, input, at: 0 };
+      const epoch = { time, satellites: asObservations(satellites), input, at: 0 };
       this.measurements.set(epoch, satellites);
       yield epoch;
     }

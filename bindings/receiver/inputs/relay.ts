@@ -16,9 +16,18 @@ export class RelayPlace extends TextPlace {
   }
 
   override placeAt(at: number): string {
-    const file = this.later.findLast(({ start }) => -at > start);
+    const file = this.laterFileAt(at);
     return file ? file.place.placeAt(at + file.start) : super.placeAt(at);
   }
+
+  /** A line's number does not tell its file, so it counts as the first's. */
+  laterFileAt(at: number): { readonly place: TextPlace; readonly start: number } | undefined {
+    return this.later.findLast(({ start }) => -at > start);
+  }
+}
+
+export function fileNameAt(input: TextPlace, at: number): string {
+  return ((input instanceof RelayPlace && input.laterFileAt(at)?.place) || input).name;
 }
 
 /** A file whose start is kept while it is opened, so that it can be read again from there. */

@@ -1,6 +1,7 @@
 // Where an RTCM sender says that its antenna is.
 import type { TextPlace } from "../../formats/place.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../../gnss/frames.js";
+import { fileNameAt } from "./relay.js";
 
 /** A survey is repeated to the last digit. A rover's own fixes never are. */
 export const SAME_POSITION_M = 0.001;
@@ -63,14 +64,28 @@ export class StationPosition {
   place = "";
   hasMoved = false;
   private first: Vector3 | undefined;
+  /** The same for each of the files that the stream runs through. */
+  private readonly byFile = new Map<string, { readonly ecefM: Vector3; count: number; hasMoved: boolean }>();
 
   /** Undefined if none has come, or if it moves. */
   get ecefM(): Vector3 | undefined {
     return this.hasMoved ? undefined : this.first;
   }
 
+  /** The position that one file has repeated, and never changed. */
+  surveyIn(fileName: string): Vector3 | undefined {
+    const stated = this.byFile.get(fileName);
+    return stated && stated.count > 1 && !stated.hasMoved ? stated.ecefM : undefined;
+  }
+
   add(ecefM: Vector3, input: TextPlace, at: number): void {
-    if (this.hasMoved || !isNearEarth(ecefM)) return;
+    if (!isNearEarth(ecefM)) return;
+    const fileName = fileNameAt(input, at);
+    const stated = this.byFile.get(fileName) ?? { ecefM, count: 0, hasMoved: false };
+    this.byFile.set(fileName, stated);
+    stated.count++;
+    stated.hasMoved ||= norm(displace(ecefM, stated.ecefM, -1)) > SAME_POSITION_M;
+    if (this.hasMoved) return;
     this.count++;
     this.hasMoved = this.first !== undefined && norm(displace(ecefM, this.first, -1)) > SAME_POSITION_M;
     if (!this.first || this.hasMoved) this.place = input.placeAt(at);

@@ -5,6 +5,7 @@ import { readMeasurementTable } from "../../formats/table/measurement-table.js";
 import type { TextFile } from "../../formats/text.js";
 import type { Measurement, TimedEpoch } from "../../gnss/epoch.js";
 import type { Draft, RateRule } from "../../gnss/measurement.js";
+import type { Observation } from "../../gnss/observation.js";
 import { L1_HZ, nameOfSystems, SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
 import { totalSeconds } from "../../gnss/time.js";
 import { merge, openSource, type Source } from "../epochs/merge.js";
@@ -14,6 +15,7 @@ import { PhaseWatch } from "../screening/phases.js";
 import { RateWatch } from "../screening/rates.js";
 import { StrengthWatch } from "../screening/strengths.js";
 import { AHEAD_S, LookAhead } from "./look-ahead.js";
+import { OneReceiver } from "./one-receiver.js";
 import type { Shared } from "./sources.js";
 import { looksLikeKilometres, wrongVelocities } from "./table-units.js";
 
@@ -24,9 +26,16 @@ export interface Table {
 
 type PlacedEpoch = TimedEpoch & Placed;
 
-async function* placed({ kind, file }: Table): AsyncGenerator<PlacedEpoch> {
-  for await (const { lineNumber, ...epoch } of readMeasurementTable(file, kind))
-    yield { ...epoch, input: file, at: lineNumber };
+/** Measurements in the shape of raw observations, for the code that compares and queues those. */
+export function asObservations(satellites: readonly Measurement[]): Observation[] {
+  return satellites.map(({ id, pseudorangeM }) => ({ id, signals: [{ code: "1C", pseudorangeM }] }));
+}
+
+async function* placed({ kind, file }: Table, receiver: OneReceiver | undefined): AsyncGenerator<PlacedEpoch> {
+  for await (const { lineNumber: at, ...epoch } of readMeasurementTable(file, kind)) {
+    receiver?.compare({ time: epoch.time, satellites: asObservations(epoch.satellites), input: file, at });
+    yield { ...epoch, input: file, at };
+  }
 }
 
 /** Tables may be split by system, as RINEX may. */
@@ -54,9 +63,11 @@ export class Tables {
   otherSystems = 0;
   hasPhase = false;
   private readonly sources: Source<PlacedEpoch>[] = [];
+  private receiver: OneReceiver | undefined;
 
   async open(tables: readonly Table[]): Promise<void> {
-    for (const table of tables) this.sources.push(await openSource(placed(table)));
+    if (tables.length > 1) this.receiver = new OneReceiver();
+    for (const table of tables) this.sources.push(await openSource(placed(table, this.receiver)));
   }
 
   /** @param systems Undefined keeps all, those without broadcast orbits too. */
@@ -98,6 +109,7 @@ export class Tables {
           );
       }
       previous = epoch;
+      this.receiver?.follow(epoch, epoch.satellites);
       const kept = epoch.satellites
         .filter((m) => !systems || isOf(systems, m))
         .map((m) => (unmoved && isOf(unmoved, m) ? { ...m, rangeRateMps: undefined } : m));
