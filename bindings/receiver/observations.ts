@@ -8,7 +8,7 @@ import { interleave, merge, openSource, type Source } from "./epochs/merge.js";
 import { isSameReceiver, mergeSatellites, sorted } from "./epochs/satellites.js";
 import { SAME_TAG_S, type SourceEpoch } from "./epochs/source-epoch.js";
 import { AHEAD_S, LookAhead } from "./inputs/look-ahead.js";
-import { checkMarkers, OneReceiver } from "./inputs/one-receiver.js";
+import { checkFirsts, OneReceiver } from "./inputs/one-receiver.js";
 import { Relay } from "./inputs/relay.js";
 import { type Input, inputOf, type Shared } from "./inputs/sources.js";
 import type { StreamEpoch } from "./inputs/stream.js";
@@ -139,7 +139,7 @@ export class Observations {
     this.sources.push(...(await Promise.all(openings)).filter(({ next }) => next));
     const firsts = this.sources.map(({ next }) => next as SourceEpoch);
     // One base may replace another.
-    if (!roverTimeS) checkMarkers(firsts);
+    if (!roverTimeS) checkFirsts(firsts);
     this.headers = firsts.flatMap(({ header }) => header ?? []);
     const mayPause = observed.some(({ pipe }) => pipe);
     this.hasLog = observed.some(({ kind }) => kind === "frames");

@@ -26,6 +26,9 @@ export class RecordedBase {
   private files: IdentifiedFile[] = [];
   private opening: Promise<AsyncIterable<SourceEpoch>> | undefined;
   private readonly table = new TableBase();
+  /** Each is undefined until that input has been opened. */
+  private isTable: boolean | undefined;
+  private isRoverTable: boolean | undefined;
   private hasStarted = false;
 
   constructor(
@@ -76,18 +79,22 @@ export class RecordedBase {
 
   /** Brings the station up to a time of the rover's. */
   async reach(time: GpsTime): Promise<BaseStation> {
+    this.isRoverTable = false;
+    this.checkKinds();
     await this.feed.reach(time);
-    if (this.table.isUsed) throw this.mixed();
+    this.checkKinds();
     return this.station;
   }
 
   /** For a rover that is a table of measurements. */
   async *besideTable(epochs: AsyncIterable<TimedEpoch>): AsyncGenerator<TimedEpoch> {
     try {
+      this.isRoverTable = true;
+      this.checkKinds();
       this.start();
       for await (const epoch of epochs) {
         await this.feed.reach(epoch.time);
-        if (this.station.time && !this.table.isUsed) throw this.mixed();
+        this.checkKinds();
         yield this.station.pair(epoch, (current) => this.table.measurementsOf(current));
       }
       this.check();
@@ -109,8 +116,9 @@ export class RecordedBase {
     await Promise.all([this.feed.close(), ...this.files.map(({ file }) => file.close())]);
   }
 
-  private mixed(): IntegrityError {
-    return badFile(
+  private checkKinds(): void {
+    if (this.isTable === undefined || this.isTable === this.isRoverTable) return;
+    throw badFile(
       this.station.name,
       "the rover and the base must both be raw observations or both be tables of measurements, so that they have the same orbits",
     );
@@ -126,7 +134,8 @@ export class RecordedBase {
     const isLive = this.live.length > 0;
     const files = isLive ? await identifyLive(this.live, shared.warnings) : this.files;
     const found = tablesAmong(files);
-    if (found.length > 0) {
+    this.isTable = found.length > 0;
+    if (this.isTable) {
       const tables = new Tables();
       await tables.open(found);
       return this.table.follow(tables.epochs(station.name, undefined, shared, isLive), found[0].file);

@@ -5,7 +5,6 @@ import type { SourceEpoch } from "../epochs/source-epoch.js";
 import { asObservations } from "../inputs/tables.js";
 
 export class TableBase {
-  isUsed = false;
   private readonly measurements = new WeakMap<SourceEpoch, readonly Measurement[]>();
   /** By satellite, how many losses of lock have been read. */
   private readonly slips = new Map<string, number>();
@@ -15,7 +14,6 @@ export class TableBase {
 
   /** Stand-ins for the table's epochs, which a base station can queue as it does raw ones. */
   async *follow(epochs: AsyncIterable<TimedEpoch>, input: TextPlace): AsyncGenerator<SourceEpoch> {
-    this.isUsed = true;
     for await (const { time, satellites } of epochs) {
       for (const measurement of satellites) {
         const count = (this.slips.get(measurement.id) ?? 0) + Number(measurement.lossOfLock === true);

@@ -5,7 +5,7 @@ import { badFile } from "../../formats/limits.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
 import type { Observation } from "../../gnss/observation.js";
-import { secondsBetween } from "../../gnss/time.js";
+import { DAY_S, secondsBetween } from "../../gnss/time.js";
 import { quantileOf } from "../../stats/quantiles.js";
 import { isSameReceiver } from "../epochs/satellites.js";
 import { type Placed, SAME_EPOCH_S, SAME_TAG_S, type SourceEpoch } from "../epochs/source-epoch.js";
@@ -31,6 +31,8 @@ const REACH = { speedMps: 300, sameFormat: { errorM: 10_000, mostS: 600 }, other
 const SIDE_BY_SIDE = { turns: 8, apartM: 25 };
 /** One station's own averaged position may change by metres from one start to the next. */
 const SAME_SURVEY_M = 20;
+/** One receiver's files in two formats begin within this many days of one another. */
+const OTHER_FORMAT_DAYS = 7;
 const MOST_FIXES_TRIED = 30;
 const EARLIER = { every: 100, kept: 20 };
 
@@ -66,7 +68,22 @@ function stationOf(markerName: string): string {
   return /^\w{4}\d\d[A-Z]{3}$/.test(name) ? name.slice(0, 4) : name;
 }
 
-export function checkMarkers(firsts: readonly SourceEpoch[]): void {
+/** What the files' first epochs show, so that no result need be given before the refusal. */
+export function checkFirsts(firsts: readonly SourceEpoch[]): void {
+  checkMarkers(firsts);
+  const own = firsts.filter((epoch) => formatOf(epoch) === formatOf(firsts[0]));
+  const others = firsts.filter((epoch) => formatOf(epoch) !== formatOf(firsts[0]));
+  const daysFrom = (a: Placed): number[] => own.map((b) => Math.abs(secondsBetween(a.time, b.time)) / DAY_S);
+  const days = Math.min(...others.map((epoch) => Math.min(...daysFrom(epoch))));
+  if (others.length > 0 && days > OTHER_FORMAT_DAYS)
+    throw refusal(
+      nameOf(others[0]),
+      nameOf(own[0]),
+      `they are of different formats, and ${Math.round(days)} days apart`,
+    );
+}
+
+function checkMarkers(firsts: readonly SourceEpoch[]): void {
   const named = firsts.flatMap(({ input, header }) =>
     header?.markerName ? [{ input, marker: header.markerName }] : [],
   );
