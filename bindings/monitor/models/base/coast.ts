@@ -3,8 +3,9 @@
 // Each filter leaves out its own suspects here too. The two covariances are added: the errors share only the noise of
 // the bank's epoch, with opposite signs, so the sum errs on the safe side.
 import { quantileOf } from "../../../stats/quantiles.js";
-import { type CarrierChange, ChangeFit, changesBetween, type Misfit, screen } from "./carrier-changes.js";
-import type { Limits } from "./detection.js";
+import type { Alarm } from "../../result.js";
+import { type CarrierChange, ChangeFit, changesBetween, screen } from "./carrier-changes.js";
+import { type Limits, slipAlarms } from "./detection.js";
 import type { DifferencedEpoch } from "./differences.js";
 import { ErrorModel } from "./error-model.js";
 import type { FilterPosition } from "./levels.js";
@@ -15,7 +16,7 @@ const LEAST = { satellites: 6, share: 0.75 };
 
 export interface Coasted {
   readonly positions: readonly FilterPosition[];
-  readonly slips: readonly Misfit[];
+  readonly alarms: readonly Alarm[];
   /** Whether a carrier or a code has jumped, which the bank should look into. */
   readonly isDisturbed: boolean;
 }
@@ -54,5 +55,6 @@ export function coast(from: BankSolution, to: DifferencedEpoch, limits: Limits):
     const sum = covarianceM2.map((element, i) => element + fit.covarianceM2[i]);
     return { margins, offsetM: fit.offsetM, covarianceM2: sum };
   });
-  return { positions, slips: jumped, isDisturbed: jumped.length > 0 || hasCodeJump(kept, model, threshold) };
+  const alarms = slipAlarms(jumped, to, limits);
+  return { positions, alarms, isDisturbed: alarms.length > 0 || hasCodeJump(kept, model, threshold) };
 }

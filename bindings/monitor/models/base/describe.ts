@@ -21,9 +21,8 @@ export interface RelativeFix {
 /** The single receiver's reasons that say nothing of whether the satellite serves with a base. */
 const OVERRULED: readonly SatelliteUse[] = ["used", "excluded", "no-fix"];
 
-function kindOf({ fixes, source }: BankSolution): SolutionKind {
-  if (fixes.every(({ isComplete }, filter) => isComplete || source.keyed.hypotheses[filter].sources.length > 1))
-    return "fixed";
+function kindOf({ isFixed, source }: BankSolution): SolutionKind {
+  if (isFixed) return "fixed";
   // Four carriers are the fewest that say anything of a position.
   return source.rows.filter(({ carriers }) => carriers.length > 0).length >= 4 ? "float" : "differential";
 }

@@ -52,6 +52,8 @@ export interface SatelliteRows {
   readonly code: number;
   readonly carriers: readonly number[];
   readonly codeError: State;
+  /** Its own part of the ionosphere, unless that is negligible. */
+  readonly ionosphere: State | undefined;
 }
 
 /** A state, and the standard deviation that multiplies it. */
@@ -73,7 +75,7 @@ function medians(values: ReadonlyMap<string, number[]>): Map<string, number> {
 export class DifferenceBank {
   readonly keyed: KeyedBank<GroupHypothesis>;
   readonly hypotheses: GroupHypotheses;
-  readonly noise: NoiseScale;
+  noise: NoiseScale;
   /** Of the last epoch: its rows, and the ambiguities that hold integers. */
   rows: SatelliteRows[] = [];
   ambiguities: Ambiguity[] = [];
@@ -120,7 +122,7 @@ export class DifferenceBank {
       const carriers: number[] = [];
       for (let slot = 0; slot < signals.length; slot++)
         if (signals[slot].arc > 0) carriers.push(this.addCarrier(satellite, slot, atmosphere, model, epoch.ageS, dt));
-      this.rows.push({ id, code, carriers, codeError: codeError.state });
+      this.rows.push({ id, code, carriers, codeError: codeError.state, ionosphere: ionosphere.at(1)?.state });
     }
     return keyed.step();
   }

@@ -3,6 +3,7 @@ import { type CarrierChange, changesBetween, type LocalEstimate, type Misfit, sc
 import { BRIDGE_S } from "./difference-bank.js";
 import type { DifferencedEpoch, SignalDifference } from "./differences.js";
 import type { ErrorModel } from "./error-model.js";
+import { type Fit, jitterOf } from "./noise-evidence.js";
 
 const MOST_EPOCHS = 32;
 const SPAN_S = 1800;
@@ -18,6 +19,13 @@ const MOST_ON_PROBATION = 0.25;
 
 function carriersOf({ satellites }: DifferencedEpoch): SignalDifference[] {
   return satellites.flatMap(({ signals }) => signals.filter(({ carrierM }) => !Number.isNaN(carrierM)));
+}
+
+/** How an epoch's carriers follow on from the earlier ones. */
+export interface Continuation {
+  /** Those that no receiver has flagged. */
+  readonly slips: readonly Misfit[];
+  readonly jitter: Fit;
 }
 
 export interface PastEpoch {
@@ -38,9 +46,9 @@ export class History {
     return this.epochs.at(-1);
   }
 
-  /** Numbers the epoch's arcs, and returns the slips that no receiver has flagged. */
-  add(epoch: DifferencedEpoch, model: ErrorModel): Misfit[] {
-    const slips = this.continueArcs(epoch, model);
+  /** Numbers the epoch's arcs. */
+  add(epoch: DifferencedEpoch, model: ErrorModel): Continuation {
+    const continuation = this.continueArcs(epoch, model);
     const carriers = carriersOf(epoch);
     for (const signal of carriers) {
       if (signal.arc > 0) continue;
@@ -51,7 +59,7 @@ export class History {
     if (young.length <= MOST_ON_PROBATION * carriers.length) for (const signal of young) signal.isOnProbation = true;
     this.epochs.push({ epoch });
     this.thin(epoch.timeS);
-    return slips;
+    return continuation;
   }
 
   /** Forgets all but the last `count` epochs. */
@@ -60,9 +68,10 @@ export class History {
   }
 
   /** An arc goes on only if its carrier passes against the last epoch that had it. */
-  private continueArcs(epoch: DifferencedEpoch, model: ErrorModel): Misfit[] {
+  private continueArcs(epoch: DifferencedEpoch, model: ErrorModel): Continuation {
     const open = new Set(carriersOf(epoch));
     const slips: Misfit[] = [];
+    let jitter: Fit | undefined;
     for (let i = this.epochs.length - 1; i >= 0 && open.size > 0; i--) {
       const { epoch: before, position } = this.epochs[i];
       if (!position || (i < this.epochs.length - 1 && epoch.timeS - before.timeS > BRIDGE_S)) break;
@@ -70,6 +79,7 @@ export class History {
       const isOpen = ({ signal }: CarrierChange): boolean => open.has(signal);
       if (!changes.some(isOpen)) continue;
       const screening = screen(changes, position.offsetM);
+      jitter ??= jitterOf(screening);
       for (const { signal, before: old } of screening?.kept.filter(isOpen) ?? []) {
         signal.arc = old.arc;
         signal.arcStartS = old.arcStartS;
@@ -77,7 +87,7 @@ export class History {
       slips.push(...(screening?.jumped.filter(({ change }) => isOpen(change)) ?? []));
       for (const { signal } of changes) open.delete(signal);
     }
-    return slips;
+    return { slips, jitter: jitter ?? "fitting" };
   }
 
   private thin(nowS: number): void {

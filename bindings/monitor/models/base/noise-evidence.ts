@@ -1,5 +1,6 @@
 // What the bank's last epoch says of the size of the errors, in a way that one faulty satellite cannot sway.
 import { chiSquareLogTail } from "../../../stats/chi-square.js";
+import type { Screening } from "./carrier-changes.js";
 import type { DifferenceBank } from "./difference-bank.js";
 import type { FilterFix } from "./integers.js";
 
@@ -8,7 +9,9 @@ const NOISY_LOG_PROBABILITY = Math.log(2e-3);
 /** Mean squares over what the model expects. Leaving out the worst satellites makes them about 0.6 where it is right. */
 const NOISY_LASTING_RATIO = 1.3;
 const ROOMY_RATIO = 0.3;
-const LEAST_OBSERVED_SHARE = 0.02;
+const LEAST_OBSERVED_SHARE = 0.01;
+/** A slip counts as no more than a large error. */
+const MOST_SQUARE = 9;
 const SATELLITES_PER_OUTLIER = 12;
 
 /** `roomy`: the errors would also fit the next narrower model. */
@@ -16,9 +19,7 @@ export type Fit = "noisy" | "fitting" | "roomy";
 
 export interface NoiseEvidence {
   readonly code: Fit;
-  /** The carriers' changes from one epoch to the next. */
-  readonly jitter: Fit;
-  /** Whether the integers disagree in every filter, which blames the carriers' lasting errors or the ionosphere. */
+  /** Whether the ionosphere or the carriers' lasting errors are larger than the model allows. */
   readonly isBiased: boolean;
 }
 
@@ -34,14 +35,18 @@ function withoutWorst(sums: (readonly [number, number])[]): Squares {
 }
 
 /**
- * The estimate of a state of unit variance has the variance 1 − P, which tests the size of the lasting errors.
- * Each is a satellite's z², and whether the filter has observed its error at all.
+ * The estimate of a state of unit variance has the variance 1 − P, which tests the size of a lasting error. One large
+ * error spreads to the other satellites' estimates, so they are taken from the filter without it.
  */
-function lastingErrors({ keyed, rows }: DifferenceBank, filter: number): [number, number][] {
-  return rows.map(({ codeError }) => {
-    const observed = 1 - keyed.covariance(filter, codeError, codeError);
-    return observed > LEAST_OBSERVED_SHARE ? [keyed.mean(filter, codeError) ** 2 / observed, 1] : [0, 0];
-  });
+function lastingErrors({ keyed, rows, hypotheses }: DifferenceBank, kind: "codeError" | "ionosphere"): Squares {
+  const squaresIn = (filter: number): [number, number][] =>
+    rows.map(({ [kind]: state }) => {
+      const observed = state ? 1 - keyed.covariance(filter, state, state) : 0;
+      return state && observed > LEAST_OBSERVED_SHARE ? [keyed.mean(filter, state) ** 2 / observed, 1] : [0, 0];
+    });
+  const squares = squaresIn(0).map(([square]) => square);
+  const worst = rows[squares.indexOf(Math.max(...squares))];
+  return withoutWorst(worst ? squaresIn(hypotheses.filterOf(worst.id)) : []);
 }
 
 function isUnlikely({ sum, count }: Squares): boolean {
@@ -53,23 +58,29 @@ function isRoomy({ sum, count }: Squares): boolean {
 }
 
 export function noiseEvidence(source: DifferenceBank, fixes: readonly FilterFix[]): NoiseEvidence {
-  const { keyed, rows, hypotheses } = source;
-  const { innovations } = keyed.bank;
-  // One large error spreads to the other satellites' estimates, so they are taken from the filter without it.
-  const squares = lastingErrors(source, 0).map(([square]) => square);
-  const worst = rows[squares.indexOf(Math.max(...squares))];
-  const lasting = withoutWorst(worst ? lastingErrors(source, hypotheses.filterOf(worst.id)) : []);
-  const codes = withoutWorst(rows.map(({ code }) => [innovations[code] ** 2, 1]));
-  const carriers = withoutWorst(
-    rows.map(({ carriers }) => [carriers.reduce((sum, row) => sum + innovations[row] ** 2, 0), carriers.length]),
-  );
+  const { innovations } = source.keyed.bank;
+  const lasting = lastingErrors(source, "codeError");
+  const codes = withoutWorst(source.rows.map(({ code }) => [innovations[code] ** 2, 1]));
   const isCodeNoisy = isUnlikely(codes) || lasting.sum > NOISY_LASTING_RATIO * lasting.count;
   const fixing = fixes.filter(({ tested }) => tested > 0);
+  const disagrees = ({ chiSquare, tested }: FilterFix): boolean => isUnlikely({ sum: chiSquare, count: tested });
   return {
     code: isCodeNoisy ? "noisy" : isRoomy(codes) && isRoomy(lasting) ? "roomy" : "fitting",
-    jitter: isUnlikely(carriers) ? "noisy" : isRoomy(carriers) ? "roomy" : "fitting",
     isBiased:
-      fixing.length > fixes.length / 2 &&
-      fixing.every(({ chiSquare, tested }) => isUnlikely({ sum: chiSquare, count: tested })),
+      (fixing.length > fixes.length / 2 && fixing.every(disagrees)) || isUnlikely(lastingErrors(source, "ionosphere")),
   };
+}
+
+/** Of the carriers' changes between two epochs. @param screening Undefined if too many of them jumped. */
+export function jitterOf(screening: Screening | undefined): Fit {
+  if (!screening) return "noisy";
+  const bySatellite = new Map<string, [number, number]>();
+  for (const misfit of [...screening.jumped, ...screening.kept.map((change) => screening.fit.misfit(change))]) {
+    if (!misfit) continue;
+    const { id } = misfit.change.satellite;
+    const [sum, count] = bySatellite.get(id) ?? [0, 0];
+    bySatellite.set(id, [sum + Math.min(MOST_SQUARE, (misfit.jumpM / misfit.sigmaM) ** 2), count + 1]);
+  }
+  const squares = withoutWorst([...bySatellite.values()]);
+  return isUnlikely(squares) ? "noisy" : isRoomy(squares) ? "roomy" : "fitting";
 }

@@ -2,6 +2,7 @@
 import type { NoiseName } from "../../noise/presets.js";
 import type { Verdict } from "./detection.js";
 import { type NoiseScale, WIDEST_STEP } from "./error-model.js";
+import type { Fit } from "./noise-evidence.js";
 
 /** The least factor on the codes, by the tightest preset that the user allows. */
 const LEAST_CODE: Readonly<Record<NoiseName, number>> = { geodetic: 1, consumer: 2, urban: 5 };
@@ -24,23 +25,32 @@ export class NoiseLadder {
 
   /** False if the verdict gives no cause, or if what is too tight is at its widest. */
   widen({ alarm, noise }: Verdict, nowS: number): boolean {
-    const { code, jitter, step } = this.scale;
+    const { code, step } = this.scale;
     // Codes that are too tight spoil the integers as well, so they go first.
-    const isCode = noise.code === "noisy" || alarm?.observable === "range" || alarm?.test === "lambda";
-    const isJitter = noise.jitter === "noisy" || alarm?.observable === "carrier";
+    const mayBeCode = alarm?.test === "lambda" && noise.code === "fitting" && !noise.isBiased;
+    const isCode = noise.code === "noisy" || alarm?.observable === "range" || mayBeCode;
     if (isCode && code < MOST.code) return this.change("code", RUNG * code, nowS);
-    if (isJitter && jitter < MOST.jitter) return this.change("jitter", RUNG * jitter, nowS);
     return (noise.isBiased || alarm !== undefined) && step < WIDEST_STEP && this.change("step", step + 1, nowS);
   }
 
   /** Whether the model has changed. */
   narrow({ noise }: Verdict, nowS: number): boolean {
-    const { scale, least, neededS } = this;
-    for (const key of ["code", "jitter"] as const) if (noise[key] !== "roomy") neededS[key] = nowS;
-    for (const key of ["code", "jitter"] as const)
-      if (scale[key] > 1.01 * least[key] && nowS - neededS[key] >= ROOMY_S)
-        return this.change(key, scale[key] / RUNG, nowS);
-    return scale.step > 0 && nowS - neededS.step >= HOLD_S && this.change("step", scale.step - 1, nowS);
+    const { step } = this.scale;
+    if (this.narrowIfRoomy("code", noise.code, nowS)) return true;
+    return step > 0 && nowS - this.neededS.step >= HOLD_S && this.change("step", step - 1, nowS);
+  }
+
+  /** One rung in an epoch, so that many slips at once cannot pass for noise. */
+  followJitter(fit: Fit, nowS: number): void {
+    const { jitter } = this.scale;
+    if (fit === "noisy" && jitter < MOST.jitter) this.change("jitter", RUNG * jitter, nowS);
+    else this.narrowIfRoomy("jitter", fit, nowS);
+  }
+
+  private narrowIfRoomy(key: "code" | "jitter", fit: Fit, nowS: number): boolean {
+    if (fit !== "roomy") this.neededS[key] = nowS;
+    const isDue = this.scale[key] > 1.01 * this.least[key] && nowS - this.neededS[key] >= ROOMY_S;
+    return isDue && this.change(key, this.scale[key] / RUNG, nowS);
   }
 
   private change(key: keyof NoiseScale, value: number, nowS: number): true {

@@ -9,7 +9,6 @@ import type { Alarm, EpochResult } from "../../result.js";
 import type { Settings } from "../../settings.js";
 import { coast } from "./coast.js";
 import { describeRelative, type RelativeFix } from "./describe.js";
-import { slipAlarms } from "./detection.js";
 import { BANK_SHAPE } from "./difference-bank.js";
 import { type DifferencedEpoch, differencesOf } from "./differences.js";
 import { LONGEST_FIXED_M } from "./error-model.js";
@@ -19,8 +18,6 @@ import type { ReceiverResiduals } from "./residuals.js";
 import { Solver } from "./solver.js";
 import { BaseWarnings } from "./warnings.js";
 
-/** The bank's interval is this share of the time that it has run, within these bounds. */
-const INTERVAL = { share: 0.2, leastS: 0.9, mostS: 4.9 };
 /** Four satellites fix a position, and a fifth checks it. */
 const LEAST_TO_CHECK = 5;
 /** Further than this from an epoch's site, its rows are no longer linear to a millimetre. */
@@ -135,9 +132,8 @@ export class Rtk {
     const { solver } = this;
     const partner = this.link.partner();
     const waitedS = (partner?.timeS ?? Number.NaN) - (solver.solution?.epoch.timeS ?? Number.NEGATIVE_INFINITY);
-    const intervalS = Math.min(INTERVAL.mostS, Math.max(INTERVAL.leastS, INTERVAL.share * solver.spanS));
     const carry = () => solver.solution && coast(solver.solution, epoch, solver.limits);
-    let coasted = waitedS >= intervalS ? undefined : carry();
+    let coasted = waitedS >= solver.intervalS ? undefined : carry();
     if (partner && waitedS > 0 && (!coasted || coasted.isDisturbed)) {
       if (partner === rover) return this.update(epoch);
       const pair = this.differences(partner, base);
@@ -145,7 +141,7 @@ export class Rtk {
       coasted = carry();
     }
     if (!coasted) return this.update(epoch);
-    this.alarms.push(...slipAlarms(coasted.slips, epoch, solver.limits));
+    this.alarms.push(...coasted.alarms);
     return coasted.positions;
   }
 

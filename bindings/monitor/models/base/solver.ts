@@ -16,10 +16,12 @@ import { type FilterFix, IntegerFixer } from "./integers.js";
 import { NoiseLadder } from "./noise-ladder.js";
 import { doubleDifferenceTests } from "./readmission.js";
 
+/** The bank's errors last for minutes, so it gains little from more epochs. A readmission counts them, though. */
+const INTERVAL_S = { least: 0.9, watching: 2.9, float: 4.9, fixed: 9.9 };
 /** The most suspects that are tried for one fault. */
 const MOST_TRIALS = 4;
 /** A carrier that has jumped this lately is the first suspect, since the jump may have been no whole cycle. */
-const RECENT_JUMP_S = 16;
+const RECENT_JUMP_S = 21;
 /** More faults than one in this many satellites are taken for noise. */
 const SATELLITES_PER_FAULT = 5;
 /** As satellites set and rise, the groups are dealt again this often, or when faults with no filter take this share of the risk. */
@@ -31,6 +33,8 @@ export interface BankSolution {
   readonly epoch: DifferencedEpoch;
   readonly used: readonly Difference[];
   readonly fixes: readonly FilterFix[];
+  /** Whether the fix is complete in the all-in-view filter, and in that of each single fault. */
+  readonly isFixed: boolean;
   readonly verdict: Verdict;
 }
 
@@ -68,10 +72,14 @@ export class Solver {
     return this.ladder.scale;
   }
 
-  /** How long the history is. */
-  get spanS(): number {
+  /** How long the bank may wait for its next epoch. */
+  get intervalS(): number {
     const { epochs, last } = this.history;
-    return last ? last.epoch.timeS - epochs[0].epoch.timeS : 0;
+    if (!last || !this.solution) return 0;
+    if (this.quarantine.size > 0) return INTERVAL_S.watching;
+    const spanS = last.epoch.timeS - epochs[0].epoch.timeS;
+    if (this.solution.isFixed) return Math.min(INTERVAL_S.fixed, INTERVAL_S.least + spanS);
+    return Math.min(INTERVAL_S.float, Math.max(INTERVAL_S.least, spanS / 5));
   }
 
   /** Starts the ambiguities again. */
@@ -85,7 +93,8 @@ export class Solver {
     if (this.solution && epoch.timeS - this.solution.epoch.timeS > settings.maxGapS) this.restart();
     quarantine.release(epoch.timeS);
     for (const { id } of epoch.satellites) if (quarantine.holds(id)) this.barredUntilS.set(id, epoch.timeS);
-    const slips = history.add(epoch, new ErrorModel(epoch, this.noise));
+    const { slips, jitter } = history.add(epoch, new ErrorModel(epoch, this.noise));
+    this.ladder.followJitter(jitter, epoch.timeS);
     this.alarms = slipAlarms(slips, epoch, limits);
     for (const { suspect } of this.alarms) this.jumpedS.set(suspect, epoch.timeS);
     this.solution = this.decide(epoch, this.advance(epoch) ?? this.rebuild());
@@ -114,8 +123,11 @@ export class Solver {
 
   /** Undefined if the bank must be run again from the history. */
   private advance(epoch: DifferencedEpoch): BankSolution | undefined {
-    if (!this.solution || this.ladder.narrow(this.solution.verdict, epoch.timeS)) return undefined;
-    const { source } = this.solution;
+    if (!this.solution) return undefined;
+    const { source, verdict, isFixed } = this.solution;
+    // A narrower model may serve from here on. Only a float solution gains by applying it to the past as well.
+    if (this.ladder.narrow(verdict, epoch.timeS) && !isFixed) return undefined;
+    source.noise = this.noise;
     const isCrowded = source.hypotheses.unmonitored > REDEAL.unmonitoredShare * this.settings.integrityRisk;
     if (epoch.timeS - this.dealtS > (isCrowded ? REDEAL.leastS : REDEAL.afterS)) return undefined;
     const used = this.usedOf(epoch, []);
@@ -148,7 +160,11 @@ export class Solver {
     if (unmonitored > UNMONITORED_SHARE * integrityRisk) return undefined;
     const risk = this.quarantine.riskShare(used.length, newlyExcluded) * (integrityRisk - unmonitored);
     const fixes = this.fixer.fix(source, risk, horizontalRiskShare, epoch.baselineM <= LONGEST_FIXED_M);
-    return fixes && { source, epoch, used, fixes, verdict: judge(source, fixes, this.limits) };
+    if (!fixes) return undefined;
+    const isFixed = source.keyed.hypotheses.every(
+      ({ filter, sources }) => fixes[filter].isComplete || sources.length > 1,
+    );
+    return { source, epoch, used, fixes, isFixed, verdict: judge(source, fixes, this.limits) };
   }
 
   /** Undefined if neither exclusion nor the widest model explains the epoch. */
