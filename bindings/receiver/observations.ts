@@ -16,6 +16,8 @@ import type { Pace } from "./time/calendar.js";
 
 /** A live stream that has not repeated its position by then has none to give. */
 const STATION_PATIENCE_S = 70;
+/** A base's log is read ahead only for its position and its ephemerides, which it repeats within a minute or two. */
+const BASE_AHEAD_S = 120;
 
 export interface StatedPosition {
   readonly ecefM: Vector3;
@@ -146,7 +148,7 @@ export class Observations {
     // RINEX files in one stream have already been taken apart.
     const isRinex = observed.every(({ kind }) => kind === "observation");
     const eager = isRinex ? mayPause : choices.asLive;
-    const reach = { aheadS: isRinex ? SAME_TAG_S : AHEAD_S, eager, mayPause, join, sorts };
+    const reach = { aheadS: isRinex ? SAME_TAG_S : roverTimeS ? BASE_AHEAD_S : AHEAD_S, eager, mayPause, join, sorts };
     this.ahead = new LookAhead(merge(this.sources, join), reach);
     if (this.hasLog) await this.ahead.fill();
   }

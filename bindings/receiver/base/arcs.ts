@@ -1,5 +1,5 @@
-// An arc is a stretch over which one signal's carrier has not slipped. Numbering the arcs lets a slip be reported
-// correctly however many epochs were passed over since the signal was last used.
+// An arc is a stretch over which one signal's carrier has not slipped. Following every arc lets a slip be reported
+// however many epochs were passed over since the signal was last used.
 import type { SignalTracking } from "../../gnss/epoch.js";
 import type { Signal } from "../../gnss/observation.js";
 import { totalSeconds } from "../../gnss/time.js";
@@ -10,6 +10,7 @@ import { hasPhase, mayHaveSlipped } from "../measure/carrier.js";
 const BAND_MEMORY_S = 30;
 
 interface Arc {
+  /** Changes with each slip. */
   number: number;
   signal: Signal;
   timeS: number;
@@ -17,25 +18,31 @@ interface Arc {
   phaseS: number;
 }
 
-/** The arc of each signal of one epoch that has a carrier. */
-export type ArcNumbers = ReadonlyMap<Signal, number>;
+interface SatelliteArcs {
+  readonly arcs: Arc[];
+  /** The numbers that were reported last, for the first and the second signal. */
+  readonly reported: number[];
+}
 
+function arcOf(arcs: readonly Arc[], code: string): Arc | undefined {
+  for (let i = 0; i < arcs.length; i++) if (arcs[i].signal.code === code) return arcs[i];
+  return undefined;
+}
+
+/** Its answers are about the latest epoch. */
 export class SignalArcs {
-  private readonly arcs = new Map<string, Arc[]>();
-  /** By satellite, the arcs of the first and the second signal that were reported last. */
-  private readonly reported = new Map<string, number[]>();
+  private readonly satellites = new Map<string, SatelliteArcs>();
   private count = 0;
   private latestS = Number.NaN;
 
-  /** Must see every epoch of the receiver, used or not. */
-  follow({ time, satellites }: SourceEpoch): ArcNumbers {
+  /** Must see every epoch of the receiver, used or not. Returns whether any carrier has kept its lock. */
+  follow({ time, satellites }: SourceEpoch): boolean {
     const timeS = totalSeconds(time);
-    const numbers = new Map<Signal, number>();
+    let hasKeptLock = false;
     for (const { id, signals } of satellites) {
-      const arcs = this.arcs.get(id) ?? [];
-      if (arcs.length === 0) this.arcs.set(id, arcs);
+      const { arcs } = this.of(id);
       for (const signal of signals) {
-        let arc = arcs.find((known) => known.signal.code === signal.code);
+        let arc = arcOf(arcs, signal.code);
         const isBroken = !arc || timeS < arc.timeS || mayHaveSlipped(arc.signal, signal, timeS - arc.timeS);
         arc ??= arcs[arcs.push({ number: 0, signal, timeS, phaseS: Number.NaN }) - 1];
         if (isBroken) arc.number = ++this.count;
@@ -43,35 +50,45 @@ export class SignalArcs {
         arc.timeS = timeS;
         if (!hasPhase(signal)) continue;
         arc.phaseS = timeS;
-        numbers.set(signal, arc.number);
+        hasKeptLock ||= !isBroken;
       }
     }
     this.latestS = timeS;
-    return numbers;
+    return hasKeptLock;
   }
 
   /** Whether the receiver has lately had a satellite's carrier on a band. */
   tracksBand(id: string, band: string): boolean {
-    const isTracked = ({ signal, phaseS }: Arc): boolean =>
-      signal.code[0] === band && this.latestS - phaseS <= BAND_MEMORY_S;
-    return this.arcs.get(id)?.some(isTracked) === true;
+    for (const { signal, phaseS } of this.of(id).arcs)
+      if (signal.code[0] === band && this.latestS - phaseS <= BAND_MEMORY_S) return true;
+    return false;
   }
 
   /** Whether reporting these signals would end an arc that has been reported. */
-  wouldBreak(id: string, signals: readonly Signal[], numbers: ArcNumbers): boolean {
-    const reported = this.reported.get(id) ?? [];
-    return signals.some((signal, i) => numbers.has(signal) && i in reported && reported[i] !== numbers.get(signal));
+  wouldBreak(id: string, signals: readonly Signal[]): boolean {
+    const { arcs, reported } = this.of(id);
+    return signals.some(
+      (signal, i) => hasPhase(signal) && i in reported && reported[i] !== arcOf(arcs, signal.code)?.number,
+    );
   }
 
   /** @param signals The first signal, then the second if there is one. */
-  report(id: string, signals: readonly Signal[], numbers: ArcNumbers): SignalTracking[] {
-    const reported = this.reported.get(id) ?? [];
-    this.reported.set(id, reported);
+  report(id: string, signals: readonly Signal[]): SignalTracking[] {
+    const { arcs, reported } = this.of(id);
     return signals.map((signal, i) => {
-      const number = numbers.get(signal);
+      const number = hasPhase(signal) ? arcOf(arcs, signal.code)?.number : undefined;
       const lossOfLock = number !== undefined && number !== reported[i];
       if (lossOfLock) reported[i] = number;
       return { code: signal.code, halfCycle: signal.halfCycle === true, lossOfLock };
     });
+  }
+
+  private of(id: string): SatelliteArcs {
+    let satellite = this.satellites.get(id);
+    if (!satellite) {
+      satellite = { arcs: [], reported: [] };
+      this.satellites.set(id, satellite);
+    }
+    return satellite;
   }
 }

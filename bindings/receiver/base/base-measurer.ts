@@ -9,7 +9,7 @@ import type { SourceEpoch } from "../epochs/source-epoch.js";
 import { CarrierSignals } from "../measure/carrier.js";
 import { PhaseWatch } from "../screening/phases.js";
 import { StrengthWatch } from "../screening/strengths.js";
-import type { ArcNumbers, SignalArcs } from "./arcs.js";
+import type { SignalArcs } from "./arcs.js";
 import { matchingSignal } from "./bands.js";
 
 /** A satellite as the rover has measured it. */
@@ -54,7 +54,7 @@ export class BaseMeasurer {
   }
 
   /** For an epoch that was measured before, it is the same list unless an orbit or a satellite is new. */
-  measure(epoch: SourceEpoch, numbers: ArcNumbers, rover: readonly RoverSatellite[]): readonly Draft[] {
+  measure(epoch: SourceEpoch, rover: readonly RoverSatellite[]): readonly Draft[] {
     const { measured } = this;
     const isRepeat = epoch === this.epoch;
     if (!isRepeat) measured.clear();
@@ -66,10 +66,10 @@ export class BaseMeasurer {
       if (known?.orbit === orbit) continue;
       const observation = known?.observation ?? this.choose(epoch, satellite);
       // The monitor reads an epoch's flags only once, so a slip that it has not seen waits for the next epoch.
-      if (!observation || (isRepeat && this.arcs.wouldBreak(id, observation.signals, numbers))) continue;
+      if (!observation || (isRepeat && this.arcs.wouldBreak(id, observation.signals))) continue;
       const measurement = this.measureOne(observation, orbit, epoch.time);
       const signals = observation.signals.slice(0, measurement.frequency2Hz === undefined ? 1 : 2);
-      measurement.tracking = known?.measurement.tracking ?? this.arcs.report(id, signals, numbers);
+      measurement.tracking = known?.measurement.tracking ?? this.arcs.report(id, signals);
       measurement.lossOfLock = measurement.tracking.some(({ lossOfLock }) => lossOfLock);
       measured.set(id, { observation: { ...observation, signals }, orbit, measurement });
       isChanged = true;

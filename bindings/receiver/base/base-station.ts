@@ -7,7 +7,7 @@ import { type Draft, isFirstBand, measurementOf } from "../../gnss/measurement.j
 import { formatTime, type GpsTime, secondsBetween } from "../../gnss/time.js";
 import { SAME_EPOCH_S, type SourceEpoch } from "../epochs/source-epoch.js";
 import type { Measurer } from "../measure/measurer.js";
-import { type ArcNumbers, SignalArcs } from "./arcs.js";
+import { SignalArcs } from "./arcs.js";
 import { onCommonBands } from "./bands.js";
 import { BaseMeasurer, type RoverSatellite, setTracking } from "./base-measurer.js";
 import { BasePosition, type PositionSource } from "./position.js";
@@ -40,7 +40,6 @@ export interface BaseNotes {
 
 interface Current {
   readonly epoch: SourceEpoch;
-  readonly numbers: ArcNumbers;
   given?: BaseEpoch;
 }
 
@@ -102,7 +101,7 @@ export class BaseStation {
   /** Measures one of the rover's epochs, and adds the base's. */
   measure(raw: SourceEpoch, measurer: Measurer): TimedEpoch {
     this.advanceTo(raw.time);
-    const numbers = this.roverArcs.follow(raw);
+    this.roverArcs.follow(raw);
     const epoch = measurer.measure({
       ...raw,
       satellites: raw.satellites.map((each) => onCommonBands(each, this.arcs)),
@@ -113,23 +112,23 @@ export class BaseStation {
       const measurement = epoch.satellites[i] as Draft;
       const second = measurer.carrier.secondSignalOf(id);
       const signals = second ? [signal, second] : [signal];
-      setTracking(measurement, this.roverArcs.report(id, signals, numbers));
+      setTracking(measurement, this.roverArcs.report(id, signals));
       // A range on another band has been moved to the first band's clock, but a carrier must keep its whole cycles.
       if (measurement.carrierM !== undefined && !isFirstBand(id, signal.code))
         measurement.carrierM -=
           measurement.pseudorangeM - measurementOf(tracked, raw.time, () => undefined).pseudorangeM;
       return { id, orbit, signals };
     });
-    return this.pair(epoch, (base, baseNumbers) => this.measurer.measure(base, baseNumbers, rover));
+    return this.pair(epoch, (base) => this.measurer.measure(base, rover));
   }
 
   /** @param measure Gives the same list for as long as nothing in it changes. */
-  pair(epoch: TimedEpoch, measure: (base: SourceEpoch, numbers: ArcNumbers) => readonly Measurement[]): TimedEpoch {
+  pair(epoch: TimedEpoch, measure: (base: SourceEpoch) => readonly Measurement[]): TimedEpoch {
     const { current } = this;
     const ageS = current ? secondsBetween(current.epoch.time, epoch.time) : Number.NaN;
     if (!current || ageS < -this.leadS) return epoch;
     const isRecent = ageS <= MOST_AGE_S;
-    const satellites = isRecent ? measure(current.epoch, current.numbers) : NO_SATELLITES;
+    const satellites = isRecent ? measure(current.epoch) : NO_SATELLITES;
     this.hasPaired ||= isRecent;
     if (isRecent && epoch.satellites.length >= 4) this.countShared(epoch.satellites, satellites);
     const { positionM, id } = this.position;
@@ -168,11 +167,10 @@ export class BaseStation {
 
   private take(epoch: SourceEpoch): void {
     const before = this.current;
-    const numbers = this.arcs.follow(epoch);
+    const hasKeptLock = this.arcs.follow(epoch);
     const isAfterGap = before !== undefined && secondsBetween(before.epoch.time, epoch.time) > RESTART_GAP_S;
-    const oldArcs = isAfterGap ? new Set(before.numbers.values()) : undefined;
-    this.position.follow(epoch, oldArcs !== undefined && ![...numbers.values()].some((arc) => oldArcs.has(arc)));
-    this.current = { epoch, numbers };
+    this.position.follow(epoch, isAfterGap && !hasKeptLock);
+    this.current = { epoch };
     this.unplaced = this.position.positionM ? undefined : (this.unplaced ?? epoch.time);
     this.hadPosition ||= !this.unplaced;
     if (this.unplaced && secondsBetween(this.unplaced, epoch.time) >= POSITION_PATIENCE_S)

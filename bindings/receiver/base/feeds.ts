@@ -1,4 +1,5 @@
 // How a recording's base is read alongside its rover: on demand from files, or as it comes from a live input.
+import { messageOf } from "../../errors.js";
 import { Patient, TIMED_OUT } from "../../formats/container/patient.js";
 import { badFile } from "../../formats/limits.js";
 import type { Warnings } from "../../formats/warnings.js";
@@ -97,7 +98,9 @@ export class LiveFeed implements BaseFeed {
   start(): void {
     this.pump()
       .catch((error) => {
-        this.failure = { error };
+        // A rover that has had a base goes on without it.
+        if (this.newest) this.warnings.add("the base has stopped", messageOf(error));
+        else this.failure = { error };
       })
       .finally(() => {
         this.ended = true;
