@@ -1,6 +1,7 @@
 import { letterOf } from "../gnss/systems.js";
 import type { Alarm, Observable, SatelliteResult } from "../monitor/result.js";
 import type { CheckedEpoch } from "./checked-epoch.js";
+import { faultAlarms } from "./fault-alarms.js";
 
 /** More events than this are counted, not kept, so that memory does not grow with a hopeless recording. */
 const MOST_EVENTS = 1000;
@@ -62,7 +63,8 @@ export class EventLog {
   }
 
   add(result: CheckedEpoch): void {
-    const { time, status, excluded, excludedConstellations, alarms, satellites } = result;
+    const { time, status, excluded, excludedConstellations, satellites } = result;
+    const alarms = faultAlarms(result);
     this.addDrops(result);
     if (this.open.size === 0 && status !== "alert" && excluded.length === 0 && alarms.length === 0) return;
     const stateOf = (suspect: string): string | undefined => satellites.find(({ id }) => id === suspect)?.state;

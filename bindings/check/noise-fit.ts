@@ -1,6 +1,7 @@
 // Judges from a whole run whether its alarms come from a noise model that is too tight, and not from faults.
 import { CONSTELLATIONS_DISAGREE } from "../monitor/reasons.js";
 import type { EpochResult } from "../monitor/result.js";
+import { faultAlarms } from "./fault-alarms.js";
 
 const MOST_SUSPECTS_KEPT = 10;
 
@@ -14,9 +15,9 @@ export class NoiseFit {
 
   /** @param injections So many suspects are to be expected. */
   add(result: EpochResult, injections: number): void {
-    const { status, excludedConstellations, reason, satellites } = result;
+    const { status, excludedConstellations, reason } = result;
     // The loss of one observable is the model at work.
-    const alarms = result.alarms.filter(({ suspect }) => !satellites.some((one) => one.id === suspect && one.dropped));
+    const alarms = faultAlarms(result);
     const isAlarmed = alarms.length > 0 || status === "alert";
     if (isAlarmed || status !== "unavailable") this.tested++;
     for (const { suspect } of alarms) {

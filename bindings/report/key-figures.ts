@@ -25,7 +25,7 @@ export function keyFigures(summary: Summary): Tile[] {
   const { epochs, statuses, hpl, vpl, truth, operation, noise, threats, carrier, claimed, relative } = summary;
   const usable = statuses.ok + statuses.excluded;
   const [commonest, ...rarer] = Object.entries(noise.epochs).sort((a, b) => b[1] - a[1]);
-  const tiles: (Tile | null | undefined)[] = [
+  const tiles: (Tile | false | null | undefined)[] = [
     claimed && claimTile(claimed),
     ["Usable", percent(usable, epochs), `${count(usable)} of ${count(epochs, "epoch")}`],
     relative && [
@@ -46,7 +46,7 @@ export function keyFigures(summary: Summary): Tile[] {
       percent(operation.epochsMet, epochs),
       count(operation.epochsMet, "epoch") + (operation.icao && threats !== "araim" ? "; not ARAIM's verdict" : ""),
     ],
-    commonest && [
+    commonest && !relative && [
       "Noise model",
       commonest[0],
       rarer.map(([name, share]) => `${name} for ${percent(share, epochs)}`).join(", ") ||

@@ -1,5 +1,6 @@
 // Turns each epoch's result into a column.
 import { type CheckedEpoch, offsetEnuM } from "../../check/checked-epoch.js";
+import { faultAlarms } from "../../check/fault-alarms.js";
 import { displace, type Site, siteAt, toLocal, type Vector3 } from "../../gnss/frames.js";
 import { parseTime, totalSeconds } from "../../gnss/time.js";
 import type { SatelliteUse } from "../../monitor/result.js";
@@ -121,7 +122,9 @@ export class Encoder {
     return [Math.round(stepsPerM * east) / stepsPerM, Math.round(stepsPerM * north) / stepsPerM];
   }
 
-  private cellsOf({ satellites, alarms }: CheckedEpoch): Int16Array {
+  private cellsOf(epoch: CheckedEpoch): Int16Array {
+    const { satellites } = epoch;
+    const alarms = faultAlarms(epoch);
     const known = this.satellites;
     for (const { id } of satellites) {
       if (!known.has(id) && known.size < MOST_SATELLITES) known.set(id, { index: known.size, suspectedEpochs: 0 });

@@ -1,4 +1,5 @@
 import type { CheckedEpoch } from "../../check/check.js";
+import { faultAlarms } from "../../check/fault-alarms.js";
 import { MOST_SATELLITES } from "./encoder.js";
 
 /** Over weeks a satellite crosses much of the sky. Its oldest points then give way. */
@@ -20,8 +21,9 @@ export interface SkyTrack {
 /** The satellites that were used or excluded, by id. */
 export type Sky = Map<string, SkyTrack>;
 
-export function addToSky(sky: Sky, { satellites, alarms }: CheckedEpoch): Sky {
-  for (const { id, state, azimuthDeg, elevationDeg } of satellites) {
+export function addToSky(sky: Sky, epoch: CheckedEpoch): Sky {
+  const alarms = faultAlarms(epoch);
+  for (const { id, state, azimuthDeg, elevationDeg } of epoch.satellites) {
     if ((state !== "used" && state !== "excluded") || azimuthDeg === null || elevationDeg === null) continue;
     if (!sky.has(id) && sky.size === MOST_SATELLITES) continue;
     const last = { azimuthDeg, elevationDeg, excluded: state === "excluded" };
