@@ -6,6 +6,9 @@ import { faultAlarms } from "./fault-alarms.js";
 /** More events than this are counted, not kept, so that memory does not grow with a hopeless recording. */
 const MOST_EVENTS = 1000;
 
+/** An observable that fails again within this many epochs continues its event, since a weak signal comes and goes. */
+const RELAPSE_EPOCHS = 120;
+
 /** A spell in which a satellite or one of its observables was left out, or the monitor was in alert. */
 export interface IntegrityEvent {
   /** `exclusion`: the satellite was removed. `dropped`: only `observable` was. `alert`: the fault stayed. */
@@ -52,7 +55,7 @@ export class EventLog {
   private readonly events: OpenEvent[] = [];
   /** Exclusions by satellite, and the alert. */
   private readonly open = new Map<string, OpenEvent>();
-  private readonly openDrops = new Map<string, OpenEvent>();
+  private readonly openDrops = new Map<string, { readonly event: OpenEvent; quietEpochs: number }>();
   /** The alarm by which each constellation was last excluded. */
   private readonly constellations = new Map<string, Alarm>();
   private readonly keepsLatest: boolean;
@@ -104,8 +107,12 @@ export class EventLog {
       for (const observable of dropped) {
         const key = observable === "rate" ? observable : `${observable} ${id}`;
         const alarm = alarms.find((one) => one.observable === observable && [id, SEVERAL].includes(one.suspect));
-        const event = this.openDrops.get(key) ?? this.begin("dropped", id, result, alarm);
-        this.openDrops.set(key, event);
+        const open = this.openDrops.get(key)?.event;
+        // An injected fault has an event of its own.
+        const continues = open && (open.readmitted === null || open.injected === isInjected(result, "dropped", id));
+        const event = continues ? open : this.begin("dropped", id, result, alarm);
+        this.openDrops.set(key, { event, quietEpochs: 0 });
+        event.readmitted = null;
         if (event.satellite !== id) event.satellite = SEVERAL;
         if (event.epochs === 0 || event.to !== time) event.epochs++;
         event.to = time;
@@ -113,12 +120,13 @@ export class EventLog {
         event.injected ||= isInjected(result, "dropped", id) && event.epochs === 1;
       }
     }
-    for (const [key, event] of this.openDrops) {
+    for (const [key, open] of this.openDrops) {
+      const { event } = open;
       if (event.to === time) continue;
       const isBack = ({ id, state }: SatelliteResult): boolean =>
         state === "used" && [id, SEVERAL].includes(event.satellite);
-      if (satellites.some(isBack)) event.readmitted = time;
-      this.openDrops.delete(key);
+      if (event.readmitted === null && satellites.some(isBack)) event.readmitted = time;
+      if (++open.quietEpochs > RELAPSE_EPOCHS) this.openDrops.delete(key);
     }
   }
 

@@ -4,6 +4,8 @@ import type { Alarm, EpochResult } from "../monitor/result.js";
 export function faultAlarms({ alarms, status, satellites }: EpochResult): readonly Alarm[] {
   if (alarms.length === 0 || status === "alert") return alarms;
   const isDropped = ({ suspect, observable }: Alarm): boolean =>
-    satellites.some(({ id, dropped }) => dropped && (id === suspect || (suspect === "several" && observable === "rate")));
+    satellites.some(
+      ({ id, dropped }) => dropped && (id === suspect || (suspect === "several" && observable === "rate")),
+    );
   return alarms.filter((alarm) => !isDropped(alarm));
 }

@@ -9,7 +9,6 @@ const CONTROLS = {
   command: {
     navigation: "give a RINEX navigation file of the day, or keep one between runs with --navigation-cache",
     carrier: "--carrier",
-    noDoppler: "--no-doppler",
     base: "--base",
     allSystems: "leave out --systems",
     mask: "--mask",
@@ -20,7 +19,6 @@ const CONTROLS = {
   page: {
     navigation: "add a RINEX navigation file of the day",
     carrier: "“Use the carrier”",
-    noDoppler: "“No Doppler”",
     base: "a base station's observations",
     allSystems: "choose all systems",
     mask: "“Mask”",
@@ -78,13 +76,14 @@ export function adviceOn(cause: Limitation, audience: Audience, run: Circumstanc
     case "ionosphere":
       return `have the receiver log a second frequency, which measures it${orBase}`;
     case "noisy-rates":
-      return `try ${controls.noDoppler}`;
-    case "noisy-ranges":
+      // Leaving the rates out would not help: they are already weighted by their noise.
       return run.carrier === "available"
-        ? `try ${controls.carrier}, which smooths them`
-        : `use a better antenna, on a ground plane and clear of reflecting surfaces${orBase}`;
+        ? `use ${controls.carrier}, which follows the motion in their place${orBase}`
+        : `keep the receiver from vibration and interference${orBase}`;
+    case "noisy-ranges":
+      return `use a better antenna, on a ground plane and clear of reflecting surfaces${orBase}`;
     case "obstructed-sky":
-      return "move the antenna away from buildings and trees, to where it sees the whole sky";
+      return "move the antenna away from buildings and trees, to where it sees the whole sky, and give it a ground plane";
     default:
       return moreSatellites(run, audience);
   }

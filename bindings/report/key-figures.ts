@@ -46,12 +46,13 @@ export function keyFigures(summary: Summary): Tile[] {
       percent(operation.epochsMet, epochs),
       count(operation.epochsMet, "epoch") + (operation.icao && threats !== "araim" ? "; not ARAIM's verdict" : ""),
     ],
-    commonest && !relative && [
-      "Noise model",
-      commonest[0],
-      rarer.map(([name, share]) => `${name} for ${percent(share, epochs)}`).join(", ") ||
-        (noise.auto ? "chosen automatically" : "as set"),
-    ],
+    commonest &&
+      !relative && [
+        "Noise model",
+        commonest[0],
+        rarer.map(([name, share]) => `${name} for ${percent(share, epochs)}`).join(", ") ||
+          (noise.auto ? "chosen automatically" : "as set"),
+      ],
     carrier === "used" && !relative ? ["Ranges", "carrier", "with code"] : undefined,
   ];
   return tiles.filter((tile): tile is Tile => Boolean(tile));

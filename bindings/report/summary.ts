@@ -14,7 +14,8 @@ export { outcomeText, verdictOf };
 
 export const TOO_TIGHT = tooTightText("command");
 
-const EVENTS_IN_TERMINAL = 20;
+/** Dropped observables can be many, and matter little. */
+const EVENTS_IN_TERMINAL = { all: 20, dropped: 5 };
 /** A longer value, such as a whole integrity support message, is only said to have been given. */
 const LONGEST_SETTING = 160;
 
@@ -173,10 +174,12 @@ export function factsOf(summary: Summary, audience: Audience = "command"): Table
 
 /** The summary as the command prints it. */
 export function summaryText(summary: Summary): string {
+  const { faultEventCount = summary.eventCount } = summary;
+  const rows = Math.min(EVENTS_IN_TERMINAL.all, faultEventCount + EVENTS_IN_TERMINAL.dropped);
   return [
     `${printable(summary.name)}: ${printable(verdictOf(summary).text)}\n`,
     tableText(factsOf(summary)),
-    summary.eventCount > 0 && tableText(eventsOf(summary, EVENTS_IN_TERMINAL)),
+    summary.eventCount > 0 && tableText(eventsOf(summary, rows)),
     summary.noiseLooksTooTight && `${TOO_TIGHT}\n`,
   ]
     .filter(Boolean)

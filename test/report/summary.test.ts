@@ -2,7 +2,9 @@ import { describe, expect, test } from "vitest";
 import { checkRecording } from "../../bindings/check/check.js";
 import { EventLog } from "../../bindings/check/events.js";
 import { regionOf } from "../../bindings/check/regions.js";
+import { simulatePair } from "../../bindings/check/simulation-base.js";
 import { SurveyTally } from "../../bindings/check/survey.js";
+import { nominalConstellation } from "../../bindings/gnss/constellation.js";
 import { displace, fromLocal, siteAt } from "../../bindings/gnss/frames.js";
 import { recordingOf } from "../../bindings/receiver/recording.js";
 import { adviceOn } from "../../bindings/report/advice.js";
@@ -18,6 +20,7 @@ import {
   summaryJson,
   summaryText,
 } from "../../bindings/report.js";
+import { Random } from "../../bindings/stats/random.js";
 import { timeAt } from "../support/report.js";
 import { collect } from "../support/run.js";
 import { epochsOf, HOME, highestFirst, withErrors } from "../support/sky.js";
@@ -184,10 +187,16 @@ test("events name the observable that failed, and the group whose λ it was", ()
     satellites: having([HIGHEST], { state: "excluded", group: [HIGHEST, SECOND] }),
     alarms: [{ ...alarm, test: "lambda", observable: "range" }],
   };
-  const changes = [{ ...jolt, alarms: [{ ...alarm, test: "innovation", observable: "rate" }] }, jolt, {}, exclusion];
+  const changes = [
+    { ...jolt, alarms: [{ ...alarm, test: "innovation", observable: "rate" }] },
+    {},
+    jolt,
+    {},
+    exclusion,
+  ];
   for (const [i, change] of changes.entries()) log.add({ ...quiet, ...change, time: timeAt(i) });
   expect(log.list()).toMatchObject([
-    { kind: "dropped", satellite: "several", observable: "rate", epochs: 2, readmitted: timeAt(2), errorM: null },
+    { kind: "dropped", satellite: "several", observable: "rate", epochs: 2, readmitted: timeAt(3), errorM: null },
     { kind: "exclusion", satellite: HIGHEST, observable: "range", group: [HIGHEST, SECOND] },
   ]);
   const text = summaryText({ ...CLEAN.summary, events: log.list(), eventCount: 2, faultEventCount: 1 });
@@ -208,7 +217,7 @@ describe("the cause of a wide bound", () => {
 
   test("has advice with flags for the command, and with none for the page", () => {
     const summary = { ...CLEAN.summary, carrier: "available", limitedBy: { "noisy-rates": 30, ionosphere: 10 } };
-    expect(summaryText(summary)).toMatch(/noisy Doppler rates, in 75.0 % .* --no-doppler/);
+    expect(summaryText(summary)).toMatch(/noisy Doppler rates, in 75.0 % .* --carrier/);
     for (const cause of CAUSES) {
       const worst = { ...summary, limitedBy: { [cause]: 40 }, noiseLooksTooTight: true };
       const html = checkBody(new Trace(), worst, "page");
@@ -221,7 +230,41 @@ describe("the cause of a wide bound", () => {
     const measurements = { used: 100, "no-ephemeris": 50 };
     expect(adviceOn("few-satellites", "command", { measurements })).toMatch(/lack orbits/);
     expect(adviceOn("few-satellites", "command", { settings: { systems: "G" }, otherSystems: 9 })).toMatch(/--systems/);
-    expect(adviceOn("noisy-ranges", "command", { carrier: "absent" })).not.toMatch(/--carrier/);
+    expect(adviceOn("noisy-rates", "command", { carrier: "absent" })).not.toMatch(/--carrier/);
+  });
+
+  /** A receiver at rest on two bands. Each of `changes` may edit a satellite, or leave it out. */
+  function pairWith(ionosphere, ...changes) {
+    const path = () => ({ ecefM: HOME, velocityMps: [0, 0, 0] });
+    const simulation = { constellation: nominalConstellation("GE"), start: EPOCHS[0].time, intervalS: 1, epochs: 50 };
+    return [...simulatePair({ ...simulation, path, seed: 1 }, moved([50, 0, 0]))].map((epoch) => ({
+      ...epoch,
+      corrections: { ionosphere },
+      satellites: changes.reduce((satellites, change) => satellites.flatMap(change), epoch.satellites),
+    }));
+  }
+  const random = new Random(2);
+  const oneBand = ({ pseudorange2M: _range, carrier2M: _carrier, frequency2Hz: _frequency, ...first }) => first;
+  const onlyGps = (satellite) => (satellite.id[0] === "G" ? satellite : []);
+  const shaken = (one) => ({
+    ...one,
+    pseudorangeM: one.pseudorangeM + random.normal(),
+    rangeRateMps: one.rangeRateMps + random.normal(),
+  });
+  const KLOBUCHAR = { alpha: [1e-8, 0, 0, 0], beta: [72000, 0, 0, 0] };
+
+  test.each([
+    ["no-ionosphere-model", "a navigation file", () => [pairWith("unknown", oneBand), pairWith(KLOBUCHAR, oneBand)]],
+    ["ionosphere", "a second frequency", () => [pairWith(KLOBUCHAR, oneBand), pairWith(KLOBUCHAR)]],
+    ["few-satellites", "more constellations", () => [pairWith("free", onlyGps), pairWith("free")]],
+    ["noisy-rates", "the carrier", () => [pairWith("free", oneBand, shaken), undefined, { carrier: true }]],
+    ["noisy-ranges", "a base", () => [pairWith("free", oneBand, shaken), undefined, { base: {} }]],
+  ])("%s is narrowed by %s, as advised", async (cause, _, make) => {
+    const [epochs, mended = epochs, options = {}] = make();
+    const [before, after] = [await checked({}, epochs), await checked(options, mended)];
+    expect(before.summary.limitedBy[cause]).toBeGreaterThanOrEqual(5);
+    expect(after.summary.statuses.ok).toBeGreaterThan(40);
+    expect(after.summary.hpl.medianM).toBeLessThan(0.9 * before.summary.hpl.medianM);
   });
 
   test("is announced live once, after it has held", () => {
