@@ -83,7 +83,7 @@ export function adviceOn(cause: Limitation, audience: Audience, run: Circumstanc
     case "noisy-ranges":
       return `use a better antenna, on a ground plane and clear of reflecting surfaces${orBase}`;
     case "obstructed-sky":
-      return "move the antenna away from buildings and trees, to where it sees the whole sky, and give it a ground plane";
+      return `move the antenna away from buildings and trees, onto a ground plane; or ${moreSatellites(run, audience)}`;
     default:
       return moreSatellites(run, audience);
   }

@@ -82,6 +82,7 @@ test("the summary gives the event, the time to detect, the availability and the 
   const [faulty] = await highestFirst(EPOCHS);
   const summary = await summaryOf(EPOCHS, {
     inject: [`${faulty}:ramp:1@20+40`, "G99:step:5"],
+    noise: "geodetic",
     truth: HOME,
     operation: { horizontalM: 9 },
   });

@@ -256,12 +256,12 @@ describe("the cause of a wide bound", () => {
   test.each([
     ["no-ionosphere-model", "a navigation file", () => [pairWith("unknown", oneBand), pairWith(KLOBUCHAR, oneBand)]],
     ["ionosphere", "a second frequency", () => [pairWith(KLOBUCHAR, oneBand), pairWith(KLOBUCHAR)]],
-    ["few-satellites", "more constellations", () => [pairWith("free", onlyGps), pairWith("free")]],
+    ["few-satellites", "more constellations", () => [pairWith("free", onlyGps), pairWith("free"), {}, "geodetic"]],
     ["noisy-rates", "the carrier", () => [pairWith("free", oneBand, shaken), undefined, { carrier: true }]],
-    ["noisy-ranges", "a base", () => [pairWith("free", oneBand, shaken), undefined, { base: {} }]],
+    ["noisy-ranges", "a base", () => [pairWith("free", oneBand), undefined, { base: {} }, { rangeM: 8 }]],
   ])("%s is narrowed by %s, as advised", async (cause, _, make) => {
-    const [epochs, mended = epochs, options = {}] = make();
-    const [before, after] = [await checked({}, epochs), await checked(options, mended)];
+    const [epochs, mended = epochs, options = {}, noise = "auto"] = make();
+    const [before, after] = [await checked({ noise }, epochs), await checked({ noise, ...options }, mended)];
     expect(before.summary.limitedBy[cause]).toBeGreaterThanOrEqual(5);
     expect(after.summary.statuses.ok).toBeGreaterThan(40);
     expect(after.summary.hpl.medianM).toBeLessThan(0.9 * before.summary.hpl.medianM);
