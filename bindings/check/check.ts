@@ -4,6 +4,7 @@ import { bytesOf, type InputFile } from "../formats/container/bytes.js";
 import { Warnings } from "../formats/warnings.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
 import { LIGHT_MPS, type Vector3 } from "../gnss/frames.js";
+import { announcedLeapSeconds } from "../gnss/time.js";
 import { createMonitor } from "../monitor/monitor.js";
 import type { MonitorOptions, StationOptions } from "../monitor/options.js";
 import { settingsOf } from "../monitor/settings.js";
@@ -119,6 +120,9 @@ export async function checkRecording(recording: Recording, options: CheckOptions
             result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
           else result = isStream ? withWaiting(checked(epoch), epoch) : checked(epoch);
           if (!facts && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
+          const leaps = factsOf(recording)?.leaps;
+          const leapSeconds = leaps && announcedLeapSeconds(time, leaps);
+          if (leapSeconds) Object.assign(result, { leapSeconds });
           if (truth) Object.assign(result, compare(result, truth(time)));
           if (faults.count > 0) Object.assign(result, { injected: faults.add(result, time) });
           if (headerInDoubt && result.hplM !== null) {

@@ -19,6 +19,8 @@ export interface RunFields {
    * which are still left out because of one.
    */
   readonly injected?: readonly string[];
+  /** GPS time less UTC. Only after a leap second that the input announced and the built-in table lacks. */
+  readonly leapSeconds?: number;
 }
 
 export type CheckedEpoch = EpochResult & TruthFields & RunFields;

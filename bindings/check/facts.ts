@@ -1,3 +1,4 @@
+import type { LeapNotice } from "../gnss/time.js";
 import type { StatedPosition } from "../receiver/observations.js";
 import { InputRecording, type Recording } from "../receiver/recording.js";
 
@@ -11,6 +12,7 @@ export interface InputFacts {
   /** The antenna's position as the inputs state it, and where that changed, if it did. */
   readonly position: StatedPosition | undefined;
   readonly movedAt: string | undefined;
+  readonly leaps?: LeapNotice;
 }
 
 /** A recording whose inputs are read elsewhere. */
@@ -20,7 +22,7 @@ export interface RemoteRecording extends Recording {
 
 export function factsOfInputs({ observations, hasPhase, isRaw }: InputRecording): InputFacts {
   const { isStream, position, movedAt } = observations;
-  return { isStream, hasPhase, isRaw, position, movedAt };
+  return { isStream, hasPhase, isRaw, position, movedAt, leaps: observations.inputs[0]?.stream.leaps };
 }
 
 /** Undefined for a recording that has no inputs. */

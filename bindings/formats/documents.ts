@@ -12,6 +12,8 @@ import { COMPACT_LABEL, hasLabel, kindOfRinex, openingAt, VERSION_LABEL } from "
 export interface Reading extends Wanted {
   /** Counts the navigation records that are passed over. */
   readonly skipped: SkippedRecords;
+  /** A document that cannot be used costs a warning and no more, since a live stream may go on with one that can. */
+  readonly isLive?: boolean;
 }
 
 /** An Android log begins with `#` or `MessageType`, and no RINEX record does. */
@@ -56,6 +58,22 @@ export class DocumentDecoder implements LineDecoder {
   }
 
   line(text: string): void {
+    try {
+      this.read(text);
+    } catch (error) {
+      this.abandon(error);
+    }
+  }
+
+  private abandon(error: unknown): void {
+    if (!this.reading.isLive || !(error instanceof IntegrityError) || error.code !== "invalid-file") throw error;
+    this.open = undefined;
+    this.inRinex = false;
+    const problem = error.message.slice(this.file.name.length).replace(/^(, line \d+)?: /, "");
+    this.sink.warn(problem, "unusable document");
+  }
+
+  private read(text: string): void {
     if (text.length >= 78 && mayOpen(text) && this.opens(text)) return;
     if ((!this.open || (this.inRinex && mayBeAndroid(text))) && isAndroidLog(text)) {
       this.end();
@@ -70,7 +88,11 @@ export class DocumentDecoder implements LineDecoder {
     const { open } = this;
     this.open = undefined;
     this.inRinex = false;
-    open?.end();
+    try {
+      open?.end();
+    } catch (error) {
+      this.abandon(error);
+    }
     this.file.follows ||= open !== undefined;
   }
 

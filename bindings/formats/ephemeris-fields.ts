@@ -75,6 +75,12 @@ export interface GlonassValues {
   readonly health: number;
   readonly channel: number;
   readonly ageDays: number;
+  /** Whether it is GLONASS-M or later. Earlier satellites send no accuracy. */
+  readonly isModern: boolean;
+  /** F_T. */
+  readonly accuracyIndex: number;
+  /** The almanac's Cₙ, where it is given: 1 if healthy. */
+  readonly almanacHealth?: number;
 }
 
 /** GLONASS keeps Moscow time. */
@@ -83,6 +89,8 @@ export const MOSCOW_LEAD_S = 3 * 3600;
 export const FIRST_WEEK = { E: 1024, C: 1356 };
 /** GLONASS counts days from the start of each leap year. That of 1980 was five days before GPS time began. */
 const FOUR_YEARS = { days: 1461, startDay: -5 };
+/** What a GLONASS record has for a group delay and an F_T that are not known. */
+const [UNKNOWN_DELAY, UNKNOWN_ACCURACY] = [0.999999999999e9, 15];
 /** A bit for the signal, and one for the pair of signals that the clock refers to. */
 const GALILEO_SOURCES = { E1: 0x201, E5a: 0x102, E5b: 0x204, "E1+E5b": 0x205 };
 /** The value of π with which orbits are fitted (IS-GPS-200N, 20.3.3.4.3.2) differs from this by 2 parts in 10¹⁵. */
@@ -146,7 +154,9 @@ export function utcSecondOf(moscowS: number): number {
 
 export function glonassFields(v: GlonassValues): number[] {
   const [x, y, z] = v.axes;
-  return [0 - v.tau, v.gamma, utcSecondOf(v.frameS), ...x, v.health, ...y, v.channel, ...z, v.ageDays];
+  const flags = v.almanacHealth === undefined ? 0 : 0b10 | v.almanacHealth;
+  const fifthLine = [Number(v.isModern) << 7, UNKNOWN_DELAY, v.isModern ? v.accuracyIndex : UNKNOWN_ACCURACY, flags];
+  return [0 - v.tau, v.gamma, utcSecondOf(v.frameS), ...x, v.health, ...y, v.channel, ...z, v.ageDays, ...fifthLine];
 }
 
 /**

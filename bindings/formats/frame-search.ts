@@ -46,7 +46,7 @@ export class FrameSearch {
   /** Looks further than the text was read, since a log may begin with a long run of NMEA, or with a navigation file. */
   async readOn(): Promise<void> {
     try {
-      while (!this.found && !this.ended && this.length < LIMITS.bytesBeforeFrame)
+      while (!this.found && !this.ended && !this.scanner?.isSwamped && this.length < LIMITS.bytesBeforeFrame)
         if (await this.next()) this.unread.push(this.seen[this.seen.length - 1]);
     } catch (error) {
       if (!(error instanceof DamagedArchive)) throw error;
@@ -94,6 +94,6 @@ export class FrameSearch {
     // A source may fill one buffer again and again.
     this.seen.push(new Uint8Array(piece));
     this.length += piece.length;
-    scanner.push(piece);
+    if (!scanner.isSwamped) scanner.push(piece);
   }
 }

@@ -9,6 +9,9 @@ const PIECE_BYTES = 1 << 14;
  */
 const REFUTING_FRAMES = 2;
 
+/** Each false header costs a checksum over the length that it claims. Noise has far too few to reach this. */
+const MOST_WASTED = { bytes: 1 << 27, perFramedByte: 50 };
+
 interface Reader {
   readonly protocol: FrameProtocol;
   readonly decode: (frame: Uint8Array) => void;
@@ -39,6 +42,8 @@ export class FrameScanner {
   private received = 0;
   private candidates: Candidate[] = [];
   private framedBytes = 0;
+  /** The total length of the candidates that were rejected. */
+  private wastedBytes = 0;
   /** Everything before this place has been given out, as a frame or as other bytes. */
   private given = 0;
   private lastEnd = 0;
@@ -62,6 +67,16 @@ export class FrameScanner {
   /** How many bytes are known to belong to no intact frame. */
   get otherBytes(): number {
     return this.needed - this.framedBytes;
+  }
+
+  /** How many bytes have come since the last intact frame. */
+  get bytesSinceFrame(): number {
+    return this.received - this.lastEnd;
+  }
+
+  /** Whether the stream is so full of false headers that reading on would take very long. */
+  get isSwamped(): boolean {
+    return this.wastedBytes > MOST_WASTED.bytes + MOST_WASTED.perFramedByte * this.framedBytes;
   }
 
   push(bytes: Uint8Array): void {
@@ -165,6 +180,7 @@ export class FrameScanner {
 
   /** Other data has sync bytes by chance, so only a protocol that the stream is known to carry is said to be damaged. */
   private reject({ reader, start, end }: Candidate, cut: boolean): void {
+    this.wastedBytes += end - start;
     if (start < this.damagedEnd || (reader.frames === 0 && start > 0)) return;
     this.damagedEnd = end;
     const { name } = reader.protocol;

@@ -5,10 +5,11 @@ import { isAndroidLog } from "./android/android.js";
 import { unpack } from "./container/archive.js";
 import { bytesOf, type Chunks, type InputFile } from "./container/bytes.js";
 import { isBlank } from "./fields.js";
+import { CompanionFile, refuseBinary, refuseForeign } from "./foreign.js";
 import { FrameSearch } from "./frame-search.js";
 import { badFile, LIMITS, overLimit } from "./limits.js";
 import { COMPACT_LABEL, hasLabel, kindOfRinex, VERSION_LABEL } from "./rinex/rinex.js";
-import { isMeasurementHeading } from "./table/measurement-table.js";
+import { isMeasurementHeading, isMeasurementObject } from "./table/measurement-table.js";
 import { isTruthLine } from "./table/truth-table.js";
 import { TextFile } from "./text.js";
 import type { Warnings } from "./warnings.js";
@@ -33,30 +34,12 @@ export type IdentifiedFile = IdentifiedText | IdentifiedFrames;
 const LINES_EXAMINED = 40;
 const WANTED = "RINEX, UBX, RTCM 3, an Android log or a table of measurements in metres is needed";
 
-const FOREIGN: readonly (readonly [RegExp, string])[] = [
-  [
-    /^\s*<(!doctype html|html|head|body|script|meta)/i,
-    "is an HTML page, perhaps a login or error page saved in place of the download",
-  ],
-  [/^\s*<[?!a-z]/i, "is an XML or HTML document"],
-  [/^#[a-d][PV]\d{4}/, "is an SP3 file of precise orbits; broadcast orbits in a RINEX navigation file are needed"],
-  [/IONEX VERSION/, "is an IONEX ionosphere map"],
-  [/ANTEX VERSION/, "is an ANTEX antenna file"],
-  [/^\$G[A-Z]{4},/, "is an NMEA log, which holds no ranges; have the receiver log UBX-RXM-RAWX or RTCM MSM too"],
-  [/^%PDF/, "is a PDF document"],
-  [/^version https:\/\/git-lfs/, "is a Git LFS pointer, not the file that it stands for"],
-  [/^.{257}ustar/s, "is a tar archive; unpack it first"],
-  [/^\s*(\[|\{\s*$)/, "is a JSON document; measurements must be NDJSON, with one whole object on each line"],
-  [
-    /\0|\ufffd.*\p{Cc}.*\ufffd/su,
-    "is binary data with no UBX or RTCM 3 in it; convert another receiver's format to RINEX first",
-  ],
-];
-
 function rinexKind(file: TextFile, text: string): FileKind {
-  const { kind, problem } = kindOfRinex(text);
-  if (!kind) throw badFile(file.name, `${problem}; ${WANTED}`);
-  return kind;
+  const { kind, problem, isCompanion } = kindOfRinex(text);
+  if (kind) return kind;
+  throw isCompanion
+    ? new CompanionFile(file.name, `${problem}; ${WANTED}`)
+    : badFile(file.name, `${problem}; ${WANTED}`);
 }
 
 export async function kindOf(file: TextFile): Promise<FileKind> {
@@ -70,16 +53,17 @@ export async function kindOf(file: TextFile): Promise<FileKind> {
     if (isBlank(text) || hasLabel(text, COMPACT_LABEL)) continue;
     if (first === undefined) {
       first = text;
-      const foreign = FOREIGN.find(([pattern]) => pattern.test(text));
-      if (foreign) throw badFile(file.name, foreign[1]);
+      refuseForeign(file.name, text, file.peeked);
       if (text.trimStart()[0] === "{" && !text.includes("\ufffd")) return "ndjson";
     }
+    refuseBinary(file.name, text);
     if (isAlmanacLine(text)) return "almanac";
     const isTrajectoryLine = isTruthLine(text);
     if (!isTrajectoryLine && isMeasurementHeading(text)) return "csv";
     isTrajectory ||= isTrajectoryLine;
   }
   if (first === undefined) throw badFile(file.name, file.damage ?? "is empty");
+  for (const text of file.peeked) refuseBinary(file.name, text);
   if (isTrajectory) {
     throw badFile(
       file.name,
@@ -106,15 +90,17 @@ export async function identifyStream(
   const file = new TextFile(name, search.asText(), warnings);
   try {
     const kind = await kindOf(file);
+    // A receiver's stream may begin at a brace, or with another program's greeting.
+    const isInDoubt = kind === "ndjson" && !file.peeked.some(isMeasurementObject);
     // Navigation is of no use alone, so a receiver's log may follow it.
-    if (kind === "navigation" && alone) await search.readOn();
-    if (!search.found) {
+    if ((kind === "navigation" && alone) || (isInDoubt && !live)) await search.readOn();
+    if (!search.found && !(isInDoubt && live)) {
       search.stop();
       return { kind, file, pipe: pipe || live };
     }
   } catch (error) {
     // A source that failed is no wrong file, and its own reason must be given.
-    if (!search.failed && !live) await search.readOn();
+    if (!search.failed && !live && !(error instanceof CompanionFile && !alone)) await search.readOn();
     if (search.failed || !(live || search.found)) {
       await search.close();
       throw error;
@@ -139,6 +125,11 @@ export async function identify(
   alone = false,
 ): Promise<IdentifiedFile[]> {
   const files: IdentifiedFile[] = [];
+  const companions: CompanionFile[] = [];
+  const refuse = async (error: unknown): Promise<never> => {
+    await Promise.all(files.map((opened) => opened.file.close()));
+    throw error;
+  };
   for (const { input, chunks } of inputs.map((given) => ({ input: given, chunks: bytesOf(given) }))) {
     for (const member of await unpack({ name: input.name, chunks, optional: false }, (name) =>
       warnings.cutShort.add(name),
@@ -146,13 +137,16 @@ export async function identify(
       try {
         files.push(await identifyStream(member, warnings, { pipe: input.pipe, alone: alone && !member.optional }));
       } catch (error) {
-        if (!member.optional || !(error instanceof IntegrityError)) {
-          await Promise.all(files.map((opened) => opened.file.close()));
-          throw error;
-        }
-        warnings.add("skipped", error.message, "zip member");
+        if (error instanceof IntegrityError && member.optional) warnings.add("skipped", error.message, "zip member");
+        else if (error instanceof CompanionFile && !alone) companions.push(error);
+        else await refuse(error);
       }
     }
   }
+  // Where orbits or observations are missing, a companion was probably meant to stand in for them.
+  const areAll = (...kinds: string[]): boolean => files.every(({ kind }) => kinds.includes(kind));
+  const isLacking = areAll("observation", "android") || areAll("navigation");
+  if (companions.length > 0 && isLacking && files.length + companions.length > 1) await refuse(companions[0]);
+  for (const { file, what } of companions) warnings.add(file, `${what}, which is not used, and is skipped`);
   return files;
 }

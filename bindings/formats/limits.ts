@@ -9,6 +9,8 @@ export const LIMITS = {
   almanacEntries: 500,
   heldBytes: 256 << 20,
   bytesBeforeFrame: 16 << 20,
+  blankCharacters: 1 << 20,
+  linesWithoutEpoch: 5_000_000,
   files: 2000,
   archiveDepth: 3,
   jsonCharacters: 16 << 20,

@@ -3,7 +3,6 @@ import type { Klobuchar } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
 import type { Observation } from "../gnss/observation.js";
 import type { GpsTime } from "../gnss/time.js";
-import type { ClaimMessage } from "./claims/claim.js";
 
 /**
  * A time of which a message carries only the end, such as a second of the week, or a week modulo 1,024. It is `seconds`
@@ -64,6 +63,15 @@ export interface LeapSecondsMessage {
   readonly kind: "leap-seconds";
   /** GPS time less UTC. */
   readonly seconds: number;
+  /** A leap second that is announced: the count after it, and the midnight of UTC at which that begins. */
+  readonly next?: { readonly seconds: number; readonly time: CyclicTime };
+}
+
+/** A satellite must not be used from now on, whatever its records say; or that has ended. */
+export interface AlarmMessage {
+  readonly kind: "alarm";
+  readonly id: string;
+  readonly raised: boolean;
 }
 
 /** Where the sender says that its antenna is. */
@@ -73,8 +81,26 @@ export interface StationMessage {
   readonly ecefM: Vector3;
 }
 
+/** The messages that carry a receiver's own position, from the coarsest to the finest. */
+export const CLAIM_FORMATS = ["GGA", "NAV-PVT", "NAV-HPPOSLLH"] as const;
+
+/** The position that a receiver computed for one epoch. */
+export interface ClaimMessage {
+  readonly kind: "claim";
+  readonly format: (typeof CLAIM_FORMATS)[number];
+  readonly time: CyclicTime;
+  /** Undefined if the receiver has no fix. */
+  readonly ecefM: Vector3 | undefined;
+}
+
 export type Message =
-  ObservationMessage | EphemerisMessage | IonosphereMessage | LeapSecondsMessage | StationMessage | ClaimMessage;
+  | ObservationMessage
+  | EphemerisMessage
+  | AlarmMessage
+  | IonosphereMessage
+  | LeapSecondsMessage
+  | StationMessage
+  | ClaimMessage;
 
 /** What to decode. The rest need never be looked at. */
 export interface Wanted {
@@ -85,8 +111,6 @@ export interface Wanted {
   readonly claims?: boolean;
   /** The input is a base station's, which may be replaced by another. */
   readonly isBase?: boolean;
-  /** Has no effect. */
-  readonly pairs?: boolean;
 }
 
 /** Where a decoder sends what it finds. */

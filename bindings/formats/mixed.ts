@@ -1,7 +1,7 @@
 // Bytes as a receiver sends them, to messages: UBX and RTCM frames, and whatever text lies between them.
 import { DocumentDecoder, type Reading } from "./documents.js";
 import { FrameScanner } from "./frames.js";
-import { LIMITS } from "./limits.js";
+import { badFile, LIMITS, overLimit } from "./limits.js";
 import type { Message, MessageSink } from "./messages.js";
 import type { TextPlace } from "./place.js";
 import { RTCM } from "./rtcm/rtcm.js";
@@ -17,11 +17,15 @@ export class MixedDecoder {
   private readonly utf8 = new TextDecoder();
   /** The text after the last line end. */
   private rest = "";
+  private bytesSinceMessage = 0;
 
   /** @param take Gets each message, with the number of its line, or the negative of its frame's first byte's number. */
   constructor(text: TextPlace, reading: Reading, take: (message: Message, at: number) => void) {
     const sinkAt = (at: () => number): MessageSink => ({
-      message: (message) => take(message, at()),
+      message: (message) => {
+        this.bytesSinceMessage = 0;
+        take(message, at());
+      },
       warn: (problem, kind) => text.warnAt(at(), problem, kind),
     });
     this.text = text;
@@ -43,7 +47,17 @@ export class MixedDecoder {
   }
 
   push(bytes: Uint8Array): void {
+    this.bytesSinceMessage += bytes.length;
     this.scanner.push(bytes);
+  }
+
+  /** Throws if the bytes have long been of no use. A file is then refused, where a live line may still recover. */
+  refuseIfEndless(): void {
+    const { scanner, text } = this;
+    if (scanner.isSwamped)
+      throw badFile(text.placeAt(-1 - scanner.offset), "is full of frame headers whose checksums fail");
+    if (Math.min(this.bytesSinceMessage, scanner.bytesSinceFrame) > LIMITS.bytesBeforeFrame)
+      throw overLimit(text.name, "bytes in a row with no UBX or RTCM frame", LIMITS.bytesBeforeFrame);
   }
 
   end(): void {

@@ -26,6 +26,7 @@ export class TextFile extends TextPlace {
   private afterReturn = false;
   private ended = false;
   private lastIsOpen = false;
+  private blankRun = 0;
 
   constructor(name: string, chunks: Chunks, warnings: Warnings) {
     super(name, warnings);
@@ -96,12 +97,16 @@ export class TextFile extends TextPlace {
 
   async *parse<T>(parser: LineParser<T>): AsyncGenerator<T> {
     const { ready } = parser;
+    let recordLine = this.lineNumber;
     try {
       while ((await this.peekLine(0)) !== undefined) {
         const lines = this.lines;
         this.lines = [];
         for (let at = 0; at < lines.length; ) {
           at = this.feed(parser, lines, at);
+          if (ready.length > 0) recordLine = this.lineNumber;
+          else if (this.lineNumber - recordLine > LIMITS.linesWithoutEpoch)
+            throw overLimit(this.place, "lines without an epoch", LIMITS.linesWithoutEpoch);
           while (ready.length > 0) yield ready.shift() as T;
         }
       }
@@ -156,6 +161,9 @@ export class TextFile extends TextPlace {
 
   private split(piece: string): void {
     if (piece === "") return;
+    this.blankRun = /\S/.test(piece) ? 0 : this.blankRun + piece.length;
+    if (this.blankRun > LIMITS.blankCharacters)
+      throw overLimit(this.name, "blank lines and spaces in a row", LIMITS.blankCharacters);
     let text = this.afterReturn && piece[0] === "\n" ? piece.slice(1) : piece;
     this.afterReturn = piece[piece.length - 1] === "\r";
     if (text.includes("\r")) text = text.replace(/\r{1,2}\n|\r/g, "\n");

@@ -5,6 +5,7 @@ import { norm, type Vector3 } from "./frames.js";
 import { glonassTrajectory } from "./glonass.js";
 import { Kepler } from "./kepler.js";
 import type { Orbit, SatelliteState } from "./orbit.js";
+import { isBeidou3Signal } from "./signals.js";
 import { B1I_HZ, glonassL1Hz, isBeidou3, L1_HZ } from "./systems.js";
 import { BEIDOU_LAG_S, DAY_S, leapSecondsAt, WEEK_S } from "./time.js";
 
@@ -56,10 +57,16 @@ const FURTHEST_S = 4 * 3600;
 const WEEK_ORIGINS = [0, 1356];
 /** In Galileo's data sources, the bits for I/NAV and for the clock that goes with it. */
 const INAV_MESSAGE = 0b101;
+const FROM_E1 = 0b001;
 const INAV_CLOCK = 1 << 9;
 const FNAV_CLOCK = 1 << 8;
-/** QZSS's last health bit belongs to a signal other than L1 C/A. */
-const QZSS_HEALTH_MASK = 0b111110;
+/** Galileo's health has a status of two bits and a data validity bit for each signal. E1's are the lowest. */
+const GALILEO_HEALTH = { e5a: 0b111000, e5b: 0b111000000 };
+/**
+ * IS-QZSS-PNT-005, 4.1.2.3 (4). A satellite sends either L1C/A or L1C/B, and always flags the other. The first bit is the
+ * health of whichever it sends.
+ */
+const QZSS_HEALTH = { l1: 0b100000, l1caAndL1cb: 0b010001, l2: 0b1000, l5: 0b100, l1c: 0b10 };
 
 /** Galileo's F/NAV is broadcast on E5a. It serves an E1 user only where I/NAV is missing. */
 export function isFallback({ id, fields }: Ephemeris): boolean {
@@ -103,7 +110,9 @@ export function isSameOrbit({ fields: a, clockReferenceS }: Ephemeris, b: Epheme
   return a[7] === b.fields[7] && a[11] === b.fields[11] && a[13] === b.fields[13];
 }
 
-export function isHealthy({ id, fields }: Ephemeris): boolean {
+/** Whether the satellite may be used at all. Its other signals may still be flagged: see {@link signalFlagsOf}. */
+export function isHealthy(record: Ephemeris): boolean {
+  const { id, fields } = record;
   if (id[0] === "R") {
     // A blank has no bits set, and nor has the 999999999.999 that stands for one.
     const flags = fields[GLONASS.flags] <= 7 ? fields[GLONASS.flags] : 0;
@@ -112,10 +121,29 @@ export function isHealthy({ id, fields }: Ephemeris): boolean {
   }
   const health = fields[KEPLER.health];
   const accuracyM = fields[KEPLER.accuracy];
-  // Galileo's "no accuracy prediction available" is written as −1, or as 0.
-  return (
-    (id[0] === "J" ? health & QZSS_HEALTH_MASK : health) === 0 && accuracyM >= 0 && (id[0] !== "E" || accuracyM > 0)
-  );
+  if (id[0] === "E") {
+    // A record is only as good as the signal that carried it.
+    const { e5a, e5b } = GALILEO_HEALTH;
+    const others = isFallback(record) ? e5b : fields[KEPLER.sources] & FROM_E1 ? e5a | e5b : e5a;
+    // "No accuracy prediction available" is written as −1, or as 0.
+    return (health & ~others) === 0 && accuracyM > 0;
+  }
+  const { l1, l1caAndL1cb } = QZSS_HEALTH;
+  const isFlagged = id[0] === "J" ? health >= l1 || (health & l1caAndL1cb) === l1caAndL1cb : health !== 0;
+  return !isFlagged && accuracyM >= 0;
+}
+
+/** The health bits that each condemn one further signal. Only Galileo and QZSS have such. */
+export function signalFlagsOf({ id, fields }: Ephemeris): number {
+  if (id[0] === "E") return fields[KEPLER.health] & (GALILEO_HEALTH.e5a | GALILEO_HEALTH.e5b);
+  return id[0] === "J" ? fields[KEPLER.health] & (QZSS_HEALTH.l2 | QZSS_HEALTH.l5 | QZSS_HEALTH.l1c) : 0;
+}
+
+/** Which of those bits condemn a signal. */
+export function flagsOfSignal(system: string, code: string): number {
+  const { e5a, e5b } = GALILEO_HEALTH;
+  if (system === "E") return { 5: e5a, 7: e5b, 8: e5a | e5b }[code[0]] ?? 0;
+  return /^1[SLX]/.test(code) ? QZSS_HEALTH.l1c : ({ 2: QZSS_HEALTH.l2, 5: QZSS_HEALTH.l5 }[code[0]] ?? 0);
 }
 
 /** What a record says against itself. Its times cannot be put right; its week is not needed. */
@@ -177,9 +205,23 @@ export function isPlausible(record: Ephemeris): boolean {
   return fields[KEPLER.sqrtA] > 4000 && fields[KEPLER.e] >= 0 && hasGroupDelay;
 }
 
+/**
+ * BeiDou-3 has no B2I, and repeats TGD1 in the field of its delay. That holds for every operational satellite in the
+ * records of 2020-06-25, 2022-06-08 and 2024-01-10, and for none of BeiDou-2.
+ */
+function isBeidou2({ id, fields }: Ephemeris): boolean {
+  const first = fields[KEPLER.groupDelay];
+  return !isBeidou3(id) && (first === 0 || first !== fields[KEPLER.groupDelayE5b]);
+}
+
+function isB2I(record: Ephemeris, code: string): boolean {
+  return code[0] === "7" && isBeidou2(record) && !isBeidou3Signal(code);
+}
+
 /** See {@link Orbit.secondDelayS}. */
-function secondDelayOf(record: Ephemeris, band: string): number {
+function secondDelayOf(record: Ephemeris, code: string): number {
   const { id, fields } = record;
+  const band = code[0];
   const first = fields[KEPLER.groupDelay];
   const second = fields[KEPLER.groupDelayE5b];
   const excess = (L1_HZ / frequencyOf(id[0], band)) ** 2 - 1;
@@ -188,7 +230,7 @@ function secondDelayOf(record: Ephemeris, band: string): number {
   // IS-GPS-200N, 20.3.3.3.3.2. L5's own correction is not in this message, and without it L5 has L1's delay.
   if (id[0] !== "C") return band === "2" ? excess * first : band === "5" ? 0 : Number.NaN;
   // BDS-SIS-ICD-B1I 3.0, 5.2.4.10: the clock is B3I's. The delays of BeiDou-3's B2a and B2b are not in this message.
-  if (band === "7" && !isBeidou3(id)) return second - first;
+  if (isB2I(record, code)) return second - first;
   return band === "5" || band === "6" || band === "7" ? -first : Number.NaN;
 }
 
@@ -196,6 +238,7 @@ class KeplerOrbit implements Orbit {
   readonly referenceS: number;
   readonly healthy: boolean;
   readonly frequencyHz: number;
+  readonly beidou2: boolean | undefined;
   private readonly uraM: number;
   private readonly record: Ephemeris;
   private readonly system: string;
@@ -212,6 +255,7 @@ class KeplerOrbit implements Orbit {
     this.healthy = healthy;
     this.uraM = Math.max(fields[KEPLER.accuracy], this.system === "E" ? 0 : LEAST_URA_M);
     this.frequencyHz = this.system === "C" ? B1I_HZ : L1_HZ;
+    this.beidou2 = this.system === "C" ? isBeidou2(record) : undefined;
     const { 4: crs, 5: deltaN, 6: m0, 7: cuc, 8: e, 9: cus, 10: sqrtA, 11: toe, 12: cic, 13: omega0 } = fields;
     const { 14: cis, 15: i0, 16: crc, 17: omega, 18: omegaDot, 19: iDot } = fields;
     const elements = { sqrtA, e, m0, deltaN, omega, omega0, omegaDot, i0, iDot, cuc, cus, crc, crs, cic, cis, toe };
@@ -232,13 +276,13 @@ class KeplerOrbit implements Orbit {
     return this.clock[0] + t * (this.clock[1] + t * this.clock[2]);
   }
 
-  secondDelayS(band: string): number {
-    return secondDelayOf(this.record, band);
+  secondDelayS(code: string): number {
+    return secondDelayOf(this.record, code);
   }
 
-  secondDelaySigmaM(band: string): number {
-    if (this.system === "C") return band !== "6" && isBeidou3(this.record.id) ? UNKNOWN_DELAY_M.beidouB2 : 0;
-    return band === "5" && this.system !== "E" ? UNKNOWN_DELAY_M.l5 : 0;
+  secondDelaySigmaM(code: string): number {
+    if (this.system === "C") return code[0] === "6" || isB2I(this.record, code) ? 0 : UNKNOWN_DELAY_M.beidouB2;
+    return code[0] === "5" && this.system !== "E" ? UNKNOWN_DELAY_M.l5 : 0;
   }
 
   stateAt(elapsedS: number): SatelliteState {
@@ -265,9 +309,10 @@ function glonassOrbit(record: Ephemeris, healthy: boolean): Orbit {
     healthy,
     uraAt: () => (accuracyM > USUAL_GLONASS_ACCURACY_M ? accuracyM : undefined),
     frequencyHz: glonassL1Hz(channel),
+    beidou2: undefined,
     clockAt,
     // Few files give the delay between L1 and L2, and a receiver's own, which differs by channel, is as large.
-    secondDelayS: (band) => (band === "2" ? 0 : Number.NaN),
+    secondDelayS: (code) => (code[0] === "2" ? 0 : Number.NaN),
     secondDelaySigmaM: () => UNKNOWN_DELAY_M.glonassL2,
     stateAt(elapsedS: number): SatelliteState {
       const s = trajectory(elapsedS);

@@ -21,6 +21,17 @@ export interface Tracked {
 export type RateRule = (id: string, rateMps: number, frequencyHz: number) => number | undefined;
 
 const MOST_SIGMA = 1e4;
+const NOMINAL_URA_M = 2.4;
+/**
+ * An assumed standard deviation of the rate of the slant ionospheric delay. Code and carrier diverge at twice that rate,
+ * so a range smoothed on one frequency is off by twice the rate times the interval.
+ */
+const IONOSPHERE_RATE_MPS = 0.004;
+
+/** A range accuracy with another lasting error added. */
+export function widened(uraM: number | undefined, sigmaM: number): number {
+  return Math.hypot(uraM ?? NOMINAL_URA_M, sigmaM);
+}
 
 /** Whether a signal is on the band that its system's broadcast clock and group delay are given for. */
 export function isFirstBand(id: string, code: string): boolean {
@@ -42,7 +53,7 @@ function sigmaOf(value: number | undefined): number | undefined {
 /** Places the satellite at the time of transmission and removes its clock (IS-GPS-200N, 20.3.3.3.3.1). */
 export function measurementOf(tracked: Tracked, received: GpsTime, rateOf: RateRule): Draft {
   const { observation, signal, orbit } = tracked;
-  const { id, channel } = observation;
+  const { id, channel, smoothingS } = observation;
   const rangeM = signal.pseudorangeM as number;
   // The receiver's clock error is in both the time tag and the pseudorange, and cancels here.
   const sentS = received.week * WEEK_S - orbit.referenceS + received.secondOfWeek - rangeM / LIGHT_MPS;
@@ -58,17 +69,19 @@ export function measurementOf(tracked: Tracked, received: GpsTime, rateOf: RateR
   const rateMps = dopplerHz === undefined ? undefined : rateOf(id, (-LIGHT_MPS * dopplerHz) / countedHz, countedHz);
   const cn0DbHz = signal.cn0DbHz || ofBand(tracked, "cn0DbHz");
   const rateSigmaHz = rateMps === undefined ? undefined : signal.dopplerSigmaHz;
+  const uraM = orbit.uraAt(sentS);
   return {
     id,
     positionM,
     velocityMps,
-    pseudorangeM: rangeM + LIGHT_MPS * (isFirst ? clockS : clockS - orbit.secondDelayS(signal.code[0])),
+    pseudorangeM: rangeM + LIGHT_MPS * (isFirst ? clockS : clockS - orbit.secondDelayS(signal.code)),
     rangeRateMps: rateMps === undefined ? undefined : rateMps + LIGHT_MPS * clockRate,
     cn0DbHz,
     receiverSigmaM: sigmaOf(signal.pseudorangeSigmaM),
     receiverSigmaMps: rateSigmaHz === undefined ? undefined : sigmaOf((LIGHT_MPS * rateSigmaHz) / countedHz),
-    uraM: orbit.uraAt(sentS),
+    uraM: smoothingS ? widened(uraM, 2 * smoothingS * IONOSPHERE_RATE_MPS) : uraM,
     frequencyHz,
+    beidou2: orbit.beidou2,
     healthy: orbit.healthy,
     // Filled in later. Declaring them here gives every measurement one hidden class.
     carrierM: undefined,

@@ -1,4 +1,4 @@
-import { type Ephemeris, isFallback } from "./ephemeris.js";
+import { type Ephemeris, isFallback, orbitOf } from "./ephemeris.js";
 import type { Klobuchar } from "./epoch.js";
 import type { Orbit } from "./orbit.js";
 import { Series } from "./series.js";
@@ -6,6 +6,15 @@ import { Series } from "./series.js";
 const HOUR_S = 3600;
 /** GPS renews its ionosphere coefficients at least every six days, as the season and the solar flux change. */
 export const IONOSPHERE_LIFE_DAYS = 7;
+
+/** An alarm that is neither repeated nor ended lapses, as a record does. */
+const ALARM_LIFE_S = 4 * HOUR_S;
+
+export interface Alarm {
+  readonly id: string;
+  readonly timeS: number;
+  readonly raised: boolean;
+}
 
 /** The orbits and ionosphere models so far. An orbit's health is the caller's to test. */
 export class Navigation {
@@ -15,6 +24,10 @@ export class Navigation {
   ionosphereCount = 0;
   private readonly preferred = new Map<string, Series>();
   private readonly fallback = new Map<string, Series>();
+  /** For each satellite that has had an alarm, when it was raised or ended, in order of time. */
+  private readonly alarms = new Map<string, Alarm[]>();
+  private readonly condemned = new WeakMap<Orbit, Orbit>();
+  private hasSignalFlags = false;
   private ionospheres: { readonly timeS: number; readonly model: Klobuchar }[] = [];
 
   add(record: Ephemeris): void {
@@ -23,6 +36,7 @@ export class Navigation {
     table.set(record.id, series);
     this.recordCount -= series.references.length;
     series.add(record);
+    this.hasSignalFlags ||= series.hasSignalFlags;
     this.recordCount += series.references.length;
   }
 
@@ -33,6 +47,11 @@ export class Navigation {
     for (const series of [...this.preferred.values(), ...this.fallback.values()]) {
       series.drop(isOld);
       this.recordCount += series.references.length;
+    }
+    for (const [id, alarms] of this.alarms) {
+      const kept = alarms.filter((alarm) => alarm.timeS >= timeS);
+      if (kept.length > 0) this.alarms.set(id, kept);
+      else this.alarms.delete(id);
     }
     const isReplaced = (old: { timeS: number; model: Klobuchar }): boolean =>
       this.ionospheres.some(
@@ -53,11 +72,35 @@ export class Navigation {
     this.ionosphereCount++;
   }
 
+  addAlarm(alarm: Alarm): void {
+    const alarms = this.alarms.get(alarm.id) ?? [];
+    const at = alarms.findLastIndex(({ timeS }) => timeS <= alarm.timeS);
+    const isSameTime = alarms[at]?.timeS === alarm.timeS;
+    alarms.splice(isSameTime ? at : at + 1, Number(isSameTime), alarm);
+    this.alarms.set(alarm.id, alarms);
+  }
+
   get ids(): string[] {
     return [...new Set([...this.preferred.keys(), ...this.fallback.keys()])].sort();
   }
 
   orbitAt(id: string, timeS: number): Orbit | undefined {
+    const orbit = this.broadcastAt(id, timeS);
+    if (this.alarms.size === 0 || !orbit?.healthy) return orbit;
+    const alarm = this.alarms.get(id)?.findLast((each) => each.timeS <= timeS);
+    if (!alarm?.raised || timeS - alarm.timeS > ALARM_LIFE_S) return orbit;
+    const condemned = this.condemned.get(orbit) ?? orbitOf(this.recordsAt(id, timeS)[0], false);
+    this.condemned.set(orbit, condemned);
+    return condemned;
+  }
+
+  /** The health bits of a satellite's further signals. Galileo gives E5a's only in F/NAV, and E5b's only in I/NAV. */
+  signalFlagsAt(id: string, timeS: number): number {
+    if (!this.hasSignalFlags) return 0;
+    return (this.preferred.get(id)?.signalFlagsAt(timeS) ?? 0) | (this.fallback.get(id)?.signalFlagsAt(timeS) ?? 0);
+  }
+
+  private broadcastAt(id: string, timeS: number): Orbit | undefined {
     const preferred = this.preferred.get(id);
     // F/NAV cannot tell that E1 has recovered from a fault that I/NAV reported.
     return (

@@ -33,6 +33,8 @@ export interface Observation {
   readonly id: string;
   /** For GLONASS, the frequency channel in whose cycles the phases and Dopplers are counted. Default: the orbit's. */
   readonly channel?: number;
+  /** The interval over which each range was smoothed with its own carrier, if it was. */
+  readonly smoothingS?: number;
   /** In any order. */
   readonly signals: readonly Signal[];
 }

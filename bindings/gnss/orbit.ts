@@ -14,13 +14,15 @@ export interface Orbit {
   readonly referenceS: number;
   readonly healthy: boolean;
   readonly frequencyHz: number;
+  /** Only for BeiDou: whether the record is of its second generation. */
+  readonly beidou2: boolean | undefined;
   /** The broadcast range accuracy, widened where the record is old. */
   uraAt(elapsedS: number): number | undefined;
   /** The clock polynomial alone, which is enough to find the time of transmission. */
   clockAt(elapsedS: number): number;
-  /** The group delay of a second signal's band, less that of L1, E1 or B1I. NaN if the record does not serve that band. */
-  secondDelayS(band: string): number;
+  /** The group delay of a second signal, such as `"5Q"`, less that of L1, E1 or B1I. NaN if the record lacks that band. */
+  secondDelayS(code: string): number;
   /** The standard deviation of the part of that delay which the record does not give. */
-  secondDelaySigmaM(band: string): number;
+  secondDelaySigmaM(code: string): number;
   stateAt(elapsedS: number): SatelliteState;
 }

@@ -1,5 +1,13 @@
 // The records of one satellite and one message type, and the choice among them.
-import { type Ephemeris, isHealthy, isSameRecord, orbitOf, referenceOf, transmissionOf } from "./ephemeris.js";
+import {
+  type Ephemeris,
+  isHealthy,
+  isSameRecord,
+  orbitOf,
+  referenceOf,
+  signalFlagsOf,
+  transmissionOf,
+} from "./ephemeris.js";
 import type { Orbit } from "./orbit.js";
 
 const HOUR_S = 3600;
@@ -22,11 +30,12 @@ function validityOf(system: string): Validity {
   return { beforeS: reachS, afterS: reachS, earlyCost: 1 };
 }
 
-/** Among records with one reference time: an unhealthy one, then the last sent, then by value. File order never counts. */
+/** Among records with one reference time: an unhealthy or flagged one, then the last sent, then by value. File order never counts. */
 function precedence(a: Ephemeris, b: Ephemeris): number {
   const differing = a.fields.findIndex((value, i) => (value || 0) !== (b.fields[i] || 0));
   return (
     Number(isHealthy(a)) - Number(isHealthy(b)) ||
+    signalFlagsOf(b) - signalFlagsOf(a) ||
     (transmissionOf(b) || 0) - (transmissionOf(a) || 0) ||
     (differing < 0 ? 0 : (a.fields[differing] || 0) - (b.fields[differing] || 0))
   );
@@ -69,6 +78,8 @@ const MOST_RECEIVED = 16;
 const MOST_DISPLACED = 4;
 
 export class Series {
+  /** Whether any record has flagged one of the satellite's further signals. */
+  hasSignalFlags = false;
   private readonly byReference = new Timeline();
   /** Only those that say when they were sent, or were seen to arrive. */
   private readonly bySending = new Timeline();
@@ -100,11 +111,14 @@ export class Series {
     const healthy = isHealthy(record);
     this.untilS = Number.NaN;
     this.wasEverUnhealthy ||= !healthy;
+    const isFlagged = signalFlagsOf(record) !== 0;
+    this.hasSignalFlags ||= isFlagged;
     const loser = this.byReference.add(referenceS, record);
     if (loser?.place)
       this.displaced.set(referenceS, [loser, ...(this.displaced.get(referenceS) ?? [])].slice(0, MOST_DISPLACED));
     // That a healthy record arrives does not show that it is the satellite's latest word.
-    const sentS = transmissionOf(record) || (healthy && times[times.length - 1] > referenceS ? 0 : record.receivedS);
+    const isOld = healthy && !isFlagged && times[times.length - 1] > referenceS;
+    const sentS = transmissionOf(record) || (isOld ? 0 : record.receivedS);
     if (sentS) this.bySending.add(sentS, record);
   }
 
@@ -172,6 +186,14 @@ export class Series {
     const { afterS, earlyCost } = this.validity;
     const nextS = times[countBefore(times, referenceS) + 1] ?? Number.POSITIVE_INFINITY;
     return Math.min(referenceS + afterS, (earlyCost * nextS + referenceS) / (earlyCost + 1) - SLACK_S);
+  }
+
+  /** As with health, the last record sent decides, and the nearest counts too unless it is known to be another time's word. */
+  signalFlagsAt(timeS: number): number {
+    if (!this.hasSignalFlags) return 0;
+    const [nearest, last] = [this.nearest(timeS), this.lastSent(timeS)];
+    const counts = nearest && !(last && transmissionOf(nearest) > 0);
+    return (last ? signalFlagsOf(last) : 0) | (counts ? signalFlagsOf(nearest) : 0);
   }
 
   wasUnhealthyBefore(timeS: number): boolean {

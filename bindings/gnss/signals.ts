@@ -7,7 +7,7 @@ const FIRST: Readonly<Record<string, readonly string[]>> = {
   E: ["1C", "1X", "1B", "1Z"],
   C: ["2I", "2X", "2Q"],
   R: ["1C", "1P"],
-  J: ["1C", "1X", "1L", "1S"],
+  J: ["1C", "1E", "1X", "1L", "1S"],
 };
 
 /** For a satellite that lacks those. BeiDou's B1C, B2a and B2b have messages of their own, which are not read. */
@@ -46,6 +46,11 @@ const SECOND_MODES = "WPYDQLXSIC";
 export function secondRankOf(system: string, code: string): number {
   const band = SECOND_BANDS[system]?.indexOf(code[0]) ?? -1;
   return band < 0 ? Number.POSITIVE_INFINITY : 32 * band + (SECOND_MODES.indexOf(code[1]) & 31);
+}
+
+/** B1C, B2a, B2b and B2a+b. Band 7 is also that of BeiDou-2's B2I, whose modes are I, Q and X. */
+export function isBeidou3Signal(code: string): boolean {
+  return /^([158]|7[DPZ])/.test(code);
 }
 
 /** Below this C/N0 a tracking loop may follow noise. Semi-codeless tracking is aided by L1, and reports far less. */

@@ -33,7 +33,7 @@ export function systemIndex(id: string): number {
   return first < SYSTEM_INDICES.length && next >= 48 && next <= 57 ? SYSTEM_INDICES[first] : 0;
 }
 
-/** BeiDou's third generation begins at C19, and has other signals than the second. */
+/** Whether a number is surely of BeiDou's third generation. Since April 2026 some lower ones are too. */
 export function isBeidou3(id: string): boolean {
   return id[0] === "C" && Number(id.slice(1)) >= 19;
 }

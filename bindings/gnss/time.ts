@@ -69,25 +69,52 @@ const LEAP_MONTHS = [
 /** The IERS has ruled out another leap second before this year. */
 const LEAPS_KNOWN_BEFORE = 2027;
 
+/** What a header or a receiver says of GPS time less UTC: 0 if nothing, and any change, from the month yyyymm on. */
+export interface LeapNotice {
+  readonly seconds: number;
+  readonly next?: { readonly seconds: number; readonly month: number };
+}
+
+const NO_NOTICE: LeapNotice = { seconds: 0 };
+
 /**
- * GPS time less UTC in a month. `announcedS` comes from a header or a receiver, and counts only where it tells of leap
+ * GPS time less UTC in a month. The notice comes from a header or a receiver, and counts only where it tells of leap
  * seconds later than the table can know, at two a year at most.
  */
-export function leapSecondsIn(year: number, month: number, announcedS = 0): number {
+export function leapSecondsIn(year: number, month: number, { seconds, next } = NO_NOTICE): number {
   const known = LEAP_MONTHS.findLastIndex((leap) => leap <= year * 100 + month) + 1;
-  return announcedS > known && announcedS <= known + 2 * (year + 1 - LEAPS_KNOWN_BEFORE) ? announcedS : known;
+  const hasChanged = next !== undefined && year * 100 + month >= next.month;
+  const announcedS = hasChanged ? next.seconds : seconds;
+  // A lower count is an outdated one, unless the leap second was announced as negative.
+  const isNews = announcedS > known || (hasChanged && next.seconds < seconds);
+  return isNews && Math.abs(announcedS - known) <= 2 * (year + 1 - LEAPS_KNOWN_BEFORE) ? announcedS : known;
 }
 
 /** The same at a time in seconds of UTC since 1980-01-06. */
-export function leapSecondsAt(utcS: number, announcedS = 0): number {
+export function leapSecondsAt(utcS: number, notice = NO_NOTICE): number {
   const date = new Date(GPS_ORIGIN_MS + 1000 * utcS);
-  return leapSecondsIn(date.getUTCFullYear(), date.getUTCMonth() + 1, announcedS);
+  return leapSecondsIn(date.getUTCFullYear(), date.getUTCMonth() + 1, notice);
+}
+
+/** The month, as yyyymm, that begins within `slackS` of a time in seconds of UTC, if one does. */
+export function monthStartingAt(utcS: number, slackS: number): number | undefined {
+  const date = new Date(GPS_ORIGIN_MS + 1000 * (utcS + slackS));
+  const sinceS = (date.getTime() - Date.UTC(date.getUTCFullYear(), date.getUTCMonth())) / 1000;
+  return sinceS <= 2 * slackS ? 100 * date.getUTCFullYear() + date.getUTCMonth() + 1 : undefined;
+}
+
+/** GPS time less UTC at a GPS time, where a notice makes it differ from the table's. */
+export function announcedLeapSeconds(time: GpsTime, notice: LeapNotice): number | undefined {
+  if (!notice.next && notice.seconds <= LEAP_MONTHS.length) return undefined;
+  const timeS = totalSeconds(time);
+  const seconds = leapSecondsAt(timeS - Math.max(notice.seconds, notice.next?.seconds ?? 0), notice);
+  return seconds === leapSecondsAt(timeS - seconds) ? undefined : seconds;
 }
 
 /** Reads `[year, month, day, hour, minute, second]` as UTC. */
-export function fromUtcCalendar(fields: readonly number[], announcedLeapS = 0): GpsTime | undefined {
+export function fromUtcCalendar(fields: readonly number[], notice = NO_NOTICE): GpsTime | undefined {
   const time = fromCalendar(fields);
-  return time && addSeconds(time, leapSecondsIn(fields[0], fields[1], announcedLeapS));
+  return time && addSeconds(time, leapSecondsIn(fields[0], fields[1], notice));
 }
 
 /** From milliseconds of UTC since 1970, as Unix and `Date` count them. Undefined before GPS time began, or far ahead. */
@@ -98,12 +125,12 @@ export function fromUnixMs(unixMs: number): GpsTime | undefined {
 }
 
 /** UTC, to the nearest millisecond. A `Date` has no second 60, so a leap second reads as the second after it. */
-export function toUtcDate(time: GpsTime): Date {
+export function toUtcDate(time: GpsTime, leapSeconds?: number): Date {
   const ms = GPS_ORIGIN_MS + Math.round(1000 * totalSeconds(time));
   const last = LEAP_MONTHS.findLastIndex(
     (month, i) => Date.UTC(Math.floor(month / 100), (month % 100) - 1) + 1000 * (i + 1) <= ms,
   );
-  return new Date(ms - 1000 * (last + 1));
+  return new Date(ms - 1000 * (leapSeconds ?? last + 1));
 }
 
 const ISO_TIME = /^(\d{4})[-/](\d\d?)[-/](\d\d?)[T ](\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(Z|[+-]\d\d:?\d\d)?$/i;

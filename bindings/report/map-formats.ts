@@ -26,7 +26,7 @@ function propertiesOf(epoch: CheckedEpoch): Record<string, string | number | boo
   const time = parseTime(epoch.time);
   return {
     time: epoch.time,
-    utc: time ? toUtcDate(time).toISOString() : null,
+    utc: time ? toUtcDate(time, epoch.leapSeconds).toISOString() : null,
     status: epoch.status,
     hplM: roundedUp(epoch.hplM),
     vplM: roundedUp(epoch.vplM),

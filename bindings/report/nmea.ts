@@ -94,7 +94,7 @@ function warnings({ injected = [], claimed }: CheckedEpoch): string {
  */
 export function nmeaSentences(result: CheckedEpoch): string {
   const time = parseTime(result.time);
-  const utc = time && toUtcDate(time);
+  const utc = time && toUtcDate(time, result.leapSeconds);
   const clock = utc ? clockOf(utc) : "";
   const date = utc?.toISOString().replace(/^..(..)-(..)-(..).*/, "$3$2$1") ?? "";
   const safety = navigationalStatus(result);

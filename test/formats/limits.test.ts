@@ -47,7 +47,7 @@ test.each([
     /more than 3 archives/,
   ],
   ["deep JSON", () => "[".repeat(1e6), ["check", "obs", "--config", "a"], /more than 16 levels of JSON/],
-  ["huge JSON", () => " \n".repeat(9e6), ["study", "run", "a"], /more than 16,777,216 characters of JSON/],
+  ["huge JSON", () => "1\n".repeat(9e6), ["study", "run", "a"], /more than 16,777,216 characters of JSON/],
   [
     "too many realisations",
     () => "",

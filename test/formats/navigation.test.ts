@@ -167,7 +167,7 @@ test("the nearest record is chosen first, and only then is its health tested", a
     ...SCENE,
     orbits: SCENE.orbits.map((orbit) => ({
       ...orbit,
-      health: { G02: 63, R02: 1, C02: 1, E02: 6, J02: 16, J03: 1 }[orbit.id],
+      health: { G02: 63, R02: 1, C02: 1, E02: 6, J02: 48, J03: 1 }[orbit.id],
     })),
   };
   const result = await check({ obs, nav: textOf([navigationBlocks(sick), earlier(0)]) });

@@ -47,7 +47,7 @@ test("UTC takes the leap seconds of its date, and runs evenly through one", () =
 
 test("a header's leap seconds count only where they are news", () => {
   const offset = (year, announced) =>
-    secondsBetween(fromCalendar([year, 3, 1, 0, 0, 0]), fromUtcCalendar([year, 3, 1, 0, 0, 0], announced));
+    secondsBetween(fromCalendar([year, 3, 1, 0, 0, 0]), fromUtcCalendar([year, 3, 1, 0, 0, 0], { seconds: announced }));
   expect([offset(2031, 19), offset(2020, 4), offset(2016, 18)]).toEqual([19, 18, 17]);
 });
 

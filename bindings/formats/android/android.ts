@@ -32,6 +32,11 @@ type Satellites = Map<string, { id: string; channel: number | undefined; signals
 /** So many ranges that are all said to be searching are more likely to have sigmas in another unit. */
 const LEAST_DOUBTFUL = 5;
 
+const DUTY_CYCLE_EPOCHS = 5;
+const DUTY_CYCLING =
+  "the phone's clock restarts at every epoch, because duty cycling switches its receiver off, so there is no unbroken " +
+  `carrier phase; switch on "Force full GNSS measurements" in Android's developer options`;
+
 class AndroidDecoder implements LineDecoder {
   private readonly sink: MessageSink;
   private readonly row = new RawRow();
@@ -40,6 +45,8 @@ class AndroidDecoder implements LineDecoder {
   private tag: string | undefined;
   private epoch: EpochClock | undefined;
   private rows = 0;
+  /** How many epochs in a row have had a new clock. */
+  private restarts = 0;
   private readonly satellites: Satellites = new Map();
   /** Those whose sigma says that the phone is searching. */
   private readonly doubtful: Satellites = new Map();
@@ -89,6 +96,8 @@ class AndroidDecoder implements LineDecoder {
       this.epoch = this.clock.read(row);
       if (!this.epoch) return "a row is from before the phone knew GPS time (FullBiasNanos), which takes a fix";
       if (!this.epoch.continuous) this.phasesBefore.clear();
+      this.restarts = this.epoch.continuous ? 0 : this.restarts + 1;
+      if (this.restarts === DUTY_CYCLE_EPOCHS) this.sink.warn(DUTY_CYCLING);
     }
     this.rows++;
     if (lacksSlot(row)) return "a GLONASS row names a channel instead of a satellite";

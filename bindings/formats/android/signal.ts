@@ -35,6 +35,8 @@ const SYSTEMS = [
   { letter: "E", first: 1, last: 36, excess: 0, codes: ["1C", "5Q", "7Q", "6C"] },
   { letter: "I", first: 1, last: 14, excess: 0, codes: ["5A"] },
 ];
+/** QZSS sends L1C/B under PRNs of its own. For each, the satellite's usual one (RINEX 4.00, table 6). */
+const QZSS_L1CB: Readonly<Record<number, number>> = { 203: 196, 204: 197, 205: 200, 206: 201 };
 /** Phones call the data and pilot parts of BeiDou's B1C and B2a by the letters that other systems use. */
 const BEIDOU_PARTS: Readonly<Record<string, string>> = { I: "D", Q: "P" };
 /** Frequencies are logged with 24 bits, and by some phones with the Doppler shift. */
@@ -66,7 +68,9 @@ export function hertzPerUnit(frequency: number): number {
 /** Undefined for a system, number or band that is not known. A row without a frequency is of the system's first band. */
 export function identityOf(row: RawRow): Identity | undefined {
   const system = SYSTEMS[row.number("ConstellationType")];
-  const svid = row.number("Svid");
+  const prn = row.number("Svid");
+  const l1cb = system?.letter === "J" ? QZSS_L1CB[prn] : undefined;
+  const svid = l1cb ?? prn;
   if (!system || !Number.isInteger(svid) || svid < system.first || svid > system.last) return undefined;
   const { letter, codes } = system;
   const given = row.number("CarrierFrequencyHz");
@@ -74,7 +78,7 @@ export function identityOf(row: RawRow): Identity | undefined {
   const channel = letter === "R" ? Math.round((hz - glonassL1Hz(0)) / (glonassL1Hz(1) - glonassL1Hz(0))) : undefined;
   const usual = codes.find((code) => Math.abs(frequencyOf(letter, code, channel) - hz) < FREQUENCY_SLACK_HZ);
   if (!usual || Math.abs(channel ?? 0) > 7) return undefined;
-  const stated = row.text("CodeType");
+  const stated = l1cb && usual === "1C" ? "E" : row.text("CodeType");
   const part = letter === "C" && usual[1] === "P" ? (BEIDOU_PARTS[stated] ?? stated) : stated;
   return {
     id: satelliteId(letter, svid - system.excess),
@@ -89,8 +93,11 @@ function knownSpanNs(system: string, state: number): number {
   const locked = has(STATE.codeLock) || (system === "E" && has(STATE.galileoCodeLock));
   if (!locked || has(STATE.millisecondAmbiguous)) return 0;
   // GLONASS and GPS time differ by whole seconds, so within a second no leap seconds are needed.
-  if (system === "R") return has(STATE.glonassTodDecoded | STATE.glonassTodKnown | STATE.glonassStringSync) ? 1e9 : 0;
-  if (has(STATE.towDecoded | STATE.towKnown)) return WEEK_NS;
+  // Some phones flag GLONASS's time of day with the bits for the time of week.
+  const hasTow = has(STATE.towDecoded | STATE.towKnown);
+  if (system === "R")
+    return hasTow || has(STATE.glonassTodDecoded | STATE.glonassTodKnown | STATE.glonassStringSync) ? 1e9 : 0;
+  if (hasTow) return WEEK_NS;
   if (system === "E") return has(STATE.galileoPageSync) ? 2e9 : has(STATE.galileoSecondCodeLock) ? 1e8 : 0;
   if (system === "S") return has(STATE.sbasSync) ? 1e9 : 0;
   return has(STATE.beidouD2SubframeSync) ? 6e8 : has(STATE.subframeSync) ? 6e9 : 0;

@@ -1,7 +1,8 @@
 // NMEA 0183's GGA sentence, among a receiver's other output.
 import { DAY_S } from "../../gnss/time.js";
+import type { ClaimMessage } from "../messages.js";
 import { nmeaChecksum } from "../nmea-sentence.js";
-import { type ClaimMessage, claimedPoint } from "./claim.js";
+import { claimedPoint } from "./claim.js";
 
 const GGA = /\$([A-Z]{2}GGA,[^$*]*)\*([\dA-Fa-f]{2})/;
 

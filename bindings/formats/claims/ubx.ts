@@ -1,7 +1,7 @@
 // UBX-NAV-PVT and UBX-NAV-HPPOSLLH. Both give the height above the ellipsoid.
 import { WEEK_S } from "../../gnss/time.js";
-import type { CyclicTime } from "../messages.js";
-import { type ClaimMessage, claimedPoint } from "./claim.js";
+import type { ClaimMessage, CyclicTime } from "../messages.js";
+import { claimedPoint } from "./claim.js";
 
 /** Class and id, and the length of the payload. u-blox 7 ends NAV-PVT after 84 bytes, and later receivers after 92. */
 const PVT = { type: 0x0107, length: 84 };

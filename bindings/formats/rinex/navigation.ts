@@ -79,6 +79,7 @@ export class NavigationDecoder implements LineDecoder {
       throw badFile(this.file.place, `the file ends before ${END_LABEL}`);
     this.finishRecord();
     this.accuracies.end();
+    if (this.leap.news) this.sink.message(this.leap.news);
     const { coefficients: c, times } = this;
     for (const name of ["GPS", "BDS"]) {
       const model = klobucharOf(c.get(`${name}A`), c.get(`${name}B`), name === "GPS" ? "gps" : "beidou");

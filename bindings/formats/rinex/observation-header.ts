@@ -26,7 +26,7 @@ export class ObservationHeader implements StationHeader {
   private readonly lines: Record<string, number> = {};
   private system = "G";
   private timeSystem = "";
-  private readonly leap: LeapSecondsLine;
+  readonly leap: LeapSecondsLine;
   private firstCalendar: number[] = [];
   private intervalS = Number.NaN;
   private readonly firstTimes: GpsTime[] = [];

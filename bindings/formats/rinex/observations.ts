@@ -41,6 +41,7 @@ export class ObservationDecoder implements LineDecoder {
     header.read(text);
     if (!hasLabel(text, END_LABEL)) return;
     header.check();
+    if (header.leap.news) this.sink.message(header.leap.news);
     const Body = this.compact ? HatanakaBody : header.version >= 3 ? Rinex3Body : Rinex2Body;
     this.body = new Body(file, header, this.sink);
   }

@@ -25,10 +25,14 @@ export function versionOf(text: string): RinexVersion {
 }
 
 /** What a line of version and type announces: a kind of file that is read, or else what it is. */
-export function kindOfRinex(text: string): { kind?: "observation" | "navigation"; problem?: string } {
+export function kindOfRinex(text: string): {
+  kind?: "observation" | "navigation";
+  problem?: string;
+  isCompanion?: boolean;
+} {
   const { version, type } = versionOf(text);
   const other = { M: "a RINEX weather (meteorological) file", C: "a RINEX clock file" }[type];
-  if (other) return { problem: `is ${other}` };
+  if (other) return { problem: `is ${other}`, isCompanion: true };
   if (!(version >= 2 && version < 5))
     return { problem: `is RINEX version ${quote(text.slice(0, 12).trim())}, where versions 2 to 4 are read` };
   if (type === "O") return { kind: "observation" };

@@ -47,7 +47,13 @@ interface Found {
   readonly fields: number[];
 }
 
-function readGps(p: Payload, weekEnd: WeekEnd): Found {
+/** What has been learnt of the stream that a message is in. */
+export interface Sender {
+  readonly weekEnd: WeekEnd;
+  hasOwnFlag: boolean;
+}
+
+function readGps(p: Payload, { weekEnd }: Sender): Found {
   const v = {
     week: p.unsigned(10),
     accuracyIndex: p.unsigned(4),
@@ -64,7 +70,7 @@ function readGps(p: Payload, weekEnd: WeekEnd): Found {
   return { time: weekEnd.timeOf("G", v.week, v.toc), fields: gpsFields(v) };
 }
 
-function readQzss(p: Payload, weekEnd: WeekEnd): Found {
+function readQzss(p: Payload, { weekEnd }: Sender): Found {
   const v = {
     ...readGpsClock(p),
     issue: p.unsigned(8),
@@ -82,7 +88,7 @@ function readQzss(p: Payload, weekEnd: WeekEnd): Found {
   return { time: weekEnd.timeOf("G", v.week, v.toc), fields: gpsFields(v) };
 }
 
-function readGalileo(p: Payload, weekEnd: WeekEnd, isInav: boolean): Found {
+function readGalileo(p: Payload, { weekEnd }: Sender, isInav: boolean): Found {
   const v = {
     week: p.unsigned(12),
     issue: p.unsigned(10),
@@ -106,7 +112,7 @@ function readGalileo(p: Payload, weekEnd: WeekEnd, isInav: boolean): Found {
   return { time: weekEnd.timeOf("E", v.week, v.toc), fields: galileoFields(v) };
 }
 
-function readBeidou(p: Payload, weekEnd: WeekEnd): Found {
+function readBeidou(p: Payload, { weekEnd }: Sender): Found {
   const v = {
     week: p.unsigned(13),
     accuracyIndex: p.unsigned(4),
@@ -125,13 +131,18 @@ function readBeidou(p: Payload, weekEnd: WeekEnd): Found {
   return { time: weekEnd.timeOf("C", v.week, v.toc), fields: beidouFields(v) };
 }
 
-function readGlonass(p: Payload): Found {
+/** Velocity, position and acceleration. */
+const AXIS_BITS = 56;
+
+function readGlonass(p: Payload, sender: Sender): Found {
   const channel = p.unsigned(5) - 7;
-  p.skip(4);
+  const [almanacBit, hasAlmanacHealth] = [p.unsigned(1), p.unsigned(1)];
+  p.skip(2);
   const frameS = p.unsigned(5) * 3600 + p.unsigned(6) * 60 + p.unsigned(1) * 30;
   const unhealthy = p.unsigned(1);
   p.skip(1);
   const referenceS = p.unsigned(7) * 900;
+  const zSign = p.unsignedAt(p.at + 2 * AXIS_BITS, 1);
   const axes = [0, 1, 2].map(() => {
     const velocity = p.signMagnitude(24) * 2 ** -20;
     return [p.signMagnitude(27) * 2 ** -11, velocity, p.signMagnitude(5) * 2 ** -30];
@@ -143,14 +154,21 @@ function readGlonass(p: Payload): Found {
   const tau = p.signMagnitude(22) * 2 ** -30;
   p.skip(5);
   const ageDays = p.unsigned(5);
-  p.skip(5);
+  p.skip(1);
+  const accuracyIndex = p.unsigned(4);
   const day = p.unsigned(11);
   // The day means something only from GLONASS-M onwards.
   const isModern = p.unsigned(2) !== 0;
-  p.skip(71);
-  // The malfunction flag comes twice. Some senders set the first alone, on healthy satellites.
-  const health = unhealthy | (malfunction & p.unsigned(1));
-  const fields = glonassFields({ tau, gamma, frameS, axes, health, channel, ageDays });
+  const hasFifthString = p.unsigned(1);
+  p.skip(70);
+  const fifthMalfunction = p.unsigned(1);
+  // A known sender copies the sign of the z velocity into string 3's lₙ, so that flag counts once the two have differed.
+  sender.hasOwnFlag ||= malfunction !== zSign;
+  const health =
+    unhealthy | (hasFifthString || malfunction ? fifthMalfunction : 0) | (sender.hasOwnFlag ? malfunction : 0);
+  const almanacHealth = hasAlmanacHealth ? almanacBit : undefined;
+  const values = { tau, gamma, frameS, axes, health, channel, ageDays, isModern, accuracyIndex, almanacHealth };
+  const fields = glonassFields(values);
   return { time: channel <= HIGHEST_CHANNEL ? glonassTime(referenceS, isModern ? day : 0) : undefined, fields };
 }
 
@@ -158,7 +176,7 @@ interface Layout {
   readonly system: string;
   /** After the message number. */
   readonly bits: number;
-  readonly read: (payload: Payload, weekEnd: WeekEnd) => Found;
+  readonly read: (payload: Payload, sender: Sender) => Found;
 }
 
 export const EPHEMERIS_LAYOUTS: Readonly<Record<number, Layout | undefined>> = {
@@ -166,18 +184,18 @@ export const EPHEMERIS_LAYOUTS: Readonly<Record<number, Layout | undefined>> = {
   1020: { system: "R", bits: 348, read: readGlonass },
   1042: { system: "C", bits: 499, read: readBeidou },
   1044: { system: "J", bits: 473, read: readQzss },
-  1045: { system: "E", bits: 484, read: (p, weekEnd) => readGalileo(p, weekEnd, false) },
-  1046: { system: "E", bits: 492, read: (p, weekEnd) => readGalileo(p, weekEnd, true) },
+  1045: { system: "E", bits: 484, read: (p, sender) => readGalileo(p, sender, false) },
+  1046: { system: "E", bits: 492, read: (p, sender) => readGalileo(p, sender, true) },
 };
 
 export function readEphemeris(
   { system, bits, read }: Layout,
   payload: Payload,
-  weekEnd: WeekEnd,
+  sender: Sender,
 ): EphemerisMessage | Problem {
   if (!payload.has(bits)) return TOO_SHORT;
   const number = payload.unsigned(system === "J" ? 4 : 6);
   if (number === 0) return "names no satellite";
-  const { time, fields } = read(payload, weekEnd);
+  const { time, fields } = read(payload, sender);
   return time ? { kind: "ephemeris", id: satelliteId(system, number), time, fields } : BAD_TIME;
 }

@@ -8,6 +8,7 @@ import { BAD_TIME, type EpochPart, epochTimeOf } from "./epoch-time.js";
 import { LEGACY_LOCK, LockHistory } from "./lock.js";
 import { type Payload, type Problem, TOO_SHORT } from "./payload.js";
 import { SATELLITE_SLOTS } from "./signals.js";
+import { readSmoothing, smoothed } from "./smoothing.js";
 
 const GPS = { system: "G", time: 30, l1: 74, range: 24, moduli: 8, modulusMs: 1, l2Codes: ["2X", "2P", "2D", "2W"] };
 const GLONASS = {
@@ -23,6 +24,7 @@ const L2_BITS = 51;
 const RANGE_UNIT_M = 0.02;
 const PHASE_UNIT_M = 0.0005;
 const NO_PHASE = -(2 ** 19);
+const VOID_RANGE = 0x80000;
 const NO_L2_RANGE = -(2 ** 13);
 /** Numbers from here stand for SBAS, from PRN 120, which RINEX calls S20. */
 const FIRST_SBAS = 40;
@@ -37,6 +39,19 @@ interface Band {
   readonly phase: number;
   readonly lock: number;
   readonly cn0: number;
+}
+
+/**
+ * An invalid L1 phase also voids the L1 range, which is then sent only for L2's fields to be added to (DF012 and DF042).
+ * A sender that has neither L1 phases nor L2 is one of code alone, and means its ranges.
+ */
+function withoutVoidRanges(satellites: readonly Observation[]): Observation[] {
+  const hasPhases = satellites.some(({ signals }) => signals[0].phaseCycles !== undefined);
+  return satellites.map((satellite) => {
+    const { signals } = satellite;
+    if (signals[0].phaseCycles !== undefined || (!hasPhases && signals.length === 1)) return satellite;
+    return { ...satellite, signals: signals.with(0, { ...signals[0], pseudorangeM: undefined }) };
+  });
 }
 
 export class LegacyDecoder {
@@ -58,7 +73,7 @@ export class LegacyDecoder {
     const sent = payload.unsigned(5);
     const count = type % 2 === 0 ? sent : 0;
     const hasL2 = type === 1004 || type === 1012;
-    payload.skip(4);
+    const smoothingS = readSmoothing(payload);
     if (!payload.has(count * (layout.l1 + (hasL2 ? L2_BITS : 0)))) return TOO_SHORT;
     if (!time) return BAD_TIME;
     const satellites: Observation[] = [];
@@ -66,7 +81,7 @@ export class LegacyDecoder {
       const satellite = this.readSatellite(payload, layout, hasL2, station, time.seconds);
       if (satellite) satellites.push(satellite);
     }
-    return { kind: "observations", time, satellites, last };
+    return { kind: "observations", time, satellites: smoothed(withoutVoidRanges(satellites), smoothingS), last };
   }
 
   private readSatellite(
@@ -79,11 +94,12 @@ export class LegacyDecoder {
     const number = payload.unsigned(6);
     const code = payload.unsigned(1) ? "1P" : "1C";
     const channel = layout === GLONASS ? payload.unsigned(5) - 7 : undefined;
-    const remainderM = payload.unsigned(layout.range) * RANGE_UNIT_M;
+    const remainder = payload.unsigned(layout.range);
     const phase = payload.signed(20);
     const lock = payload.unsigned(7);
-    const rangeM = remainderM + (payload.unsigned(layout.moduli) * layout.modulusMs * LIGHT_MPS) / 1000;
-    const bands: Band[] = [{ code, pseudorangeM: rangeM, phase, lock, cn0: payload.unsigned(8) }];
+    const rangeM = remainder * RANGE_UNIT_M + (payload.unsigned(layout.moduli) * layout.modulusMs * LIGHT_MPS) / 1000;
+    const isVoid = layout === GPS && remainder === VOID_RANGE;
+    const bands: Band[] = [{ code, pseudorangeM: isVoid ? undefined : rangeM, phase, lock, cn0: payload.unsigned(8) }];
     if (hasL2) {
       const code = layout.l2Codes[payload.unsigned(2)];
       const lead = payload.signed(14);

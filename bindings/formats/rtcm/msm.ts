@@ -9,6 +9,7 @@ import { BAD_TIME, type EpochPart, epochTimeOf } from "./epoch-time.js";
 import { COARSE_LOCK, FINE_LOCK, LockHistory, lockTimeOf } from "./lock.js";
 import { type Payload, type Problem, TOO_SHORT } from "./payload.js";
 import { MSM_SYSTEMS, SATELLITE_SLOTS, SIGNAL_SLOTS } from "./signals.js";
+import { readSmoothing, smoothed } from "./smoothing.js";
 
 export const FIRST_MSM = 1070;
 const LIGHT_M_PER_MS = LIGHT_MPS / 1000;
@@ -104,7 +105,8 @@ export class MsmDecoder {
     const part = { kind: "observations", time, satellites, last } as const;
     if (type % 10 < 4) return part;
 
-    payload.skip(18);
+    payload.skip(14);
+    const smoothingS = readSmoothing(payload);
     this.satelliteCount = readMask(payload, SATELLITE_SLOTS, this.satellites);
     this.signalCount = readMask(payload, SIGNAL_SLOTS, this.signals);
     if (this.satelliteCount * this.signalCount > MOST_CELLS) return `has more than ${MOST_CELLS} cells`;
@@ -118,7 +120,7 @@ export class MsmDecoder {
       return part;
     }
     this.readSatellites(payload, places, system, station, time.seconds, satellites);
-    return part;
+    return { kind: "observations", time, satellites: smoothed(satellites, smoothingS), last };
   }
 
   private readSatellites(

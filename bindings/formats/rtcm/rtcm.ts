@@ -1,7 +1,7 @@
 // RTCM 3: a sync byte, six zero bits, a length of ten bits, the message, and CRC-24Q (RTCM 10403.3, section 4).
 import { crc24 } from "../crc24.js";
 import type { EphemerisMessage, FrameProtocol, Message, MessageSink, Wanted } from "../messages.js";
-import { EPHEMERIS_LAYOUTS, readEphemeris } from "./ephemerides.js";
+import { EPHEMERIS_LAYOUTS, readEphemeris, type Sender } from "./ephemerides.js";
 import type { EpochPart } from "./epoch-time.js";
 import { LegacyDecoder } from "./legacy.js";
 import { FIRST_MSM, MsmDecoder } from "./msm.js";
@@ -34,6 +34,14 @@ function readStation(payload: Payload): Message | Problem | undefined {
   return x || y || z ? { kind: "station", stationId, ecefM: [x, y, z] } : undefined;
 }
 
+/** From the system parameters. 255 stands for "not provided", and some senders leave 0. */
+function readLeapSeconds(payload: Payload): Message | Problem | undefined {
+  if (!payload.has(58)) return TOO_SHORT;
+  payload.skip(50);
+  const seconds = payload.unsigned(8);
+  return seconds > 0 && seconds < 255 ? { kind: "leap-seconds", seconds } : undefined;
+}
+
 class RtcmDecoder {
   private readonly sink: MessageSink;
   private readonly payload = new Payload();
@@ -42,6 +50,7 @@ class RtcmDecoder {
   private readonly msm: MsmDecoder;
   private readonly legacy = new LegacyDecoder(this.channels);
   private readonly weekEnd = new WeekEnd();
+  private readonly sender: Sender = { weekEnd: this.weekEnd, hasOwnFlag: false };
   /** Each satellite's last ephemeris from before the first observations, by message number and id. */
   private readonly early = new Map<string, { frame: Uint8Array; time: EphemerisMessage["time"] }>();
   private readonly isBase: boolean;
@@ -86,8 +95,9 @@ class RtcmDecoder {
   private read(type: number): Message | Problem | undefined {
     if (isMsm(type) || isLegacy(type)) return this.readObservations(type);
     if (type === 1005 || type === 1006) return readStation(this.payload);
+    if (type === 1013) return readLeapSeconds(this.payload);
     const layout = EPHEMERIS_LAYOUTS[type];
-    const found = layout && readEphemeris(layout, this.payload, this.weekEnd);
+    const found = layout && readEphemeris(layout, this.payload, this.sender);
     if (type === 1020 && typeof found === "object")
       this.channels[Number(found.id.slice(1))] = found.fields[CHANNEL_FIELD];
     return found;

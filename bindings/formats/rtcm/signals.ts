@@ -37,7 +37,8 @@ export const MSM_SYSTEMS: readonly MsmSystem[] = [
   systemOf("R", { 2: "1C 1P", 8: "2C 2P" }),
   systemOf("E", { 2: "1C 1A 1B 1X 1Z", 8: "6C 6A 6B 6X 6Z", 14: "7I 7Q 7X", 18: "8I 8Q 8X", 22: "5I 5Q 5X" }),
   systemOf("S", { 2: "1C", 22: "5I 5Q 5X" }),
-  systemOf("J", { 2: "1C", 9: "6S 6L 6X", 15: "2S 2L 2X", 22: "5I 5Q 5X", 30: "1S 1L 1X" }),
+  // L1C/B has no agreed number yet. RTKLIB-EX reports 3 from Trimble's receivers, and 5 from PocketSDR.
+  systemOf("J", { 2: "1C 1E", 5: "1E", 9: "6S 6L 6X", 15: "2S 2L 2X", 22: "5I 5Q 5X", 30: "1S 1L 1X" }),
   systemOf("C", { 2: "2I 2Q 2X", 8: "6I 6Q 6X", 14: "7I 7Q 7X", 22: "5D 5P 5X 7D", 30: "1D 1P 1X" }),
   systemOf("I", { 22: "5A" }),
 ];

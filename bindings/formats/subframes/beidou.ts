@@ -56,8 +56,11 @@ function send(values: Broadcast, transmittedS: number, news: News): boolean {
 
 /** From subframe 5, if it is this page. */
 function sendLeapSeconds(subframe: Uint8Array, page: number, news: News): void {
-  const r = new SpanReader([subframe, 39, 62]);
-  if (r.unsigned(7) === page) news.leapSeconds(r.signed(8) + BEIDOU_LAG_S, r.signed(8) + BEIDOU_LAG_S);
+  const r = new SpanReader([subframe, 39, 70], [subframe, 126, 134]);
+  if (r.unsigned(7) !== page) return;
+  const [seconds, futureS] = [r.signed(8) + BEIDOU_LAG_S, r.signed(8) + BEIDOU_LAG_S];
+  // BeiDou counts the days of the week from 0.
+  news.leapSeconds(seconds, futureS, r.unsigned(8) + FIRST_WEEK.C, r.unsigned(8) + 1);
 }
 
 function sendD1([first, second, third]: Uint8Array[], news: News): boolean {

@@ -44,7 +44,9 @@ function harmonicsOf(r: SpanReader): Pick<Broadcast, "deltaN" | "cuc" | "cus" | 
 
 /** From the UTC parameters that begin with ΔtLS. */
 function sendLeapSeconds(r: SpanReader, news: News): void {
-  news.leapSeconds(r.signed(8), r.skip(27).signed(8));
+  const seconds = r.signed(8);
+  const [week, day] = [r.skip(16).unsigned(8), r.unsigned(3)];
+  news.leapSeconds(seconds, r.signed(8), week, day);
 }
 
 function inavStatus(word: Uint8Array): Pick<GalileoValues, "e1Status" | "e5bStatus"> {

@@ -14,10 +14,11 @@ function axisOf(string: Uint8Array): number[] {
   ];
 }
 
-/** The first bit of Bₙ in string 2, and the quicker flag lₙ in string 3. */
+/** The first bit of Bₙ in string 2, and the quicker flag lₙ in string 3 and in the later odd strings. */
 function healthOf(string: Uint8Array): number {
   const number = unsignedAt(string, 1, 4);
-  return number === 2 || number === 3 ? unsignedAt(string, number === 2 ? 5 : 20, 1) : 0;
+  if (number === 2 || number === 3) return unsignedAt(string, number === 2 ? 5 : 20, 1);
+  return number >= 5 && number % 2 === 1 ? unsignedAt(string, 76, 1) : 0;
 }
 
 function frameStartOf(first: Uint8Array): number {
@@ -35,6 +36,8 @@ function sendEphemeris([first, second, third, fourth]: Uint8Array[], channel: nu
     health: healthOf(second) | healthOf(third),
     channel,
     ageDays: unsignedAt(fourth, 32, 5),
+    isModern: unsignedAt(fourth, 75, 2) !== 0,
+    accuracyIndex: unsignedAt(fourth, 52, 4),
   });
   news.ephemeris(time, fields);
 }

@@ -4,7 +4,7 @@ import { WEEK_S } from "../../gnss/time.js";
 import { unsignedAt } from "../bits.js";
 import { gpsFields } from "../ephemeris-fields.js";
 import { cyclicTime, type News, type SubframeDecoder, weekOf } from "./news.js";
-import { holdsGpsParity } from "./parity.js";
+import { gpsParityFailures } from "./parity.js";
 import { Parts } from "./parts.js";
 import { SpanReader } from "./spans.js";
 
@@ -13,6 +13,13 @@ const PREAMBLE = 0x8b;
 const UTC_PAGE = 56;
 /** The alert flag withdraws the stated accuracy. A record has no field for it, so it sets the summary bit of health. */
 const ALERT_HEALTH = 0b100000;
+
+/** Where subframes 1 to 3 have the low byte of IODC, or IODE. */
+const ISSUE_BYTES = [21, 6, 27];
+
+function numberOf(subframe: Uint8Array): number {
+  return unsignedAt(subframe, 43, 3);
+}
 
 /** The start of the next subframe. */
 function timeOf(subframe: Uint8Array): number {
@@ -64,23 +71,66 @@ function sendUtcPage(subframe: Uint8Array, news: News): void {
   // QZSS fits its coefficients to its own region.
   if (news.id[0] === "G") news.ionosphere(new SpanReader([subframe, 56, 120]), "gps", timeOf(subframe));
   const r = new SpanReader([subframe, 192, 224]);
-  news.leapSeconds(r.signed(8), r.skip(16).signed(8));
+  const [seconds, week, day] = [r.signed(8), r.unsigned(8), r.unsigned(8)];
+  news.leapSeconds(seconds, r.signed(8), week, day);
+}
+
+/** Whether two subframes are of one frame, and disagree on the issue of data. A cutover falls between frames (20.3.4.1). */
+function isMismatch(a: Uint8Array, b: Uint8Array): boolean {
+  const frameOf = (subframe: Uint8Array): number => Math.floor(((timeOf(subframe) - 6 + WEEK_S) % WEEK_S) / 30);
+  const issueOf = (subframe: Uint8Array): number => subframe[ISSUE_BYTES[numberOf(subframe) - 1]];
+  return frameOf(a) === frameOf(b) && issueOf(a) !== issueOf(b);
+}
+
+/** Whether words 3 to 10 are all zeros, all ones, or the default pattern of alternating bits. */
+function isFiller(subframe: Uint8Array): boolean {
+  // A receiver may have inverted any word, and the last two bits serve the parity.
+  const isLike = (pattern: number): boolean =>
+    subframe.subarray(6, 29).every((byte) => byte === pattern || byte === 255 - pattern);
+  const isUniform = subframe.subarray(6, 29).every((byte, i) => byte === subframe[6 + i - (i % 3)]);
+  return isUniform && (isLike(0) || isLike(0xaa));
+}
+
+/**
+ * The alarms of IS-GPS-200N, 6.4.6.2.2, that one subframe can show.
+ * @param failures As from `gpsParityFailures`.
+ */
+function alarmIn(subframe: Uint8Array, failures: number): string | undefined {
+  const hasHeader = (failures & 0b11) === 0;
+  if (subframe[0] !== PREAMBLE && (failures & 1) === 0) return "sends a wrong preamble";
+  // Default data has no valid parity, and is no alarm in subframes 4 and 5.
+  if (hasHeader && isFiller(subframe))
+    return numberOf(subframe) <= 3 ? "sends filler in place of its ephemeris" : undefined;
+  return failures.toString(2).includes("11111") ? "fails parity on five words in a row" : undefined;
 }
 
 /** Takes ten words of 30 bits. */
 export function lnavDecoder(news: News): SubframeDecoder {
   const parts = new Parts();
+  let lackedPreamble = false;
+  const raise = (reason: string): void => {
+    parts.clear();
+    news.alarm(reason);
+  };
   return (words) => {
     const subframe = new Uint8Array(30);
     for (let i = 0; i < 30; i++) subframe[i] = words[Math.floor(i / 3)] >>> (22 - 8 * (i % 3));
-    const number = unsignedAt(subframe, 43, 3);
-    if (!holdsGpsParity(words) || subframe[0] !== PREAMBLE || timeOf(subframe) >= WEEK_S) return false;
+    const failures = gpsParityFailures(words);
+    // One wrong preamble that fails parity is noise. Two running are not.
+    const isRepeated = lackedPreamble && subframe[0] !== PREAMBLE;
+    lackedPreamble = subframe[0] !== PREAMBLE;
+    const alarm = isRepeated ? "sends a wrong preamble" : alarmIn(subframe, failures);
+    if (alarm) raise(alarm);
+    if (alarm || failures !== 0 || timeOf(subframe) >= WEEK_S) return alarm !== undefined;
+    const number = numberOf(subframe);
     const alert = unsignedAt(subframe, 41, 1) * ALERT_HEALTH;
     parts.setTime(timeOf(subframe));
     if (number >= 1 && number <= 3) {
       parts.set(number, subframe);
       const all = parts.all([1, 2, 3]);
-      if (all) sendEphemeris(all, alert, news);
+      const others = [1, 2, 3].flatMap((other) => parts.all([other]) ?? []);
+      if (others.some((other) => isMismatch(other, subframe))) raise("sends an IODE that does not match its IODC");
+      else if (all) sendEphemeris(all, alert, news);
     } else if ((number === 4 || (number === 5 && news.id[0] === "J")) && (subframe[6] & 63) === UTC_PAGE) {
       sendUtcPage(subframe, news);
     }

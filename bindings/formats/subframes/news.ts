@@ -1,6 +1,6 @@
 // Satellites repeat themselves every 30 s. Only what is new becomes a message.
 import type { Klobuchar } from "../../gnss/epoch.js";
-import { WEEK_S } from "../../gnss/time.js";
+import { DAY_S, WEEK_S } from "../../gnss/time.js";
 import { placesOf } from "../ephemeris-fields.js";
 import type { CyclicTime, EphemerisMessage, MessageSink } from "../messages.js";
 import type { SpanReader } from "./spans.js";
@@ -30,6 +30,7 @@ export class News {
   private readonly places: ReturnType<typeof placesOf>;
   private last: SentRecord | undefined;
   private lastIonosphere = "";
+  private hasAlarm = false;
   /** By topic, what was last heard. */
   private readonly heard = new Map<string, string>();
 
@@ -42,6 +43,8 @@ export class News {
   ephemeris(time: CyclicTime, fields: readonly number[]): void {
     const { last } = this;
     const { transmitted } = this.places;
+    if (this.hasAlarm) this.sink.message({ kind: "alarm", id: this.id, raised: false });
+    this.hasAlarm = false;
     const content = fields.filter((_, i) => i !== transmitted);
     const heardOnce = this.needsRepeat("ephemeris", content);
     const isSame = last?.fields.every((value, i) => i === transmitted || value === fields[i]);
@@ -72,10 +75,22 @@ export class News {
     this.sink.message({ kind: "ionosphere", model });
   }
 
-  /** Around a leap second the count in force may be either of the two that are broadcast, so neither is sent. */
-  leapSeconds(currentS: number, futureS: number): void {
-    if (currentS === futureS && currentS > 0 && !this.needsRepeat("leap seconds", [currentS]))
-      this.sink.message({ kind: "leap-seconds", seconds: currentS });
+  /**
+   * @param week In the count of GPS, and known modulo 256.
+   * @param day At whose end the future count begins, from 1 for Sunday.
+   */
+  leapSeconds(seconds: number, futureS: number, week: number, day: number): void {
+    const isChange = futureS !== seconds;
+    if (seconds <= 0 || this.needsRepeat("leap seconds", isChange ? [seconds, futureS, week, day] : [seconds])) return;
+    const next = { seconds: futureS, time: cyclicTime(week, day * DAY_S, 256) };
+    this.sink.message(isChange ? { kind: "leap-seconds", seconds, next } : { kind: "leap-seconds", seconds });
+  }
+
+  /** Takes the satellite out of use until its next whole ephemeris. */
+  alarm(reason: string): void {
+    if (!this.hasAlarm) this.sink.warn(`${this.id} ${reason}, so it is not used while that lasts`, `alarm ${this.id}`);
+    this.hasAlarm = true;
+    this.sink.message({ kind: "alarm", id: this.id, raised: true });
   }
 
   private send(time: CyclicTime, fields: readonly number[]): void {

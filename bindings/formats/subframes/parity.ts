@@ -19,16 +19,17 @@ function parityOf(bits: number): number {
 /**
  * Words of 30 bits whose data bits are already upright. u-blox inverts the parity bits with the data, which leaves the
  * share of D29 or nothing; parity that is as it was sent is accepted too. No single error can pass for either.
+ * Gives a bit for each word that fails, the lowest for the first.
  */
-export function holdsGpsParity(words: Uint32Array): boolean {
-  if (words.every((word) => (word & 63) === 0)) return true;
-  return words.every((word, i) => {
+export function gpsParityFailures(words: Uint32Array): number {
+  if (words.every((word) => (word & 63) === 0)) return 0;
+  return words.reduce((failures, word, i) => {
     let syndrome = word & 63;
     for (let bit = 0; bit < 6; bit++) syndrome ^= parityOf((word >>> 6) & GPS_MASKS[bit]) << (5 - bit);
     const before = i > 0 ? words[i - 1] : 0;
     const asSent = (before & 2 ? AFTER_D29 : 0) ^ (before & 1 ? AFTER_D30 : 0);
-    return syndrome === 0 || syndrome === AFTER_D29 || syndrome === asSent;
-  });
+    return syndrome === 0 || syndrome === AFTER_D29 || syndrome === asSent ? failures : failures | (1 << i);
+  }, 0);
 }
 
 /** BCH(15,11), with g(x) = x⁴ + x + 1. */

@@ -63,17 +63,22 @@ const ALTERNATIVES: readonly (readonly Key[])[] = [
   ["velocity", "vx"],
   ["satellites", "satellite"],
 ];
+const NAMES = new ColumnNames(SPELLINGS);
 
 /** Whether a line names at least three known columns. Anything above such a line is a title. */
 export function isMeasurementHeading(text: string): boolean {
-  const names = new ColumnNames(SPELLINGS);
-  return splitCells(text, delimiterOf(text)).filter((cell) => names.find(cell)).length >= 3;
+  return splitCells(text, delimiterOf(text)).filter((cell) => NAMES.find(cell)).length >= 3;
 }
 
 /** Whether a heading names a satellite or its range. A trajectory's may share all its other columns. */
 export function namesMeasurements(text: string): boolean {
-  const names = new ColumnNames(SPELLINGS);
-  return splitCells(text, delimiterOf(text)).some((cell) => ["satellite", "range"].includes(names.find(cell) ?? ""));
+  return splitCells(text, delimiterOf(text)).some((cell) => ["satellite", "range"].includes(NAMES.find(cell) ?? ""));
+}
+
+/** Whether a line of JSON has a known key. gpsd's reports have some too, but each begins with its class. */
+export function isMeasurementObject(text: string): boolean {
+  const keys = Array.from(text.matchAll(/"([^"]{1,40})"\s*:/g), ([, key]) => key);
+  return keys[0] !== "class" && keys.some((key) => NAMES.find(key));
 }
 
 export interface TableEpoch extends TimedEpoch {
@@ -150,7 +155,6 @@ function measurementOf(row: Row<Key>, place: string): Measurement | undefined {
 class TableParser implements LineParser<TableEpoch> {
   readonly ready: TableEpoch[] = [];
   private readonly file: TextFile;
-  private readonly names = new ColumnNames(SPELLINGS);
   private readonly csv: CsvRows<Key> | undefined;
   private readonly times: RowTimes;
   private readonly ignored = new Set<string>();
@@ -168,6 +172,7 @@ class TableParser implements LineParser<TableEpoch> {
       if (this.file.caughtUp) this.end();
       return;
     }
+    if (this.csv && /^[\s,;|#]*$/.test(text)) return;
     if (this.csv && !this.csv.hasColumns) {
       if (isMeasurementHeading(text)) this.csv.readHeading(text, delimiterOf(text));
       return;
@@ -232,7 +237,7 @@ class TableParser implements LineParser<TableEpoch> {
       throw badFile(place, `expected an object, not ${quote(value)}`);
     const row: Row<Key> = {};
     for (const [name, cell] of Object.entries(value)) {
-      const key = this.names.find(name);
+      const key = NAMES.find(name);
       if (!key) this.ignoreKey(name, cell, Object.keys(value));
       else if (key in row) throw badFile(place, `key ${quote(name)} appears twice`);
       else row[key] = cell;
@@ -241,7 +246,7 @@ class TableParser implements LineParser<TableEpoch> {
   }
 
   private keysOf(headings: readonly string[]): (Key | undefined)[] {
-    const keys = headings.map((heading) => this.names.find(heading));
+    const keys = headings.map((heading) => NAMES.find(heading));
     headings.forEach((heading, i) => {
       if (!keys[i]) this.refuseNearMiss(heading, `column ${quote(heading)}`, keys);
     });
@@ -250,7 +255,7 @@ class TableParser implements LineParser<TableEpoch> {
 
   private ignoreKey(name: string, cell: unknown, names: readonly string[]): void {
     if (this.ignored.has(name)) return;
-    const keys = names.map((other) => this.names.find(other));
+    const keys = names.map((other) => NAMES.find(other));
     this.refuseNearMiss(name, `key ${quote(name)} with value ${quote(cell)}`, keys);
     this.file.warn(`unknown key ${quote(name)} is ignored`);
     if (this.ignored.add(name).size > MOST_UNKNOWN_KEYS)
@@ -261,7 +266,7 @@ class TableParser implements LineParser<TableEpoch> {
   private refuseNearMiss(name: string, what: string, keys: readonly (Key | undefined)[]): void {
     const isMissing = (key: Key): boolean =>
       !(ALTERNATIVES.find((group) => group.includes(key)) ?? [key]).some((other) => keys.includes(other));
-    const meant = this.names.nearMiss(name, isMissing);
+    const meant = NAMES.nearMiss(name, isMissing);
     if (meant) throw badFile(this.file.place, `unknown ${what}, which is close to ${meant}; the names are ${EXPECTED}`);
   }
 

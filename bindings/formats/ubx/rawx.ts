@@ -44,7 +44,8 @@ export class RawxDecoder {
   }
 
   decode(payload: DataView): void {
-    if (payload.byteLength < RAWX_HEAD || payload.byteLength !== RAWX_HEAD + RAWX_BLOCK * payload.getUint8(11)) {
+    // Some firmware sets the top bit of `numMeas`, so the frame's length gives the count.
+    if (payload.byteLength < RAWX_HEAD || (payload.byteLength - RAWX_HEAD) % RAWX_BLOCK !== 0) {
       this.sink.warn("a RAWX message of the wrong length is skipped");
       return;
     }

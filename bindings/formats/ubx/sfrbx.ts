@@ -34,8 +34,8 @@ function kindOf(system: string, code: string, count: number, d2: boolean): keyof
 export function sfrbxDecoder(sink: MessageSink): (payload: DataView) => void {
   const decoders = new Map<string, SubframeDecoder>();
   return (payload) => {
-    const count = payload.byteLength >= SFRBX_HEAD ? payload.getUint8(4) : 0;
-    if (payload.byteLength !== SFRBX_HEAD + 4 * count) {
+    const count = (payload.byteLength - SFRBX_HEAD) / 4;
+    if (count < 1 || !Number.isInteger(count)) {
       sink.warn("an SFRBX message of the wrong length is skipped");
       return;
     }

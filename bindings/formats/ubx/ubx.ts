@@ -39,10 +39,14 @@ function isIntact(frame: Uint8Array): boolean {
 function sinksOf(sink: MessageSink): MessageSink[] {
   let leapS: number | undefined;
   let receiverKnows = false;
+  let announced = "";
   return [true, false].map((fromReceiver) => ({
     warn: (problem, kind) => sink.warn(problem, kind),
     message(message) {
-      if (message.kind === "leap-seconds") {
+      if (message.kind === "leap-seconds" && message.next) {
+        if (JSON.stringify(message) === announced) return;
+        announced = JSON.stringify(message);
+      } else if (message.kind === "leap-seconds") {
         receiverKnows ||= fromReceiver;
         if (message.seconds === leapS || receiverKnows !== fromReceiver) return;
         leapS = message.seconds;

@@ -31,7 +31,7 @@ export function mergeSatellites(known: readonly Observation[], added: readonly O
     if (old) {
       const signals = mergeSignals(old.signals, observation.signals);
       if (signals === old.signals) continue;
-      merged[index] = { ...old, channel: old.channel ?? observation.channel, signals };
+      merged[index] = { ...observation, ...old, channel: old.channel ?? observation.channel, signals };
     } else {
       merged.push(observation);
     }

@@ -1,5 +1,5 @@
 // Pairs each epoch with the position that the receiver computed for it, which may come before it or after it.
-import { CLAIM_FORMATS, type ClaimMessage } from "../../formats/claims/claim.js";
+import { CLAIM_FORMATS, type ClaimMessage } from "../../formats/messages.js";
 import { secondsBetween, totalSeconds } from "../../gnss/time.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import type { Orbits } from "../measure/orbits.js";
@@ -59,7 +59,7 @@ export class ClaimPairing {
 
   /** The finest first, then the nearest. Earlier claims are dropped. */
   private claimsOf(timeS: number): ClaimMessage[] {
-    const leadOf = ({ time }: ClaimMessage): number => secondsNear(time, timeS, this.orbits.leapS) - timeS;
+    const leadOf = ({ time }: ClaimMessage): number => secondsNear(time, timeS, this.orbits.leaps) - timeS;
     const { claims } = this;
     const isOwn = (claim: ClaimMessage): boolean => Math.abs(leadOf(claim)) <= SAME_TIME_S;
     const first = claims.findIndex(isOwn);

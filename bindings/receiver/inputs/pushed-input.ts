@@ -17,7 +17,9 @@ export class PushedInput {
     this.stream = new MessageStream(place, shared, { live: true, eager: true }, (epoch) => {
       if (sequence.admits(epoch)) send(epoch);
     });
-    this.decoder = new MixedDecoder(place, readingOf(shared), (message, at) => this.stream.take(message, at));
+    this.decoder = new MixedDecoder(place, { ...readingOf(shared), isLive: true }, (message, at) =>
+      this.stream.take(message, at),
+    );
   }
 
   get protocols(): string[] {

@@ -61,7 +61,9 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
   const place = new RelayPlace(name, warnings);
   const stream = new MessageStream(place, shared, pace, (epoch) => ready.push(epoch));
   const decoded: { message: Message; at: number }[] = [];
-  const decoder = new MixedDecoder(place, readingOf(shared), (message, at) => decoded.push({ message, at }));
+  const decoder = new MixedDecoder(place, { ...readingOf(shared), isLive: pace.live }, (message, at) =>
+    decoded.push({ message, at }),
+  );
   const leg = relay.add(name, inPieces(chunks, PIECE_BYTES));
   let byteCount = 0;
   // A message is taken only once the epochs before it are gone, so the split of the bytes never decides what they know.
@@ -79,6 +81,7 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
         byteCount += piece.length;
         decoder.push(piece);
         for (let epoch = nextEpoch(); epoch; epoch = nextEpoch()) yield epoch;
+        if (!pace.live) decoder.refuseIfEndless();
         if (stream.calendar.isFilling) await pace.giveWay?.();
       }
     } catch (error) {

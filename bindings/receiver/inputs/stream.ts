@@ -1,16 +1,24 @@
 // One input's messages to whole epochs with their week. It is synchronous, and serves files and live streams alike.
 import { quote } from "../../errors.js";
-import type { CyclicTime, Message, ObservationMessage, StationMessage } from "../../formats/messages.js";
+import type {
+  CyclicTime,
+  LeapSecondsMessage,
+  Message,
+  ObservationMessage,
+  StationMessage,
+} from "../../formats/messages.js";
 import type { TextPlace } from "../../formats/place.js";
 import type { Vector3 } from "../../gnss/frames.js";
-import { leapSecondsAt, totalSeconds } from "../../gnss/time.js";
+import { type LeapNotice, leapSecondsAt, totalSeconds } from "../../gnss/time.js";
 import { Twins } from "../epochs/duplicate-sources.js";
 import { Parts } from "../epochs/parts.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import type { NavigationMessage, Orbits, Received } from "../measure/orbits.js";
 import { Calendar, type Pace, type Part } from "../time/calendar.js";
 import { isCyclic, secondsNear, timeNear } from "../time/cyclic.js";
+import { withLeapSeconds } from "../time/leap-seconds.js";
 import { TimeSystemCheck } from "../time/time-system.js";
+import { clockS } from "../time/week.js";
 import { ClaimPairing } from "./claims.js";
 import type { Shared } from "./sources.js";
 import { type Sender, SenderHistory, StationPosition } from "./station.js";
@@ -44,8 +52,8 @@ export class MessageStream {
   private readonly roverTimeS: Shared["roverTimeS"];
   private firstHeld: CyclicTime | undefined;
   private undated: Received<NavigationMessage>[] = [];
-  /** Where leap seconds were announced before the time was known. */
-  private leapAt: number | undefined;
+  /** The last count, and the last announced change, from before the time was known. */
+  private readonly earlyLeaps = new Map<boolean, { message: LeapSecondsMessage; at: number }>();
   private marker: string | undefined;
 
   constructor(input: TextPlace, shared: Shared, pace: Pace, send: (epoch: StreamEpoch) => void) {
@@ -72,13 +80,18 @@ export class MessageStream {
     return !this.has.own || this.twins.isSame === true;
   }
 
+  get leaps(): LeapNotice {
+    return this.orbits.leaps;
+  }
+
   /** @param at Where the message is, as `TextPlace.placeAt` takes it. */
   take(message: Message, at: number): void {
     if (message.kind === "observations") this.observe(message, at);
     else if (message.kind === "claim") this.claims?.addClaim(message);
-    else if (message.kind === "leap-seconds") this.announce(message.seconds, at);
+    else if (message.kind === "leap-seconds") this.announce(message, at);
     else if (message.kind === "station") this.locate(message, at);
-    else if (message.kind === "ephemeris" ? message.place : message.time) this.orbits.file(message, this.input);
+    else if (message.kind !== "alarm" && (message.kind === "ephemeris" ? message.place : message.time))
+      this.orbits.file(message, this.input);
     else this.navigate({ message, input: this.input, at });
   }
 
@@ -110,18 +123,28 @@ export class MessageStream {
     this.senders?.state(stationId, ecefM, at);
   }
 
-  private announce(leapS: number, at: number): void {
+  private announce(message: LeapSecondsMessage, at: number): void {
+    const { orbits } = this;
     const { nowS } = this.calendar;
-    this.orbits.leapS = leapS;
-    this.leapAt = Number.isNaN(nowS) ? at : undefined;
-    // The table of leap seconds is in UTC.
-    const used = [nowS, nowS - leapS].map((timeS) => leapSecondsAt(timeS, leapS));
-    if (this.leapAt === undefined && !used.includes(leapS))
+    const { seconds, next } = message;
+    orbits.leaps = withLeapSeconds(orbits.leaps, message, nowS || (orbits.nowS ?? clockS()));
+    if (Number.isNaN(nowS)) this.earlyLeaps.set(next !== undefined, { message, at });
+    if (Number.isNaN(nowS) || next) return;
+    // The count in force changes at a midnight of UTC, and the time in hand may be an epoch old.
+    const used = [nowS + 1, nowS - 2 * seconds].map((timeS) => leapSecondsAt(timeS, orbits.leaps));
+    if (!used.includes(seconds))
       this.input.warnAt(
         at,
-        `the receiver counts ${leapS} leap seconds, but there are ${used[0]}, which are used`,
+        `the receiver counts ${seconds} leap seconds, but there are ${used[0]}, which are used`,
         "leap seconds",
       );
+  }
+
+  /** Hears again what was announced before the time was known. */
+  private reviewLeaps(): void {
+    if (this.earlyLeaps.size === 0) return;
+    for (const { message, at } of this.earlyLeaps.values()) this.announce(message, at);
+    this.earlyLeaps.clear();
   }
 
   private navigate(received: Received<NavigationMessage>): void {
@@ -191,7 +214,7 @@ export class MessageStream {
     this.orbits.setTime(timeS);
     this.release();
     this.calendar.tell(timeS);
-    if (this.leapAt !== undefined) this.announce(this.orbits.leapS, this.leapAt);
+    this.reviewLeaps();
   }
 
   /** Takes in all that was waiting for the week, once that is known. */
@@ -199,6 +222,7 @@ export class MessageStream {
     const { calendar, orbits, input } = this;
     if (!calendar.anchor || (!calendar.isWaiting && this.undated.length === 0)) return;
     orbits.setTime(calendar.nowS);
+    this.reviewLeaps();
     for (const received of this.undated.splice(0)) orbits.receive(received, calendar.nowS);
     if (calendar.isWaiting && calendar.anchor.source === "the clock")
       input.warnings.add(input.name, "RTCM observations carry no week, so it is taken from this computer's clock");
@@ -206,7 +230,7 @@ export class MessageStream {
   }
 
   private addPart({ message, input, at }: Part): void {
-    const time = timeNear(message.time, this.calendar.nowS, this.orbits.leapS);
+    const time = timeNear(message.time, this.calendar.nowS, this.orbits.leaps);
     this.parts.add({ time, satellites: message.satellites, input, at, rounded: true }, message.last);
   }
 

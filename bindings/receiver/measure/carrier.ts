@@ -4,7 +4,7 @@ import { displace, dot, LIGHT_MPS, norm } from "../../gnss/frames.js";
 import { type Draft, isFirstBand } from "../../gnss/measurement.js";
 import type { Observation, Signal } from "../../gnss/observation.js";
 import type { Orbit } from "../../gnss/orbit.js";
-import { isWeakSecond, secondRankOf } from "../../gnss/signals.js";
+import { isBeidou3Signal, isWeakSecond, secondRankOf } from "../../gnss/signals.js";
 import { L1_HZ } from "../../gnss/systems.js";
 
 /** A lock time is a lower bound, and RTCM's coarsest is up to half of the truth. */
@@ -27,6 +27,8 @@ interface Lock {
   frequency2Hz: number;
   delay2M: number;
   delaySigma2M: number;
+  /** Whether it has ever sent a signal that only BeiDou-3 has. */
+  isBeidou3: boolean;
 }
 
 export function hasPhase({ phaseCycles }: Signal): boolean {
@@ -66,7 +68,7 @@ function secondOf(
     if (needsPhase && !isPhased) continue;
     const penalty = (isPhased ? 0 : NO_PHASE_RANK) + (isWeakSecond(signal, isLast ? HYSTERESIS_DB : 0) ? WEAK_RANK : 0);
     const rank = secondRankOf(id[0], signal.code) + penalty;
-    if (rank >= bestRank || Number.isNaN(orbit.secondDelayS(signal.code[0]))) continue;
+    if (rank >= bestRank || Number.isNaN(orbit.secondDelayS(signal.code))) continue;
     best = signal;
     bestRank = rank;
   }
@@ -119,13 +121,18 @@ export class CarrierSignals {
       frequency2Hz: Number.NaN,
       delay2M: Number.NaN,
       delaySigma2M: 0,
+      isBeidou3: false,
     };
     if (!known) this.locks.set(id, lock);
     const second = secondOf(observation, first, orbit, lock.second, this.needsPhase);
     if (second && (second.code !== lock.second?.code || orbit !== lock.orbit)) {
       lock.frequency2Hz = frequencyOf(id[0], second.code);
-      lock.delay2M = LIGHT_MPS * orbit.secondDelayS(second.code[0]);
-      lock.delaySigma2M = orbit.secondDelaySigmaM(second.code[0]);
+      lock.delay2M = LIGHT_MPS * orbit.secondDelayS(second.code);
+      lock.delaySigma2M = orbit.secondDelaySigmaM(second.code);
+    }
+    if (measurement.beidou2) {
+      lock.isBeidou3 ||= observation.signals.some(({ code }) => isBeidou3Signal(code));
+      measurement.beidou2 = !lock.isBeidou3;
     }
     const isGlonass = id[0] === "R";
     const frequencyHz =

@@ -1,22 +1,23 @@
 // What all the inputs of a run have said so far of orbits, the ionosphere and leap seconds.
 import { DocumentDecoder } from "../../formats/documents.js";
 import { LIMITS, overLimit } from "../../formats/limits.js";
-import type { EphemerisMessage, IonosphereMessage, Message } from "../../formats/messages.js";
+import type { AlarmMessage, EphemerisMessage, IonosphereMessage, Message } from "../../formats/messages.js";
 import type { TextPlace } from "../../formats/place.js";
 import type { SkippedRecords } from "../../formats/rinex/navigation.js";
 import type { TextFile } from "../../formats/text.js";
 import type { Warnings } from "../../formats/warnings.js";
 import { contradictionIn, type Ephemeris, isPlausible } from "../../gnss/ephemeris.js";
 import type { Corrections, Klobuchar } from "../../gnss/epoch.js";
-import { IONOSPHERE_LIFE_DAYS, Navigation } from "../../gnss/navigation.js";
+import { type Alarm, IONOSPHERE_LIFE_DAYS, Navigation } from "../../gnss/navigation.js";
 import { SUPPORTED_SYSTEMS } from "../../gnss/systems.js";
-import { formatTime, fromTotalSeconds, totalSeconds } from "../../gnss/time.js";
+import { formatTime, fromTotalSeconds, type LeapNotice, totalSeconds } from "../../gnss/time.js";
 import { secondsNear } from "../time/cyclic.js";
 
-export type NavigationMessage = EphemerisMessage | IonosphereMessage;
+export type NavigationMessage = EphemerisMessage | IonosphereMessage | AlarmMessage;
 
-/** A dated ephemeris or set of ionosphere coefficients. It is plain data. */
+/** A dated ephemeris, alarm or set of ionosphere coefficients. It is plain data. */
 export type OrbitNews =
+  | ({ readonly kind: "alarm" } & Alarm)
   | { readonly kind: "ephemeris"; readonly record: Ephemeris }
   | { readonly kind: "ionosphere"; readonly model: Klobuchar; readonly timeS: number; readonly isReceived?: boolean };
 
@@ -40,8 +41,8 @@ export class Orbits {
   readonly skipped: SkippedRecords = new Map();
   /** From inputs that have no observations to tell the week by, until another input does. */
   readonly undated: Received<NavigationMessage>[] = [];
-  /** As a receiver has announced them. */
-  leapS = 0;
+  /** As the inputs have announced them. */
+  leaps: LeapNotice = { seconds: 0 };
   /** The time of the observations that were decoded last. */
   nowS: number | undefined;
   /** Hears all that is added. The navigation cache, an as-live replay and other stations know nothing else. */
@@ -63,6 +64,9 @@ export class Orbits {
     if (news.kind === "ionosphere") {
       this.hasReceived ||= news.isReceived === true;
       this.navigation.addIonosphere(news.timeS, news.model);
+    } else if (news.kind === "alarm") {
+      this.hasReceived = true;
+      this.navigation.addAlarm(news);
     } else {
       const isReceived = news.record.receivedS !== undefined;
       if (isReceived && this.navigation.recordCount >= LIMITS.navigationRecords) return;
@@ -73,7 +77,7 @@ export class Orbits {
   }
 
   /** Adds what a navigation file says, which has its whole time. */
-  file(message: NavigationMessage, input: TextPlace): void {
+  file(message: EphemerisMessage | IonosphereMessage, input: TextPlace): void {
     if (++this.filed > LIMITS.navigationRecords)
       throw overLimit(input.place, "navigation records", LIMITS.navigationRecords);
     if (message.kind === "ephemeris") {
@@ -86,6 +90,10 @@ export class Orbits {
 
   /** Adds what a receiver sent at about `nowS`. */
   receive({ message, input, at }: Received<NavigationMessage>, nowS: number): void {
+    if (message.kind === "alarm") {
+      this.add({ ...message, timeS: nowS });
+      return;
+    }
     if (message.kind === "ionosphere") {
       const { model } = message;
       const text = `${model.alpha} ${model.beta}`;
@@ -97,7 +105,7 @@ export class Orbits {
     }
     const { id, time, fields } = message;
     if (!SUPPORTED_SYSTEMS.includes(id[0])) return;
-    const record = { id, clockReferenceS: secondsNear(time, nowS, this.leapS), fields, receivedS: nowS };
+    const record = { id, clockReferenceS: secondsNear(time, nowS, this.leaps), fields, receivedS: nowS };
     if (!isPlausible(record) || contradictionIn(record) === "times") {
       this.skipped.set("broken", (this.skipped.get("broken") ?? 0) + 1);
       input.warnAt(at, "an ephemeris that cannot be true is skipped");

@@ -1,7 +1,7 @@
 // A receiver delays each band by another amount: by metres in most, and by kilometres in some phones. The monitor has
 // one clock for each system, so a range from another band is first moved to the clock of L1, E1 or B1I.
 import { LIGHT_MPS } from "../../gnss/frames.js";
-import { type Draft, isFirstBand, type Tracked } from "../../gnss/measurement.js";
+import { type Draft, isFirstBand, type Tracked, widened } from "../../gnss/measurement.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { quantileOf } from "../../stats/quantiles.js";
 
@@ -10,9 +10,6 @@ const USUAL_IONOSPHERE_M = 3;
 /** Assumed standard deviations of what is left: after the move, and where no satellite has had both bands. */
 const MOVED_M = 3;
 const UNMOVED_M = 10;
-/** Of a satellite's own delay on GPS L5 and GLONASS L2, which the legacy messages lack. */
-const UNBROADCAST_M = 2;
-const NOMINAL_URA_M = 2.4;
 
 /** The range on `band` less that on the first band, for each satellite of a system that has both. */
 function gapsM(tracked: readonly Tracked[], system: string, band: string): number[] {
@@ -20,7 +17,7 @@ function gapsM(tracked: readonly Tracked[], system: string, band: string): numbe
     const other = signals.find(({ code, pseudorangeM }) => code[0] === band && pseudorangeM);
     if (id[0] !== system || !isFirstBand(id, signal.code) || !other) return [];
     const gapM =
-      (other.pseudorangeM as number) - (signal.pseudorangeM as number) - LIGHT_MPS * orbit.secondDelayS(band);
+      (other.pseudorangeM as number) - (signal.pseudorangeM as number) - LIGHT_MPS * orbit.secondDelayS(other.code);
     return Number.isNaN(gapM) ? [] : [gapM];
   });
 }
@@ -47,14 +44,15 @@ export class OtherBands {
         this.delaysM.set(key, quantileOf(gaps, 0.5) - ionosphereM);
       }
       const isTied = (other: string): boolean => other.length === 1 || this.delaysM.has(other);
-      const isOutvoted = rivals.some((other) => !(isTied(key) && isTied(other)) && countOf(other) >= own.length);
-      const ownM = band === "5" && system !== "E" ? UNBROADCAST_M : system === "R" && band ? UNBROADCAST_M : 0;
-      const sigmaM = isOutvoted ? UNMOVED_M : rivals.length > 0 && this.delaysM.has(key) ? MOVED_M : ownM;
+      const isUnaligned = rivals.some((other) => !(isTied(key) && isTied(other)) && countOf(other) >= own.length);
+      const receiverM = isUnaligned ? UNMOVED_M : rivals.length > 0 && this.delaysM.has(key) ? MOVED_M : 0;
       for (const measurement of own) {
+        const { orbit, signal } = tracked[measurements.indexOf(measurement)];
+        const sigmaM = Math.max(receiverM, band ? orbit.secondDelaySigmaM(signal.code) : 0);
         measurement.pseudorangeM -= this.delaysM.get(key) ?? 0;
         if (sigmaM === 0) continue;
         // The error lasts, yet it arrives at once when a satellite changes its band.
-        measurement.uraM = Math.hypot(measurement.uraM ?? NOMINAL_URA_M, sigmaM);
+        measurement.uraM = widened(measurement.uraM, sigmaM);
         measurement.receiverSigmaM = Math.hypot(measurement.receiverSigmaM ?? 0, sigmaM);
       }
     }

@@ -29,7 +29,7 @@ export function signalOf(
     const { code, pseudorangeM } = signals[i];
     if (!pseudorangeM || !(pseudorangeM > leastM && pseudorangeM < mostM)) continue;
     const rank = rankOf(id[0], code);
-    if (rank >= bestRank || (rank >= OTHER_RANK && orbit && Number.isNaN(orbit.secondDelayS(code[0])))) continue;
+    if (rank >= bestRank || (rank >= OTHER_RANK && orbit && Number.isNaN(orbit.secondDelayS(code)))) continue;
     best = signals[i];
     bestRank = rank;
   }

@@ -1,4 +1,5 @@
 // Pairs an epoch's satellites with their orbits and signals.
+import { flagsOfSignal } from "../../gnss/ephemeris.js";
 import type { SkippedSatellite } from "../../gnss/epoch.js";
 import { measurementOf, type Tracked } from "../../gnss/measurement.js";
 import type { Navigation } from "../../gnss/navigation.js";
@@ -12,6 +13,13 @@ export interface Tracking {
   readonly skipped: SkippedSatellite[];
 }
 
+/** Without the signals that the satellite declares unhealthy. */
+function withoutFlagged(observation: Observation, flags: number): Observation {
+  if (flags === 0) return observation;
+  const signals = observation.signals.filter(({ code }) => (flags & flagsOfSignal(observation.id[0], code)) === 0);
+  return { ...observation, signals };
+}
+
 export function trackingOf(
   satellites: readonly Observation[],
   timeS: number,
@@ -22,7 +30,7 @@ export function trackingOf(
   const tracked: Tracked[] = [];
   const skipped: SkippedSatellite[] = [];
   for (let i = 0; i < satellites.length; i++) {
-    const observation = satellites[i];
+    const observation = withoutFlagged(satellites[i], navigation.signalFlagsAt(satellites[i].id, timeS));
     const orbit = navigation.orbitAt(observation.id, timeS);
     const signal = signalOf(observation, window, orbit);
     if (signal && orbit) tracked.push({ observation, signal, orbit });

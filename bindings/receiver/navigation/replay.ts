@@ -26,6 +26,7 @@ export class Replay {
   }
 
   private dueOf(news: OrbitNews): number {
+    if (news.kind === "alarm") return news.timeS;
     if (news.kind === "ephemeris") {
       const { record } = news;
       return record.receivedS ?? (transmissionOf(record) || referenceOf(record) - (LEAD_S[record.id[0]] ?? 0));

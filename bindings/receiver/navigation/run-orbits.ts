@@ -81,7 +81,8 @@ export class RunOrbits {
   }
 
   private hear(news: OrbitNews): void {
-    const isReceived = news.kind === "ephemeris" ? news.record.receivedS !== undefined : news.isReceived;
+    const isReceived =
+      news.kind === "ephemeris" ? news.record.receivedS !== undefined : news.kind === "alarm" || news.isReceived;
     if (this.store.add(news) && isReceived && !this.isFromOthers) this.onOrbit?.(news);
     if (this.replay) this.replay.hold(news);
     else this.supersede(news, this.read);

@@ -18,6 +18,8 @@ export class NavigationStore {
 
   /** Returns false for what a stream has sent before. */
   add(news: OrbitNews): boolean {
+    // An alarm may have a cause near one antenna, so it is neither kept nor passed to other stations.
+    if (news.kind === "alarm") return false;
     if (news.kind === "ionosphere") {
       const isRepeat = ({ model, timeS }: IonosphereNews): boolean =>
         Math.abs(timeS - news.timeS) < 3600 && JSON.stringify(model) === JSON.stringify(news.model);

@@ -1,5 +1,12 @@
 import type { CyclicTime } from "../../formats/messages.js";
-import { addSeconds, fromTotalSeconds, type GpsTime, leapSecondsAt, totalSeconds } from "../../gnss/time.js";
+import {
+  addSeconds,
+  fromTotalSeconds,
+  type GpsTime,
+  type LeapNotice,
+  leapSecondsAt,
+  totalSeconds,
+} from "../../gnss/time.js";
 
 const TICKS_PER_S = 1e7;
 
@@ -8,16 +15,16 @@ export function isCyclic(time: GpsTime | CyclicTime): time is CyclicTime {
 }
 
 /** Of the times that a message may mean, the one nearest to `nearS`. */
-export function timeNear(time: GpsTime | CyclicTime, nearS: number, announcedLeapS = 0): GpsTime {
+export function timeNear(time: GpsTime | CyclicTime, nearS: number, leaps?: LeapNotice): GpsTime {
   if (!isCyclic(time)) return time;
   const { seconds, periodS, scale } = time;
   const startS = periodS * Math.round((nearS - seconds) / periodS);
-  const leapS = scale === "utc" ? leapSecondsAt(startS + seconds, announcedLeapS) : 0;
+  const leapS = scale === "utc" ? leapSecondsAt(startS + seconds, leaps) : 0;
   const { week, secondOfWeek } = addSeconds(fromTotalSeconds(startS + leapS), seconds);
   // So that one instant has one value, whichever system's message it came from.
   return { week, secondOfWeek: Math.round(secondOfWeek * TICKS_PER_S) / TICKS_PER_S };
 }
 
-export function secondsNear(time: GpsTime | CyclicTime, nearS: number, announcedLeapS = 0): number {
-  return totalSeconds(timeNear(time, nearS, announcedLeapS));
+export function secondsNear(time: GpsTime | CyclicTime, nearS: number, leaps?: LeapNotice): number {
+  return totalSeconds(timeNear(time, nearS, leaps));
 }

@@ -252,7 +252,7 @@ test("a frame with any one bit wrong is never used, and costs no other", () => {
   for (let bit = 0; bit < 8 * frame.length; bit++) {
     const damaged = Buffer.from(frame);
     damaged[bit >> 3] ^= 1 << (bit & 7);
-    expect(decodeRtcm(damaged, next).messages).toEqual([{ kind: "station", ecefM: MARKER }]);
+    expect(decodeRtcm(damaged, next).messages).toEqual([{ kind: "station", stationId: 0, ecefM: MARKER }]);
   }
 });
 

@@ -202,8 +202,7 @@ describe("ionosphere and leap seconds", () => {
     expect(decodeUbx(...rounds("C21", "D1", 1).flat()).messages.map(({ kind }) => kind)).toEqual(["ephemeris"]);
   });
 
-  test("a count that is about to change is not sent, and the receiver's counts over a satellite's", () => {
-    expect(leaps(rounds("G07", "LNAV", 1, { nextLeapS: 19 }))).toEqual([]);
+  test("the receiver's count stands over a satellite's", () => {
     const epoch = (recStat) => [rawxFrame(referenceS, [], { leapS: 19, recStat })];
     expect(leaps(epoch(0), rounds("G07", "LNAV", 1), epoch(1), rounds("G07", "LNAV", 1))).toEqual([18, 19]);
   });

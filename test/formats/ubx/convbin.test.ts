@@ -47,7 +47,8 @@ function compareObservations(converted, messages) {
 
 /** GPS's week has ten bits, and GLONASS's frame time no day. A record that is repeated has several times of transmission. */
 function isExcused(id, index, ours, theirs) {
-  if (id[0] === "R") return index === 2 && (ours - theirs) % 30 === 0;
+  // These conversions have no fifth line for GLONASS.
+  if (id[0] === "R") return index >= 15 || (index === 2 && (ours - theirs) % 30 === 0);
   // RTKLIB-EX writes a count of 12-minute intervals in place of BeiDou's AODE, which convbin has.
   if (id[0] === "C" && index === 3) return theirs > 31;
   return index === 27 || (index === 21 && (theirs - ours) % 1024 === 0);

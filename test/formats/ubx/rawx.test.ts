@@ -86,7 +86,7 @@ test("what cannot be read is named, and costs nothing else", () => {
     ubxFrame(0x0215, good.subarray(6, -3)),
     ubxFrame(0x0213, [0, 5, 0, 0, 10, 0, 2, 0]),
     rawxFrame(START_S, [satellite()], { fractionS: Number.NaN }),
-    sfrbxFrame("G05", 0, new Array(10).fill(77)),
+    sfrbxFrame("G05", 0, new Array(10).fill(0).with(0, 77)),
     ubxFrame(0x0210, new Array(8).fill(0)),
     good,
     rawxFrame(START_S + 1, []),
