@@ -65,10 +65,11 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   const inputs = recording instanceof InputRecording ? recording : undefined;
   const usesHeader = [givenTruth, claimed, station?.ecefM].includes("header");
   if (usesHeader) await inputs?.awaitPosition();
-  const injector = new Injector(inject, options.base !== undefined);
+  const hasBase = options.base !== undefined;
+  const injector = new Injector(inject, hasBase);
   const faults = new FaultWatches(injector);
   const warnings = new Warnings(options.onWarning);
-  const truth = givenTruth === undefined ? undefined : await truthOf(givenTruth, recording, warnings);
+  const truth = givenTruth === undefined ? undefined : await truthOf(givenTruth, recording, warnings, hasBase);
   const claim = claimed === undefined || claimed === "own" ? undefined : await claimOf(claimed, recording, warnings);
   const monitorOptions = monitorOptionsOf(recording, options, warnings);
   const monitor = await createMonitor(monitorOptions);
@@ -123,7 +124,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
           const leaps = factsOf(recording)?.leaps;
           const leapSeconds = leaps && announcedLeapSeconds(time, leaps);
           if (leapSeconds) Object.assign(result, { leapSeconds });
-          if (truth) Object.assign(result, compare(result, truth(time)));
+          if (truth) Object.assign(result, compare(result, truth(time, clockS)));
           if (faults.count > 0) Object.assign(result, { injected: faults.add(result, time) });
           if (headerInDoubt && result.hplM !== null) {
             compareHeader(recording, result, warnings);

@@ -183,7 +183,8 @@ export class EventLog {
     const isFailing = (testRatio ?? 0) > 1;
     if (elevationDeg !== null && (isFailing || event.epochs === 1))
       event.elevationDeg = Math.max(elevationDeg, event.elevationDeg ?? elevationDeg);
-    if (residualM === null || event.observable === "rate") return;
+    // The residual is the rover's own range's. It shows neither a fault at the base, nor one of a carrier's size.
+    if (residualM === null || event.observable === "rate" || result.solution !== "single") return;
     if (Math.abs(residualM) >= Math.abs(event.errorM ?? 0)) event.errorM = residualM;
     if (!isFailing) return;
     const meanM = event.meanErrorM ?? 0;

@@ -7,7 +7,7 @@ import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import type { UsableResult } from "../monitor/result.js";
 import type { Recording } from "../receiver/recording.js";
 import { factsOf } from "./facts.js";
-import { type Claim, readClaim, readTruth, type Truth } from "./truth.js";
+import { type PositionAt, readClaim, readFineTruth, readTruth, type Truth } from "./truth.js";
 
 /** A fixed position, the header's, a file with a trajectory, or a function of time. */
 export type GivenPositions = Vector3 | "header" | InputFile | Truth;
@@ -53,12 +53,17 @@ function standing(given: Vector3 | "header", option: "truth" | "claimed", record
   return () => ecefM;
 }
 
-export async function truthOf(given: GivenPositions, recording: Recording, warnings: Warnings): Promise<Truth> {
-  if (typeof given === "function") return given;
-  return isFile(given) ? readTruth(given, warnings) : standing(given, "truth", recording);
+export async function truthOf(
+  given: GivenPositions,
+  recording: Recording,
+  warnings: Warnings,
+  hasBase: boolean,
+): Promise<PositionAt> {
+  if (typeof given === "function") return (time) => given(time);
+  return isFile(given) ? (hasBase ? readFineTruth : readTruth)(given, warnings) : standing(given, "truth", recording);
 }
 
-export async function claimOf(given: GivenPositions, recording: Recording, warnings: Warnings): Promise<Claim> {
+export async function claimOf(given: GivenPositions, recording: Recording, warnings: Warnings): Promise<PositionAt> {
   if (typeof given === "function") return (time) => given(time);
   return isFile(given) ? readClaim(given, warnings) : standing(given, "claimed", recording);
 }

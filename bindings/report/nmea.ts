@@ -1,5 +1,6 @@
 // Results as NMEA 0183 (version 4.11) sentences: RMC, GGA, GST, GBS and TXT.
 import type { CheckedEpoch } from "../check/checked-epoch.js";
+import { faultAlarms } from "../check/fault-alarms.js";
 import { DEGREE, siteAt, toLocal } from "../gnss/frames.js";
 import { parseTime, toUtcDate } from "../gnss/time.js";
 import type { EpochResult, SatelliteResult, SolutionKind, UsableResult } from "../monitor/result.js";
@@ -54,7 +55,9 @@ function ellipse([ee, en, nn]: readonly number[]): NmeaField[] {
 }
 
 /** Of the satellites that are excluded or suspected, the one with the largest error. */
-function failedOf({ satellites, excluded, alarms }: EpochResult): SatelliteResult | undefined {
+function failedOf(result: EpochResult): SatelliteResult | undefined {
+  const { satellites, excluded } = result;
+  const alarms = faultAlarms(result);
   return satellites
     .filter(({ id }) => excluded.includes(id) || alarms.some(({ suspect }) => suspect === id))
     .sort((a, b) => Math.abs(b.residualM ?? 0) - Math.abs(a.residualM ?? 0))[0];

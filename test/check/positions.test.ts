@@ -2,7 +2,7 @@
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { readClaim, readTruth } from "../../bindings/check/truth.js";
+import { readClaim, readFineTruth, readTruth } from "../../bindings/check/truth.js";
 import { Warnings } from "../../bindings/formats/warnings.js";
 import { check, expectRefusal } from "../support/run.js";
 import { epochsOf, HOME } from "../support/sky.js";
@@ -11,9 +11,15 @@ import { ndjsonOf } from "../support/table.js";
 const at = (seconds) => ({ week: 2300, secondOfWeek: 36000 + seconds });
 
 /** A table of a drive along x, which starts `offM` from home. */
-function table({ offM = 0, speedMps = 0, stepS = 1 } = {}) {
+function table({ offM = 0, speedMps = 0, stepS = 1, accelerationMps2 = 0 } = {}) {
   const rows = Array.from({ length: 101 }, (_, i) =>
-    [2300, 36000 + i * stepS, HOME[0] + offM + speedMps * i * stepS, HOME[1], HOME[2]].join(","),
+    [
+      2300,
+      36000 + i * stepS,
+      HOME[0] + offM + (speedMps + (accelerationMps2 * i * stepS) / 2) * i * stepS,
+      HOME[1],
+      HOME[2],
+    ].join(","),
   );
   return `week,tow,x,y,z\n${rows.join("\n")}\n`;
 }
@@ -59,4 +65,13 @@ test("a claim is never moved far enough from its own instant to be contradicted 
   // A receiver whose clock is 4 ms fast measured at the whole second.
   expect(await offsetM(readClaim, drive(), 2.004, 0.004)).toBeCloseTo(40, 4);
   expect(await offsetM(readClaim, drive({ stepS: 0.02 }), 1.01)).toBeCloseTo(20.2, 4);
+});
+
+test("with a base, a truth is interpolated only where the path is straight to millimetres", async () => {
+  const drive = (options) => ({ name: "a.csv", data: table({ speedMps: 20, ...options }) });
+  expect(await offsetM(readFineTruth, drive(), 2.5)).toBeCloseTo(50, 4);
+  // Half-way, the chord is a·T²/8 from the path: 25 cm for 1 s at 2 m/s², and 2.5 mm for 0.1 s.
+  expect(await offsetM(readFineTruth, drive({ accelerationMps2: 2 }), 2.5)).toBeUndefined();
+  expect(await offsetM(readFineTruth, drive({ accelerationMps2: 2 }), 2)).toBeCloseTo(44, 4);
+  expect(await offsetM(readFineTruth, drive({ accelerationMps2: 2, stepS: 0.1 }), 2.55)).toBeCloseTo(57.5025, 2);
 });
