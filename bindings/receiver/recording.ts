@@ -14,6 +14,7 @@ import { type Table, Tables, tablesAmong } from "./inputs/tables.js";
 import { RAW_ADVICE } from "./measure/coverage.js";
 import type { OrbitNews } from "./measure/orbits.js";
 import { RunOrbits } from "./navigation/run-orbits.js";
+import { unobservedEphemerides } from "./navigation/unobserved.js";
 import { Observations } from "./observations.js";
 import { choicesOf, type ReadingOptions, type RecordingOptionsWithBase, refuseCorrections } from "./options.js";
 
@@ -77,7 +78,8 @@ export class InputRecording implements Recording {
     const warnings = new Warnings(options.onWarning);
     this.live = live;
     this.orbits = new RunOrbits(choices.asLive, warnings, options.onOrbit);
-    this.shared = { choices, orbits: this.orbits.read, warnings };
+    const onUnobserved = options.onOrbit && unobservedEphemerides(choices.dateS, options.onOrbit);
+    this.shared = { choices, orbits: this.orbits.read, warnings, onUnobserved };
     this.givenSystems = options.systems === undefined ? undefined : choices.systems;
     this.observations = new Observations(this.shared);
     this.maker = new EpochMaker(this.orbits, this.shared);

@@ -18,7 +18,14 @@ const on = (systems, change, scene = SCENE) =>
 
 describe.each([
   ["RINEX 3", observationText],
-  ["RINEX 2", (scene) => observationText(scene, { version: 2.11, types: { all: ["C1", "D1", "C2", "D2"] } })],
+  [
+    "RINEX 2",
+    (scene) =>
+      observationText(
+        changed(scene, (s) => (s.id[0] === "C" ? s : { ...s, C2: undefined })),
+        { version: 2.11, types: { all: ["C1", "D1", "C2", "D2"] } },
+      ),
+  ],
   ["UBX", ubxBytes],
   ["RTCM", rtcmBytes],
   ["Android", (scene) => androidText(androidRows(scene))],
@@ -62,9 +69,12 @@ test("a sign that changes within a file, or from one file to the next, is follow
   expect((await check({ a, b, nav })).epochs).toEqual(epochs);
 });
 
-test("one satellite's wrong rate is still that satellite's fault", async () => {
+test("one satellite's wrong rate is left to the monitor, which names it and keeps the range", async () => {
   const { epochs, warnings } = await rinex(changed(SCENE, (s) => (s.id === "E03" ? { ...s, D: s.D + 300 } : s)));
-  expect(epochs.at(-1).excluded).toEqual(["E03"]);
+  expect(epochs.flatMap(({ alarms }) => alarms)).toContainEqual(
+    expect.objectContaining({ suspect: "E03", observable: "rate" }),
+  );
+  expect(epochs.at(-1)).toMatchObject({ status: "ok", excluded: [] });
   expect(warnings).toBe("");
 });
 

@@ -18,6 +18,7 @@ import { sceneOf } from "../support/scene.js";
 import { epochsOf } from "../support/sky.js";
 import { csvOf, ndjsonOf, rowsOf } from "../support/table.js";
 import { ubxParts } from "../support/ubx.js";
+import { read } from "./support.js";
 
 const SCENE = sceneOf();
 const [obs, nav] = [observationText(SCENE), navigationText(SCENE)];
@@ -32,7 +33,6 @@ test.each([
   ["by system", { gps, galileo, nav }],
   ["by system, the other way round", { galileo, nav, gps }],
   ["by kind of observation", { a: typed("D1C", "S1C"), b: typed("C1C"), nav }],
-  ["by signal", { a: typed("C5Q", "S5Q"), obs, nav }],
   [
     "by system and by time",
     { a: observationText(slice(only(/E/, SCENE), 3)), early, b: compactText(slice(only(/G/, SCENE), 3)), nav },
@@ -49,6 +49,12 @@ test.each([
   ],
   ["small pieces", { all: inPieces(chunksOf((gps + galileo + nav).replaceAll("\n", "\r\n")), 7) }],
 ])("%s", async (_, files) => expect(await check(files)).toMatchObject({ epochs: CLEAN, warnings: "" }));
+
+test("by signal", async () => {
+  const whole = await read({ whole: typed("C1C", "D1C", "S1C", "C5Q", "S5Q"), nav });
+  expect(whole.epochs[0].satellites.filter(({ pseudorange2M }) => pseudorange2M)).toHaveLength(14);
+  expect((await read({ a: typed("C5Q", "S5Q"), b: typed("C1C", "D1C", "S1C"), nav })).epochs).toEqual(whole.epochs);
+});
 
 test("in a stream, a weather file is skipped, and lines are counted from the stream's start", async () => {
   const all = obs + weather + nav.replace("G03 2024", "G03 2O24");
@@ -74,7 +80,7 @@ test.each([
     { all: join(epochs.slice(3), ephemerides, epochs.slice(0, 3)) },
     { e: join(partsOf(only(/E/, SCENE)).epochs), g: join(ephemerides, partsOf(only(/G/, SCENE)).epochs) },
   ])
-    expect((await check(files)).epochs).toEqual(whole);
+    expect((await check(files)).epochs, Object.keys(files).join()).toEqual(whole);
 });
 
 test.each([

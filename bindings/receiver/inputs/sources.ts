@@ -2,7 +2,7 @@
 import { type Chunks, DamagedArchive, inPieces } from "../../formats/container/bytes.js";
 import { DocumentDecoder, type Reading } from "../../formats/documents.js";
 import type { IdentifiedFile, IdentifiedFrames } from "../../formats/identify.js";
-import type { Message } from "../../formats/messages.js";
+import type { EphemerisMessage, Message } from "../../formats/messages.js";
 import { MixedDecoder } from "../../formats/mixed.js";
 import type { TextFile } from "../../formats/text.js";
 import type { Warnings } from "../../formats/warnings.js";
@@ -22,6 +22,8 @@ export interface Shared {
   readonly warnings: Warnings;
   /** Only a base's inputs have it. It gives the time that the rover has been read to, once that is known. */
   readonly roverTimeS?: () => number | undefined;
+  /** Gets a live stream's ephemerides for as long as it has had no observations. */
+  readonly onUnobserved?: (message: EphemerisMessage) => void;
 }
 
 export interface Input {
@@ -71,7 +73,10 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     while (ready.length === 0) {
       const next = decoded.shift();
       if (!next) return undefined;
-      stream.take(next.message, next.at);
+      const { message, at } = next;
+      stream.take(message, at);
+      if (pace.live && message.kind === "ephemeris" && !stream.has.own && !stream.has.rounded)
+        shared.onUnobserved?.(message);
     }
     return ready.shift();
   };
