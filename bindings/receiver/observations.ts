@@ -9,12 +9,12 @@ import { isSameReceiver, mergeSatellites, sorted } from "./epochs/satellites.js"
 import { SAME_TAG_S, type SourceEpoch } from "./epochs/source-epoch.js";
 import { AHEAD_S, LookAhead } from "./inputs/look-ahead.js";
 import { checkFirsts, OneReceiver } from "./inputs/one-receiver.js";
-import { Relay } from "./inputs/relay.js";
+import { SegmentChain } from "./inputs/segments.js";
 import { type Input, inputOf, type Shared } from "./inputs/sources.js";
 import type { StreamEpoch } from "./inputs/stream.js";
 import type { Pace } from "./time/calendar.js";
 
-/** A live stream that has not repeated its position by then has none to give. */
+/** How long a live stream has to state its position twice. RTCM 1005 comes at least once a minute. */
 const STATION_PATIENCE_S = 70;
 /** A base's log is read ahead only for its position and its ephemerides, which it repeats within a minute or two. */
 const BASE_AHEAD_S = 120;
@@ -32,7 +32,7 @@ function join(first: SourceEpoch, second: SourceEpoch): SourceEpoch | undefined 
   return satellites === first.satellites ? undefined : { ...first, satellites: sorted(satellites) };
 }
 
-/** Within one RINEX file, time steps back. */
+/** A log's late epoch is moved to its place in time. In RINEX it is kept where it is, as a step back. */
 function sorts({ header }: SourceEpoch): boolean {
   return header === undefined;
 }
@@ -44,16 +44,16 @@ async function* compared(epochs: Input["epochs"], receiver: OneReceiver, isLive:
   }
 }
 
-async function sourceOf({ epochs, leg }: Input): Promise<Source<SourceEpoch>> {
+async function sourceOf({ epochs, segment }: Input): Promise<Source<SourceEpoch>> {
   const source = await openSource(epochs);
-  if (leg && source.next) leg.waitsAtS = totalSeconds(source.next.time);
-  else leg?.release();
-  return { ...source, leg };
+  if (segment && source.next) segment.waitsAtS = totalSeconds(source.next.time);
+  else segment?.release();
+  return { ...source, segment };
 }
 
 export class Observations {
   readonly inputs: Input[] = [];
-  /** Only where several inputs may have observations. */
+  /** Refuses a second receiver. Only a run with several inputs has it. */
   receiver: OneReceiver | undefined;
   private readonly shared: Shared;
   private readonly sources: Source<SourceEpoch>[] = [];
@@ -118,7 +118,7 @@ export class Observations {
     const { choices, roverTimeS } = this.shared;
     const isNavigation = ({ kind }: IdentifiedFile): number => Number(kind === "navigation");
     const openings: Promise<Source<SourceEpoch>>[] = [];
-    const relay = new Relay(files.length > 1 ? undefined : 0);
+    const chain = new SegmentChain(files.length > 1 ? undefined : 0);
     const observed = files.filter(({ kind }) => kind !== "navigation");
     this.expect(observed.length);
     let resume = (): void => undefined;
@@ -131,7 +131,7 @@ export class Observations {
           goOn(undefined);
           return allOpened;
         };
-        const input = this.inputOf(file, { live: false, eager: file.pipe || choices.asLive, giveWay }, relay);
+        const input = this.inputOf(file, { live: false, eager: file.pipe || choices.asLive, giveWay }, chain);
         this.inputs.push(input);
         openings[openings.push(sourceOf(input)) - 1].then(goOn, fail);
       });
@@ -187,8 +187,8 @@ export class Observations {
     if (inputCount > 1) this.receiver = new OneReceiver(surveyOf);
   }
 
-  private inputOf(file: IdentifiedFile, pace: Pace, relay?: Relay): Input {
-    const input = inputOf(file, this.shared, pace, relay);
+  private inputOf(file: IdentifiedFile, pace: Pace, chain?: SegmentChain): Input {
+    const input = inputOf(file, this.shared, pace, chain);
     return this.receiver ? { ...input, epochs: compared(input.epochs, this.receiver, pace.live) } : input;
   }
 }

@@ -65,7 +65,7 @@ export interface SharingOptions {
 }
 
 export interface ReadingOptions extends Omit<RecordingOptionsWithBase, "claimed">, SharingOptions {
-  /** A check also takes a file of claimed positions, which is no concern of the reading. */
+  /** A check also takes a file of claimed positions, which the reading ignores. */
   readonly claimed?: unknown;
 }
 
@@ -132,14 +132,14 @@ const READING_KEYS = [
   "onOrbit",
 ] as const;
 
-/** The options that are the monitor's concern. */
+/** The options that go on to the monitor. */
 export function withoutReading<T extends ReadingOptions>(options: T): Omit<T, (typeof READING_KEYS)[number]> {
   const rest = { ...options, ...(options.base && { base: { positionM: options.base.positionM } }) };
   for (const key of READING_KEYS) delete rest[key];
   return rest;
 }
 
-/** Raw ranges have everything still in them, so there is nothing to say. */
+/** Raw ranges get every correction, so the option would be ignored. */
 export function refuseCorrections({ corrections }: Choices): void {
   if (corrections)
     throw new IntegrityError(

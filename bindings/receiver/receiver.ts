@@ -1,4 +1,4 @@
-// The whole pipeline, for a program that has the bytes: in they go, and out come results.
+// The whole pipeline from a receiver's bytes to results, for a program that has its own connection.
 import { IntegrityError, quote } from "../errors.js";
 import type { InputFile } from "../formats/container/bytes.js";
 import { Warnings } from "../formats/warnings.js";

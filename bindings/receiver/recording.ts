@@ -18,9 +18,9 @@ import { unobservedEphemerides } from "./navigation/unobserved.js";
 import { Observations } from "./observations.js";
 import { choicesOf, type ReadingOptions, type RecordingOptionsWithBase, refuseCorrections } from "./options.js";
 
-/** What the reading has passed over so far. */
+/** What the reading has skipped, assumed or found so far. */
 export interface ReadingNotes {
-  /** One for each kind. */
+  /** Each kind of warning once, with its count. */
   readonly warnings: readonly Warning[];
   /** Measurements of systems that were not asked for, or are not supported. */
   readonly otherSystems: number;
@@ -40,7 +40,6 @@ export interface Recording {
   readonly headerEcefM: Vector3 | undefined;
   /** Read as it is iterated, and only once. Time may step back, where a monitor must be reset. */
   readonly epochs: AsyncIterable<TimedEpoch>;
-  /** What the reading has passed over so far. */
   notes(): ReadingNotes;
   /** The orbits and coefficients that are current at the latest epoch, as a RINEX navigation file, if there are any. */
   navigationCache?(): string | undefined;

@@ -132,6 +132,22 @@ test("a base that moves, or changes its id, has a new id from that epoch on", as
   expect(await changesIn(renamed)).toEqual([0, undefined]);
 });
 
+test("a position that was given outlasts a small change in the stated one, but not a move", async () => {
+  const usedAfter = async (eastM) => {
+    const later = [stationFrame([MARKER[0], eastM, MARKER[2]]), ...rtcmParts(slice(BASE, 6)).epochs];
+    const { epochs } = await withBase(
+      { base: Buffer.concat([rtcmOf(slice(BASE, 0, 6)), ...later]) },
+      { rover },
+      MARKER,
+    );
+    return epochs.slice(5, 7).map(({ base }) => base.satellites.length);
+  };
+  expect([await usedAfter(2), await usedAfter(50)]).toEqual([
+    [14, 14],
+    [14, 0],
+  ]);
+});
+
 test("damage, or one wild time, costs a base only that epoch", async () => {
   const { epochs: frames } = rtcmParts(BASE);
   const [wild] = rtcmParts(sceneOf({ epochs: 1, startS: 2000 })).epochs;

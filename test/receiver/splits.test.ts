@@ -77,10 +77,14 @@ test.each([
     { early: join(epochs.slice(0, 3)), late: join(epochs.slice(3), ephemerides) },
     { log: join(epochs), ephemerides },
     { ephemerides, log: join(epochs) },
-    { all: join(epochs.slice(3), ephemerides, epochs.slice(0, 3)) },
     { e: join(partsOf(only(/E/, SCENE)).epochs), g: join(ephemerides, partsOf(only(/G/, SCENE)).epochs) },
   ])
-    expect((await check(files)).epochs, Object.keys(files).join()).toEqual(whole);
+    expect((await check(files)).epochs).toEqual(whole);
+  // RTCM's lock is inferred in the order of the bytes, so where they start counts as a loss of lock.
+  const measured = async (files) =>
+    (await read(files)).epochs.map(({ satellites }) => satellites.map(({ lossOfLock: _, ...rest }) => rest));
+  const swapped = join(epochs.slice(3), ephemerides, epochs.slice(0, 3));
+  expect(await measured({ swapped })).toEqual(await measured({ log: join(ephemerides, epochs) }));
 });
 
 test.each([

@@ -1,4 +1,4 @@
-// A week of streaming, with new orbits every hour and a satellite that fails in each, stays in flat memory.
+// A week of streaming, with new orbits every two hours and a satellite that fails in each, stays in flat memory.
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { expect, test, vi } from "vitest";
@@ -11,8 +11,8 @@ import { rtcmBytes } from "../support/rtcm.js";
 import { sceneOf } from "../support/scene.js";
 import { ubxBytes } from "../support/ubx.js";
 
-const PER_DAY = 24;
-/** In each hour. Set it to 3600 for the whole week at 1 Hz. */
+const PER_DAY = 12;
+/** With each set of orbits. Set it to 7200 for the whole week at 1 Hz. */
 const EPOCHS = Number(process.env.GNSS_WEEK_EPOCHS ?? 4);
 
 setFlagsFromString("--expose-gc");
@@ -21,7 +21,7 @@ const collectGarbage = runInNewContext("gc");
 /** It crosses the end of a GPS week. After each day it notes the memory in use. */
 function* week(write, bytesByDay) {
   for (let step = 0; step < 7 * PER_DAY; step++) {
-    const reference = new Date(Date.UTC(2024, 2, 6) + step * 36e5).toISOString().slice(0, 19);
+    const reference = new Date(Date.UTC(2024, 2, 6) + step * 72e5).toISOString().slice(0, 19);
     const scene = sceneOf({ counts: { G: 8, E: 6 }, epochs: EPOCHS, intervalS: 1, reference });
     for (const orbit of scene.orbits) orbit.issue = step % 200;
     yield write(changed(scene, (s) => (s.id === `G0${2 + (step % 8)}` ? { ...s, C: s.C + 200 } : s)));
@@ -53,8 +53,8 @@ test.each([
   let excluded = 0;
   for await (const { status } of run(week(write, bytesByDay))) if (status === "excluded") excluded++;
   expect(excluded).toBeGreaterThan(0.9 * 7 * PER_DAY * EPOCHS);
-  // Of the week's 168 hours of records, about the last twelve are left.
-  expect(sweep.mock.contexts.at(-1).recordCount).toBeLessThanOrEqual(14 * 14);
+  // Of the week's 84 sets of records, about the last twelve hours' are left.
+  expect(sweep.mock.contexts.at(-1).recordCount).toBeLessThanOrEqual(8 * 14);
   // The compiler's own growth is some hundred kilobytes.
   expect(bytesByDay[6] - bytesByDay[2]).toBeLessThan(1.5e6);
 });

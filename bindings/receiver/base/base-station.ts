@@ -128,9 +128,10 @@ export class BaseStation {
     const ageS = current ? secondsBetween(current.epoch.time, epoch.time) : Number.NaN;
     if (!current || ageS < -this.leadS) return epoch;
     const isRecent = ageS <= MOST_AGE_S;
-    const satellites = isRecent ? measure(current.epoch) : NO_SATELLITES;
     this.hasPaired ||= isRecent;
-    if (isRecent && epoch.satellites.length >= 4) this.countShared(epoch.satellites, satellites);
+    const isUsable = isRecent && !this.position.isAway;
+    const satellites = isUsable ? measure(current.epoch) : NO_SATELLITES;
+    if (isUsable && epoch.satellites.length >= 4) this.countShared(epoch.satellites, satellites);
     const { positionM, id } = this.position;
     if (current.given?.satellites !== satellites)
       current.given = { time: current.epoch.time, positionM, id, satellites };

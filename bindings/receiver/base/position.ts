@@ -8,16 +8,23 @@ import type { StreamEpoch } from "../inputs/stream.js";
 
 /** After a restart, a base that repeats its position has this long to do so before the old one is believed again. */
 const RESTATEMENT_S = 60;
+/** A position that a receiver found by itself changes by less than this while its antenna stands still. */
+const UNSURVEYED_M = 10;
+
+const distanceM = (a: Vector3, b: Vector3): number => norm(displace(a, b, -1));
 
 export type PositionSource = "the option" | "RTCM 1005 or 1006" | "the RINEX header";
 
 export class BasePosition {
   /** Changes with the station, and with the position that it states. */
   id: string | undefined;
+  /** The base says that it has left the place for which its position was given, so it must not be used. */
+  isAway = false;
   private readonly givenM: Vector3 | undefined;
   private readonly warnings: Warnings;
   private station: string | undefined;
   private statedM: Vector3 | undefined;
+  private firstStatedM: Vector3 | undefined;
   private lastStatedM: Vector3 | undefined;
   private statedBy: PositionSource = "RTCM 1005 or 1006";
   private moves = 0;
@@ -58,18 +65,23 @@ export class BasePosition {
     if (header) this.takeHeader(header);
     else if (sender) this.takeStatement(sender.statement, timeS);
     const { statedM, lastStatedM } = this;
-    const hasMoved = statedM && lastStatedM && norm(displace(statedM, lastStatedM, -1)) > SAME_POSITION_M;
+    const hasMoved = statedM && lastStatedM && distanceM(statedM, lastStatedM) > SAME_POSITION_M;
     this.lastStatedM = statedM ?? lastStatedM;
     if (hasMoved) this.moves++;
-    if (this.givenM && (isOther || hasMoved))
+    this.firstStatedM ??= statedM;
+    if (this.givenM && statedM && this.firstStatedM)
+      this.isAway = [this.firstStatedM, this.givenM].every((placeM) => distanceM(statedM, placeM) > UNSURVEYED_M);
+    if (this.isAway)
+      input.warnAt(at, "the base has moved away from the position that was given, so it is not used while it is there");
+    else if (this.givenM && (isOther || hasMoved))
       input.warnAt(at, "the base's id or position changes, but the position that was given is still used");
     else if (hasMoved) input.warnAt(at, "the base's position changes, so the ambiguities start again");
     this.id = this.moves > 0 ? `${station ?? ""} (position ${this.moves + 1})` : station;
   }
 
-  /** The first header of a marker counts, since each of its files may have another approximate position. */
+  /** Each of a marker's files may have another approximate position, so only a large change is a move. */
   private takeHeader(header: StationHeader): void {
-    if (this.statedM) return;
+    if (this.statedM && !(header.antennaM && distanceM(header.antennaM, this.statedM) > UNSURVEYED_M)) return;
     this.statedM = header.antennaM;
     this.statedBy = "the RINEX header";
     if (this.statedM && !this.givenM)

@@ -38,7 +38,7 @@ export interface Source<T> {
   readonly epochs: AsyncGenerator<T>;
   next: T | undefined;
   /** Where another source may take over this one's file, before its first epoch is used. */
-  readonly leg?: { readonly isTaken: boolean; release(): unknown };
+  readonly segment?: { readonly isTaken: boolean; release(): unknown };
 }
 
 async function nextOf<T>(epochs: AsyncGenerator<T>): Promise<T | undefined> {
@@ -61,7 +61,7 @@ export function joined<T extends Placed>(first: T, second: T, join: Join<T>): T 
 
 /** The files' epochs in time order. */
 export function merge<T extends Placed>(sources: readonly Source<T>[], join: Join<T>): AsyncIterable<T> {
-  return sources.length === 1 && !sources[0].leg?.isTaken ? alone(sources[0]) : mergeSeveral(sources, join);
+  return sources.length === 1 && !sources[0].segment?.isTaken ? alone(sources[0]) : mergeSeveral(sources, join);
 }
 
 /** With nothing to merge, a source's epochs need not pass through another generator. */
@@ -71,7 +71,7 @@ function alone<T>(source: Source<T>): AsyncIterable<T> {
       const { next: value } = source;
       if (!value) return source.epochs.next();
       source.next = undefined;
-      source.leg?.release();
+      source.segment?.release();
       return Promise.resolve({ done: false, value });
     },
     return: () => source.epochs.return(undefined),
@@ -84,7 +84,7 @@ async function* mergeSeveral<T extends Placed>(sources: readonly Source<T>[], jo
     for (;;) {
       let earliest: T | undefined;
       for (const source of sources) {
-        if (source.leg?.isTaken) source.next = undefined;
+        if (source.segment?.isTaken) source.next = undefined;
         const { next } = source;
         if (next && (!earliest || secondsBetween(earliest.time, next.time) < 0)) earliest = next;
       }
@@ -93,7 +93,7 @@ async function* mergeSeveral<T extends Placed>(sources: readonly Source<T>[], jo
       const due = sources.filter(({ next }) => next && secondsBetween(time, next.time) <= SAME_TAG_S);
       let epoch = due[0].next as T;
       for (let i = 1; i < due.length; i++) epoch = joined(epoch, due[i].next as T, join);
-      for (const { leg } of due) leg?.release();
+      for (const { segment } of due) segment?.release();
       yield epoch;
       // Read only now, so that a live pipe gets each result before it has to supply the next epoch.
       for (const source of due) source.next = await nextOf(source.epochs);

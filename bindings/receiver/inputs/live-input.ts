@@ -24,7 +24,7 @@ export class LiveInput {
     })();
   }
 
-  /** Why it is silent, unless it has given bytes in the last `withinMs`. What follows the semicolon is particular. */
+  /** Why it is silent, unless it has given bytes in the last `withinMs`. The summary counts reasons by their text up to the semicolon. */
   silence(withinMs: number): string | undefined {
     const trouble = this.input.trouble?.();
     if (!trouble && performance.now() - this.heardMs < withinMs) return undefined;

@@ -7,9 +7,9 @@ import { type Placed, SAME_TAG_S } from "../epochs/source-epoch.js";
 
 /** GPS sends its ionosphere model once in 12.5 minutes. */
 export const AHEAD_S = 900;
-/** Some 25 MB at most. An epoch counts as one more. */
+/** Limits the epochs held to some 25 MB. An epoch itself counts as one satellite. */
 const MOST_SATELLITES = 50_000;
-/** A pipe that pauses for this long, or runs at less than this many times the clock's pace, is fed as things happen. */
+/** A pipe that pauses for this long, or runs at less than this many times the clock's pace, is taken to be live. */
 const LIVE = { pauseMs: 150, pace: 10 };
 
 interface Held extends Placed {
@@ -28,7 +28,6 @@ export interface Reach<T> {
   sorts(epoch: T): boolean;
 }
 
-/** Gives each epoch once. */
 export class LookAhead<T extends Held> {
   eager: boolean;
   private readonly source: Patient<T>;
@@ -71,7 +70,7 @@ export class LookAhead<T extends Held> {
         else if (next.done) this.ended = true;
         else this.add(next.value);
       } catch (error) {
-        // The epochs before the fault are still due.
+        // The epochs read before the error are given first.
         if (held.length === 0) throw error;
         [this.failure, this.ended] = [{ error }, true];
       }
@@ -109,7 +108,7 @@ export class LookAhead<T extends Held> {
     else this.orderedFrom = held.push(epoch) - 1;
   }
 
-  /** Of the first epoch in order that is not before a time. */
+  /** The index of the first ordered epoch at or after a time. */
   private indexOf(time: GpsTime): number {
     let low = this.orderedFrom;
     for (let high = this.held.length; low < high; ) {
@@ -120,7 +119,7 @@ export class LookAhead<T extends Held> {
     return low;
   }
 
-  /** An epoch fills a gap. It is never woven between those of another run through the same time, as a simulator makes. */
+  /** A late epoch is inserted only into a gap, so that a simulator's second run through the same time stays apart from the first. */
   private hasRoom(index: number, time: GpsTime): boolean {
     const { held } = this;
     const before = index > 0 ? held[index - 1].time : this.given;

@@ -10,7 +10,7 @@ import { quantileOf } from "../../stats/quantiles.js";
 import { isSameReceiver } from "../epochs/satellites.js";
 import { type Placed, SAME_EPOCH_S, SAME_TAG_S, type SourceEpoch } from "../epochs/source-epoch.js";
 import { roughFix } from "../screening/rough-fit.js";
-import { fileNameAt } from "./relay.js";
+import { fileNameAt } from "./segments.js";
 
 const ADVICE =
   "check one receiver at a time, give a base station with --base, or check several with the network command";

@@ -9,7 +9,7 @@ import type { Warnings } from "../../formats/warnings.js";
 import type { Orbits } from "../measure/orbits.js";
 import type { Choices } from "../options.js";
 import type { Pace } from "../time/calendar.js";
-import { type Leg, Relay, RelayPlace } from "./relay.js";
+import { ChainPlace, type FileSegment, SegmentChain } from "./segments.js";
 import { MessageStream, type StreamEpoch } from "./stream.js";
 
 /** Little is decoded at a time, because every file of a run is open at once. */
@@ -30,7 +30,7 @@ export interface Input {
   readonly stream: MessageStream;
   readonly epochs: AsyncGenerator<StreamEpoch>;
   /** Only a binary input has one. */
-  readonly leg?: Leg;
+  readonly segment?: FileSegment;
   /** The binary protocols that it has been seen to carry. */
   protocols(): string[];
 }
@@ -57,16 +57,21 @@ function textInput(file: TextFile, shared: Shared, pace: Pace): Input {
   return { stream, epochs: file.parse({ ready, line: (text) => decoder.line(text), end }), protocols: () => [] };
 }
 
-function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, pace: Pace, relay: Relay): Input {
+function frameInput(
+  { name, chunks }: IdentifiedFrames["file"],
+  shared: Shared,
+  pace: Pace,
+  chain: SegmentChain,
+): Input {
   const { warnings } = shared;
   const ready: StreamEpoch[] = [];
-  const place = new RelayPlace(name, warnings);
+  const place = new ChainPlace(name, warnings);
   const stream = new MessageStream(place, shared, pace, (epoch) => ready.push(epoch));
   const decoded: { message: Message; at: number }[] = [];
   const decoder = new MixedDecoder(place, { ...readingOf(shared), isLive: pace.live }, (message, at) =>
     decoded.push({ message, at }),
   );
-  const leg = relay.add(name, inPieces(chunks, PIECE_BYTES));
+  const segment = chain.add(name, inPieces(chunks, PIECE_BYTES));
   let byteCount = 0;
   // A message is taken only once the epochs before it are gone, so the split of the bytes never decides what they know.
   const nextEpoch = (): StreamEpoch | undefined => {
@@ -95,12 +100,12 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     }
   }
   async function* epochs(): AsyncGenerator<StreamEpoch> {
-    for (let file: Leg | undefined = leg; file; file = relay.takeAfter(stream.calendar.nowS)) {
-      if (file !== leg) {
-        leg.release();
+    for (let file: FileSegment | undefined = segment; file; file = chain.takeAfter(stream.calendar.nowS)) {
+      if (file !== segment) {
+        segment.release();
         place.enter(file.name, byteCount);
       }
-      yield* read(file.name, file === leg ? leg.pieces() : file.again());
+      yield* read(file.name, file === segment ? segment.pieces() : file.again());
       stream.settle(false);
       if (stream.calendar.isWaiting) await pace.giveWay?.();
       stream.settle(true);
@@ -111,11 +116,11 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     stream.end();
     yield* ready;
   }
-  return { stream, epochs: epochs(), leg, protocols: () => decoder.protocols };
+  return { stream, epochs: epochs(), segment, protocols: () => decoder.protocols };
 }
 
-export function inputOf(identified: IdentifiedFile, shared: Shared, pace: Pace, relay = new Relay(0)): Input {
+export function inputOf(identified: IdentifiedFile, shared: Shared, pace: Pace, chain = new SegmentChain(0)): Input {
   return identified.kind === "frames"
-    ? frameInput(identified.file, shared, pace, relay)
+    ? frameInput(identified.file, shared, pace, chain)
     : textInput(identified.file, shared, pace);
 }

@@ -1,7 +1,7 @@
 // Where an RTCM sender says that its antenna is.
 import type { TextPlace } from "../../formats/place.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../../gnss/frames.js";
-import { fileNameAt } from "./relay.js";
+import { fileNameAt } from "./segments.js";
 
 /** A survey is repeated to the last digit. A rover's own fixes never are. */
 export const SAME_POSITION_M = 0.001;

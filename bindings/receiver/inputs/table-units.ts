@@ -4,7 +4,7 @@ import { displace, norm } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
 import { secondsBetween } from "../../gnss/time.js";
 
-/** Far above what an orbit's curve does to the mean of two velocities in the longest step, or a clock's step to a position. */
+/** The mean of two velocities matches the change in position far better than this, despite the orbit's curve and clock steps. */
 const MOST_GAP_MPS = 100;
 const STEP_S = { least: 0.05, most: 300 };
 

@@ -1,16 +1,14 @@
 // A run's orbits and coefficients from all sources: its inputs, a navigation cache, and other stations.
 import type { InputFile } from "../../formats/container/bytes.js";
 import type { Warnings } from "../../formats/warnings.js";
-import { type Ephemeris, isFallback, referenceOf } from "../../gnss/ephemeris.js";
 import { Navigation } from "../../gnss/navigation.js";
 import { formatTime, fromTotalSeconds } from "../../gnss/time.js";
 import { describeSpan } from "../measure/coverage.js";
 import { type OrbitNews, Orbits } from "../measure/orbits.js";
 import { readNavigationCache } from "./cache.js";
 import { Replay } from "./replay.js";
+import { SecondhandOrbits } from "./secondhand.js";
 import { NavigationStore } from "./store.js";
-
-const keyOf = (record: Ephemeris): string => `${record.id} ${referenceOf(record)} ${isFallback(record)}`;
 
 export class RunOrbits {
   /** All that has been read, which may be ahead of the epoch that is being measured. */
@@ -23,8 +21,7 @@ export class RunOrbits {
   private readonly store = new NavigationStore();
   /** A cache, until the first epoch shows whether it is stale. */
   private untried: { readonly name: string; readonly news: readonly OrbitNews[] } | undefined;
-  /** The cache's records that no stream has sent again. */
-  private readonly cached = new Map<string, Ephemeris>();
+  private readonly secondhand = new SecondhandOrbits();
   private isFromOthers = false;
   private nowS = Number.NaN;
 
@@ -47,12 +44,16 @@ export class RunOrbits {
     if (news.length > 0) this.untried = { name, news };
     for (const each of news) {
       if (each.kind !== "ephemeris") continue;
-      this.cached.set(keyOf(each.record), each.record);
+      this.secondhand.track(each.record);
       for (const { navigation } of new Set([this.read, this.usable])) navigation.add(each.record);
     }
   }
 
   addShared(news: OrbitNews): void {
+    if (news.kind === "ephemeris") {
+      if (!this.secondhand.isWanted(news.record)) return;
+      this.secondhand.track(news.record);
+    }
     this.isFromOthers = true;
     this.read.add(news);
     this.isFromOthers = false;
@@ -66,7 +67,7 @@ export class RunOrbits {
     this.read.advanceTo(timeS);
     for (const news of this.replay.dueBy(timeS)) {
       this.usable.add(news);
-      this.supersede(news, this.usable);
+      if (news.kind === "ephemeris") this.secondhand.giveWayTo(news.record, this.usable.navigation);
     }
   }
 
@@ -85,17 +86,7 @@ export class RunOrbits {
       news.kind === "ephemeris" ? news.record.receivedS !== undefined : news.kind === "alarm" || news.isReceived;
     if (this.store.add(news) && isReceived && !this.isFromOthers) this.onOrbit?.(news);
     if (this.replay) this.replay.hold(news);
-    else this.supersede(news, this.read);
-  }
-
-  /** An input's own record replaces the cache's of the same reference time, whose health may be out of date. */
-  private supersede(news: OrbitNews, { navigation }: Orbits): void {
-    if (this.cached.size === 0 || news.kind !== "ephemeris") return;
-    const old = this.cached.get(keyOf(news.record));
-    if (!old) return;
-    this.cached.delete(keyOf(old));
-    navigation.remove(old);
-    navigation.add(news.record);
+    else if (news.kind === "ephemeris") this.secondhand.giveWayTo(news.record, this.read.navigation);
   }
 
   private tryCache(timeS: number, { name, news }: NonNullable<RunOrbits["untried"]>): void {
@@ -110,8 +101,7 @@ export class RunOrbits {
       return;
     }
     for (const { navigation } of new Set([this.read, this.usable]))
-      for (const record of this.cached.values()) navigation.remove(record);
-    this.cached.clear();
+      for (const each of news) if (each.kind === "ephemeris") navigation.remove(each.record);
     this.warnings.add(
       "the navigation cache is ignored",
       `${name}: is stale; its orbits run from ${describeSpan(own.spanS())}, and the first epoch is ${formatTime(fromTotalSeconds(Math.round(timeS)))}`,

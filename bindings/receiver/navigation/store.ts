@@ -42,9 +42,12 @@ export class NavigationStore {
   /** A cache of what is current at a time. Undefined if no orbit is. */
   text(nowS: number): string | undefined {
     const records = new Map<string, Ephemeris>();
-    for (const record of this.filed.concat(...this.received.values()))
-      if (Math.abs(referenceOf(record) - nowS) <= REACH_S)
-        records.set(`${record.id} ${referenceOf(record)} ${isFallback(record)} ${isHealthy(record)}`, record);
+    for (const record of this.filed.concat(...this.received.values())) {
+      if (!(Math.abs(referenceOf(record) - nowS) <= REACH_S)) continue;
+      const key = `${record.id} ${referenceOf(record)} ${isFallback(record)}`;
+      // A stream's latest word stands. Among files, which have no order, an unhealthy record does.
+      if (!records.has(key) || record.receivedS !== undefined || !isHealthy(record)) records.set(key, record);
+    }
     if (records.size === 0) return undefined;
     const ageS = ({ timeS }: IonosphereNews): number => Math.abs(timeS - nowS);
     const current = this.ionospheres.filter((set) => ageS(set) <= IONOSPHERE_LIFE_DAYS * DAY_S);

@@ -7,7 +7,7 @@ import { TextPlace } from "../../formats/place.js";
 const FOLLOWS_S = { least: -0.015, most: 300 };
 
 /** The places in several files that are read as one stream. */
-export class RelayPlace extends TextPlace {
+export class ChainPlace extends TextPlace {
   private readonly later: { readonly place: TextPlace; readonly start: number }[] = [];
 
   /** @param start How many bytes came before the file. */
@@ -27,23 +27,23 @@ export class RelayPlace extends TextPlace {
 }
 
 export function fileNameAt(input: TextPlace, at: number): string {
-  return ((input instanceof RelayPlace && input.laterFileAt(at)?.place) || input).name;
+  return ((input instanceof ChainPlace && input.laterFileAt(at)?.place) || input).name;
 }
 
-/** A file whose start is kept while it is opened, so that it can be read again from there. */
-export class Leg {
+/** One file of a log. The bytes read to find its first epoch are kept, so that the decoder of the file before can read them again. */
+export class FileSegment {
   readonly name: string;
-  /** The time of its first epoch, once it waits there. */
+  /** The time of its first epoch, once it has been read that far. */
   waitsAtS = Number.NaN;
-  /** Another file's decoder has taken it over, so what its own has made of it no longer counts. */
+  /** The decoder of the file before it reads it, so the epochs of its own decoder are discarded. */
   isTaken = false;
-  private readonly relay: Relay;
+  private readonly chain: SegmentChain;
   private readonly source: AsyncIterator<Uint8Array>;
   private kept: Uint8Array[] | undefined = [];
   private failure: { readonly error: unknown } | undefined;
 
-  constructor(relay: Relay, name: string, pieces: Chunks) {
-    this.relay = relay;
+  constructor(chain: SegmentChain, name: string, pieces: Chunks) {
+    this.chain = chain;
     this.name = name;
     this.source = pieces[Symbol.asyncIterator]();
   }
@@ -57,8 +57,8 @@ export class Leg {
       if (this.failure) throw this.failure.error;
       for (let next = await this.source.next(); !next.done; next = await this.source.next()) {
         // A source may fill one buffer again and again.
-        if (this.kept) this.relay.roomBytes -= this.kept[this.kept.push(new Uint8Array(next.value)) - 1].length;
-        if (this.relay.roomBytes < 0) this.release();
+        if (this.kept) this.chain.roomBytes -= this.kept[this.kept.push(new Uint8Array(next.value)) - 1].length;
+        if (this.chain.roomBytes < 0) this.release();
         yield next.value;
       }
     } catch (error) {
@@ -69,11 +69,11 @@ export class Leg {
     }
   }
 
-  /** It will not be read again from its start. Returns what was kept. */
+  /** Gives up the kept bytes, and returns them. */
   release(): Uint8Array[] {
     const { kept = [] } = this;
     this.kept = undefined;
-    for (const { length } of kept) this.relay.roomBytes += length;
+    for (const { length } of kept) this.chain.roomBytes += length;
     return kept;
   }
 
@@ -83,25 +83,25 @@ export class Leg {
   }
 }
 
-export class Relay {
+export class SegmentChain {
   /** How many more bytes the files may keep. One that does not fit is read on its own. */
   roomBytes: number;
-  private readonly legs: Leg[] = [];
+  private readonly segments: FileSegment[] = [];
 
   constructor(roomBytes = 32 << 20) {
     this.roomBytes = roomBytes;
   }
 
-  add(name: string, pieces: Chunks): Leg {
-    return this.legs[this.legs.push(new Leg(this, name, pieces)) - 1];
+  add(name: string, pieces: Chunks): FileSegment {
+    return this.segments[this.segments.push(new FileSegment(this, name, pieces)) - 1];
   }
 
-  /** Takes the file that goes on from an epoch, if one is waiting. */
-  takeAfter(timeS: number): Leg | undefined {
-    const follows = ({ isWhole, isTaken, waitsAtS }: Leg): boolean =>
+  /** Takes the unread file whose first epoch follows a time most closely, if any does. */
+  takeAfter(timeS: number): FileSegment | undefined {
+    const follows = ({ isWhole, isTaken, waitsAtS }: FileSegment): boolean =>
       isWhole && !isTaken && waitsAtS - timeS >= FOLLOWS_S.least && waitsAtS - timeS <= FOLLOWS_S.most;
-    const [leg] = this.legs.filter(follows).sort((a, b) => a.waitsAtS - b.waitsAtS);
-    if (leg) leg.isTaken = true;
-    return leg;
+    const [segment] = this.segments.filter(follows).sort((a, b) => a.waitsAtS - b.waitsAtS);
+    if (segment) segment.isTaken = true;
+    return segment;
   }
 }
