@@ -61,7 +61,7 @@ function moreSatellites({ settings = {}, measurements = {}, otherSystems = 0 }: 
   const areMany = (lost = 0): boolean => lost > WORTHWHILE_SHARE * (measurements.used ?? 0);
   const steps = [
     "systems" in settings && areMany(otherSystems) && controls.allSystems,
-    areMany(measurements["no-ephemeris"]) && `some lack orbits, so ${controls.navigation}`,
+    areMany(measurements["no-ephemeris"]) && `for the satellites that lack orbits, ${controls.navigation}`,
     Number(settings.maskDeg) > USUAL_MASK_DEG && areMany(measurements["below-mask"]) && `lower ${controls.mask}`,
   ].filter(Boolean);
   return steps.length > 0 ? steps.join("; ") : "have the receiver track more constellations";
