@@ -44,6 +44,8 @@ export const WIDEST_STEP = STEPS.length - 1;
 export interface NoiseScale {
   /** The factor on the codes' standard deviations. */
   readonly code: number;
+  /** A further factor on them, while there are too few epochs to tell their size. */
+  readonly caution: number;
   /** The factor on the carriers' white noise. */
   readonly jitter: number;
   /** From 0 to {@link WIDEST_STEP}. */
@@ -69,7 +71,7 @@ export class ErrorModel {
   private readonly jitter: number;
   private readonly carrier: number;
 
-  constructor({ baselineM, heightAboveBaseM, satellites }: DifferencedEpoch, { code, jitter, step }: NoiseScale) {
+  constructor({ baselineM, heightAboveBaseM, satellites }: DifferencedEpoch, { code, caution, jitter, step }: NoiseScale) {
     const { carrier, ionosphere } = STEPS[step];
     const isMeasured = satellites.filter(hasTwoCarriers).length >= LEAST_WITH_TWO_BANDS;
     const least = isMeasured && baselineM <= LONGEST_FIXED_M ? 0 : IONOSPHERE.unmeasured;
@@ -79,7 +81,7 @@ export class ErrorModel {
     const { perM, perHeightM, mostM } = TROPOSPHERE;
     this.troposphereM = Math.min(mostM, Math.hypot(perM * baselineM, perHeightM * heightAboveBaseM));
     this.geometryM = GEOMETRY_PER_M * baselineM;
-    this.code = code;
+    this.code = code * caution;
     this.jitter = Math.max(jitter, carrier);
     this.carrier = carrier;
   }

@@ -8,6 +8,8 @@ import type { FilterFix } from "./integers.js";
 const NOISY_LOG_PROBABILITY = Math.log(2e-3);
 /** Mean squares over what the model expects. Leaving out the worst satellites makes them about 0.6 where it is right. */
 const NOISY_LASTING_RATIO = 1.3;
+/** Codes that need this factor are not a geodetic receiver's, and so get no benefit of the doubt. */
+const POOR = { code: 2, lastingRatio: 0.75 };
 const ROOMY_RATIO = 0.3;
 const LEAST_OBSERVED_SHARE = 0.01;
 /** A slip counts as no more than a large error. */
@@ -59,9 +61,12 @@ function isRoomy({ sum, count }: Squares): boolean {
 
 export function noiseEvidence(source: DifferenceBank, fixes: readonly FilterFix[]): NoiseEvidence {
   const { innovations } = source.keyed.bank;
-  const lasting = lastingErrors(source, "codeError");
-  const codes = withoutWorst(source.rows.map(({ code }) => [innovations[code] ** 2, 1]));
-  const isCodeNoisy = isUnlikely(codes) || lasting.sum > NOISY_LASTING_RATIO * lasting.count;
+  const { caution, code: factor } = source.noise;
+  const withoutCaution = ({ sum, count }: Squares): Squares => ({ sum: sum * caution ** 2, count });
+  const lasting = withoutCaution(lastingErrors(source, "codeError"));
+  const codes = withoutCaution(withoutWorst(source.rows.map(({ code }) => [innovations[code] ** 2, 1])));
+  const mostRatio = factor < POOR.code ? NOISY_LASTING_RATIO : POOR.lastingRatio;
+  const isCodeNoisy = isUnlikely(codes) || lasting.sum > mostRatio * lasting.count;
   const fixing = fixes.filter(({ tested }) => tested > 0);
   const disagrees = ({ chiSquare, tested }: FilterFix): boolean => isUnlikely({ sum: chiSquare, count: tested });
   return {

@@ -6,6 +6,8 @@ import type { Fit } from "./noise-evidence.js";
 
 /** The least factor on the codes, by the tightest preset that the user allows. */
 const LEAST_CODE: Readonly<Record<NoiseName, number>> = { geodetic: 1, consumer: 2, urban: 5 };
+/** One epoch can hide noisy codes by chance, so the first few are given wider ones than they show. */
+const CAUTION = { factor: 2, epochs: 6 };
 const RUNG = 1.5;
 const MOST = { code: 60, jitter: 10 };
 /** A factor narrows once it has had room for this long. */
@@ -17,10 +19,11 @@ export class NoiseLadder {
   scale: NoiseScale;
   private readonly least: NoiseScale;
   /** When each was last changed, or last had no room. */
-  private readonly neededS = { code: 0, jitter: 0, step: 0 };
+  private readonly neededS = { code: 0, caution: 0, jitter: 0, step: 0 };
+  private epochs = 0;
 
   constructor(preset: NoiseName) {
-    this.scale = this.least = { code: LEAST_CODE[preset], jitter: 1, step: 0 };
+    this.scale = this.least = { code: LEAST_CODE[preset], caution: CAUTION.factor, jitter: 1, step: 0 };
   }
 
   /** False if the verdict gives no cause, or if what is too tight is at its widest. */
@@ -33,9 +36,10 @@ export class NoiseLadder {
     return (noise.isBiased || alarm !== undefined) && step < WIDEST_STEP && this.change("step", step + 1, nowS);
   }
 
-  /** Whether the model has changed. */
+  /** Call once for each epoch that follows a solution. Returns whether the model has changed. */
   narrow({ noise }: Verdict, nowS: number): boolean {
     const { step } = this.scale;
+    if (++this.epochs === CAUTION.epochs) return this.change("caution", 1, nowS);
     if (this.narrowIfRoomy("code", noise.code, nowS)) return true;
     return step > 0 && nowS - this.neededS.step >= HOLD_S && this.change("step", step - 1, nowS);
   }

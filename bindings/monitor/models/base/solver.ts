@@ -125,8 +125,9 @@ export class Solver {
   private advance(epoch: DifferencedEpoch): BankSolution | undefined {
     if (!this.solution) return undefined;
     const { source, verdict, isFixed } = this.solution;
-    // A narrower model may serve from here on. Only a float solution gains by applying it to the past as well.
-    if (this.ladder.narrow(verdict, epoch.timeS) && !isFixed) return undefined;
+    // A narrower model may serve from here on. A fixed solution gains nothing by applying it to the past as well.
+    const { caution } = this.noise;
+    if (this.ladder.narrow(verdict, epoch.timeS) && (!isFixed || caution !== this.noise.caution)) return undefined;
     source.noise = this.noise;
     const isCrowded = source.hypotheses.unmonitored > REDEAL.unmonitoredShare * this.settings.integrityRisk;
     if (epoch.timeS - this.dealtS > (isCrowded ? REDEAL.leastS : REDEAL.afterS)) return undefined;
