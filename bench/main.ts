@@ -5,6 +5,7 @@ import { describeHardware } from "../bindings/cli/bench.js";
 import { type Table, tableText } from "../bindings/report/table.js";
 import { figure } from "../bindings/report/text.js";
 import { accuracy } from "./accuracy.js";
+import { baseLevels, baseSpeed } from "./base.js";
 import { carrier } from "./carrier.js";
 import { choices } from "./choices.js";
 import { dropIn } from "./drop-in.js";
@@ -28,6 +29,7 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   rtklib: againstRtklib,
   ppp: againstPpp,
   earlier: againstEarlierRelease,
+  base: baseSpeed,
   rtcm: fromRtcm,
   studies,
   auto: autoNoise,
@@ -41,7 +43,14 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   "network-live": networkLive,
 };
 /** Measurements of results rather than of speed. They run only when named. */
-const EXTRAS: typeof PARTS = { "network-detection": networkDetection, accuracy, faults, carrier, choices };
+const EXTRAS: typeof PARTS = {
+  "network-detection": networkDetection,
+  "base-levels": baseLevels,
+  accuracy,
+  faults,
+  carrier,
+  choices,
+};
 const ALL = { ...PARTS, ...EXTRAS };
 
 function sampleText({ medianMs, lowMs, highMs }: Sample): string {

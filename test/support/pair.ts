@@ -1,9 +1,24 @@
 // A rover and a base under one sky. Satellite clocks and the ionosphere change with time and are common to both, so a
 // late base errs as a real one does. None of the product's error model is used.
+
+import { Injector } from "../../bindings/check/fault.js";
 import { nominalConstellation } from "../../bindings/gnss/constellation.js";
 import type { BaseEpoch, Measurement, TimedEpoch } from "../../bindings/gnss/epoch.js";
-import { displace, dot, ecefOf, fromLocal, LIGHT_MPS, norm, siteAt, type Vector3 } from "../../bindings/gnss/frames.js";
+import {
+  displace,
+  dot,
+  ecefOf,
+  fromLocal,
+  LIGHT_MPS,
+  norm,
+  siteAt,
+  toLocal,
+  type Vector3,
+} from "../../bindings/gnss/frames.js";
 import { addSeconds, totalSeconds } from "../../bindings/gnss/time.js";
+import { createMonitor } from "../../bindings/monitor/monitor.js";
+import type { MonitorOptions } from "../../bindings/monitor/options.js";
+import type { EpochResult } from "../../bindings/monitor/result.js";
 import { Random } from "../../bindings/stats/random.js";
 
 export const BASE_M = ecefOf(48, 11, 500);
@@ -56,7 +71,13 @@ export function* pairEpochs(options: PairOptions = {}): Generator<PairEpoch> {
   const { systems = "GE", bands = 2, epochs = 60, intervalS = 1, startS = 36000, seed = 1 } = options;
   const { baselineM = 100, speedMps = 2, baseEvery = 1, baseOffsetS = 0, baseLate = 0 } = options;
   const { codeNoise = 0.7, carrierNoise = 0.7, gradient = 0, roughness = 0.7e-6 } = options;
-  const constellation = nominalConstellation(systems);
+  const nominal = nominalConstellation(systems);
+  const gps = nominalConstellation("G");
+  // J stands for a fourth constellation, like GPS but elsewhere.
+  const constellation = (timeS: number) => [
+    ...nominal(timeS),
+    ...(systems.includes("J") ? gps(timeS + 9000).map((each) => ({ ...each, id: `J${each.id.slice(1)}` })) : []),
+  ];
   const site = siteAt(BASE_M);
   const errors = new Errors(seed);
   const timeAt = (elapsedS: number) => addSeconds({ week: 2300, secondOfWeek: startS }, elapsedS);
@@ -78,7 +99,7 @@ export function* pairEpochs(options: PairOptions = {}): Generator<PairEpoch> {
         const ionosphereM = delayM * (BANDS_HZ[0] / hz) ** 2;
         const rangeM = norm(sight) + clockM + errors.at(`${receiver} ${id[0]} ${band} delay`, 0);
         const codeM = 0.2 * errors.random.normal() + 0.1 * errors.at(`${name} code`, t, 100);
-        const carrierM = 0.0015 * errors.random.normal() + 0.003 * errors.at(`${name} carrier`, t, 300);
+        const carrierM = 0.0018 * errors.random.normal() + 0.003 * errors.at(`${name} carrier`, t, 300);
         const cycles = Math.round(1e6 * errors.at(`${name} cycles`, 0));
         return {
           codeM: rangeM + ionosphereM + codeNoise * spread * codeM,
@@ -105,4 +126,58 @@ export function* pairEpochs(options: PairOptions = {}): Generator<PairEpoch> {
     const base = sent.length > baseLate ? sent.shift() : undefined;
     yield { time: timeAt(t), satellites: measure("rover", truthM, t), base, truthM };
   }
+}
+
+/** A result, with its errors against the truth. They are NaN where either is missing. */
+export interface Scored {
+  readonly result: EpochResult;
+  readonly horizontalM: number;
+  readonly verticalM: number;
+  /** The larger of the two errors over its level. Above 1 the result misleads. Zero without a level or a truth. */
+  readonly ratio: number;
+}
+
+export function scored(result: EpochResult, truthM: Vector3 | undefined): Scored {
+  const { ecefM, hplM, vplM } = result;
+  if (!ecefM || !truthM) return { result, horizontalM: Number.NaN, verticalM: Number.NaN, ratio: 0 };
+  const [east, north, up] = toLocal(siteAt(truthM), displace(ecefM, truthM, -1));
+  const horizontalM = Math.hypot(east, north);
+  const verticalM = Math.abs(up);
+  const ratio = hplM === null ? 0 : Math.max(horizontalM / hplM, verticalM / (vplM as number));
+  return { result, horizontalM, verticalM, ratio };
+}
+
+/** @param faults As `--inject` takes them. */
+export async function runPair(
+  epochs: Iterable<TimedEpoch & { readonly truthM?: Vector3 }>,
+  options: MonitorOptions = {},
+  faults: readonly string[] = [],
+): Promise<{ scores: Scored[]; results: EpochResult[]; warnings: string[]; worst: number }> {
+  const warnings: string[] = [];
+  const monitor = await createMonitor({ base: {}, onWarning: (message) => warnings.push(message), ...options });
+  const injector = new Injector(faults);
+  const scores = Array.from(epochs, ({ truthM, ...epoch }) => scored(monitor.step(injector.apply(epoch)), truthM));
+  const worst = scores.reduce((most, { ratio }) => Math.max(most, ratio), 0);
+  return { scores, results: scores.map(({ result }) => result), warnings, worst };
+}
+
+/** Both receivers' measurements, each changed by `change`. */
+export function withBoth<E extends TimedEpoch>(epoch: E, change: (measurement: Measurement) => Measurement): E {
+  const { satellites, base } = epoch;
+  return {
+    ...epoch,
+    satellites: satellites.map(change),
+    base: base && { ...base, satellites: base.satellites.map(change) },
+  };
+}
+
+export function onOneBand(measurement: Measurement): Measurement {
+  const tracking = measurement.tracking?.slice(0, 1);
+  return { ...measurement, pseudorange2M: undefined, carrier2M: undefined, frequency2Hz: undefined, tracking };
+}
+
+/** Carriers that may be half a cycle off hold no integers, so the solution stays float. */
+export function withoutIntegers(measurement: Measurement): Measurement {
+  const { tracking = [{ code: "1C" }, { code: "2W" }] } = measurement;
+  return { ...measurement, tracking: tracking.map((signal) => ({ ...signal, halfCycle: true })) };
 }

@@ -2,6 +2,9 @@
 import { displace, siteAt, toLocal, type Vector3 } from "../../../gnss/frames.js";
 import type { ClaimResult, EpochResult } from "../../result.js";
 
+/** A sound RTK fix has errors of its own, which our levels may be too small to hold. They contradict nothing. */
+const CLAIM_NOISE_M = { horizontal: 0.03, vertical: 0.05 };
+
 /**
  * The truth lies within the result's levels of its position. So a claim is no further from the truth than that plus its
  * own distance, and one that lies outside the levels is not the truth, both at the integrity risk.
@@ -12,10 +15,12 @@ export function judgeClaim(claimedEcefM: Vector3, result: EpochResult): ClaimRes
   const [east, north, up] = toLocal(siteAt(result.ecefM), displace(ecefM, result.ecefM, -1));
   const horizontalM = Math.hypot(east, north);
   const verticalM = Math.abs(up);
+  const isOutside =
+    horizontalM > result.hplM + CLAIM_NOISE_M.horizontal || verticalM > result.vplM + CLAIM_NOISE_M.vertical;
   return {
     ecefM,
     hplM: result.hplM + horizontalM,
     vplM: result.vplM + verticalM,
-    verdict: horizontalM > result.hplM || verticalM > result.vplM ? "contradicted" : "consistent",
+    verdict: isOutside ? "contradicted" : "consistent",
   };
 }

@@ -71,7 +71,10 @@ export class ErrorModel {
   private readonly jitter: number;
   private readonly carrier: number;
 
-  constructor({ baselineM, heightAboveBaseM, satellites }: DifferencedEpoch, { code, caution, jitter, step }: NoiseScale) {
+  constructor(
+    { baselineM, heightAboveBaseM, satellites }: DifferencedEpoch,
+    { code, caution, jitter, step }: NoiseScale,
+  ) {
     const { carrier, ionosphere } = STEPS[step];
     const isMeasured = satellites.filter(hasTwoCarriers).length >= LEAST_WITH_TWO_BANDS;
     const least = isMeasured && baselineM <= LONGEST_FIXED_M ? 0 : IONOSPHERE.unmeasured;

@@ -21,7 +21,7 @@ import { BaseWarnings } from "./warnings.js";
 /** Four satellites fix a position, and a fifth checks it. */
 const LEAST_TO_CHECK = 5;
 /** Further than this from an epoch's site, its rows are no longer linear to a millimetre. */
-const LINEAR_REACH_M = 60;
+const LINEAR_REACH_M = 150;
 /** A base that is this far from the rover's time is not merely late. */
 const OTHER_TIME_S = 600;
 
