@@ -4,6 +4,7 @@ import type { CheckOptions } from "../check/check.js";
 import { readConfig } from "../check/config.js";
 import type { EngineName } from "../engine/select.js";
 import { IntegrityError } from "../errors.js";
+import { readIsm } from "../formats/ism.js";
 import type { Vector3 } from "../gnss/frames.js";
 import { MOTION_MODELS, type MotionName } from "../monitor/bank/motion.js";
 import { NOISE_MODELS, type NoiseName } from "../monitor/noise/presets.js";
@@ -87,6 +88,7 @@ export async function checkOptionsOf(flags: CheckFlags): Promise<CheckOptions> {
     motion: withPreset(flags.motion, config.motion),
     noise: withPreset(flags.noise, config.noise),
     threats: flags.threats,
+    ism: flags.ism === undefined ? undefined : await readIsm(new Inputs().open(flags.ism)),
     maxFilters: flags.filters,
     asLive: flags.asLive,
     ignoreHealth: flags.ignoreHealth,

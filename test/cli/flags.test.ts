@@ -14,7 +14,7 @@ import { MARKER, sceneOf } from "../support/scene.js";
 const SCENE = sceneOf({ epochs: 20, intervalS: 1 });
 const { ephemerides, epochs: EPOCHS } = rtcmParts(SCENE);
 /** Every range is wrong in the sixth epoch, which no exclusion can mend. */
-const WILD = rtcmParts(changed(SCENE, (s, i) => (i === 5 ? { ...s, C: s.C + 250 * Math.sin(s.C) } : s)));
+const WILD = rtcmParts(changed(SCENE, (s, i) => (i === 5 ? { ...s, C: s.C + 3000 * Math.sin(s.C) } : s)));
 const ROVER = joined(ephemerides, EPOCHS);
 /** The base shares the rover's antenna. */
 const FILES = {
@@ -27,6 +27,8 @@ const FILES = {
   nav: navigationText(SCENE),
 };
 const ICY = "ICY 200 OK\r\n";
+/** With `auto`, the wild epoch could be put down to noise. */
+const FAIL_ON_ALERT = ["--fail-on-alert", "--noise", "geodetic"];
 const NDJSON = ["--format", "ndjson"];
 
 const run = (args, files = {}) => cli(["check", ...args], { cwd: folderWith({ ...FILES, ...files }) });
@@ -108,8 +110,7 @@ test.each([
 
 test("--fail-on-alert ends a receiver's run at its first alert, with the report", async () => {
   const port = await listening((socket) => socket.write(joined(ephemerides, WILD.epochs)));
-  const ended = await startCheck([`tcp://127.0.0.1:${port}`, "--fail-on-alert", "--report", "r.html", ...NDJSON])
-    .closed;
+  const ended = await startCheck([`tcp://127.0.0.1:${port}`, ...FAIL_ON_ALERT, "--report", "r.html", ...NDJSON]).closed;
   expect([
     ended.status,
     measured(objectsOf(ended))
@@ -121,10 +122,10 @@ test("--fail-on-alert ends a receiver's run at its first alert, with the report"
 
 test("--fail-on-alert ends a pipe that stays open, and reads one that holds a recording to its end", async () => {
   const input = joined(ephemerides, WILD.epochs);
-  const open = startCheck(["-", "--fail-on-alert", ...NDJSON]);
+  const open = startCheck(["-", ...FAIL_ON_ALERT, ...NDJSON]);
   open.child.stdin.write(input);
   expect(await open.closed).toMatchObject({ status: 1, stderr: expect.stringMatching(/ends the run, for the alert/) });
-  const whole = cli(["check", "-", "--fail-on-alert", ...NDJSON], { input });
+  const whole = cli(["check", "-", ...FAIL_ON_ALERT, ...NDJSON], { input });
   expect([whole.status, objectsOf(whole).length]).toEqual([1, 20]);
 });
 
@@ -134,7 +135,7 @@ test("--format json is the summary, with the settings that the flags changed", (
     version: 1,
     epochs: 20,
     statuses: { ok: 20 },
-    changedSettings: { maxFilters: 6, asLive: true },
+    settings: { maxFilters: 6, asLive: true },
   });
 });
 
@@ -177,7 +178,7 @@ test("a damaged cache is replaced, but a recording that is named as the cache is
   const cwd = folderWith(FILES);
   writeFileSync(join(cwd, "cache"), "rubbish");
   for (const [name, warning, content] of [
-    ["cache", /warning: cache.*ignored/, /^ +[\d.]+ +N.*RINEX VERSION/],
+    ["cache", /warning: the navigation cache is ignored/, /^ +[\d.]+ +N.*RINEX VERSION/],
     ["obs", /warning: obs: is a recording/, FILES.obs],
   ]) {
     const result = cli(["check", "rover", "--navigation-cache", name], { cwd });

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -57,11 +57,22 @@ test.each([
   expect(staticPart(readFileSync(join(cwd, "r.html"), "utf8"))).not.toMatch(/NaN|undefined|Infinity|Stanford/);
 });
 
-test("the command holds neither uPlot nor the report's style, so a plain check does not load them", () => {
-  for (const mark of ["u-cursor-x", "side-by-side"]) {
-    expect(readFileSync("dist/report.js", "utf8").includes(mark)).toBe(true);
-    expect(readFileSync("dist/command/cli.js", "utf8").includes(mark)).toBe(false);
-  }
+test("a plain check loads neither the report's code nor the geoid", () => {
+  const loaded = (...args) => {
+    const cwd = folderWith({ a: ndjsonOf(epochsOf({ epochs: 1 })) });
+    cli(["check", "a", ...args], { cwd, env: { ...process.env, NODE_V8_COVERAGE: "coverage" } });
+    const [file] = readdirSync(join(cwd, "coverage"));
+    // The bundler wraps each module that is loaded on demand in a function, and names it after the file.
+    const ran = JSON.parse(readFileSync(join(cwd, "coverage", file), "utf8"))
+      .result.flatMap(({ functions }) => functions)
+      .filter(({ ranges }) => ranges[0].count > 0)
+      .map(({ functionName }) => functionName);
+    return ["style", "geoid"].map((name) => ran.includes(`bindings/report/${name}.ts`));
+  };
+  expect([loaded(), loaded("--report", "r.html", "--format", "nmea")]).toEqual([
+    [false, false],
+    [true, true],
+  ]);
 });
 
 test("a study's report has intervals and the paper's points", async () => {
