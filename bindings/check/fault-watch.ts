@@ -14,6 +14,8 @@ export interface FaultOutcome {
   readonly excludedAfterS: number | null;
   /** Only if an observable was left out while the satellite stayed in use. */
   readonly dropped?: Observable;
+  /** Only if `from` is null for one of these reasons: its time never came, or the satellite was excluded already. */
+  readonly untested?: "not-begun" | "excluded";
 }
 
 class FaultWatch {
@@ -24,6 +26,8 @@ class FaultWatch {
   private detectedAfterS: number | null = null;
   private excludedAfterS: number | null = null;
   private dropped: Observable | undefined;
+  private hasBegun = false;
+  private metExclusion = false;
   /** What the satellite lacked before the fault began, and so was not found by it. */
   private droppedBefore: readonly Observable[] = [];
 
@@ -39,7 +43,10 @@ class FaultWatch {
     const isExcluded = excluded.includes(satellite);
     this.isShowing = active || (this.isShowing && (isExcluded || lost !== undefined || hplM === null));
     if (!this.isShowing) this.droppedBefore = dropped;
+    const { start, ended } = this.injection;
+    this.hasBegun ||= active || (!ended && start !== undefined && secondsBetween(start, time) >= 0);
     if (!active) return;
+    this.metExclusion ||= isExcluded;
     // A fault on a satellite that is masked, or was excluded before, tests nothing.
     const isSuspect = alarms.some(({ suspect }) => suspect === satellite || suspect === satellite[0]);
     if (state === "used" || state === "no-fix" || isSuspect) this.start ??= time;
@@ -53,7 +60,9 @@ class FaultWatch {
   outcome(): FaultOutcome {
     const { start, detectedAfterS, excludedAfterS, dropped } = this;
     const from = start ? formatTime(start) : null;
-    return { fault: this.injection.fault, from, detectedAfterS, excludedAfterS, ...(dropped && { dropped }) };
+    const { fault } = this.injection;
+    const untested = !start && (this.metExclusion ? "excluded" : !this.hasBegun && "not-begun");
+    return { fault, from, detectedAfterS, excludedAfterS, ...(dropped && { dropped }), ...(untested && { untested }) };
   }
 }
 

@@ -22,8 +22,11 @@ export function targetText({ satellite, receiver }: Fault): string {
   return receiver === "base" ? `${satellite} at the base` : satellite;
 }
 
-export function outcomeText({ fault, from, detectedAfterS, excludedAfterS, dropped }: FaultOutcome): string {
+export function outcomeText({ fault, from, detectedAfterS, excludedAfterS, dropped, untested }: FaultOutcome): string {
   const what = `${faultText(fault)} on ${targetText(fault)}`;
+  if (untested === "excluded")
+    return `${what}: not tested, as it was excluded before, and for as long as the fault lasted`;
+  if (untested === "not-begun") return `${what}: no effect, as no epoch came between its start and its end`;
   if (!from) return `${what}: no effect, as it was not in use`;
   if (detectedAfterS === null)
     return `${what} from ${from}: ${fault.kind === "slip" ? "no alarm, as a slip is no fault" : "not detected"}`;

@@ -42,6 +42,7 @@ path{vector-effect:non-scaling-stroke}
 .solid{fill:var(--c)}.dot{fill:var(--c);opacity:.45}.open{fill:none;stroke:var(--ink);stroke-width:1.3}
 .lane{fill:var(--c);stroke:var(--c);stroke-width:2}
 .ok{--c:var(--good)}.excluded{--c:var(--amber)}.alert{--c:var(--bad)}.unavailable{--c:var(--soft)}.alarm{--c:var(--ink)}.misleading{--c:#c400c4}
+.world text{font-size:5px}
 .cell{fill:var(--c0)}.danger{fill:var(--bad);opacity:.08}
 .legend{display:flex;flex-wrap:wrap;gap:2px 18px;list-style:none;margin:6px 0 0;padding:0;font-size:13px}
 .legend li{display:flex;align-items:center;gap:7px;overflow-wrap:anywhere}.legend svg{flex:none}

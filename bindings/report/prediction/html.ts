@@ -99,8 +99,7 @@ function gridMaps(prediction: GridPrediction): string[] {
   ];
 }
 
-/** A report that works offline: levels against their limits and the outages for a place, and world maps for a grid. */
-export function predictionReport(prediction: Prediction): string {
+export function predictionBody(prediction: Prediction): string {
   const { availability, warnings } = prediction;
   const { results, basis } = predictionTables(prediction, MOST_OUTAGES);
   const tone = availability < 0.95 ? "bad" : availability < 1 || warnings.length > 0 ? "caution" : "good";
@@ -111,5 +110,10 @@ export function predictionReport(prediction: Prediction): string {
     ...[...results, ...basis].map(tableHtml),
     prediction.kind === "place" ? placeMapHtml(prediction.place) : "",
   ];
-  return documentHtml(titleOf(prediction), body.join("\n"));
+  return body.join("\n");
+}
+
+/** A report that works offline: levels against their limits and the outages for a place, and world maps for a grid. */
+export function predictionReport(prediction: Prediction): string {
+  return documentHtml(titleOf(prediction), predictionBody(prediction));
 }

@@ -46,8 +46,8 @@ function mapHtml(title: string, id: string, under: string, over: string): string
   ]);
   const lines = [...meridians, ...parallels];
   // Dark lines on a pale halo show on every shade.
-  return `<svg class="world" viewBox="-196 -91 378 191" role="img" aria-label="${escapeHtml(title)}" style="display:block;width:100%">
-<style>.world text{font-size:5px}</style>${under}
+  return `<svg class="world" viewBox="-196 -91 378 191" role="img" aria-label="${escapeHtml(title)}" display="block" width="100%">
+${under}
 <path d="${lines.map(([d]) => d).join("")}M-180-90h360v180h-360z" fill="none" stroke="#888" stroke-opacity=".5"/>${lines.map(([, text]) => text).join("")}
 <g fill="none" stroke-linejoin="round"><g stroke="#fff" stroke-opacity=".6" stroke-width="2.4"><use href="#${id}"/></g><g stroke="#111" stroke-width=".8"><path id="${id}" d="${coastlines()}"/></g></g>${over}</svg>`;
 }
