@@ -1,27 +1,51 @@
 // The messages between the page and its worker.
 import type { CheckedEpoch, CheckOptions } from "../check/check.js";
+import type { DemoScenario } from "../check/demo.js";
 import type { Fault } from "../check/fault.js";
+import type { Place, PredictOptions } from "../predict/options.js";
 
-/** Without files or a receiver, it is the demo flight. */
+export interface Listed {
+  readonly file: File;
+  /** With its path, if it came in a folder. */
+  readonly name: string;
+  /** What content cannot tell: that observations are the base's, or that positions are to be checked. */
+  readonly as?: "base" | "claim";
+}
+
+export type Sender = "rover" | "base";
+
 export interface Job {
-  readonly files: readonly File[];
+  /** A demo has no use for the files, and takes only the engine from the options. */
+  readonly subject: DemoScenario | "files" | "receiver";
+  readonly files: readonly Listed[];
+  /** They override a configuration file. A key that is there, but undefined, restores its default. */
   readonly options: CheckOptions;
-  /** Whether a receiver's bytes will follow, as orders. */
-  readonly receiver?: boolean;
+  readonly fault?: Fault;
+  /** Whether a base's bytes will come beside the receiver's. */
+  readonly hasBasePort?: boolean;
 }
 
 export type Task =
   | ({ readonly kind: "check" } & Job)
   /** A replay runs at `speed` times its own pace. */
   | ({ readonly kind: "live"; readonly speed?: number } & Job)
-  | { readonly kind: "paper"; readonly options: Pick<CheckOptions, "engine"> }
+  /** Only tells what each file is. */
+  | { readonly kind: "sort"; readonly files: readonly Listed[] }
+  /** `where` is a place, or a grid's spacing in degrees. */
+  | {
+      readonly kind: "predict";
+      readonly files: readonly Listed[];
+      readonly where: Place | number;
+      readonly options: PredictOptions;
+    }
+  | { readonly kind: "paper"; readonly options: Pick<PredictOptions, "engine"> }
   | { readonly kind: "race" };
 
 /** What the page tells a live task while it runs. */
 export type Order =
-  | { readonly kind: "bytes"; readonly bytes: Uint8Array }
-  /** Why the receiver is silent. */
-  | { readonly kind: "trouble"; readonly text: string }
+  | { readonly kind: "bytes"; readonly from: Sender; readonly bytes: Uint8Array }
+  /** Why a port is silent. */
+  | { readonly kind: "trouble"; readonly from: Sender; readonly text: string }
   /** It replaces the last fault. Without one, that just ends. */
   | { readonly kind: "inject"; readonly fault?: Fault }
   | { readonly kind: "stop" };
@@ -47,16 +71,20 @@ export interface Outcome {
 
 /** What a file was taken for. */
 export interface FileUse {
-  readonly role: "observations" | "orbits" | "truth" | "settings" | "left out";
+  readonly role: "observations" | "base" | "orbits" | "truth" | "claim" | "settings" | "support message" | "left out";
+  /** The other role that the user may give it, or take from it. */
+  readonly mayBe?: Listed["as"];
   /** Why it was left out. */
   readonly reason?: string;
 }
 
 export interface LiveStatus {
-  readonly status: CheckedEpoch["status"];
+  readonly status: CheckedEpoch["status"] | "contradicted";
   readonly detail: string;
   /** The figures, as HTML. */
   readonly tiles: string;
+  /** The largest cause of the bound's width, and what would help. */
+  readonly advice: string;
   /** If no other status has come by then, the stream has stalled. Absent until its rate is known. */
   readonly goodForMs?: number;
   /** Those in use or excluded. */
@@ -67,9 +95,11 @@ export interface LiveStatus {
 
 export type Reply =
   | { readonly kind: "progress"; readonly done: number }
-  /** One for each file of the job, in order. */
-  | { readonly kind: "files"; readonly uses: readonly FileUse[] }
+  /** A use for each file of the task, in order, and what the configuration file among them sets. */
+  | { readonly kind: "files"; readonly uses: readonly FileUse[]; readonly configured: CheckOptions }
   | ({ readonly kind: "status" } & LiveStatus)
   | { readonly kind: "picture"; readonly html: string }
-  | { readonly kind: "done"; readonly outcome: Outcome }
+  /** To an order to inject. */
+  | { readonly kind: "answer"; readonly text: string }
+  | { readonly kind: "done"; readonly outcome?: Outcome }
   | { readonly kind: "failed"; readonly message: string };

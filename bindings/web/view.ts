@@ -1,92 +1,85 @@
-// What the page shows. The user's text goes in as text, never as markup.
-import { printable } from "../report/text.js";
+// Shows the state and the result of the job that is on screen.
 import { make } from "../report/viewer/dom.js";
 import { enhance } from "../report/viewer/viewer.js";
-import type { FileUse, Outcome } from "./protocol.js";
+import { element, say } from "./dom.js";
+import type { Outcome } from "./protocol.js";
 
-let releasePlots: (() => void) | undefined;
-
-export function element<T extends HTMLElement = HTMLInputElement>(id: string): T {
-  return document.getElementById(id) as T;
+export interface Standing {
+  readonly state: "idle" | "running" | "live" | "done" | "failed" | "cancelled";
+  /** From 0 to 1. */
+  readonly done?: number;
+  readonly message?: string;
+  readonly error?: string;
+  readonly outcome?: Outcome;
+  readonly cancel?: () => void;
+  readonly again?: () => void;
 }
 
-function show(state: "running" | "live" | "done" | "failed" | "cancelled", message: string, error = ""): void {
-  document.body.dataset.state = state;
-  element("running").hidden = state !== "running";
-  element("message").textContent = printable(message);
-  element("error").textContent = printable(error);
-  element("error").hidden = error === "";
-  // An old verdict must not stand beside files that could not be checked.
-  if (state !== "running") element("result").hidden = state !== "done";
-}
+/** A result needs about this much of the screen to show its title and its verdict. */
+const VERDICT_PX = 260;
 
-export function showRunning(isLive: boolean): void {
-  show(isLive ? "live" : "running", "");
-  element<HTMLProgressElement>("progress").removeAttribute("value");
-}
+let drawn: { readonly outcome: Outcome; readonly release: () => void } | undefined;
 
-/** On a narrow screen the controls fill the view, and what a button starts would go unseen. */
-export function revealStatus(): void {
-  const status = element("status");
-  if (status.getBoundingClientRect().bottom > innerHeight - 100) status.scrollIntoView();
-}
-
-export function showProgress(done: number): void {
-  element<HTMLProgressElement>("progress").value = done;
-}
-
-export function showFailure(message: string): void {
-  show("failed", "", message);
-}
-
-export function showCancelled(message: string): void {
-  show("cancelled", message);
-}
-
-export function showOutcome({ title, html, engineNote, downloads, satellites, problem }: Outcome): void {
-  const links = element("downloads");
-  for (const link of links.querySelectorAll("a")) URL.revokeObjectURL(link.href);
-  links.replaceChildren(
-    ...downloads.map(({ label, name, content }) =>
-      make("a", {
-        textContent: `Download ${label}`,
-        download: name,
-        href: URL.createObjectURL(content),
-      }),
-    ),
+function draw(outcome: Outcome): void {
+  drawn?.release();
+  const links = outcome.downloads.map(({ label, name, content }) =>
+    make("a", { textContent: label, ariaLabel: `Download ${label}`, download: name, href: URL.createObjectURL(content) }),
   );
-  element("title").textContent = printable(title);
-  releasePlots?.();
-  element("drawing").innerHTML = html;
-  if (satellites?.length) showSatellites(satellites);
-  show("done", engineNote, problem);
-  releasePlots = enhance(element("drawing"));
+  element("downloads").replaceChildren("Download ", ...links);
+  say("title", outcome.title);
+  element("drawing").innerHTML = outcome.html;
+  const releasePlots = enhance(element("drawing"));
+  const release = (): void => {
+    for (const link of links) URL.revokeObjectURL(link.href);
+    releasePlots();
+  };
+  drawn = { outcome, release };
 }
 
-export function showFiles(files: readonly File[], remove: (file: File) => void, uses: readonly FileUse[] = []): void {
-  const items = files.map((file, i) => {
-    const { role = "", reason = "" } = uses[i] ?? {};
-    const name = printable(file.name);
-    const why = printable(
-      reason.startsWith(file.name) ? reason.slice(file.name.length).replace(/^[:,/] ?/, "") : reason,
-    );
-    const item = make("li", { className: reason && "omitted" });
-    item.append(
-      make("button", { textContent: "×", ariaLabel: `Remove ${name}`, title: "Remove", onclick: () => remove(file) }),
-      make("span", { textContent: name }),
-      make("small", { textContent: why ? `${role}: ${why}` : role }),
-    );
-    return item;
-  });
-  element("file-list").replaceChildren(...items);
-  element("replay").textContent = files.length > 0 ? "Replay these files" : "Replay the demo flight";
-  element("clear").hidden = files.length === 0;
+function offer(id: string, action: (() => void) | undefined): void {
+  const button = element(id);
+  if (!action && document.activeElement === button) element("status").focus({ preventScroll: true });
+  Object.assign(button, { hidden: !action, onclick: action });
 }
 
-/** Keeps the choice if that satellite is still there. */
-export function showSatellites(ids: readonly string[]): void {
-  const select = element<HTMLSelectElement>("satellite");
-  const chosen = select.value;
-  select.replaceChildren(...ids.toSorted().map((id) => new Option(printable(id), id)));
-  select.value = ids.includes(chosen) ? chosen : ids[0];
+function isBelowScreen(): boolean {
+  return element("anchor").getBoundingClientRect().top > innerHeight - VERDICT_PX;
+}
+
+/** While the controls fill the screen, the verdict is told at its foot. */
+function offerResult(): void {
+  const badge = element("drawing").querySelector(".verdict b")?.textContent;
+  say("to-result", `${badge ? `${badge}: see` : "See"} the result`);
+  offer("to-result", document.body.dataset.state === "done" && isBelowScreen() ? reveal : undefined);
+}
+
+export function render({ state, done, message = "", error = "", outcome, cancel, again }: Standing): void {
+  document.body.dataset.state = state;
+  const progress = element<HTMLProgressElement>("progress");
+  progress.hidden = state !== "running";
+  if (done === undefined) progress.removeAttribute("value");
+  else progress.value = done;
+  element("status").hidden = state === "idle";
+  say("message", message);
+  say("error", error);
+  element("error").hidden = error === "";
+  offer("cancel", cancel);
+  offer("again", again);
+  element("result").hidden = !outcome;
+  if (outcome && outcome !== drawn?.outcome && state !== "live") draw(outcome);
+  offerResult();
+}
+
+/** Brings the status and the head of the result into view, and the keyboard's focus with them. */
+export function reveal(): void {
+  const anchor = element("anchor");
+  const mustScroll = isBelowScreen() || anchor.getBoundingClientRect().top < 0;
+  if (mustScroll) anchor.scrollIntoView();
+  if (mustScroll || !document.activeElement?.checkVisibility() || document.activeElement === document.body)
+    element("status").focus({ preventScroll: true });
+  offerResult();
+}
+
+export function followScrolling(): void {
+  addEventListener("scroll", offerResult, { passive: true });
 }

@@ -1,34 +1,26 @@
 // Does all the page's computing, off its main thread. Each worker runs one task.
 import { benchmarkEngines } from "../engine/benchmark.js";
-import { createEngine, type EngineName } from "../engine/select.js";
-import { messageOf } from "../errors.js";
+import { createEngine } from "../engine/select.js";
 import { benchmarkTable } from "../report/benchmark-table.js";
-import { documentHtml } from "../report/document.js";
 import { studyBody, studyTitle } from "../report/study-report.js";
 import { tableHtml } from "../report/table.js";
-import { printableJson } from "../report/text.js";
 import { runStudy } from "../study/study.js";
 import type { Job, Order, Outcome, Task } from "./protocol.js";
 import { openJob } from "./work/job.js";
 import { LiveRun } from "./work/live.js";
 import { record } from "./work/record.js";
-import { download, engineNote, onProgress, reply } from "./work/replies.js";
-
-function drawn(title: string, html: string, name: string, result: unknown): Omit<Outcome, "engineNote"> {
-  const downloads = [
-    download("Report", "report.html", "text/html", documentHtml(title, html)),
-    download("JSON", `${name}.json`, "application/json", printableJson(result, 2)),
-  ];
-  return { title, html, downloads };
-}
+import { drawn, engineNote, onProgress, reply } from "./work/replies.js";
+import { predict } from "./work/prediction.js";
+import { Sorted } from "./work/sorted.js";
+import { problemOf } from "./work/words.js";
 
 async function check(job: Job): Promise<Outcome> {
-  const open = await openJob(job);
+  const open = await openJob(job, (opened) => job.fault && opened.inject(job.fault));
   return record(job, open, open.epochs, () => onProgress(open.done()));
 }
 
 async function paper({ options }: Task & { kind: "paper" }): Promise<Outcome> {
-  const result = await runStudy("paper", { engine: options.engine as EngineName, onProgress });
+  const result = await runStudy("paper", { engine: options.engine, onProgress });
   return {
     ...drawn(studyTitle(result), studyBody(result), "paper", result),
     engineNote: await engineNote(options.engine),
@@ -45,14 +37,31 @@ async function race(): Promise<Outcome> {
 }
 
 function fail(error: unknown): void {
-  reply({ kind: "failed", message: messageOf(error) });
+  reply({ kind: "failed", message: problemOf(error) });
 }
 
-function perform(task: Task): Promise<Outcome> {
-  if (task.kind !== "live") return task.kind === "check" ? check(task) : task.kind === "paper" ? paper(task) : race();
+function watch(task: Task & { kind: "live" }): Promise<Outcome> {
   const live = new LiveRun(task);
   self.onmessage = ({ data: order }: MessageEvent<Order>) => live.obey(order);
   return live.run();
+}
+
+async function perform(task: Task): Promise<Outcome | undefined> {
+  switch (task.kind) {
+    case "check":
+      return check(task);
+    case "live":
+      return watch(task);
+    case "predict":
+      return predict(task);
+    case "paper":
+      return paper(task);
+    case "race":
+      return race();
+    case "sort":
+      (await Sorted.of(task.files)).tell();
+      return undefined;
+  }
 }
 
 self.onmessage = ({ data: task }: MessageEvent<Task>) => {

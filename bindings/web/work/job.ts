@@ -1,26 +1,17 @@
-// Opens whatever was dropped on the page. Each file is told by its content, and a useless one is left out.
+// Opens a check of the listed files, a receiver or a demo.
 import { type Check, type CheckedEpoch, type CheckOptions, checkFiles } from "../../check/check.js";
-import { readConfig } from "../../check/config.js";
 import { checkDemo, DEMO_EPOCHS } from "../../check/demo.js";
-import { readTruth } from "../../check/truth.js";
 import { IntegrityError, messageOf } from "../../errors.js";
 import { chunksOf, type InputFile, inPieces } from "../../formats/container/bytes.js";
-import { identify } from "../../formats/identify.js";
-import { readJson } from "../../formats/json.js";
-import { Warnings } from "../../formats/warnings.js";
-import { withDefaults } from "../../schema.js";
-import type { FileUse, Job } from "../protocol.js";
-import { reply } from "./replies.js";
-
-const LARGEST_SETTINGS_BYTES = 1 << 16;
-
-interface Dropped {
-  readonly file: File;
-  use: FileUse;
-}
+import { readIsm } from "../../formats/ism.js";
+import type { Job, Listed, Sender } from "../protocol.js";
+import { inputOf, Sorted, UNREADABLE } from "./sorted.js";
+import { inPageWords, isOfTwoReceivers } from "./words.js";
 
 export interface OpenJob {
   readonly check: Check;
+  /** As they are in force. */
+  readonly options: CheckOptions;
   /** Iterate this in place of the check, whose first epoch has been taken already. */
   readonly epochs: AsyncIterable<CheckedEpoch>;
   /** Why each file that was left out was so. */
@@ -29,57 +20,9 @@ export interface OpenJob {
   done(): number;
 }
 
-function inputOf(file: File): InputFile {
-  return { name: file.name, data: file };
-}
-
-function succeeds(attempt: Promise<unknown>): Promise<boolean> {
-  return attempt.then(
-    () => true,
-    () => false,
-  );
-}
-
-/** A JSON object without satellites was meant as a configuration, even if it has a mistake in it. */
-async function isSettings(file: File): Promise<boolean> {
-  const value = file.size <= LARGEST_SETTINGS_BYTES && (await readJson(inputOf(file)).catch(() => undefined));
-  return value instanceof Object && !Array.isArray(value) && ("version" in value || !("satellites" in value));
-}
-
-function leftOut(error: unknown): FileUse {
-  return { role: "left out", reason: messageOf(error) };
-}
-
-async function useOf(file: File): Promise<FileUse> {
-  const input = inputOf(file);
-  if (await isSettings(file)) return readConfig(input).then(() => ({ role: "settings" }), leftOut);
-  const isTruth = (): Promise<boolean> => succeeds(readTruth(input, new Warnings()));
-  try {
-    const members = await identify([input], new Warnings());
-    await Promise.all(members.map((member) => member.file.close()));
-    if (members.every(({ kind }) => kind === "csv") && (await isTruth())) return { role: "truth" };
-    return {
-      role: members.every(({ kind }) => kind === "navigation" || kind === "almanac") ? "orbits" : "observations",
-    };
-  } catch (error) {
-    return (await isTruth()) ? { role: "truth" } : leftOut(error);
-  }
-}
-
-async function sorted(files: readonly File[], hasReceiver: boolean): Promise<Dropped[]> {
-  const dropped: Dropped[] = [];
-  for (const file of files) dropped.push({ file, use: await useOf(file) });
-  dropped.forEach((one, i) => {
-    const { role } = one.use;
-    const later =
-      (role === "truth" || role === "settings") && dropped.slice(i + 1).find(({ use }) => use.role === role);
-    if (later)
-      one.use = { role: "left out", reason: `${one.file.name}: ${later.file.name} is the ${role} in its place` };
-    if (hasReceiver && role === "observations")
-      one.use = { role: "left out", reason: `${one.file.name}: the observations come from the receiver` };
-  });
-  return dropped;
-}
+/** Gets the check before its first epoch. It is called again if a file is then left out, and the check opened anew. */
+type OnOpen = (check: Check) => void;
+type PortOf = (sender: Sender) => InputFile;
 
 /** Takes the first epoch now, since most of what can be wrong with a file shows only then. */
 async function primed(check: Check): Promise<AsyncIterable<CheckedEpoch>> {
@@ -92,50 +35,87 @@ async function primed(check: Check): Promise<AsyncIterable<CheckedEpoch>> {
   })();
 }
 
-async function openFiles(
-  files: readonly File[],
-  receiver: InputFile[],
-  options: CheckOptions,
-): Promise<Omit<OpenJob, "omissions">> {
-  const total = files.reduce((sum, { size }) => sum + size, 0);
+/** The files as inputs, and how much of them has been read. */
+function counted(files: readonly Listed[]): { inputs: InputFile[]; done: () => number } {
+  const total = files.reduce((sum, { file }) => sum + file.size, 0);
   let read = 0;
-  async function* counted(file: File): AsyncGenerator<Uint8Array> {
-    for await (const piece of inPieces(chunksOf(file), 1 << 15)) {
-      read += piece.length;
-      yield piece;
+  async function* pieces(file: File): AsyncGenerator<Uint8Array> {
+    try {
+      for await (const piece of inPieces(chunksOf(file), 1 << 15)) {
+        read += piece.length;
+        yield piece;
+      }
+    } catch {
+      // The browser calls it a network error.
+      throw new Error(`it ${UNREADABLE}`);
     }
   }
-  const check = await checkFiles(
-    [...receiver, ...files.map((file) => ({ name: file.name, data: counted(file) }))],
-    options,
-  );
-  return { check, epochs: await primed(check), done: () => read / total };
+  return { inputs: files.map(({ name, file }) => ({ name, data: pieces(file) })), done: () => read / total };
 }
 
-export async function openJob({ files, options: chosen }: Job, receiver?: () => InputFile): Promise<OpenJob> {
-  if (files.length === 0 && !receiver) {
-    const check = await checkDemo(chosen);
-    return { check, epochs: check, omissions: [], done: () => check.summary().epochs / DEMO_EPOCHS };
+function refusal(message: string): IntegrityError {
+  return new IntegrityError("invalid-file", message);
+}
+
+/** A run that lacked the base or the claim that the user gave would answer another question than was asked. */
+function checkComplete(sorted: Sorted, hasReceiver: boolean): void {
+  if (hasReceiver) return;
+  for (const as of ["base", "claim"] as const) {
+    const [reason] = sorted.omissions(as);
+    if (reason && sorted.having(as).length === 0) throw refusal(reason);
   }
-  const dropped = await sorted(files, receiver !== undefined);
-  const having = (...roles: FileUse["role"][]): Dropped[] => dropped.filter(({ use }) => roles.includes(use.role));
-  const [settings, truth] = [having("settings"), having("truth")].map(([one]) => one && inputOf(one.file));
-  const options = withDefaults(settings ? await readConfig(settings) : {}, { ...chosen, truth: truth ?? chosen.truth });
+  if (sorted.having("observations").length > 0) return;
+  if (sorted.having("base").length > 0) throw refusal("Now add the rover's recording.");
+  throw refusal(sorted.omissions().at(-1) ?? "Now add the recording itself: a RINEX observation file or a receiver's log.");
+}
+
+async function optionsOf(job: Job, sorted: Sorted, baseFiles: readonly InputFile[]): Promise<CheckOptions> {
+  const options = { ...sorted.configured, ...job.options };
+  const ism = sorted.input("support message");
+  return {
+    ...options,
+    truth: sorted.input("truth") ?? options.truth,
+    claimed: sorted.input("claim") ?? options.claimed,
+    base: baseFiles.length > 0 ? { ...options.base, files: baseFiles } : undefined,
+    ...(baseFiles.length > 0 && { carrier: undefined }),
+    ...(ism && { ism: await readIsm(ism) }),
+  };
+}
+
+/** The file that an error is about, if the run can do without it. Such an error begins with the file's name. */
+function spareCulprit(error: unknown, sorted: Sorted, hasReceiver: boolean): Listed | undefined {
+  const isNamed = ({ name }: Listed): boolean => [..."/:, "].some((mark) => messageOf(error).startsWith(name + mark));
+  if (isOfTwoReceivers(error) || sorted.having("base").some(isNamed)) return undefined;
+  const culprit = sorted.having("observations", "orbits").find(isNamed);
+  return hasReceiver || sorted.having("observations").some((other) => other !== culprit) ? culprit : undefined;
+}
+
+export async function openJob(job: Job, onOpen: OnOpen, portOf?: PortOf): Promise<OpenJob> {
+  const { subject } = job;
+  if (subject !== "files" && subject !== "receiver") {
+    const check = await checkDemo({ ...job.options, scenario: subject, inject: [] });
+    onOpen(check);
+    let epochs = 0;
+    return { check, options: job.options, epochs: check, omissions: [], done: () => ++epochs / DEMO_EPOCHS };
+  }
+  const sorted = await Sorted.of(job.files);
+  if (portOf)
+    for (const listed of sorted.having("observations", "base"))
+      sorted.leaveOut(listed, `${listed.name}: the observations come from the serial port`);
   for (;;) {
-    reply({ kind: "files", uses: dropped.map(({ use }) => use) });
-    const omissions = dropped.flatMap(({ use }) => use.reason ?? []);
-    const recordings = having("observations", "orbits");
-    if (recordings.length === 0 && !receiver)
-      throw new IntegrityError("invalid-file", omissions.at(-1) ?? "Now add the recording itself.");
+    sorted.tell();
+    checkComplete(sorted, portOf !== undefined);
+    const { inputs, done } = counted(sorted.having("observations", "orbits"));
+    const baseFiles = portOf && job.hasBasePort ? [portOf("base")] : sorted.having("base").map(inputOf);
+    const options = await optionsOf(job, sorted, baseFiles);
     try {
-      const inputs = recordings.map(({ file }) => file);
-      return { ...(await openFiles(inputs, receiver ? [receiver()] : [], options)), omissions };
+      const check = await checkFiles(portOf ? [portOf("rover"), ...inputs] : inputs, options);
+      onOpen(check);
+      return { check, options, epochs: await primed(check), omissions: sorted.omissions(), done };
     } catch (error) {
-      // An error about a file begins with its name.
-      const reason = messageOf(error);
-      const culprit = recordings.find(({ file }) => [..."/:, "].some((mark) => reason.startsWith(file.name + mark)));
-      if (!culprit || !(receiver || having("observations").some((other) => other !== culprit))) throw error;
-      culprit.use = { role: "left out", reason };
+      const culprit = spareCulprit(error, sorted, portOf !== undefined);
+      if (!culprit) throw error;
+      sorted.leaveOut(culprit, inPageWords(messageOf(error)));
     }
   }
 }

@@ -1,15 +1,18 @@
 // A check that the page watches as it runs: of a receiver's bytes, or of a recording replayed at its own pace.
 import type { Check, CheckedEpoch } from "../../check/check.js";
 import type { Fault } from "../../check/fault.js";
-import { messageOf } from "../../errors.js";
-import type { InputFile } from "../../formats/container/bytes.js";
-import { outcomeText } from "../../report/summary.js";
+import { totalSeconds } from "../../gnss/time.js";
+import { adviceOn, causeText } from "../../report/advice.js";
+import { epochNotes } from "../../report/epoch-notes.js";
 import { secondsOf } from "../../report/trace/encoder.js";
 import type { Order, Outcome, Task } from "../protocol.js";
-import { openJob } from "./job.js";
+import { type OpenJob, openJob } from "./job.js";
+import { LiveFault, targetsOf } from "./live-fault.js";
+import { PortFeed } from "./port-feed.js";
 import { liveTiles, Recent } from "./recent.js";
 import { record } from "./record.js";
 import { reply } from "./replies.js";
+import { inPageWords } from "./words.js";
 
 const PICTURE_MS = 250;
 /** A status holds until this many epochs are due, and no less than the time below, which a busy machine may need. */
@@ -20,35 +23,30 @@ const INTERVALS_KEPT = 5;
 /** A replay shows a gap in its recording as a stall, but does not sit through a long one. */
 const LONGEST_WAIT_S = 60;
 /** As it comes from the factory, a receiver sends only NMEA. */
-const FIRST_STEPS = ". Check the baud rate, and that the receiver sends UBX RAWX and SFRBX, or RTCM 3";
+const FIRST_STEPS = "check the baud rate, and that the receiver sends UBX RAWX and SFRBX, or RTCM 3";
 
 export class LiveRun {
-  private readonly task: Task & { kind: "live" };
   private readonly recent = new Recent();
+  private readonly ports = { rover: new PortFeed("receiver"), base: new PortFeed("base") };
   private readonly intervalsS: number[] = [];
   private lastS = Number.NaN;
-  private check: Check | undefined;
-  private feed: ReadableStreamDefaultController<Uint8Array> | undefined;
-  private readonly early: Uint8Array[] = [];
-  private trouble: string | undefined;
+  private dueMs = 0;
+  private fault: LiveFault | undefined;
   private stopped = false;
   private wake: (() => void) | undefined;
-  private endFault: (() => void) | undefined;
-  /** Why the last fault was not injected. */
-  private refusal = "";
   private hasObserved = false;
+  private advice = { cause: null as CheckedEpoch["limitedBy"], text: "" };
   private picture: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(task: Task & { kind: "live" }) {
-    this.task = task;
-  }
+  constructor(private readonly task: Task & { kind: "live" }) {}
 
   async run(): Promise<Outcome> {
-    const { task } = this;
-    const job = await openJob(task, task.receiver ? () => this.receiver() : undefined);
-    this.check = job.check;
+    const { task, ports } = this;
+    const hasReceiver = task.subject === "receiver";
+    const job = await openJob(task, (check) => this.take(check), hasReceiver ? (from) => ports[from].input() : undefined);
     try {
-      return await record(task, job, task.receiver ? job.epochs : this.paced(job.epochs), (epoch) => this.show(epoch));
+      const epochs = hasReceiver ? job.epochs : this.untilStopped(job.epochs);
+      return await record(task, job, epochs, (epoch) => this.show(epoch, job));
     } finally {
       clearTimeout(this.picture);
     }
@@ -56,53 +54,39 @@ export class LiveRun {
 
   obey(order: Order): void {
     if (this.stopped) return;
-    if (order.kind === "trouble") this.trouble = order.text;
+    if (order.kind === "bytes") this.ports[order.from].push(order.bytes);
+    else if (order.kind === "trouble") this.ports[order.from].trouble = order.text;
     else if (order.kind === "inject") this.inject(order.fault);
-    else if (order.kind === "bytes") {
-      this.trouble = undefined;
-      if (this.feed) this.feed.enqueue(order.bytes);
-      else this.early.push(order.bytes);
-    } else {
+    else {
       this.stopped = true;
-      this.feed?.close();
+      for (const port of Object.values(this.ports)) port.close();
       this.wake?.();
     }
   }
 
-  /** Bytes that came while the files were being sorted go first. */
-  private receiver(): InputFile {
-    const data = new ReadableStream<Uint8Array>({
-      start: (feed) => {
-        this.feed = feed;
-        for (const bytes of this.early.splice(0)) feed.enqueue(bytes);
-        if (this.stopped) feed.close();
-      },
-      cancel: () => {
-        this.feed = undefined;
-      },
-    });
-    return { name: "serial port", data, live: true, trouble: () => this.trouble };
+  private take(check: Check): void {
+    const { fault, speed } = this.task;
+    this.fault = new LiveFault(check);
+    if (fault) this.inject(fault);
+    if (speed) check.pace((time) => this.waitFor(totalSeconds(time), speed));
   }
 
   private inject(fault: Fault | undefined): void {
-    this.endFault?.();
-    [this.endFault, this.refusal] = [undefined, ""];
-    try {
-      this.endFault = fault && this.check?.inject(fault);
-    } catch (error) {
-      this.refusal = `Not injected: ${messageOf(error)}.`;
-    }
+    const text = fault ? this.fault?.inject(fault) : this.fault?.stop();
+    reply({ kind: "answer", text: text ?? "Not yet: the files are still being opened." });
   }
 
-  private async *paced(epochs: AsyncIterable<CheckedEpoch>): AsyncGenerator<CheckedEpoch> {
-    let dueMs = performance.now();
+  private waitFor(timeS: number, speed: number): Promise<void> {
+    const waitS = Math.min(LONGEST_WAIT_S, Math.max(0, timeS - this.lastS || 0));
+    this.dueMs = Math.max(this.dueMs + (1000 * waitS) / speed, performance.now());
+    return new Promise((wake) => {
+      this.wake = wake;
+      setTimeout(wake, this.stopped ? 0 : this.dueMs - performance.now());
+    });
+  }
+
+  private async *untilStopped(epochs: AsyncIterable<CheckedEpoch>): AsyncGenerator<CheckedEpoch> {
     for await (const epoch of epochs) {
-      const waitS = Math.min(LONGEST_WAIT_S, Math.max(0, secondsOf(epoch.time) - this.lastS || 0));
-      dueMs = Math.max(dueMs + (1000 * waitS) / (this.task.speed ?? 1), performance.now());
-      await new Promise<void>((wake) => {
-        this.wake = wake;
-        setTimeout(wake, dueMs - performance.now());
-      });
       yield epoch;
       if (this.stopped) return;
     }
@@ -119,24 +103,41 @@ export class LiveRun {
     return usualS && Math.max(LEAST_GOOD_MS, (1000 * MISSED_EPOCHS * usualS) / (this.task.speed ?? 1));
   }
 
-  private show(epoch: CheckedEpoch): void {
-    const outcome = this.endFault && this.check?.summary().faults.at(-1);
+  private detailOf(epoch: CheckedEpoch): string {
     this.hasObserved ||= epoch.satellites.length > 0;
-    let advice = epoch.limitsMet === false && epoch.hplM ? "; the bounds exceed the alert limits" : "";
-    if (this.task.receiver && !this.hasObserved) advice = FIRST_STEPS;
+    // The cause of a wide bound has a line of its own.
+    const notes = epochNotes({ ...epoch, limitedBy: null } as CheckedEpoch);
+    if (epoch.status === "ok") notes.push("every satellite is consistent");
+    if (this.ports.base.trouble) notes.push(this.ports.base.trouble);
+    if (this.task.subject === "receiver" && !this.hasObserved) notes.push(FIRST_STEPS);
+    return inPageWords(notes.join("; "));
+  }
+
+  private adviceFor({ limitedBy: cause }: CheckedEpoch, check: Check): string {
+    if (cause !== this.advice.cause) {
+      const help = cause && adviceOn(cause, "page", check.summary());
+      this.advice = { cause, text: cause ? `The bound is limited by ${causeText(cause)}. To narrow it: ${help}.` : "" };
+    }
+    return this.advice.text;
+  }
+
+  private show(epoch: CheckedEpoch, { check, options }: OpenJob): void {
+    const { status, claimed, baseAgeS } = epoch;
+    const hasBase = options.base !== undefined || baseAgeS !== null;
     reply({
       kind: "status",
-      status: epoch.status,
-      detail: `${epoch.reason ?? "every satellite is consistent"}${advice}`,
-      tiles: liveTiles(epoch),
+      status: claimed?.verdict === "contradicted" && status !== "alert" ? "contradicted" : status,
+      detail: this.detailOf(epoch),
+      tiles: liveTiles(epoch, { hasBase, hasClaim: options.claimed !== undefined || Boolean(claimed) }),
+      advice: this.adviceFor(epoch, check),
       goodForMs: this.goodForMs(epoch),
-      satellites: epoch.satellites.flatMap(({ id, state }) => (state === "used" || state === "excluded" ? [id] : [])),
-      faultNote: outcome?.from ? `Injected ${outcomeText(outcome)}.` : this.refusal,
+      satellites: targetsOf(epoch),
+      faultNote: this.fault?.follow(epoch) ?? "",
     });
     this.recent.add(epoch);
     this.picture ??= setTimeout(() => {
       this.picture = undefined;
-      reply({ kind: "picture", html: this.recent.html(this.check?.summary().operation ?? null) });
+      reply({ kind: "picture", html: this.recent.html(check.summary().operation) });
     }, PICTURE_MS);
   }
 }

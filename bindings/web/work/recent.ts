@@ -1,11 +1,11 @@
 // The last minutes of a live run, as the page shows them.
-import type { CheckedEpoch } from "../../check/check.js";
+import { type CheckedEpoch, claimDistanceM } from "../../check/checked-epoch.js";
 import { figureHtml } from "../../report/chart.js";
-import { tilesHtml } from "../../report/key-figures.js";
+import { type Tile, tilesHtml } from "../../report/key-figures.js";
 import { groundTrack } from "../../report/plots/ground-track.js";
 import { skyPlot } from "../../report/plots/sky-plot.js";
 import { livePlots, timePlotHtml } from "../../report/plots/time-plots.js";
-import { figure } from "../../report/text.js";
+import { figure, levelText } from "../../report/text.js";
 import type { Column } from "../../report/trace/column.js";
 import { Encoder } from "../../report/trace/encoder.js";
 import { addToSky } from "../../report/trace/sky.js";
@@ -17,17 +17,30 @@ const FEWEST_EPOCHS = 60;
 const MOST_EPOCHS = 6000;
 const POINTS = 300;
 
-export function liveTiles(epoch: CheckedEpoch): string {
+function baseTile({ solution, baseAgeS, hplM }: CheckedEpoch): Tile {
+  const age = baseAgeS === null ? "nothing from the base yet" : `the base is ${figure(baseAgeS)} s old`;
+  return ["Solution", hplM === null ? "none" : (solution ?? "none"), age];
+}
+
+function claimTile(epoch: CheckedEpoch): Tile {
+  const distanceM = claimDistanceM(epoch);
+  return ["Claim", epoch.claimed?.verdict ?? "none", distanceM === undefined ? "" : `${figure(distanceM)} m from ours`];
+}
+
+export function liveTiles(epoch: CheckedEpoch, { hasBase, hasClaim }: { hasBase: boolean; hasClaim: boolean }): string {
   const { hplM, vplM, latitudeDeg, longitudeDeg, heightM, satellites, hdop, noise, time, horizontalErrorM } = epoch;
-  const metres = (value: number | null): string => (value === null ? "none" : `${figure(value)} m`);
+  const metres = (value: number | null): string => (value === null ? "none" : levelText(value));
   const used = satellites.filter(({ state }) => state === "used").length;
-  const error = typeof horizontalErrorM === "number" ? `true error ${metres(horizontalErrorM)}` : "";
+  const error = typeof horizontalErrorM === "number" ? `true error ${figure(horizontalErrorM)} m` : "";
   const usable = hplM !== null;
+  const decimals = usable && hplM < 1 ? 8 : 6;
   return tilesHtml([
     ["Horizontal bound, HPL", metres(hplM), error],
     ["Vertical bound, VPL", metres(vplM), ""],
-    ["Latitude", usable ? `${latitudeDeg?.toFixed(6)}°` : "none", ""],
-    ["Longitude", usable ? `${longitudeDeg?.toFixed(6)}°` : "none", usable ? `height ${heightM?.toFixed(1)} m` : ""],
+    ...(hasBase ? [baseTile(epoch)] : []),
+    ...(hasClaim ? [claimTile(epoch)] : []),
+    ["Latitude", usable ? `${latitudeDeg?.toFixed(decimals)}°` : "none", ""],
+    ["Longitude", usable ? `${longitudeDeg?.toFixed(decimals)}°` : "none", usable ? `height ${heightM?.toFixed(decimals - 5)} m` : ""],
     ["Satellites used", `${used} of ${satellites.length}`, hdop === null ? "" : `HDOP ${hdop.toFixed(1)}`],
     ["Noise model", noise, ""],
     ["GPS time", time.slice(11, 19), time.slice(0, 10)],
