@@ -112,13 +112,13 @@ export class Summariser {
   closingWarnings(): [string, string][] {
     const { faults, hasTruth, claim } = this.subject;
     const warnings: [string, string][] = [];
-    for (const { fault, from } of faults.outcomes()) {
+    for (const { fault, from, untested } of faults.outcomes()) {
       const where = fault.receiver === "base" ? " at the base" : "";
-      if (!from)
-        warnings.push([
-          "injection",
-          `the fault on ${fault.satellite}${where} had no effect: it was never in use during that span`,
-        ]);
+      const why =
+        untested === "excluded"
+          ? "was not tested: it was excluded throughout that span"
+          : `had no effect: ${untested ? "no epoch came" : "it was never in use"} during that span`;
+      if (!from) warnings.push(["injection", `the fault on ${fault.satellite}${where} ${why}`]);
     }
     if (hasTruth && this.counts.compared === 0) warnings.push(["truth", "it covers no epoch that has a position"]);
     if (claim && this.claims?.epochs === 0) warnings.push(["claimed", NO_CLAIM[claim]]);

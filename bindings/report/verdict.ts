@@ -91,7 +91,8 @@ function injection({ faults }: Summary): string {
   const targets = distinct((acted.length > 0 ? acted : faults).map(({ fault }) => targetText(fault)));
   const where = targets.length > MOST_NAMED ? count(targets.length, "satellite") : targets.join(", ");
   const what = `${(acted.length || faults.length) > 1 ? "Faults were" : "A fault was"} injected on ${where}`;
-  if (acted.length === 0) return `${what}, with no effect.`;
+  if (acted.length === 0)
+    return `${what}, ${faults.some(({ untested }) => untested === "excluded") ? "while it was already excluded" : "with no effect"}.`;
   // A slip that is absorbed raises no alarm, and should not.
   const isMissed = acted.every(({ fault, detectedAfterS }) => detectedAfterS === null && fault.kind !== "slip");
   return `${what}${isMissed ? ", and not detected" : ""}.`;
