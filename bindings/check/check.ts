@@ -45,6 +45,8 @@ export interface Check extends AsyncIterable<CheckedEpoch> {
   navigationCache(): string | undefined;
   /** Adds a fault while the check runs. Its start counts from the next epoch. Returns a function that ends it early. */
   inject(fault: Fault | string): () => void;
+  /** For a replay: `wait` is awaited before each epoch is checked, so that a fault injected meanwhile reaches that epoch. */
+  pace(wait: (time: TimedEpoch["time"]) => Promise<void>): void;
 }
 
 function monitorOptionsOf(recording: Recording, options: CheckOptions, warnings: Warnings): MonitorOptions {
@@ -89,6 +91,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   const idle = inputs?.live.length ? stepperOf(await createMonitor({ ...monitorOptions, engine: "ts" })) : undefined;
   const epochs = idle && inputs ? watched(recording.epochs, (withinMs) => inputs.silence(withinMs)) : recording.epochs;
   let sawPhase = false;
+  let pace: Parameters<Check["pace"]>[0] | undefined;
   let stopped: string | undefined;
   /** How far the receiver's time tags ran ahead of GPS time at the last fix. */
   let clockS = 0;
@@ -116,6 +119,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
       try {
         for await (const epoch of epochs) {
           const { time } = epoch;
+          if (pace) await pace(time);
           let result: CheckedEpoch;
           if ("reason" in epoch)
             result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
@@ -141,6 +145,9 @@ export async function checkRecording(recording: Recording, options: CheckOptions
     },
     navigationCache: () => recording.navigationCache?.(),
     inject: (fault) => injector.add(fault),
+    pace(wait) {
+      pace = wait;
+    },
     summary(): Summary {
       const notes = recording.notes();
       const all = [...notes.warnings, ...warnings.list()];
