@@ -16,7 +16,7 @@ export function button(text: string, label: string, onclick: () => void): HTMLBu
 
 /** A name, with a remark after it. */
 export function entry(name: string, remark: string): HTMLElement {
-  const span = make("span", { textContent: `${printable(name)} ` });
+  const span = make("span", { className: "entry", textContent: `${printable(name)} ` });
   span.append(make("small", { textContent: printable(remark) }));
   return span;
 }

@@ -18,7 +18,7 @@ sheet.replaceSync(REPORT_STYLE);
 document.adoptedStyleSheets = [sheet];
 
 const checking = new Checking();
-const watching = new Watching(checking);
+const watching = new Watching(checking, () => open("live"));
 const predicting = new Predicting();
 const studies = new Runner({ keepsResult: true });
 const RUNNERS = {
@@ -49,19 +49,22 @@ function followAddress(): void {
   goTo(location.hash.replace("#job-", ""));
 }
 
+function open(name: JobName): void {
+  location.hash = `#job-${name}`;
+  goTo(name);
+}
+
 async function takeDrop({ dataTransfer, target }: DragEvent): Promise<void> {
   if (!dataTransfer?.types.includes("Files") || watching.runner.state === "live") return;
-  if (job === "studies") {
-    location.hash = "#job-files";
-    followAddress();
-  }
+  if (job === "studies") open("files");
   const { list } = job === "predict" ? predicting : checking;
   const zone = target instanceof Element ? target.closest<HTMLElement>("[data-as]") : null;
   const as = zone?.dataset.as as Listed["as"];
   list.add((await droppedFiles(dataTransfer)).map((listed) => ({ ...listed, as })));
 }
 
-element("paper").onclick = () => studies.start(() => ({ kind: "paper", options: { engine: textIn<"ts">("engine") } }), true);
+element("paper").onclick = () =>
+  studies.start(() => ({ kind: "paper", options: { engine: textIn<"ts">("engine") } }), true);
 element("race").onclick = () => studies.start(() => ({ kind: "race" }), true);
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {

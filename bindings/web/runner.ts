@@ -67,6 +67,8 @@ export class Runner {
   /** Shows a `Refusal`. Any other error is a bug, and is thrown again. */
   refuse(error: unknown, follow = true): void {
     if (!(error instanceof Refusal)) throw error;
+    // A chooser that was left open may be dismissed after a live run has begun, and must not end that.
+    if (this.state === "live") return;
     this.isFollowed = follow;
     this.end({ state: "failed", error: error.message });
   }

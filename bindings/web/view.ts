@@ -15,15 +15,21 @@ export interface Standing {
   readonly again?: () => void;
 }
 
-/** A result needs about this much of the screen to show its title and its verdict. */
-const VERDICT_PX = 260;
+/** A result needs this share of the screen to show its title and its verdict. */
+const VERDICT_SHARE = 0.45;
 
 let drawn: { readonly outcome: Outcome; readonly release: () => void } | undefined;
 
 function draw(outcome: Outcome): void {
   drawn?.release();
   const links = outcome.downloads.map(({ label, name, content }) =>
-    make("a", { textContent: label, ariaLabel: `Download ${label}`, download: name, href: URL.createObjectURL(content) }),
+    make("a", {
+      className: "download",
+      textContent: label,
+      ariaLabel: `Download ${label}`,
+      download: name,
+      href: URL.createObjectURL(content),
+    }),
   );
   element("downloads").replaceChildren("Download ", ...links);
   say("title", outcome.title);
@@ -43,7 +49,7 @@ function offer(id: string, action: (() => void) | undefined): void {
 }
 
 function isBelowScreen(): boolean {
-  return element("anchor").getBoundingClientRect().top > innerHeight - VERDICT_PX;
+  return element("anchor").getBoundingClientRect().top > innerHeight * (1 - VERDICT_SHARE);
 }
 
 /** While the controls fill the screen, the verdict is told at its foot. */

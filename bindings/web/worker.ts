@@ -8,9 +8,9 @@ import { runStudy } from "../study/study.js";
 import type { Job, Order, Outcome, Task } from "./protocol.js";
 import { openJob } from "./work/job.js";
 import { LiveRun } from "./work/live.js";
+import { predict } from "./work/prediction.js";
 import { record } from "./work/record.js";
 import { drawn, engineNote, onProgress, reply } from "./work/replies.js";
-import { predict } from "./work/prediction.js";
 import { Sorted } from "./work/sorted.js";
 import { problemOf } from "./work/words.js";
 

@@ -54,7 +54,10 @@ export function positionIn(id: string): Vector3 | undefined {
   const [a, b, c] = numbers;
   const ecefM: Vector3 = Math.abs(a) <= 90 && Math.abs(b) <= 360 && Math.abs(c) < 1e5 ? ecefOf(a, b, c) : [a, b, c];
   if (numbers.length === 3 && isNearEarth(ecefM)) return ecefM;
-  return refuse(id, "must be three numbers: X, Y, Z in metres from the Earth's centre, or latitude, longitude and height");
+  return refuse(
+    id,
+    "must be three numbers: X, Y, Z in metres from the Earth's centre, or latitude, longitude and height",
+  );
 }
 
 /** A box for each satellite system. */

@@ -29,7 +29,8 @@ export class FileList {
   /** A file replaces one of its name and role. A rover's log and a base's may well have one name. */
   add(added: readonly Listed[]): void {
     const isSame = (a: Listed, b: Listed): boolean =>
-      a.name === b.name && (a.as === b.as || (a.file.size === b.file.size && a.file.lastModified === b.file.lastModified));
+      a.name === b.name &&
+      (a.as === b.as || (a.file.size === b.file.size && a.file.lastModified === b.file.lastModified));
     if (added.length > 0) this.set([...this.files.filter((old) => !added.some((one) => isSame(old, one))), ...added]);
   }
 

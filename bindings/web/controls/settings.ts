@@ -121,12 +121,15 @@ export class Settings {
 
   constructor(onChange: (id: string) => void) {
     for (const setting of this.all)
-      for (const id of setting.ids)
+      for (const id of setting.ids) {
+        // What the user is typing must not be overwritten when the files have been sorted.
+        element(id).addEventListener("input", () => this.changed.add(setting));
         element(id).addEventListener("change", () => {
           this.changed.add(setting);
           this.show();
           onChange(id);
         });
+      }
     element("reset").onclick = () => {
       this.changed.clear();
       this.show();

@@ -9,10 +9,13 @@ import { Runner } from "../runner.js";
 const PLACE_FIELDS = ["latitude", "longitude", "height"];
 
 export class Predicting {
-  readonly runner = new Runner({ onReply: (reply) => reply.kind === "files" && this.list.show(reply.uses.map(({ role, reason }) => ({ role, reason }))) });
+  readonly runner = new Runner({
+    onReply: (reply) =>
+      reply.kind === "files" && this.list.show(reply.uses.map(({ role, reason }) => ({ role, reason }))),
+  });
   readonly list: FileList = new FileList("orbit-list", "orbits", () => this.run());
   private readonly systems = new SystemsField("predict-systems");
-  private readonly operation = new OperationField("predict-operation", "lpv200");
+  private readonly operation = new OperationField("predict-operation", "npa");
 
   constructor() {
     const form = element<HTMLFormElement>("prediction");

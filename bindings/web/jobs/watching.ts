@@ -21,7 +21,11 @@ export class Watching {
   private hasReceiver = false;
   private restoreFaults: (() => void) | undefined;
 
-  constructor(private readonly checking: Checking) {
+  /** @param takeScreen The user may have gone to another job while the browser's chooser was open. */
+  constructor(
+    private readonly checking: Checking,
+    private readonly takeScreen: () => void,
+  ) {
     for (const select of document.querySelectorAll(".baud"))
       select.append(...BAUD_RATES.map((rate) => new Option(String(rate), undefined, false, rate === USUAL_BAUD_RATE)));
     const refused = (error: unknown): void => this.runner.refuse(error);
@@ -51,6 +55,7 @@ export class Watching {
     const { basePort } = this;
     const job = { ...this.checking.job("receiver"), hasBasePort: basePort !== undefined };
     const port = await choosePort("receiver");
+    if (this.runner.state === "live") return;
     if (port === basePort) throw new Refusal("That is the base's port. Choose the receiver's, or forget the base's.");
     await this.closing;
     const rover = await SerialLine.open(port, Number(element("baud").value), "receiver");
@@ -82,6 +87,7 @@ export class Watching {
   }
 
   private start(jobOf: () => Job, speed?: number): void {
+    this.takeScreen();
     this.runner.start(() => ({ kind: "live", ...jobOf(), speed }), true);
     if (this.runner.state !== "live") return;
     const { faults } = this.checking;
@@ -98,6 +104,7 @@ export class Watching {
   }
 
   private inject(): void {
+    element("fault-answer").scrollIntoView({ block: "nearest" });
     try {
       const fault = this.checking.faults.read() ?? refuse("kind", "is off; choose one");
       say("fault-answer", "");
@@ -118,7 +125,6 @@ export class Watching {
       if (reply.satellites.length > 0) this.checking.faults.offer(reply.satellites);
     } else if (reply.kind === "picture") showLivePicture(reply.html);
     else if (reply.kind === "answer") say("fault-answer", reply.text);
-    else if (reply.kind === "files") this.checking.list.show(reply.uses);
     else if (reply.kind === "done" || reply.kind === "failed") {
       this.closeLines();
       this.restoreFaults?.();

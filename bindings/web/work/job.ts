@@ -66,7 +66,9 @@ function checkComplete(sorted: Sorted, hasReceiver: boolean): void {
   }
   if (sorted.having("observations").length > 0) return;
   if (sorted.having("base").length > 0) throw refusal("Now add the rover's recording.");
-  throw refusal(sorted.omissions().at(-1) ?? "Now add the recording itself: a RINEX observation file or a receiver's log.");
+  throw refusal(
+    sorted.omissions().at(-1) ?? "Now add the recording itself: a RINEX observation file or a receiver's log.",
+  );
 }
 
 async function optionsOf(job: Job, sorted: Sorted, baseFiles: readonly InputFile[]): Promise<CheckOptions> {

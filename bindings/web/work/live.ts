@@ -43,7 +43,11 @@ export class LiveRun {
   async run(): Promise<Outcome> {
     const { task, ports } = this;
     const hasReceiver = task.subject === "receiver";
-    const job = await openJob(task, (check) => this.take(check), hasReceiver ? (from) => ports[from].input() : undefined);
+    const job = await openJob(
+      task,
+      (check) => this.take(check),
+      hasReceiver ? (from) => ports[from].input() : undefined,
+    );
     try {
       const epochs = hasReceiver ? job.epochs : this.untilStopped(job.epochs);
       return await record(task, job, epochs, (epoch) => this.show(epoch, job));

@@ -33,14 +33,18 @@ export function liveTiles(epoch: CheckedEpoch, { hasBase, hasClaim }: { hasBase:
   const used = satellites.filter(({ state }) => state === "used").length;
   const error = typeof horizontalErrorM === "number" ? `true error ${figure(horizontalErrorM)} m` : "";
   const usable = hplM !== null;
-  const decimals = usable && hplM < 1 ? 8 : 6;
+  const decimals = usable && hplM < 1 ? 7 : 6;
   return tilesHtml([
     ["Horizontal bound, HPL", metres(hplM), error],
     ["Vertical bound, VPL", metres(vplM), ""],
     ...(hasBase ? [baseTile(epoch)] : []),
     ...(hasClaim ? [claimTile(epoch)] : []),
     ["Latitude", usable ? `${latitudeDeg?.toFixed(decimals)}°` : "none", ""],
-    ["Longitude", usable ? `${longitudeDeg?.toFixed(decimals)}°` : "none", usable ? `height ${heightM?.toFixed(decimals - 5)} m` : ""],
+    [
+      "Longitude",
+      usable ? `${longitudeDeg?.toFixed(decimals)}°` : "none",
+      usable ? `height ${heightM?.toFixed(decimals - 5)} m` : "",
+    ],
     ["Satellites used", `${used} of ${satellites.length}`, hdop === null ? "" : `HDOP ${hdop.toFixed(1)}`],
     ["Noise model", noise, ""],
     ["GPS time", time.slice(11, 19), time.slice(0, 10)],

@@ -77,7 +77,7 @@ export async function record(
     }
   } catch (error) {
     // Epochs of two receivers would give a verdict that is true of neither.
-    if (check.summary().epochs === 0 || isOfTwoReceivers(error)) throw error;
+    if (check.summary().epochs === 0 || (subject === "files" && isOfTwoReceivers(error))) throw error;
     problem = `The run ended early: ${problemOf(error)}`;
   }
   const summary = check.summary();
