@@ -1,7 +1,7 @@
 // Bytes to text: the one place that knows of encodings.
 import { type Chunks, inPieces, peek, startsWith } from "./container/bytes.js";
 
-/** Small enough that the text of a piece dies young. */
+/** Small enough that a piece's text is freed by the cheap young-generation collection. */
 export const PIECE_BYTES = 1 << 16;
 
 /** UTF-16 shows by its byte-order mark or, without one, by a zero beside each of two letters. */

@@ -71,7 +71,7 @@ export interface GlonassValues {
   readonly frameS: number;
   /** For each of x, y and z: position, velocity and acceleration, in kilometres and seconds. */
   readonly axes: readonly (readonly number[])[];
-  /** 0 if healthy. */
+  /** Bₙ or lₙ: 0 if healthy. */
   readonly health: number;
   readonly channel: number;
   readonly ageDays: number;

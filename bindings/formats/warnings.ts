@@ -2,7 +2,6 @@
 export interface Warning {
   /** It names the place and the cause. */
   readonly message: string;
-  /** How often this kind has occurred. */
   readonly count: number;
 }
 

@@ -34,8 +34,8 @@ export function troposphereMapping(sinElevation: number): number {
 
 /** Slant over vertical ionospheric delay (IS-GPS-200N, figure 20-4). */
 export function ionosphereObliquity(elevationRad: number): number {
-  const gap = 0.53 - Math.max(elevationRad, 0) / Math.PI;
-  return 1 + 16 * gap * gap * gap;
+  const fromZenith = 0.53 - Math.max(elevationRad, 0) / Math.PI;
+  return 1 + 16 * fromZenith * fromZenith * fromZenith;
 }
 
 /** The model's constant night-time term on L1: all that can be removed without coefficients. */
@@ -52,23 +52,23 @@ function timeOfDay(seconds: number): number {
 }
 
 /** IS-GPS-200N, 20.3.3.5.2.5 and figure 20-4. Angles are in semicircles. */
-function gpsDelayS({ alpha, beta }: Klobuchar, site: Site, sight: Direction, secondOfWeek: number): number {
-  const level = Math.sqrt(sight.east * sight.east + sight.north * sight.north) || 1;
-  const psi = 0.0137 / (Math.max(sight.elevationRad, 0) / Math.PI + 0.11) - 0.022;
-  const latitude = Math.min(0.416, Math.max(-0.416, site.latitudeRad / Math.PI + (psi * sight.north) / level));
-  const longitude = site.longitudeRad / Math.PI + (psi * sight.east) / level / Math.cos(latitude * Math.PI);
+function gpsDelayS({ alpha, beta }: Klobuchar, site: Site, direction: Direction, secondOfWeek: number): number {
+  const level = Math.sqrt(direction.east * direction.east + direction.north * direction.north) || 1;
+  const psi = 0.0137 / (Math.max(direction.elevationRad, 0) / Math.PI + 0.11) - 0.022;
+  const latitude = Math.min(0.416, Math.max(-0.416, site.latitudeRad / Math.PI + (psi * direction.north) / level));
+  const longitude = site.longitudeRad / Math.PI + (psi * direction.east) / level / Math.cos(latitude * Math.PI);
   const magnetic = latitude + 0.064 * Math.cos((longitude - 1.617) * Math.PI);
   const period = Math.max(SHORTEST_PERIOD_S, cubic(beta, magnetic));
   const x = (2 * Math.PI * (timeOfDay(43200 * longitude + secondOfWeek) - PEAK_TIME_S)) / period;
   const daytime =
     Math.abs(x) < 1.57 ? Math.max(0, cubic(alpha, magnetic)) * (1 - (x * x) / 2 + (x * x * x * x) / 24) : 0;
-  return ionosphereObliquity(sight.elevationRad) * (NIGHT_DELAY_S + daytime);
+  return ionosphereObliquity(direction.elevationRad) * (NIGHT_DELAY_S + daytime);
 }
 
 /** BDS-SIS-ICD-B1I 3.0, 5.2.4.7: a shell 375 km above a sphere of 6,378 km. The delay is on B1I. */
-function beidouDelayS({ alpha, beta }: Klobuchar, site: Site, sight: Direction, secondOfWeek: number): number {
-  const elevation = Math.max(sight.elevationRad, 0);
-  const azimuth = Math.atan2(sight.east, sight.north);
+function beidouDelayS({ alpha, beta }: Klobuchar, site: Site, direction: Direction, secondOfWeek: number): number {
+  const elevation = Math.max(direction.elevationRad, 0);
+  const azimuth = Math.atan2(direction.east, direction.north);
   const shell = (6378 / (6378 + 375)) * Math.cos(elevation);
   const psi = Math.PI / 2 - elevation - Math.asin(shell);
   const asin = (sine: number): number => Math.asin(Math.max(-1, Math.min(1, sine)));
@@ -84,10 +84,10 @@ function beidouDelayS({ alpha, beta }: Klobuchar, site: Site, sight: Direction, 
 }
 
 /** The slant delay on L1. */
-export function ionosphereM(model: Klobuchar, site: Site, sight: Direction, secondOfWeek: number): number {
+export function ionosphereM(model: Klobuchar, site: Site, direction: Direction, secondOfWeek: number): number {
   return model.variant === "beidou"
-    ? LIGHT_MPS * (B1I_HZ / L1_HZ) ** 2 * beidouDelayS(model, site, sight, secondOfWeek)
-    : LIGHT_MPS * gpsDelayS(model, site, sight, secondOfWeek);
+    ? LIGHT_MPS * (B1I_HZ / L1_HZ) ** 2 * beidouDelayS(model, site, direction, secondOfWeek)
+    : LIGHT_MPS * gpsDelayS(model, site, direction, secondOfWeek);
 }
 
 /** The vertical delay on L1 at the model's daily peak: a measure of how active the ionosphere is over this site. */

@@ -24,7 +24,7 @@ export interface Measurement {
   readonly pseudorangeM: number;
   /** Positive when the range grows. */
   readonly rangeRateMps?: number;
-  /** The signal's strength, for the mask and the noise model. */
+  /** For the mask and the noise model. */
   readonly cn0DbHz?: number;
   /** Your own standard deviation of the range. It replaces the model's white noise, and is a floor on its slow error. */
   readonly sigmaM?: number;
@@ -42,7 +42,7 @@ export interface Measurement {
   readonly healthy?: boolean;
   /**
    * The same signal's carrier phase times its wavelength, with the satellite's clock removed as from the range. It grows
-   * with the range, and may start anywhere. This field and those below count only with the option `carrier`.
+   * with the range, and may start anywhere. Without the option `carrier`, it only informs the noise model.
    */
   readonly carrierM?: number;
   /** The range of a second signal, with that signal's own group delay removed. */
@@ -51,7 +51,6 @@ export interface Measurement {
   readonly carrier2M?: number;
   /** Required with either of them. */
   readonly frequency2Hz?: number;
-  /** The second signal's strength. */
   readonly cn0DbHz2?: number;
   /** The standard deviation of any group delay that is still in `pseudorange2M`, because it is not broadcast. */
   readonly delaySigma2M?: number;
@@ -90,7 +89,6 @@ export interface Corrections {
 export interface SkippedSatellite {
   /** Such as `"G05"`. */
   readonly id: string;
-  /** What it lacks. */
   readonly state: "no-range" | "no-ephemeris";
 }
 
@@ -117,7 +115,6 @@ export interface Epoch {
   readonly satellites: readonly Measurement[];
   /** Default: none, so that range = distance + receiver clock. */
   readonly corrections?: Corrections;
-  /** Tracked satellites with no measurement. */
   readonly skipped?: readonly SkippedSatellite[];
   /** It counts only with the option `base`. */
   readonly base?: BaseEpoch;

@@ -11,7 +11,6 @@ export interface Signal {
   readonly phaseCycles?: number;
   /** Positive when the satellite approaches. */
   readonly dopplerHz?: number;
-  /** The signal's strength. */
   readonly cn0DbHz?: number;
   /** The receiver says that the phase may have slipped since the epoch before. */
   readonly lossOfLock?: boolean;
@@ -19,11 +18,9 @@ export interface Signal {
   readonly lockTimeS?: number;
   /** The phase may be half a cycle off. The range is still good. */
   readonly halfCycle?: boolean;
-  /** The receiver's own standard deviation of the range. */
+  /** The receiver's own standard deviations. */
   readonly pseudorangeSigmaM?: number;
-  /** The same for the phase. */
   readonly phaseSigmaCycles?: number;
-  /** The same for the Doppler. */
   readonly dopplerSigmaHz?: number;
 }
 
@@ -33,9 +30,8 @@ export interface Observation {
   readonly id: string;
   /** For GLONASS, the frequency channel in whose cycles the phases and Dopplers are counted. Default: the orbit's. */
   readonly channel?: number;
-  /** The interval over which each range was smoothed with its own carrier, if it was. */
+  /** @internal The interval over which each range was smoothed with its own carrier, if it was. */
   readonly smoothingS?: number;
-  /** In any order. */
   readonly signals: readonly Signal[];
 }
 
@@ -43,6 +39,5 @@ export interface Observation {
 export interface RawEpoch {
   /** The receiver's own time tag, not rounded. A string is ISO 8601, in GPS time unless it has a zone. */
   readonly time: GpsTime | string;
-  /** All that were tracked. */
   readonly satellites: readonly Observation[];
 }

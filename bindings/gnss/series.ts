@@ -105,7 +105,7 @@ export class Series {
     const referenceS = referenceOf(record);
     const { times } = this.byReference;
     const isRepeat = (known: Ephemeris): boolean => isSameRecord(known, record);
-    // A stream repeats its records, the old ones too, and a repeat is no news.
+    // A stream repeats its records, the old ones too, so repeats are ignored.
     if (record.receivedS !== undefined && this.received.some(isRepeat)) return;
     if (record.receivedS !== undefined && this.received.push(record) > MOST_RECEIVED) this.received.shift();
     const healthy = isHealthy(record);
@@ -116,7 +116,7 @@ export class Series {
     const loser = this.byReference.add(referenceS, record);
     if (loser?.place)
       this.displaced.set(referenceS, [loser, ...(this.displaced.get(referenceS) ?? [])].slice(0, MOST_DISPLACED));
-    // That a healthy record arrives does not show that it is the satellite's latest word.
+    // A sender may repeat an old healthy record, which must not cancel a later warning.
     const isOld = healthy && !isFlagged && times[times.length - 1] > referenceS;
     const sentS = transmissionOf(record) || (isOld ? 0 : record.receivedS);
     if (sentS) this.bySending.add(sentS, record);
@@ -188,7 +188,7 @@ export class Series {
     return Math.min(referenceS + afterS, (earlyCost * nextS + referenceS) / (earlyCost + 1) - SLACK_S);
   }
 
-  /** As with health, the last record sent decides, and the nearest counts too unless it is known to be another time's word. */
+  /** As with health, the last record sent decides, and the nearest counts too unless it says when it was sent. */
   signalFlagsAt(timeS: number): number {
     if (!this.hasSignalFlags) return 0;
     const [nearest, last] = [this.nearest(timeS), this.lastSent(timeS)];

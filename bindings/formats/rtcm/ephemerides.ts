@@ -50,6 +50,7 @@ interface Found {
 /** What has been learnt of the stream that a message is in. */
 export interface Sender {
   readonly weekEnd: WeekEnd;
+  /** Whether 1020's first lₙ has been seen to differ from the sign of the z velocity. */
   hasOwnFlag: boolean;
 }
 

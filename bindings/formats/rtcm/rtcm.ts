@@ -81,9 +81,9 @@ class RtcmDecoder {
     return this.payload.has(12) ? this.payload.unsigned(12) : 0;
   }
 
-  /** Early records were taken at their word. Now that the second of the week is known, those that it moves are sent again. */
+  /** Early records kept their stated week. Now that the second of the week is known, any whose week changes is sent again. */
   private reviewEarly(): void {
-    // The first round lets the records whose week is beyond doubt speak.
+    // The first pass finds the week from the records that are not near its end.
     for (const { frame } of this.early.values()) this.read(this.open(frame));
     for (const { frame, time } of this.early.values()) {
       const again = this.read(this.open(frame)) as EphemerisMessage;

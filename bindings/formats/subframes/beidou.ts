@@ -3,7 +3,7 @@
 import { BEIDOU_LAG_S, WEEK_S } from "../../gnss/time.js";
 import { unsignedAt } from "../bits.js";
 import { type BeidouValues, beidouFields, FIRST_WEEK } from "../ephemeris-fields.js";
-import { cyclicTime, type News, type SubframeDecoder, weekOf } from "./news.js";
+import { cyclicTime, type SatelliteFeed, type SubframeDecoder, weekOf } from "./feed.js";
 import { holdsBeidouParity } from "./parity.js";
 import { Parts } from "./parts.js";
 import { bytesOfWords, type Span, SpanReader } from "./spans.js";
@@ -44,10 +44,10 @@ function headOf(
 }
 
 /** BeiDou has no issue of data. Its two reference times are equal, and change whenever anything else does. */
-function send(values: Broadcast, transmittedS: number, news: News): boolean {
+function send(values: Broadcast, transmittedS: number, feed: SatelliteFeed): boolean {
   if (values.toc !== values.toe || values.toc >= WEEK_S) return false;
   const week = weekOf(values.toc, values.week, transmittedS);
-  news.ephemeris(
+  feed.ephemeris(
     cyclicTime(week + FIRST_WEEK.C, values.toc + BEIDOU_LAG_S, 8192),
     beidouFields({ ...values, week, transmittedS }),
   );
@@ -55,15 +55,15 @@ function send(values: Broadcast, transmittedS: number, news: News): boolean {
 }
 
 /** From subframe 5, if it is this page. */
-function sendLeapSeconds(subframe: Uint8Array, page: number, news: News): void {
+function sendLeapSeconds(subframe: Uint8Array, page: number, feed: SatelliteFeed): void {
   const r = new SpanReader([subframe, 39, 70], [subframe, 126, 134]);
   if (r.unsigned(7) !== page) return;
   const [seconds, futureS] = [r.signed(8) + BEIDOU_LAG_S, r.signed(8) + BEIDOU_LAG_S];
   // BeiDou counts the days of the week from 0.
-  news.leapSeconds(seconds, futureS, r.unsigned(8) + FIRST_WEEK.C, r.unsigned(8) + 1);
+  feed.leapSeconds(seconds, futureS, r.unsigned(8) + FIRST_WEEK.C, r.unsigned(8) + 1);
 }
 
-function sendD1([first, second, third]: Uint8Array[], news: News): boolean {
+function sendD1([first, second, third]: Uint8Array[], feed: SatelliteFeed): boolean {
   // Subframe 2 has only two bits of the reference time, so it must share a frame with one that has more.
   if (timeOf(second) !== timeOf(first) + 6 && timeOf(second) !== timeOf(third) - 6) return false;
   const r = new SpanReader([first, 38, 98], [first, 162, 224], [second, 38, 224], [third, 38, 223]);
@@ -90,11 +90,11 @@ function sendD1([first, second, third]: Uint8Array[], news: News): boolean {
     omega0: r.signed(32, -31),
     omega: r.signed(32, -31),
   };
-  return send(values, timeOf(first), news);
+  return send(values, timeOf(first), feed);
 }
 
 /** Takes ten words of 30 bits. */
-export function d1Decoder(news: News): SubframeDecoder {
+export function d1Decoder(feed: SatelliteFeed): SubframeDecoder {
   const parts = new Parts();
   return (words) => {
     const subframe = subframeOf(words);
@@ -105,18 +105,18 @@ export function d1Decoder(news: News): SubframeDecoder {
       parts.set(number, subframe);
       const all = parts.all([1, 2, 3]);
       // Each part is used once, so that a record that comes again has been heard again.
-      if (all && sendD1(all, news)) parts.clear();
+      if (all && sendD1(all, feed)) parts.clear();
     }
     if (number === 1) {
-      news.unhealthy(unsignedAt(subframe, 38, 1), timeOf(subframe));
-      news.ionosphere(new SpanReader([subframe, 98, 162]), "beidou", timeOf(subframe));
+      feed.unhealthy(unsignedAt(subframe, 38, 1), timeOf(subframe));
+      feed.ionosphere(new SpanReader([subframe, 98, 162]), "beidou", timeOf(subframe));
     }
-    if (number === 5) sendLeapSeconds(subframe, 10, news);
+    if (number === 5) sendLeapSeconds(subframe, 10, feed);
     return true;
   };
 }
 
-function sendD2(pages: Uint8Array[], news: News): void {
+function sendD2(pages: Uint8Array[], feed: SatelliteFeed): void {
   // Most pages have no sign of their issue, so all must be of one round of 30 s.
   if (pages.some((page, i) => timeOf(page) !== timeOf(pages[0]) + 3 * (D2_PAGES[i] - 1))) return;
   const r = new SpanReader(...pages.map((page, i): Span => [page, D2_STARTS[i], D2_ENDS[i]]));
@@ -143,28 +143,28 @@ function sendD2(pages: Uint8Array[], news: News): void {
     omega: r.signed(32, -31),
     iDot: r.signed(14, -43),
   };
-  send(values, timeOf(pages[0]), news);
+  send(values, timeOf(pages[0]), feed);
 }
 
 /** Takes ten words of 30 bits. */
-export function d2Decoder(news: News): SubframeDecoder {
+export function d2Decoder(feed: SatelliteFeed): SubframeDecoder {
   const parts = new Parts();
   return (words) => {
     const subframe = subframeOf(words);
     if (!subframe) return false;
     const number = unsignedAt(subframe, 15, 3);
-    if (number === 5) sendLeapSeconds(subframe, 102, news);
+    if (number === 5) sendLeapSeconds(subframe, 102, feed);
     if (number !== 1) return true;
     const page = unsignedAt(subframe, 38, 4);
     parts.setTime(timeOf(subframe));
     parts.set(page, subframe);
     const all = page === 10 && parts.all(D2_PAGES);
     if (all) {
-      sendD2(all, news);
+      sendD2(all, feed);
       parts.clear();
     }
-    if (page === 1) news.unhealthy(unsignedAt(subframe, 42, 1), timeOf(subframe));
-    if (page === 2) news.ionosphere(new SpanReader([subframe, 42, 106]), "beidou", timeOf(subframe));
+    if (page === 1) feed.unhealthy(unsignedAt(subframe, 42, 1), timeOf(subframe));
+    if (page === 2) feed.ionosphere(new SpanReader([subframe, 42, 106]), "beidou", timeOf(subframe));
     return true;
   };
 }

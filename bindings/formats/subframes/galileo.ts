@@ -2,7 +2,7 @@
 import { WEEK_S } from "../../gnss/time.js";
 import { unsignedAt } from "../bits.js";
 import { FIRST_WEEK, type GalileoValues, galileoFields, galileoHealth } from "../ephemeris-fields.js";
-import { cyclicTime, type News, type SubframeDecoder, weekOf } from "./news.js";
+import { cyclicTime, type SatelliteFeed, type SubframeDecoder, weekOf } from "./feed.js";
 import { holdsCrc } from "./parity.js";
 import { Parts } from "./parts.js";
 import { bytesOfWords, SpanReader } from "./spans.js";
@@ -19,13 +19,13 @@ interface Broadcast extends GalileoValues {
   readonly transmittedS: number;
 }
 
-function send(values: Broadcast, news: News): void {
+function send(values: Broadcast, feed: SatelliteFeed): void {
   const { toc, toe, transmittedS } = values;
   const clockWeek = weekOf(toc, values.week, transmittedS);
   const week = weekOf(toe, values.week, transmittedS);
   const apartS = Math.abs((week - clockWeek) * WEEK_S + toe - toc);
-  if (values.number !== Number(news.id.slice(1)) || Math.max(toc, toe) >= WEEK_S || apartS > MOST_APART_S) return;
-  news.ephemeris(cyclicTime(clockWeek + FIRST_WEEK.E, toc, 4096), galileoFields({ ...values, week }));
+  if (values.number !== Number(feed.id.slice(1)) || Math.max(toc, toe) >= WEEK_S || apartS > MOST_APART_S) return;
+  feed.ephemeris(cyclicTime(clockWeek + FIRST_WEEK.E, toc, 4096), galileoFields({ ...values, week }));
 }
 
 function clockOf(r: SpanReader): Pick<Broadcast, "toc" | "af0" | "af1" | "af2"> {
@@ -43,10 +43,10 @@ function harmonicsOf(r: SpanReader): Pick<Broadcast, "deltaN" | "cuc" | "cus" | 
 }
 
 /** From the UTC parameters that begin with ΔtLS. */
-function sendLeapSeconds(r: SpanReader, news: News): void {
+function sendLeapSeconds(r: SpanReader, feed: SatelliteFeed): void {
   const seconds = r.signed(8);
   const [week, day] = [r.skip(16).unsigned(8), r.unsigned(3)];
-  news.leapSeconds(seconds, r.signed(8), week, day);
+  feed.leapSeconds(seconds, r.signed(8), week, day);
 }
 
 function inavStatus(word: Uint8Array): Pick<GalileoValues, "e1Status" | "e5bStatus"> {
@@ -56,7 +56,7 @@ function inavStatus(word: Uint8Array): Pick<GalileoValues, "e1Status" | "e5bStat
   };
 }
 
-function sendInav([w1, w2, w3, w4, w5]: Uint8Array[], source: GalileoValues["source"], news: News): void {
+function sendInav([w1, w2, w3, w4, w5]: Uint8Array[], source: GalileoValues["source"], feed: SatelliteFeed): void {
   const issue = unsignedAt(w1, 6, 10);
   if ([w2, w3, w4].some((word) => unsignedAt(word, 6, 10) !== issue)) return;
   const r = new SpanReader([w1, 16, 126], [w2, 16, 126], [w3, 16, 128], [w4, 16, 126], [w5, 47, 67], [w5, 73, 105]);
@@ -81,11 +81,11 @@ function sendInav([w1, w2, w3, w4, w5]: Uint8Array[], source: GalileoValues["sou
     week: r.unsigned(12),
     transmittedS: r.unsigned(20),
   };
-  send({ ...values, ...inavStatus(w5), issue, source }, news);
+  send({ ...values, ...inavStatus(w5), issue, source }, feed);
 }
 
 /** Takes an even and an odd page, each at the start of four words of 32 bits. Both signals carry the same words. */
-export function inavDecoder(news: News): SubframeDecoder {
+export function inavDecoder(feed: SatelliteFeed): SubframeDecoder {
   const parts = new Parts();
   let source: GalileoValues["source"] = "E5b";
   return (words, signal) => {
@@ -101,13 +101,13 @@ export function inavDecoder(news: News): SubframeDecoder {
     if (type >= 1 && type <= 5) {
       parts.set(type, word);
       const all = parts.all([1, 2, 3, 4, 5]);
-      if (all) sendInav(all, source, news);
+      if (all) sendInav(all, source, feed);
     }
-    if (type === 5) news.unhealthy(galileoHealth(inavStatus(word)), parts.nowS);
-    if (type === 6) sendLeapSeconds(new SpanReader([word, 62, 105]), news);
+    if (type === 5) feed.unhealthy(galileoHealth(inavStatus(word)), parts.nowS);
+    if (type === 6) sendLeapSeconds(new SpanReader([word, 62, 105]), feed);
     if (type === DUMMY) {
       parts.clear();
-      news.unhealthy(galileoHealth({ [signal[0] === "1" ? "e1Status" : "e5bStatus"]: OUT_OF_SERVICE }), Number.NaN);
+      feed.unhealthy(galileoHealth({ [signal[0] === "1" ? "e1Status" : "e5bStatus"]: OUT_OF_SERVICE }), Number.NaN);
     }
     return true;
   };
@@ -120,7 +120,7 @@ function fnavStatus(page: Uint8Array): Pick<GalileoValues, "e5aStatus"> {
   return { e5aStatus: 2 * unsignedAt(page, 153, 2) + unsignedAt(page, 187, 1) };
 }
 
-function sendFnav([p1, p2, p3, p4]: Uint8Array[], news: News): void {
+function sendFnav([p1, p2, p3, p4]: Uint8Array[], feed: SatelliteFeed): void {
   const r = new SpanReader([p1, 6, 102], [p1, 143, 187], [p2, 16, 182], [p3, 16, 174], [p4, 16, 48]);
   const values = {
     number: r.unsigned(6),
@@ -144,11 +144,11 @@ function sendFnav([p1, p2, p3, p4]: Uint8Array[], news: News): void {
     cis: r.signed(16, -29),
   };
   if ([p2, p3, p4].every((page) => unsignedAt(page, 6, 10) === values.issue))
-    send({ ...values, ...fnavStatus(p1), source: "E5a" }, news);
+    send({ ...values, ...fnavStatus(p1), source: "E5a" }, feed);
 }
 
 /** Takes a page at the start of eight words of 32 bits. */
-export function fnavDecoder(news: News): SubframeDecoder {
+export function fnavDecoder(feed: SatelliteFeed): SubframeDecoder {
   const parts = new Parts();
   return (words) => {
     const page = bytesOfWords(words);
@@ -158,13 +158,13 @@ export function fnavDecoder(news: News): SubframeDecoder {
       parts.setTime(unsignedAt(page, FNAV_TIMES[type - 1], 20));
       parts.set(type, page);
       const all = parts.all([1, 2, 3, 4]);
-      if (all) sendFnav(all, news);
+      if (all) sendFnav(all, feed);
     }
-    if (type === 1) news.unhealthy(galileoHealth(fnavStatus(page)), parts.nowS);
-    if (type === 4) sendLeapSeconds(new SpanReader([page, 104, 147]), news);
+    if (type === 1) feed.unhealthy(galileoHealth(fnavStatus(page)), parts.nowS);
+    if (type === 4) sendLeapSeconds(new SpanReader([page, 104, 147]), feed);
     if (type === DUMMY) {
       parts.clear();
-      news.unhealthy(galileoHealth({ e5aStatus: OUT_OF_SERVICE }), Number.NaN);
+      feed.unhealthy(galileoHealth({ e5aStatus: OUT_OF_SERVICE }), Number.NaN);
     }
     return true;
   };

@@ -1,7 +1,7 @@
 // Strings 1 to 4 of the open signals: GLONASS ICD 5.1, tables 4.5 and 4.6. Places count from a string's first bit.
 import { signMagnitudeAt, unsignedAt } from "../bits.js";
 import { glonassFields, glonassTime, utcSecondOf } from "../ephemeris-fields.js";
-import type { News, SubframeDecoder } from "./news.js";
+import type { SatelliteFeed, SubframeDecoder } from "./feed.js";
 import { holdsGlonassParity } from "./parity.js";
 import { bytesOfWords } from "./spans.js";
 
@@ -25,9 +25,9 @@ function frameStartOf(first: Uint8Array): number {
   return 3600 * unsignedAt(first, 9, 5) + 60 * unsignedAt(first, 14, 6) + 30 * unsignedAt(first, 20, 1);
 }
 
-function sendEphemeris([first, second, third, fourth]: Uint8Array[], channel: number, news: News): void {
+function sendEphemeris([first, second, third, fourth]: Uint8Array[], channel: number, feed: SatelliteFeed): void {
   const time = glonassTime(900 * unsignedAt(second, 9, 7), unsignedAt(fourth, 59, 11));
-  if (!time || unsignedAt(fourth, 70, 5) !== Number(news.id.slice(1))) return;
+  if (!time || unsignedAt(fourth, 70, 5) !== Number(feed.id.slice(1))) return;
   const fields = glonassFields({
     tau: signMagnitudeAt(fourth, 5, 22) * 2 ** -30,
     gamma: signMagnitudeAt(third, 6, 11) * 2 ** -40,
@@ -39,14 +39,14 @@ function sendEphemeris([first, second, third, fourth]: Uint8Array[], channel: nu
     isModern: unsignedAt(fourth, 75, 2) !== 0,
     accuracyIndex: unsignedAt(fourth, 52, 4),
   });
-  news.ephemeris(time, fields);
+  feed.ephemeris(time, fields);
 }
 
 /**
  * Takes a string at the start of three words of 32 bits, and a fourth word that tells its frame from others. Strings
  * have no issue of data, so only those that come in turn on one signal, in one frame, are joined.
  */
-export function glonassDecoder(news: News): SubframeDecoder {
+export function glonassDecoder(feed: SatelliteFeed): SubframeDecoder {
   const runs = new Map<string, { readonly frame: number; readonly strings: Uint8Array[] }>();
   return (words, signal, channel) => {
     const string = bytesOfWords(words);
@@ -59,10 +59,10 @@ export function glonassDecoder(news: News): SubframeDecoder {
     else if (number > run.strings.length) run.strings.push(string);
     if (run?.strings.length === 4) {
       runs.delete(signal);
-      sendEphemeris(run.strings, channel, news);
+      sendEphemeris(run.strings, channel, feed);
     }
     const first = runs.get(signal)?.strings[0];
-    news.unhealthy(healthOf(string), first ? utcSecondOf(frameStartOf(first)) : Number.NaN);
+    feed.unhealthy(healthOf(string), first ? utcSecondOf(frameStartOf(first)) : Number.NaN);
     return true;
   };
 }

@@ -3,7 +3,7 @@
 import { WEEK_S } from "../../gnss/time.js";
 import { unsignedAt } from "../bits.js";
 import { gpsFields } from "../ephemeris-fields.js";
-import { cyclicTime, type News, type SubframeDecoder, weekOf } from "./news.js";
+import { cyclicTime, type SatelliteFeed, type SubframeDecoder, weekOf } from "./feed.js";
 import { gpsParityFailures } from "./parity.js";
 import { Parts } from "./parts.js";
 import { SpanReader } from "./spans.js";
@@ -26,7 +26,7 @@ function timeOf(subframe: Uint8Array): number {
   return 6 * unsignedAt(subframe, 24, 17);
 }
 
-function sendEphemeris([first, second, third]: Uint8Array[], alert: number, news: News): void {
+function sendEphemeris([first, second, third]: Uint8Array[], alert: number, feed: SatelliteFeed): void {
   const iodc = 256 * unsignedAt(first, 70, 2) + first[21];
   if (second[6] !== first[21] || third[27] !== first[21]) return;
   const r = new SpanReader([first, 48, 240], [second, 48, 232], [third, 48, 240]);
@@ -61,18 +61,18 @@ function sendEphemeris([first, second, third]: Uint8Array[], alert: number, news
   };
   const transmittedS = timeOf(first);
   if (values.toc >= WEEK_S || values.toe >= WEEK_S) return;
-  news.ephemeris(
+  feed.ephemeris(
     cyclicTime(weekOf(values.toc, sentWeek, transmittedS), values.toc, 1024),
     gpsFields({ ...values, iodc, transmittedS, week: weekOf(values.toe, sentWeek, transmittedS) }),
   );
 }
 
-function sendUtcPage(subframe: Uint8Array, news: News): void {
+function sendUtcPage(subframe: Uint8Array, feed: SatelliteFeed): void {
   // QZSS fits its coefficients to its own region.
-  if (news.id[0] === "G") news.ionosphere(new SpanReader([subframe, 56, 120]), "gps", timeOf(subframe));
+  if (feed.id[0] === "G") feed.ionosphere(new SpanReader([subframe, 56, 120]), "gps", timeOf(subframe));
   const r = new SpanReader([subframe, 192, 224]);
   const [seconds, week, day] = [r.signed(8), r.unsigned(8), r.unsigned(8)];
-  news.leapSeconds(seconds, r.signed(8), week, day);
+  feed.leapSeconds(seconds, r.signed(8), week, day);
 }
 
 /** Whether two subframes are of one frame, and disagree on the issue of data. A cutover falls between frames (20.3.4.1). */
@@ -105,12 +105,12 @@ function alarmIn(subframe: Uint8Array, failures: number): string | undefined {
 }
 
 /** Takes ten words of 30 bits. */
-export function lnavDecoder(news: News): SubframeDecoder {
+export function lnavDecoder(feed: SatelliteFeed): SubframeDecoder {
   const parts = new Parts();
   let lackedPreamble = false;
   const raise = (reason: string): void => {
     parts.clear();
-    news.alarm(reason);
+    feed.alarm(reason);
   };
   return (words) => {
     const subframe = new Uint8Array(30);
@@ -130,11 +130,11 @@ export function lnavDecoder(news: News): SubframeDecoder {
       const all = parts.all([1, 2, 3]);
       const others = [1, 2, 3].flatMap((other) => parts.all([other]) ?? []);
       if (others.some((other) => isMismatch(other, subframe))) raise("sends an IODE that does not match its IODC");
-      else if (all) sendEphemeris(all, alert, news);
-    } else if ((number === 4 || (number === 5 && news.id[0] === "J")) && (subframe[6] & 63) === UTC_PAGE) {
-      sendUtcPage(subframe, news);
+      else if (all) sendEphemeris(all, alert, feed);
+    } else if ((number === 4 || (number === 5 && feed.id[0] === "J")) && (subframe[6] & 63) === UTC_PAGE) {
+      sendUtcPage(subframe, feed);
     }
-    news.unhealthy(alert | (number === 1 ? unsignedAt(subframe, 64, 6) : 0), timeOf(subframe));
+    feed.unhealthy(alert | (number === 1 ? unsignedAt(subframe, 64, 6) : 0), timeOf(subframe));
     return true;
   };
 }

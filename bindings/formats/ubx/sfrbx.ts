@@ -1,10 +1,10 @@
 // UBX-RXM-SFRBX: a subframe, page or string, as the satellite sent it.
 import type { MessageSink } from "../messages.js";
 import { d1Decoder, d2Decoder } from "../subframes/beidou.js";
+import { SatelliteFeed, type SubframeDecoder } from "../subframes/feed.js";
 import { fnavDecoder, inavDecoder } from "../subframes/galileo.js";
 import { glonassDecoder } from "../subframes/glonass.js";
 import { lnavDecoder } from "../subframes/gps.js";
-import { News, type SubframeDecoder } from "../subframes/news.js";
 import { carriesD2, channelOf, codeOf, satelliteOf } from "./signals.js";
 
 export const SFRBX_HEAD = 8;
@@ -49,7 +49,7 @@ export function sfrbxDecoder(sink: MessageSink): (payload: DataView) => void {
     for (let i = 0; i < count; i++) words[i] = payload.getUint32(SFRBX_HEAD + 4 * i, true);
     if (kind === "LNAV" && words[0] >>> 24 === CNAV_PREAMBLE) return;
     if (kind === "FDMA") words[3] &= FRAME_NUMBERS;
-    const decode = decoders.get(id + kind) ?? DECODERS[kind](new News(id, sink));
+    const decode = decoders.get(id + kind) ?? DECODERS[kind](new SatelliteFeed(id, sink));
     decoders.set(id + kind, decode);
     if (!decode(words, code, channel)) sink.warn(`corrupt navigation data of ${id} is skipped`, "SFRBX corrupt");
   };

@@ -7,8 +7,8 @@ import type { Orbit } from "../../gnss/orbit.js";
 import { type GpsTime, totalSeconds } from "../../gnss/time.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import { CarrierSignals } from "../measure/carrier.js";
-import { PhaseWatch } from "../screening/phases.js";
-import { StrengthWatch } from "../screening/strengths.js";
+import { PhaseCheck } from "../screening/phases.js";
+import { StrengthCheck } from "../screening/strengths.js";
 import type { SignalArcs } from "./arcs.js";
 import { matchingSignal } from "./bands.js";
 
@@ -40,8 +40,8 @@ export function setTracking(measurement: Draft, tracking: readonly SignalTrackin
 export class BaseMeasurer {
   private readonly arcs: SignalArcs;
   private readonly carrier = new CarrierSignals(true);
-  private readonly strengths: StrengthWatch;
-  private readonly phases: PhaseWatch;
+  private readonly strengths: StrengthCheck;
+  private readonly phases: PhaseCheck;
   private readonly lastCodes = new Map<string, string[]>();
   private epoch: SourceEpoch | undefined;
   private readonly measured = new Map<string, Measured>();
@@ -49,8 +49,8 @@ export class BaseMeasurer {
 
   constructor(arcs: SignalArcs, warnings: Warnings) {
     this.arcs = arcs;
-    this.strengths = new StrengthWatch(warnings);
-    this.phases = new PhaseWatch(warnings);
+    this.strengths = new StrengthCheck(warnings);
+    this.phases = new PhaseCheck(warnings);
   }
 
   /** For an epoch that was measured before, it is the same list unless an orbit or a satellite is new. */

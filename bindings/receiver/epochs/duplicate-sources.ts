@@ -4,14 +4,15 @@ import { isSameReceiver } from "./satellites.js";
 import { SAME_EPOCH_S, type SourceEpoch } from "./source-epoch.js";
 
 /** Prefers UBX, which has sigmas and is never another receiver's. RTCM fills its gaps once it is known to be the same. */
-export class Twins {
-  /** Whether the RTCM has shown itself to be from the antenna of the UBX. Undefined until the two have met. */
+export class DuplicateSources {
+  /** Whether the RTCM has shown itself to be from the antenna of the UBX. Undefined until they share an epoch. */
   isSame: boolean | undefined;
   private readonly send: (epoch: SourceEpoch) => void;
   private own: SourceEpoch | undefined;
   private lastRounded: SourceEpoch | undefined;
-  /** A rounded epoch that the other format may still bring. */
+  /** An RTCM epoch that is held back in case its UBX version follows. */
   private standby: SourceEpoch | undefined;
+  /** Whether a UBX epoch has come since the last RTCM one. */
   private ownFlows = false;
 
   constructor(send: (epoch: SourceEpoch) => void) {

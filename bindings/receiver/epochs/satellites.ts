@@ -52,17 +52,17 @@ export function sorted<T extends { readonly id: string }>(satellites: readonly T
  * @param shiftS How much later the second's tag is, by which its ranges have moved with the satellites and the clock.
  */
 export function isSameReceiver(a: readonly Observation[], b: readonly Observation[], shiftS = 0): boolean | undefined {
-  const gapsM = a.flatMap(({ id, signals }) => {
+  const differencesM = a.flatMap(({ id, signals }) => {
     const others = b.find((observation) => observation.id === id)?.signals ?? [];
     return signals.flatMap(({ code, pseudorangeM }) => {
       const otherM = others.find((signal) => signal.code === code)?.pseudorangeM;
       return pseudorangeM && otherM ? [otherM - pseudorangeM] : [];
     });
   });
-  if (gapsM.length === 0) return undefined;
-  const clockM = shiftS === 0 ? 0 : quantileOf(gapsM, 0.5);
+  if (differencesM.length === 0) return undefined;
+  const clockM = shiftS === 0 ? 0 : quantileOf(differencesM, 0.5);
   const spreadM = quantileOf(
-    gapsM.map((gapM) => Math.abs(gapM - clockM)),
+    differencesM.map((differenceM) => Math.abs(differenceM - clockM)),
     0.5,
   );
   return spreadM < SAME_RECEIVER_M + 1000 * Math.abs(shiftS);

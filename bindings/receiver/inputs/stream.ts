@@ -10,7 +10,7 @@ import type {
 import type { TextPlace } from "../../formats/place.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import { type LeapNotice, leapSecondsAt, totalSeconds } from "../../gnss/time.js";
-import { Twins } from "../epochs/duplicate-sources.js";
+import { DuplicateSources } from "../epochs/duplicate-sources.js";
 import { Parts } from "../epochs/parts.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import type { NavigationMessage, Orbits, Received } from "../measure/orbits.js";
@@ -45,7 +45,7 @@ export class MessageStream {
   private readonly pace: Pace;
   private readonly send: (epoch: SourceEpoch) => void;
   private readonly parts: Parts;
-  private readonly twins: Twins;
+  private readonly duplicates: DuplicateSources;
   private readonly timeSystem: TimeSystemCheck;
   private readonly claims: ClaimPairing | undefined;
   private readonly senders: SenderHistory | undefined;
@@ -70,14 +70,14 @@ export class MessageStream {
     else this.send = claims ? (epoch) => claims.addEpoch(epoch) : send;
     // A base takes its week from the rover, which may be a replay, and never from the clock.
     this.calendar = new Calendar(orbits, roverTimeS ? { ...pace, live: false } : pace, choices.dateS);
-    this.twins = new Twins(this.send);
+    this.duplicates = new DuplicateSources(this.send);
     this.parts = new Parts((epoch) => this.addRounded(epoch), pace.eager);
     this.timeSystem = new TimeSystemCheck(orbits.navigation);
   }
 
   /** Whether a position in the stream is that of the antenna whose observations are used. */
   get ownsStation(): boolean {
-    return !this.has.own || this.twins.isSame === true;
+    return !this.has.own || this.duplicates.isSame === true;
   }
 
   get leaps(): LeapNotice {
@@ -107,7 +107,7 @@ export class MessageStream {
     this.calendar.end();
     this.release();
     this.parts.end();
-    this.twins.end();
+    this.duplicates.end();
     this.claims?.end();
     this.share();
   }
@@ -189,7 +189,7 @@ export class MessageStream {
     if (!header) {
       has.own = true;
       this.parts.endIfClosed();
-      this.twins.add(epoch);
+      this.duplicates.add(epoch);
       return;
     }
     if ((this.marker ?? header.markerName) !== header.markerName)
@@ -237,6 +237,6 @@ export class MessageStream {
   private addRounded(epoch: SourceEpoch): void {
     this.calendar.nowS = totalSeconds(epoch.time);
     this.orbits.setTime(this.calendar.nowS);
-    this.twins.add(epoch);
+    this.duplicates.add(epoch);
   }
 }

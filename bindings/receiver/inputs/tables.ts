@@ -11,9 +11,9 @@ import { totalSeconds } from "../../gnss/time.js";
 import { merge, openSource, type Source } from "../epochs/merge.js";
 import { sorted } from "../epochs/satellites.js";
 import type { Placed } from "../epochs/source-epoch.js";
-import { PhaseWatch } from "../screening/phases.js";
-import { RateWatch } from "../screening/rates.js";
-import { StrengthWatch } from "../screening/strengths.js";
+import { PhaseCheck } from "../screening/phases.js";
+import { RateCheck } from "../screening/rates.js";
+import { StrengthCheck } from "../screening/strengths.js";
 import { AHEAD_S, LookAhead } from "./look-ahead.js";
 import { OneReceiver } from "./one-receiver.js";
 import type { Shared } from "./sources.js";
@@ -78,9 +78,9 @@ export class Tables {
     live: boolean,
   ): AsyncGenerator<TimedEpoch> {
     const { doppler } = choices;
-    const rates = new RateWatch(warnings, "the rate");
-    const strengths = new StrengthWatch(warnings);
-    const phases = new PhaseWatch(warnings);
+    const rates = new RateCheck(warnings, "the rate");
+    const strengths = new StrengthCheck(warnings);
+    const phases = new PhaseCheck(warnings);
     let previous: PlacedEpoch | undefined;
     /** The systems whose velocities are wrong, once two epochs have shown it. */
     let unmoved: string | undefined;
@@ -97,7 +97,7 @@ export class Tables {
       if (!previous && looksLikeKilometres(epoch.satellites))
         epoch.input.warnAt(epoch.at, "the ranges look like kilometres; they must be in metres");
       if (previous?.input !== epoch.input) {
-        for (const watch of [rates, strengths, phases]) watch.doubt();
+        for (const watch of [rates, strengths, phases]) watch.recheck();
         unmoved = undefined;
       }
       if (doppler && unmoved === undefined) {

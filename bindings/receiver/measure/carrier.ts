@@ -10,7 +10,7 @@ import { L1_HZ } from "../../gnss/systems.js";
 /** A lock time is a lower bound, and RTCM's coarsest is up to half of the truth. */
 const LOCK_TIME_SLACK = 2;
 /** Two ranges of one satellite differ by the ionosphere and the receiver's delays: kilometres on some phones. */
-const MOST_RANGE_GAP_M = 1e4;
+const MOST_RANGE_DIFFERENCE_M = 1e4;
 const MOST_CN0_DB_HZ = 70;
 /** The sine of the Earth's angular radius from a satellite: the most of a sideways error that reaches a range. */
 const SIDEWAYS_SHARE = 0.25;
@@ -62,7 +62,7 @@ function secondOf(
   for (let i = 0; i < signals.length; i++) {
     const signal = signals[i];
     const differenceM = Math.abs((signal.pseudorangeM ?? Number.NaN) - (first.pseudorangeM as number));
-    if (signal === first || !(differenceM < MOST_RANGE_GAP_M)) continue;
+    if (signal === first || !(differenceM < MOST_RANGE_DIFFERENCE_M)) continue;
     const isLast = last?.code === signal.code;
     const isPhased = hasPhase(signal) || (isLast && hasPhase(last));
     if (needsPhase && !isPhased) continue;

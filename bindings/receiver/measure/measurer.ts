@@ -10,10 +10,10 @@ import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import type { Choices } from "../options.js";
 import { ChannelCheck } from "../screening/channels.js";
-import { PhaseWatch } from "../screening/phases.js";
-import { RateWatch } from "../screening/rates.js";
+import { PhaseCheck } from "../screening/phases.js";
+import { RateCheck } from "../screening/rates.js";
 import { RecordCheck } from "../screening/records.js";
-import { StrengthWatch } from "../screening/strengths.js";
+import { StrengthCheck } from "../screening/strengths.js";
 import { SystemTimeCheck } from "../screening/system-times.js";
 import { CarrierSignals } from "./carrier.js";
 import type { Orbits } from "./orbits.js";
@@ -62,9 +62,9 @@ export class Measurer {
   readonly carrier: CarrierSignals;
   private readonly orbits: Orbits;
   private readonly systems: string;
-  private readonly rates: RateWatch | undefined;
-  private readonly strengths: StrengthWatch;
-  private readonly phases: PhaseWatch;
+  private readonly rates: RateCheck | undefined;
+  private readonly strengths: StrengthCheck;
+  private readonly phases: PhaseCheck;
   private readonly records: RecordCheck;
   private readonly channels: ChannelCheck;
   private readonly systemTimes = new SystemTimeCheck();
@@ -76,10 +76,10 @@ export class Measurer {
   constructor(orbits: Orbits, { systems, doppler, carrier }: Choices, warnings: Warnings) {
     this.orbits = orbits;
     this.systems = systems;
-    this.rates = doppler ? new RateWatch(warnings, "Doppler") : undefined;
-    this.strengths = new StrengthWatch(warnings);
+    this.rates = doppler ? new RateCheck(warnings, "Doppler") : undefined;
+    this.strengths = new StrengthCheck(warnings);
     // A wrong carrier is dropped in both modes, but only carrier mode needs to hear of it.
-    this.phases = new PhaseWatch(carrier ? warnings : new Warnings());
+    this.phases = new PhaseCheck(carrier ? warnings : new Warnings());
     this.records = new RecordCheck(orbits.navigation, warnings);
     this.channels = new ChannelCheck(orbits.navigation, warnings);
     this.carrier = new CarrierSignals(carrier);
@@ -122,9 +122,9 @@ export class Measurer {
 
   private begin(header: StationHeader | undefined): void {
     this.header = header;
-    this.rates?.doubt();
-    this.strengths.doubt();
-    this.phases.doubt();
+    this.rates?.recheck();
+    this.strengths.recheck();
+    this.phases.recheck();
   }
 
   private meet(id: string): Known {

@@ -12,13 +12,13 @@ const MOVED_M = 3;
 const UNMOVED_M = 10;
 
 /** The range on `band` less that on the first band, for each satellite of a system that has both. */
-function gapsM(tracked: readonly Tracked[], system: string, band: string): number[] {
+function differencesM(tracked: readonly Tracked[], system: string, band: string): number[] {
   return tracked.flatMap(({ observation: { id, signals }, signal, orbit }) => {
     const other = signals.find(({ code, pseudorangeM }) => code[0] === band && pseudorangeM);
     if (id[0] !== system || !isFirstBand(id, signal.code) || !other) return [];
-    const gapM =
+    const differenceM =
       (other.pseudorangeM as number) - (signal.pseudorangeM as number) - LIGHT_MPS * orbit.secondDelayS(other.code);
-    return Number.isNaN(gapM) ? [] : [gapM];
+    return Number.isNaN(differenceM) ? [] : [differenceM];
   });
 }
 
@@ -36,12 +36,12 @@ export class OtherBands {
       const [system, band] = key;
       const own = measurements.filter((_, i) => keys[i] === key);
       const rivals = keys.filter((other) => other[0] === system && other !== key);
-      const gaps = band ? gapsM(tracked, system, band) : [];
-      if (gaps.length > 0) {
+      const differences = band ? differencesM(tracked, system, band) : [];
+      if (differences.length > 0) {
         const firstHz = tracked[keys.indexOf(key)].orbit.frequencyHz;
         const ionosphereM =
           USUAL_IONOSPHERE_M * ((L1_HZ / (own[0].frequencyHz as number)) ** 2 - (L1_HZ / firstHz) ** 2);
-        this.delaysM.set(key, quantileOf(gaps, 0.5) - ionosphereM);
+        this.delaysM.set(key, quantileOf(differences, 0.5) - ionosphereM);
       }
       const isTied = (other: string): boolean => other.length === 1 || this.delaysM.has(other);
       const isUnaligned = rivals.some((other) => !(isTied(key) && isTied(other)) && countOf(other) >= own.length);

@@ -6,11 +6,11 @@ import type { Measurement } from "../../gnss/epoch.js";
 import type { Tracked } from "../../gnss/measurement.js";
 import type { Navigation } from "../../gnss/navigation.js";
 import { glonassL1Hz } from "../../gnss/systems.js";
-import { misfitMps } from "./rate-judge.js";
+import { residualNormMps } from "./rate-judge.js";
 
 /** A wrong channel shows in proportion to the rate, so a dispute is tried again after this many epochs. */
 const RETRY_EPOCHS = 20;
-/** One must fit this much better to overrule the other. The satellite's own word stands at first. */
+/** To replace the channel in use, the other must give at most this share of its residuals. The record's is used first. */
 const MARGIN = 0.8;
 
 type Measure = (tracked: Tracked[]) => Measurement[];
@@ -48,7 +48,7 @@ export class ChannelCheck {
     );
     if (--this.waitEpochs <= 0 || disputed.length !== this.disputes) {
       [this.waitEpochs, this.disputes] = [RETRY_EPOCHS, disputed.length];
-      const [headerMps, recordMps] = [asHeader, tracked].map((each) => misfitMps(measure(each)));
+      const [headerMps, recordMps] = [asHeader, tracked].map((each) => residualNormMps(measure(each)));
       this.headerWins = this.headerWins ? !(recordMps < MARGIN * headerMps) : headerMps < MARGIN * recordMps;
       const verdict = this.headerWins ? "the Dopplers bear out the header" : "the record's is used";
       const problem = `the channel of ${disputed[0].observation.id} is not that of its navigation record; ${verdict}`;
@@ -66,8 +66,8 @@ export class ChannelCheck {
     const isNew = ids.some((id) => !unknown.has(id));
     if (isNew && (unknown.size > 0 || --this.sharingWaitEpochs <= 0)) {
       this.sharingWaitEpochs = RETRY_EPOCHS;
-      const misfitOf = (each: Tracked[]): number => misfitMps(measure(each));
-      if (unknown.size > 0 || 2 * misfitOf(tracked.filter((t) => !sharing.includes(t))) < misfitOf(tracked)) {
+      const residualOf = (each: Tracked[]): number => residualNormMps(measure(each));
+      if (unknown.size > 0 || 2 * residualOf(tracked.filter((t) => !sharing.includes(t))) < residualOf(tracked)) {
         for (const id of ids) unknown.add(id);
         const problem = `the records give ${ids[0]} and another satellite in view one channel, which the Dopplers contradict; such satellites' Doppler and phase are left out`;
         this.warnings.add(this.navigation.recordsAt(ids[0], timeS)[0].place ?? "navigation", problem, "shared channel");

@@ -1,4 +1,5 @@
-// Keeps watch on carriers. A true one moves as its range does; a system's that move in another proportion are left out.
+// Screens carrier phases. A carrier changes as its range does, so a system's carriers are left out if they change in
+// another proportion, which shows a wrong sign, unit or frequency.
 import type { Warnings } from "../../formats/warnings.js";
 import type { Draft } from "../../gnss/measurement.js";
 import { nameOfSystems, SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
@@ -7,9 +8,9 @@ import { quantileOf } from "../../stats/quantiles.js";
 const KEYS = ["carrierM", "carrier2M"] as const;
 type Key = (typeof KEYS)[number];
 
-/** A satellite tells once its range has moved this far against the others', and its carrier has parted this far from it. */
+/** A satellite counts once its range has moved this far against the others', and its code minus carrier this far. */
 const LEAST_MOVE_M = 30;
-const LEAST_PARTING_M = 3;
+const LEAST_DIVERGENCE_M = 3;
 /** Carriers are right if they keep to their ranges this closely. The nearest frequencies, B1I and L1, differ by 0.9 %. */
 const MOST_TRUE_SHARE = 0.003;
 const PROVING_MOVE_M = 3000;
@@ -19,7 +20,7 @@ const SLACK = 0.25;
 /** How far a satellite's range has moved, and how much further its carrier has. */
 interface Move {
   readonly rangeM: number;
-  readonly partingM: number;
+  readonly divergenceM: number;
 }
 
 /** The carrier's move for each metre of the range's, less 1. Undefined until the moves show it. */
@@ -28,17 +29,21 @@ function excessOf(moves: readonly Move[]): number | undefined {
   // Against the middle satellite, since a step of the receiver's clock may be in the ranges alone.
   const middle = moves.toSorted((a, b) => a.rangeM - b.rangeM)[moves.length >> 1];
   const telling = moves
-    .map(({ rangeM, partingM }) => ({ rangeM: rangeM - middle.rangeM, partingM: partingM - middle.partingM }))
+    .map(({ rangeM, divergenceM }) => ({
+      rangeM: rangeM - middle.rangeM,
+      divergenceM: divergenceM - middle.divergenceM,
+    }))
     .filter(({ rangeM }) => Math.abs(rangeM) > LEAST_MOVE_M);
   const countOf = (test: (move: Move) => boolean): number => telling.filter(test).length;
   const excess = quantileOf(
-    telling.map(({ rangeM, partingM }) => partingM / rangeM),
+    telling.map(({ rangeM, divergenceM }) => divergenceM / rangeM),
     0.5,
   );
   if (Math.abs(excess) < MOST_TRUE_SHARE)
     return countOf(({ rangeM }) => Math.abs(rangeM) > PROVING_MOVE_M) >= 2 ? 0 : undefined;
   const agreeing = countOf(
-    ({ rangeM, partingM }) => Math.abs(partingM) > LEAST_PARTING_M && Math.abs(partingM / rangeM / excess - 1) < SLACK,
+    ({ rangeM, divergenceM }) =>
+      Math.abs(divergenceM) > LEAST_DIVERGENCE_M && Math.abs(divergenceM / rangeM / excess - 1) < SLACK,
   );
   // A small proportion could be the ranges' noise, so more satellites must show it.
   return agreeing >= Math.max(Math.abs(excess) > 0.1 ? 2 : 4, telling.length / 2) ? excess : undefined;
@@ -49,7 +54,7 @@ function wordsFor(excess: number): string {
   return `moves ${Number((1 + excess).toPrecision(3))} times as far as the range`;
 }
 
-export class PhaseWatch {
+export class PhaseCheck {
   private readonly warnings: Warnings;
   /** For each carrier, by the index of the system: whether it is right. Undefined until that is known. */
   private readonly verdicts: Record<Key, (boolean | undefined)[]> = { carrierM: [], carrier2M: [] };
@@ -60,8 +65,8 @@ export class PhaseWatch {
     this.warnings = warnings;
   }
 
-  /** Another file may have another writer. */
-  doubt(): void {
+  /** Call it when a new file begins, since that may have other conventions. */
+  recheck(): void {
     for (const key of KEYS) this.verdicts[key] = this.verdicts[key].map((isRight) => (isRight ? undefined : isRight));
   }
 
@@ -110,7 +115,7 @@ export class PhaseWatch {
   private moveOf(now: Draft, key: Key): Move[] {
     const start = this.starts.get(now.id) as Draft;
     const rangeM = now.pseudorangeM - start.pseudorangeM;
-    const partingM = (now[key] ?? Number.NaN) - (start[key] ?? Number.NaN) - rangeM;
-    return Number.isNaN(partingM) ? [] : [{ rangeM, partingM }];
+    const divergenceM = (now[key] ?? Number.NaN) - (start[key] ?? Number.NaN) - rangeM;
+    return Number.isNaN(divergenceM) ? [] : [{ rangeM, divergenceM }];
   }
 }

@@ -4,7 +4,7 @@ import { displace, isNearEarth, norm, type Vector3 } from "../../gnss/frames.js"
 import { systemIndex } from "../../gnss/systems.js";
 import { invert, matrixOf } from "../../stats/matrix.js";
 
-/** Above the atmosphere, the Earth's turn and most reflections; far below what a wrong second of time does. */
+/** Above the atmosphere, the Earth's turn and most multipath; far below what a wrong second of time does. */
 export const RANGE_TOLERANCE_M = 150;
 /** A fit must keep this share of its rows. */
 const LEAST_KEPT = 0.65;

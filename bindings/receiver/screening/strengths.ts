@@ -1,4 +1,4 @@
-// Keeps watch on C/N0: values that cannot be dB-Hz are left out, so that they make no satellite weak.
+// Screens C/N0. Values that cannot be dB-Hz are left out, so that they make no satellite weak.
 import type { Warnings } from "../../formats/warnings.js";
 import type { Draft } from "../../gnss/measurement.js";
 import { nameOfSystems, SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
@@ -15,7 +15,7 @@ const MOST_USED_DB_HZ = 80;
 /** Fewer satellites than this may all be weak. */
 const SEVERAL = 3;
 
-export class StrengthWatch {
+export class StrengthCheck {
   private readonly warnings: Warnings;
   /** By the index of the system: how many values this epoch has, how many are too high, and the highest. */
   private readonly counts = new Float64Array(SYSTEM_LETTERS.length);
@@ -29,8 +29,8 @@ export class StrengthWatch {
     this.warnings = warnings;
   }
 
-  /** Another file may have another writer. */
-  doubt(): void {
+  /** Call it when a new file begins, since that may use another unit. */
+  recheck(): void {
     this.proven = 0;
   }
 

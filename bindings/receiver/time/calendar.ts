@@ -1,4 +1,4 @@
-// One input's sense of time. Observations that have no week wait here until it is known.
+// Finds one input's GPS week. Observations that have no week wait here until it is known.
 import { badFile } from "../../formats/limits.js";
 import type { CyclicTime, EphemerisMessage, ObservationMessage } from "../../formats/messages.js";
 import { WEEK_S } from "../../gnss/time.js";
@@ -11,7 +11,7 @@ export type Part = Received<ObservationMessage & { readonly time: CyclicTime }>;
 
 /** A stream whose second of the week is this near the clock's is of the present. */
 const PRESENT_S = 600;
-/** How long a live stream waits for ephemerides before it takes the clock's week, and a file before it takes a weak sign. */
+/** How long a live stream waits for ephemerides before it takes the clock's week, and a file before it accepts few records. */
 const PATIENCE_S = { live: 120, file: 900 };
 /** A sender may begin with records that it has stored, so a file's ephemerides are heard for this long before they vote. */
 const HEARING_S = 300;

@@ -32,8 +32,8 @@ export class TimeSystemCheck {
     this.triesLeft = fits ? 0 : this.triesLeft - 1;
     if (fits) return;
     const leapS = leapSecondsAt(totalSeconds(time));
-    const gapsS = [leapS, BEIDOU_LAG_S, leapS - BEIDOU_LAG_S, MOSCOW_LEAD_S, MOSCOW_LEAD_S - leapS];
-    const shiftsS = [...new Set(gapsS.flatMap((gapS) => [gapS, -gapS]))].filter((shiftS) =>
+    const offsetsS = [leapS, BEIDOU_LAG_S, leapS - BEIDOU_LAG_S, MOSCOW_LEAD_S, MOSCOW_LEAD_S - leapS];
+    const shiftsS = [...new Set(offsetsS.flatMap((offsetS) => [offsetS, -offsetS]))].filter((shiftS) =>
       fitsAt(satellites, addSeconds(time, shiftS), this.navigation),
     );
     if (shiftsS.length !== 1) return;

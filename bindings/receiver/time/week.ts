@@ -19,7 +19,7 @@ export interface Anchor {
 const CURRENT_S = 4 * 3600;
 /** GPS counts its weeks in ten bits. A time with a shorter period tells no week. */
 const ERA_S = 1024 * WEEK_S;
-/** Two old records may be stale alike. So many satellites settle it if they are GPS's or of two systems, or if live. */
+/** Two records may be stale alike. This many settle the week if they include GPS or a second system, or the input is live. */
 const ENOUGH_VOTES = 3;
 const MOST_WEEKS_TRIED = 60;
 

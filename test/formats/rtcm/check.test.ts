@@ -6,7 +6,7 @@ import { expectAllOk } from "../../support/expect.js";
 import { changed, navigationText } from "../../support/rinex.js";
 import { ephemerisFrame, msmFrame, rtcmBytes, rtcmParts, satellitesOf, stationFrame } from "../../support/rtcm.js";
 import { check, distance, expectRefusal, isUsable, usedIds } from "../../support/run.js";
-import { MARKER, sceneOf } from "../../support/scene.js";
+import { ionosphereOf, MARKER, sceneOf } from "../../support/scene.js";
 import { isMisleading } from "../../support/sky.js";
 
 const COUNTS = { G: 8, E: 5, C: 5, R: 5, J: 1 };
@@ -114,11 +114,15 @@ testOnData("a recording without ephemerides says what to add", async () => {
     await expectRefusal(() => check(dataFiles(`receivers/${folder}`)), /1019.*navigation file/);
 });
 
-test("a satellite that loses its first band goes on with its second, which is read only then", async () => {
+test("a satellite that loses its first band goes on with its second", async () => {
   const scene = sceneOf({ counts: { G: 9 }, intervalS: 1, epochs: 4 });
   const frames = scene.epochs.map((epoch, index) => {
     const satellites = satellitesOf(scene, epoch).map(({ id, signals: [first] }, i) => {
-      const second = { code: "5Q", C: first.C + 40, S: first.S };
+      const second = {
+        code: "5Q",
+        C: first.C + 40 + ((154 / 115) ** 2 - 1) * ionosphereOf(scene.orbits[i], index),
+        S: first.S,
+      };
       return { id, signals: i === 0 && index >= 2 ? [second] : [first, second] };
     });
     return msmFrame(scene.referenceS + epoch.elapsedS, satellites, { level: 4 });

@@ -1,4 +1,4 @@
-// Satellites repeat themselves every 30 s. Only what is new becomes a message.
+// Passes on what one satellite broadcasts. It repeats itself every 30 s, so only changes become messages.
 import type { Klobuchar } from "../../gnss/epoch.js";
 import { DAY_S, WEEK_S } from "../../gnss/time.js";
 import { placesOf } from "../ephemeris-fields.js";
@@ -24,7 +24,7 @@ export function cyclicTime(week: number, secondOfWeek: number, cycleWeeks: numbe
 
 type SentRecord = EphemerisMessage & { readonly time: CyclicTime };
 
-export class News {
+export class SatelliteFeed {
   readonly id: string;
   private readonly sink: MessageSink;
   private readonly places: ReturnType<typeof placesOf>;
