@@ -7,7 +7,7 @@ import { count } from "./text.js";
 import { constellationOf, errorText } from "./verdict.js";
 
 function kindText(event: IntegrityEvent): string {
-  const { kind, observable, injected } = event;
+  const { kind, observable } = event;
   const name = observable && OBSERVABLE_NAMES[observable];
   const whole = constellationOf(event);
   const what = {
@@ -15,7 +15,7 @@ function kindText(event: IntegrityEvent): string {
     dropped: `${name} left out`,
     exclusion: whole ? `excluded with all ${whole}` : "excluded",
   };
-  return `${what[kind]}${injected ? " (injected)" : ""}`;
+  return what[kind];
 }
 
 function testText({ kind, alarm, group }: IntegrityEvent): string {
@@ -36,9 +36,20 @@ export function eventsOf({ events, eventCount, from: first, to: last }: Summary,
   // Within one day, the date says nothing.
   const time = (iso: string): string => (first?.slice(0, 10) === last?.slice(0, 10) ? iso.slice(11) : iso);
   const shown = chosen(events, most);
+  const origin = (text: string): string[] => (shown.some(({ injected }) => injected) ? [text] : []);
   return {
     title: "Events",
-    head: ["Satellite", "Event", "From", "To", "Epochs", "Statistic against threshold", "Readmitted", "Range error"],
+    head: [
+      "Satellite",
+      "Event",
+      "From",
+      "To",
+      "Epochs",
+      "Statistic against threshold",
+      "Readmitted",
+      "Range error",
+      ...origin("Fault"),
+    ],
     rows: shown.map((event) => [
       event.satellite,
       kindText(event),
@@ -48,6 +59,7 @@ export function eventsOf({ events, eventCount, from: first, to: last }: Summary,
       testText(event),
       event.readmitted ? time(event.readmitted) : "",
       event.errorM === null ? "" : `${event.errorM < 0 ? "−" : "+"}${errorText(event.errorM)}`,
+      ...origin(event.injected ? "injected" : ""),
     ]),
     note:
       eventCount > shown.length

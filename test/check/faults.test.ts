@@ -110,7 +110,7 @@ test("the summary gives the event, the time to detect, the availability and the 
   expect(summary.operation.epochsMet).toBe(summary.statuses.ok);
   expect(summary).toMatchObject({ alarms: 1, truth: { usable: 200, misleading: 0 }, noiseLooksTooTight: false });
   expect(summaryText(summary)).toMatch(
-    new RegExp(`${faulty} +excluded \\(injected\\) +10:00:2\\d +10:01:29 +\\d+ +[\\w-]+ test, [\\d.]+ against [\\d.]+`),
+    new RegExp(`${faulty} +excluded +10:00:2\\d +10:01:29 +\\d+ +[\\w-]+ test, [\\d.]+ against [\\d.]+.* injected`),
   );
   expect(summary.warnings[0].message).toMatch(/fault on G99 had no effect/);
 });

@@ -41,7 +41,7 @@ test("a recording's report has its parts in order, the verdict first, and loads 
     "Stanford diagram, vertical",
   ];
   // The demo's ramp of 0.25 m/s reaches 44.75 m, of which the position and the clock take a little.
-  expect(html).toMatch(/G08<\/th><td>excluded \(injected\)<\/td><td>\+4\d(\.\d)? m</);
+  expect(html).toMatch(/G08<\/th><td>excluded<\/td><td>\+4\d(\.\d)? m<.*?<td>injected</);
   const places = parts.map((part) => html.indexOf(part));
   expect(places[0]).toBeGreaterThan(0);
   expect(places).toEqual(places.toSorted((a, b) => a - b));
