@@ -193,7 +193,7 @@ export class Steering {
 
   private sweepsOf(satellite: number, shape: Fault["shape"]): Sweep[] {
     const { epochs } = this.session.world.setting;
-    const onsets = [0, Math.floor(epochs / 2), ...(shape === "step" ? [epochs - 1] : [])];
+    const onsets = [0, Math.floor((epochs - 1) / 2), ...(shape === "step" ? [epochs - 1] : [])];
     const key = `${satellite} ${shape}`;
     const sweeps =
       this.sweeps.get(key) ??

@@ -14,9 +14,10 @@ type Row = readonly [string, Case, number];
 
 const GPS: Case = { mode: CODE_MODE, systems: "G", intervalS: 60, epochs: 10 };
 const EPOCHS: readonly Row[] = [
-  ["Code, GPS", GPS, 4000],
+  ["Code, GPS", GPS, 3000],
   ["Code, GPS and Galileo", { ...GPS, systems: "GE" }, 2000],
-  ["Carrier, GPS and Galileo", { ...GPS, mode: CARRIER_MODE, systems: "GE" }, 2000],
+  ["Carrier, GPS and Galileo", { ...GPS, mode: CARRIER_MODE, systems: "GE" }, 1600],
+  ["Carrier, Galileo", { mode: CARRIER_MODE, systems: "E", intervalS: 30, epochs: 12 }, 2400],
   ["Base, GPS", { mode: BASE_MODE, systems: "G", intervalS: 30, epochs: 3 }, 1200],
 ];
 const WINDOWS: readonly Row[] = [

@@ -76,8 +76,9 @@ async function sourceOf(identified: IdentifiedFile, nearS: number): Promise<Orbi
   if (kind === "almanac") return almanacSource(file.name, await readAlmanac(file), nearS);
   if (kind !== "navigation") throw badFile(file.name, `holds measurements; ${NEEDED}`);
   const navigation = await readNavigation(file);
-  if (navigation.recordCount === 0) throw badFile(file.name, `holds no orbits; ${NEEDED}`);
-  return navigationSource(file.name, navigation);
+  const source = navigation.recordCount > 0 ? navigationSource(file.name, navigation) : undefined;
+  if (!source?.arcs.length) throw badFile(file.name, `holds no orbits; ${NEEDED}`);
+  return source;
 }
 
 export async function readOrbitSources(

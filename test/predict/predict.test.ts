@@ -81,6 +81,7 @@ test("a navigation file of every system is carried past its validity, and warns 
   const inView = (t) => scene.orbits.filter((orbit) => sineOf(positionOf(orbit, t)) > 0).length;
   expect(column(soon, "satellitesUsed")).toEqual(soon.steps.map((_, i) => inView(3600 * i)));
   expect(soon.warnings).toEqual([]);
+  expect(predictionText(soon)).toMatch(/only part of GPS, Galileo, BeiDou and GLONASS/);
   expect((await at([file], { from: "2024-03-16" })).warnings).toEqual([
     expect.stringMatching(/brdc.rnx: .*stale.* 10 days after/),
   ]);

@@ -13,7 +13,8 @@ import { gridMapHtml, type MapScale, placeMapHtml } from "./world-map.js";
 const MOST_OUTAGES = 1000;
 /** Longer runs are drawn by the worst step in each of this many spans. */
 const MOST_POINTS = 2000;
-const AVAILABILITIES = [1, 0.995, 0.99, 0.95, 0.75, 0.5];
+/** The shades of a map. One that is mostly unavailable takes the second list, or it would be all of one shade. */
+const AVAILABILITIES = { high: [1, 0.995, 0.99, 0.95, 0.75, 0.5], low: [0.95, 0.75, 0.5, 0.3, 0.2, 0.1] };
 
 function placeCharts({ steps, outages, stepS, from, limits }: PlacePrediction): string[] {
   const secondsOf = (time: string): number => totalSeconds(parseTime(time) as GpsTime);
@@ -87,9 +88,10 @@ function levelScale({ points }: GridPrediction, key: "worstHplM" | "worstVplM"):
 }
 
 function gridMaps(prediction: GridPrediction): string[] {
+  const shares = AVAILABILITIES[prediction.availability < 0.75 ? "low" : "high"];
   const availability: MapScale = {
-    labels: [...AVAILABILITIES.map((share) => (share < 1 ? "≥ " : "") + availabilityText(share)), "less"],
-    shadeOf: (point) => AVAILABILITIES.filter((share) => point.availability < share).length,
+    labels: [...shares.map((share) => (share < 1 ? "≥ " : "") + availabilityText(share)), "less"],
+    shadeOf: (point) => shares.filter((share) => point.availability < share).length,
   };
   const key = prediction.guidance === "vertical" ? "worstVplM" : "worstHplM";
   const levels = levelScale(prediction, key);

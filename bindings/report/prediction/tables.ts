@@ -109,9 +109,23 @@ function limitsText({ limits }: Prediction): string {
   );
 }
 
+/** A whole global constellation has at least this many satellites. */
+const WHOLE_CONSTELLATION = 20;
+
+function supportNote({ systems, overrides }: Prediction): string {
+  const sparse = systems.filter(({ system, satellites }) => system !== "J" && satellites < WHOLE_CONSTELLATION);
+  const names = nameOfSystems(sparse.map(({ system }) => system).join(""));
+  return [
+    names && `The orbits hold only part of ${names}, as one station's short file does, so outages may be overstated.`,
+    overrides.length > 0 && `With values of their own: ${overrides.join(" ")}.`,
+    'The levels of "check" differ: it filters over time, and has a noise model of its own.',
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
 function basisTables(prediction: Prediction): Table[] {
-  const { from, to, stepS, stepCount, orbits, systems, without, overrides, frequencies, maskDeg, guidance } =
-    prediction;
+  const { from, to, stepS, stepCount, orbits, systems, without, frequencies, maskDeg, guidance } = prediction;
   const absences = without.map(({ satellite, ...span }) =>
     span.to
       ? `${satellite} from ${span.from} to ${span.to}`
@@ -146,7 +160,7 @@ function basisTables(prediction: Prediction): Table[] {
           p > 0 ? p.toExponential() : "0",
         ),
       ]),
-      note: `${overrides.length > 0 ? `With values of their own: ${overrides.join(" ")}. ` : ""}The levels of "check" differ: it filters over time, and has a noise model of its own.`,
+      note: supportNote(prediction),
     },
   ];
 }
