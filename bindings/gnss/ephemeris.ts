@@ -246,6 +246,7 @@ class KeplerOrbit implements Orbit {
   private readonly clock: readonly number[];
   private readonly clockLeadS: number;
   private readonly groupDelayS: number;
+  private delaysS: Map<string, number> | undefined;
 
   constructor(record: Ephemeris, healthy: boolean) {
     const { fields } = record;
@@ -277,7 +278,13 @@ class KeplerOrbit implements Orbit {
   }
 
   secondDelayS(code: string): number {
-    return secondDelayOf(this.record, code);
+    this.delaysS ??= new Map();
+    let delayS = this.delaysS.get(code);
+    if (delayS === undefined) {
+      delayS = secondDelayOf(this.record, code);
+      this.delaysS.set(code, delayS);
+    }
+    return delayS;
   }
 
   secondDelaySigmaM(code: string): number {

@@ -50,7 +50,7 @@ export function secondRankOf(system: string, code: string): number {
 
 /** B1C, B2a, B2b and B2a+b. Band 7 is also that of BeiDou-2's B2I, whose modes are I, Q and X. */
 export function isBeidou3Signal(code: string): boolean {
-  return /^([158]|7[DPZ])/.test(code);
+  return code[0] === "7" ? "DPZ".includes(code[1]) : code[0] !== "2" && code[0] !== "6";
 }
 
 /** Below this C/N0 a tracking loop may follow noise. Semi-codeless tracking is aided by L1, and reports far less. */

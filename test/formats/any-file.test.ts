@@ -83,9 +83,10 @@ describe.each([
   });
 
   test("cut anywhere keeps the whole epochs, and never uses half a number", async () => {
-    const ends = SCENE.epochs.map((_, i) => write({ ...SCENE, epochs: SCENE.epochs.slice(0, i + 1) }).length);
-    for (let length = observations.length - 1100; length < observations.length; length += 7) {
-      const { epochs } = await check({ obs: observations.slice(0, length), nav });
+    const texts = [1, 2, 3, 4, 5].map((count) => write({ ...SCENE, epochs: SCENE.epochs.slice(0, count) }));
+    const ends = texts.map(({ length }) => length);
+    for (let length = ends[4] - 1100; length < ends[4]; length += 7) {
+      const { epochs } = await check({ obs: texts[4].slice(0, length), nav });
       expect(epochs.length).toBeGreaterThanOrEqual(ends.filter((end) => end <= length).length);
       expect(epochs.slice(0, -1)).toEqual(CLEAN.slice(0, epochs.length - 1));
       // A cut between two fields of the last row only loses that row's later values.

@@ -26,6 +26,12 @@ async function expectEpochs(obs, expected = CLEAN, warning = /^$/) {
   expect(warnings).toMatch(warning);
 }
 
+/** The automatic noise model reads the phases and their loss of lock, so a test that changes those names a preset. */
+async function expectSameRanges(obs) {
+  const run = (text) => check({ obs: text, nav }, { noise: "geodetic" });
+  expect(await run(obs)).toMatchObject({ epochs: (await run(observationText(SCENE))).epochs, warnings: "" });
+}
+
 const resultsOf = async (scene, options = {}) =>
   (await check({ obs: observationText(scene, options), nav: navigationText(scene) })).epochs;
 
@@ -69,21 +75,21 @@ describe.each([2.11, 3.04])("RINEX %s", (version) => {
     const lines = blocks();
     const reflag = ([first, ...rest], flag) => [first.slice(0, flagAt) + flag + first.slice(flagAt + 1), ...rest];
     lines.splice(3, 1, reflag(lines[3], 1), reflag(lines[3], 6));
-    await expectEpochs(textOf(lines));
+    await expectSameRanges(textOf(lines));
   });
 
   test("new types inside an event apply from there on, plain and compact alike", async () => {
-    const all = version < 3 ? ["S1", "L2", "D1", "P2", "S2", "C1"] : ["S1C", "D1C", "C1C"];
+    const all = version < 3 ? ["S1", "L2", "D1", "D2", "S2", "C1"] : ["S1C", "D1C", "C1C"];
     const header = (version < 3 ? ["G"] : ["G", "E"]).flatMap((system) => typeLines(version, system, all));
     const event = [flagged(undated, 4, header.length), ...header];
-    await expectEpochs(
+    await expectSameRanges(
       textOf([...blocks().slice(0, 4), event, ...observationBlocks(SCENE, { version, types: { all } }).slice(4)]),
     );
     const [before, later] = [
       [0, 3],
       [3, 6, { all }],
     ].map(([from, to, types]) => compactText({ ...SCENE, epochs: SCENE.epochs.slice(from, to) }, { version, types }));
-    await expectEpochs(
+    await expectSameRanges(
       before + textOf([(version < 3 ? "&" : ">") + event[0].slice(1), header]) + later.split("END OF HEADER\n")[1],
     );
   });

@@ -131,7 +131,8 @@ export class MsmDecoder {
     timeS: number,
     satellites: Observation[],
   ): void {
-    const { letter, ids, codes, frequenciesHz } = MSM_SYSTEMS[system];
+    const { letter, ids, frequenciesHz } = MSM_SYSTEMS[system];
+    const codes = MSM_SYSTEMS[system][this.wanted.allSignals ? "codes" : "usedCodes"];
     const { satelliteCount, signalCount, cellCount, cells } = this;
     const { layout, hasRates } = at;
     const lockScale = layout === FINE ? FINE_LOCK : COARSE_LOCK;

@@ -1,5 +1,6 @@
 // What the satellite and signal masks of an MSM mean (RTCM 10403.3, 3.5.12 to 3.5.18, with its amendments).
 import { frequencyOf } from "../../gnss/bands.js";
+import { rankOf, secondRankOf } from "../../gnss/signals.js";
 import { satelliteId } from "../../gnss/systems.js";
 
 export const SATELLITE_SLOTS = 64;
@@ -11,6 +12,8 @@ export interface MsmSystem {
   readonly ids: readonly string[];
   /** By place in the signal mask. Undefined where it is reserved. */
   readonly codes: readonly (string | undefined)[];
+  /** The same, without the signals that no check uses. */
+  readonly usedCodes: readonly (string | undefined)[];
   /** Likewise, and for GLONASS's channel 0. */
   readonly frequenciesHz: readonly number[];
 }
@@ -27,6 +30,12 @@ function systemOf(letter: string, runs: Readonly<Record<number, string>>): MsmSy
     // SBAS begins at PRN 120, which RINEX calls S20.
     ids: Array.from({ length: SATELLITE_SLOTS }, (_, i) => satelliteId(letter, i + (letter === "S" ? 20 : 1))),
     codes,
+    // Any signal of BeiDou may tell the satellite's generation.
+    usedCodes: codes.map((code) =>
+      code && (letter === "C" || Number.isFinite(Math.min(rankOf(letter, code), secondRankOf(letter, code))))
+        ? code
+        : undefined,
+    ),
     frequenciesHz: codes.map((code) => (code ? frequencyOf(letter, code) : Number.NaN)),
   };
 }

@@ -75,6 +75,14 @@ function secondOf(
   return best;
 }
 
+/** The usual case, which needs no ranking: the one other signal is the last epoch's choice, and still has its phase. */
+function onlySecondOf({ signals }: Observation, first: Signal, last: Signal | undefined): Signal | undefined {
+  if (signals.length !== 2 || !last) return undefined;
+  const other = signals[signals[0] === first ? 1 : 0];
+  const differenceM = Math.abs((other.pseudorangeM ?? Number.NaN) - (first.pseudorangeM as number));
+  return other.code === last.code && hasPhase(other) && differenceM < MOST_RANGE_DIFFERENCE_M ? other : undefined;
+}
+
 /** A half cycle that stays is part of the ambiguity. One that is resolved, or lost, may move the phase. */
 export function mayHaveSlipped(before: Signal | undefined, now: Signal | undefined, elapsedS: number): boolean {
   if (!now || !hasPhase(now)) return false;
@@ -124,14 +132,16 @@ export class CarrierSignals {
       isBeidou3: false,
     };
     if (!known) this.locks.set(id, lock);
-    const second = secondOf(observation, first, orbit, lock.second, this.needsPhase);
+    const second =
+      (orbit === lock.orbit && first.code === lock.first.code && onlySecondOf(observation, first, lock.second)) ||
+      secondOf(observation, first, orbit, lock.second, this.needsPhase);
     if (second && (second.code !== lock.second?.code || orbit !== lock.orbit)) {
       lock.frequency2Hz = frequencyOf(id[0], second.code);
       lock.delay2M = LIGHT_MPS * orbit.secondDelayS(second.code);
       lock.delaySigma2M = orbit.secondDelaySigmaM(second.code);
     }
     if (measurement.beidou2) {
-      lock.isBeidou3 ||= observation.signals.some(({ code }) => isBeidou3Signal(code));
+      for (const { code } of observation.signals) lock.isBeidou3 ||= isBeidou3Signal(code);
       measurement.beidou2 = !lock.isBeidou3;
     }
     const isGlonass = id[0] === "R";

@@ -3,9 +3,10 @@ import { execSync } from "node:child_process";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { zipSync } from "fflate";
-import { expect } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { IntegrityError } from "../../../bindings/errors.js";
 import { chunksOf, inPieces } from "../../../bindings/formats/container/bytes.js";
+import { LIMITS } from "../../../bindings/formats/limits.js";
 import { findProgram, folderWith, testUnless } from "../../support/environment.js";
 import { navigationText, observationText } from "../../support/rinex.js";
 import { check, expectRefusal } from "../../support/run.js";
@@ -80,9 +81,11 @@ testWithTools("tars past the limits are refused", async () => {
   const deep = written("tar cf a obs && tar cf b a && tar cf c b && tar c c");
   await expectRefusal(() => check({ deep }), /more than 3 archives/);
   // Each is within the limit, and together they are not.
-  const zeros = gzipSync(Buffer.alloc(1 << 20));
-  const big = Buffer.concat([gzipSync(written("tar c obs")), ...Array(130).fill(zeros)]);
-  await expectRefusal(() => check({ a: zipSync({ b: big, c: big }, { level: 0 }) }), /268,435,456 bytes in a tar/);
+  const { heldBytes } = LIMITS;
+  Object.assign(LIMITS, { heldBytes: 4 << 20 });
+  onTestFinished(() => void Object.assign(LIMITS, { heldBytes }));
+  const big = Buffer.concat([gzipSync(written("tar c obs")), gzipSync(Buffer.alloc(3 << 20))]);
+  await expectRefusal(() => check({ a: zipSync({ b: big, c: big }, { level: 0 }) }), /4,194,304 bytes in a tar/);
 });
 
 testWithTools("damaged headers give a result or a typed error", async () => {

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { decodeUbx } from "../../support/messages.js";
 import { GPS_ORIGIN_MS, sceneOf } from "../../support/scene.js";
 import { MESSAGES, WEEK_S } from "../../support/subframes.js";
-import { broadcastOf, rawxFrame, subframeFrames } from "../../support/ubx.js";
+import { broadcastOf, rawxFrame, subframeFrames, ubxFrame } from "../../support/ubx.js";
 
 const CASES = [
   ["G07", "LNAV"],
@@ -74,13 +74,15 @@ describe.each(CASES)("%s, %s", (id, kind) => {
   });
 
   test("uses no part with a wrong bit, though the frame's checksum holds", () => {
-    const clean = decodeUbx(...round(old, needed));
+    const frames = round(old, needed);
+    const clean = decodeUbx(...frames);
     let refused = 0;
-    for (const part of needed) {
-      for (let bit = 0; bit < 32 * MESSAGES[kind].words(old, part).length; bit++) {
-        const edit = (words, which) =>
-          which === part ? words.with(bit >> 5, words[bit >> 5] ^ (1 << (bit & 31))) : words;
-        const sent = records(round(old, needed, { edit }));
+    for (const [index, frame] of frames.entries()) {
+      const payload = [...frame.subarray(6, -2)];
+      // The words follow a head of eight bytes.
+      for (let bit = 64; bit < 8 * payload.length; bit++) {
+        const flipped = payload.with(bit >> 3, payload[bit >> 3] ^ (1 << (bit & 7)));
+        const sent = records(frames.with(index, ubxFrame(0x0213, flipped)));
         // Only padding may change and leave a record.
         if (sent.length > 0) expect(sent).toEqual(clean.messages.filter(({ kind }) => kind === "ephemeris"));
         else refused++;
