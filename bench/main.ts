@@ -18,7 +18,9 @@ import { memory } from "./memory.js";
 import { networkDays, networkMemory } from "./network.js";
 import { networkDetection } from "./network-detection.js";
 import { networkLive } from "./network-live.js";
+import { prediction } from "./prediction.js";
 import { againstEarlierRelease, againstPpp, againstRtklib, fromRtcm, studies } from "./processes.js";
+import { risk } from "./risk/tables.js";
 import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
 
 const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table)[] | Table>>> = {
@@ -38,12 +40,14 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   growth,
   memory,
   monitors: manyMonitors,
+  prediction,
   network: networkDays,
   "network-memory": networkMemory,
   "network-live": networkLive,
 };
 /** Measurements of results rather than of speed. They run only when named. */
 const EXTRAS: typeof PARTS = {
+  risk,
   "network-detection": networkDetection,
   "base-levels": baseLevels,
   accuracy,

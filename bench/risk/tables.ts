@@ -73,23 +73,23 @@ async function windowTable(): Promise<Table> {
 }
 
 async function plainTable(): Promise<Table> {
-  const options = { integrityRisk: 1e-3, satelliteFaultProbability: 2e-3 };
-  const estimator = await Estimator.create({ ...GPS, epochs: 1, options });
-  const worst = estimator.aims("step", 1).reduce((a, b) => (b.probability > a.probability ? b : a));
-  const [aimed, plain] = [2000 * EFFORT, 100_000 * EFFORT];
-  const cases = [
-    ["No fault", estimator.steering.faultFree(1), plain],
-    ["Given the worst step", worst, plain / 10],
-  ] as const;
+  const aimed = 2000 * EFFORT;
+  const rows: string[][] = [];
+  for (const isFaulty of [false, true]) {
+    // A prior far under the risk would need no margin, and the fault would mislead most of the time.
+    const options = { integrityRisk: 1e-3, satelliteFaultProbability: isFaulty ? 2e-3 : 1e-4 };
+    const estimator = await Estimator.create({ ...GPS, epochs: 1, options });
+    const aim = isFaulty
+      ? estimator.aims("step", 1).reduce((a, b) => (b.probability > a.probability ? b : a))
+      : estimator.steering.faultFree(1);
+    const plain = (isFaulty ? 10_000 : 100_000) * EFFORT;
+    const estimates = [estimator.sample(aim, aimed, 1), estimator.sample(aim, plain, 1, true)];
+    rows.push([isFaulty ? "Given the worst step" : "No fault", ...estimates.map(estimateText), count(plain)]);
+  }
   return {
     title: "The estimator against plain Monte Carlo, at an integrity risk of 1e-3",
     head: ["Case", `Importance sampling, ${count(aimed, "session")}`, "Plain", "Its sessions"],
-    rows: cases.map(([name, aim, sessions]) => [
-      name,
-      estimateText(estimator.sample(aim, aimed, 1)),
-      estimateText(estimator.sample(aim, sessions, 1, true)),
-      count(sessions),
-    ]),
+    rows,
   };
 }
 
