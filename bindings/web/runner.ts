@@ -1,4 +1,4 @@
-// Runs one job's tasks, each in a worker of its own, and holds the job's result while another job is on screen.
+// Runs one job's tasks, one at a time in a worker, and holds the job's result while another job is on screen.
 import { Refusal } from "./controls/fields.js";
 import type { Order, Outcome, Reply, Task } from "./protocol.js";
 import { render, reveal, type Standing } from "./view.js";
@@ -13,6 +13,8 @@ const WORKER_FAILED = "The page could not do its computing. It may be out of mem
 
 export class Runner {
   private static onScreen: Runner | undefined;
+  /** A worker that has finished a task. Its code is compiled and warm, so the next task starts at once. */
+  private static spare: Worker | undefined;
   private standing: Standing = { state: "idle" };
   private worker: Worker | undefined;
   private again: (() => void) | undefined;
@@ -50,10 +52,17 @@ export class Runner {
     }
     this.worker?.terminate();
     this.again = task.kind === "live" ? undefined : () => this.start(taskOf, true);
-    const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+    const worker = Runner.spare ?? new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+    Runner.spare = undefined;
     this.worker = worker;
-    worker.onerror = () => this.receive({ kind: "failed", message: WORKER_FAILED });
-    worker.onmessage = ({ data }: MessageEvent<Reply>) => worker === this.worker && this.receive(data);
+    worker.onerror = () => worker === this.worker && this.receive({ kind: "failed", message: WORKER_FAILED });
+    worker.onmessage = ({ data }: MessageEvent<Reply>) => {
+      if (worker !== this.worker) return;
+      // A live task leaves timers and open streams behind.
+      if ((data.kind === "done" || data.kind === "failed") && task.kind !== "live" && !Runner.spare)
+        [Runner.spare, this.worker] = [worker, undefined];
+      this.receive(data);
+    };
     worker.postMessage(task);
     const cancel = (): void => this.end({ state: "cancelled", message: "Cancelled.", again: this.again });
     this.update({ state: task.kind === "live" ? "live" : "running", outcome: this.outcome, cancel });

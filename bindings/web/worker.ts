@@ -1,4 +1,4 @@
-// Does all the page's computing, off its main thread. Each worker runs one task.
+// Does all the page's computing, off its main thread. A worker runs one task at a time, and none after a live one.
 import { benchmarkEngines } from "../engine/benchmark.js";
 import { createEngine } from "../engine/select.js";
 import { benchmarkTable } from "../report/benchmark-table.js";

@@ -1,25 +1,54 @@
 import { readFileSync } from "node:fs";
-import { expect } from "vitest";
+import { afterAll, expect } from "vitest";
+import { launchChromium } from "../../bench/browser.js";
 import { POLICY, serve } from "../../bindings/cli/web.js";
-import { sharedBrowser } from "./browser.js";
 import { check, distance } from "./run.js";
 
-export const PHONE = { viewport: { width: 390, height: 700 }, hasTouch: true };
+export const PHONE = { viewport: { width: 390, height: 700 } };
+const DESKTOP = { width: 1280, height: 720 };
 
-/** Returns a function that runs `work` on a fresh page. All the tests of a file share one browser. */
-export function pageOpener() {
-  const withPage = sharedBrowser();
-  return async (work, { policy = POLICY, job = "files", prepare = undefined, ...options } = {}) => {
-    const server = await serve(new URL("../../dist/web/", import.meta.url), 0, policy);
+/**
+ * Returns a function that runs `work` on a freshly loaded page with empty storage. The tests of a file share one tab,
+ * since opening one costs more than most of them. A script error, a blocked style or an outside request fails a test.
+ * @param prepare Runs in the page before its own script.
+ */
+export function pageOpener(prepare = undefined) {
+  const problems = [];
+  const servers = new Map();
+  let [browser, tab, loads] = [undefined, undefined, 0];
+  afterAll(async () => {
+    await browser?.close();
+    for (const server of servers.values()) server.close();
+  });
+
+  async function openTab() {
+    browser = await launchChromium();
+    const page = await browser.newPage();
+    page.on("pageerror", (error) => problems.push(error.message));
+    page.on("console", (message) => /inline style/i.test(message.text()) && problems.push(message.text()));
+    page.on(
+      "request",
+      (request) => /^(http:\/\/127\.0\.0\.1|blob:|data:)/.test(request.url()) || problems.push(request.url()),
+    );
+    if (prepare) await page.addInitScript(prepare);
+    return page;
+  }
+
+  return async (work, { policy = POLICY, job = "files", viewport = DESKTOP } = {}) => {
+    tab ??= await openTab();
+    if (!servers.has(policy)) servers.set(policy, await serve(new URL("../../dist/web/", import.meta.url), 0, policy));
+    await tab.setViewportSize(viewport);
+    await tab.goto(`http://127.0.0.1:${servers.get(policy).address().port}/?${loads++}#job-${job}`);
     try {
-      await withPage(async (page) => {
-        if (prepare) await page.addInitScript(prepare);
-        await page.goto(`http://127.0.0.1:${server.address().port}/#job-${job}`);
-        await work(page);
-      }, options);
+      await work(tab);
     } finally {
-      server.close();
+      await tab.evaluate(() =>
+        new Promise((onsuccess) => Object.assign(indexedDB.deleteDatabase("gnss-integrity"), { onsuccess })).then(
+          () => undefined,
+        ),
+      );
     }
+    expect(problems.splice(0)).toEqual([]);
   };
 }
 

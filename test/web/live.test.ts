@@ -14,7 +14,7 @@ import { ubxParts } from "../support/ubx.js";
 
 const inChromium = testUnless(NO_CHROMIUM);
 
-const onPage = pageOpener();
+const onPage = pageOpener(standInPorts);
 
 /**
  * Runs in the page: two serial ports, which the test feeds through `lines`. The chooser gives `lines[chosen]`, and the
@@ -49,7 +49,7 @@ function standInPorts() {
   });
 }
 
-const onLivePage = (work, options = {}) => onPage(work, { job: "live", prepare: standInPorts, ...options });
+const onLivePage = (work, options = {}) => onPage(work, { job: "live", ...options });
 
 async function connect(page) {
   await page.click("#connect");
@@ -219,8 +219,11 @@ inChromium("a second port is the base, and the rover goes on when it is unplugge
     await page.evaluate("chosen = 0");
     const says = await watchBanner(page);
     await connect(page);
-    await send(page, Buffer.concat([stationFrame(MARKER), ...base.epochs.slice(0, 5)]), 1);
-    await send(page, Buffer.concat([rover.ephemerides, ...rover.epochs.slice(0, 5)]));
+    // RTCM carries no week, so the rover must speak first.
+    await send(page, Buffer.concat([rover.ephemerides, rover.epochs[0]]));
+    await says(/OK/);
+    await send(page, Buffer.concat([stationFrame(MARKER), ...base.epochs.slice(1, 5)]), 1);
+    await send(page, Buffer.concat(rover.epochs.slice(1, 5)));
     await says(/OK.*(differential|float|fixed)/);
     await page.evaluate('lines[1].isBusy = true, lines[1].feed.error(new DOMException("Lost.", "NetworkError"))');
     await send(page, Buffer.concat(rover.epochs.slice(5)));
@@ -250,7 +253,7 @@ inChromium("a replay plays the panel's fault, and on a phone its verdict comes i
 
 inChromium("in a slow replay a fault starts with the very next epoch, and the live view says why a bound is wide", () =>
   onLivePage(async (page) => {
-    const scene = sceneOf({ epochs: 4, intervalS: 30, counts: { G: 8 } });
+    const scene = sceneOf({ epochs: 4, intervalS: 30 });
     const files = [
       { name: "obs", data: observationText(scene) },
       { name: "nav", data: navigationText(scene, { ionosphere: null }) },
@@ -260,10 +263,11 @@ inChromium("in a slow replay a fault starts with the very next epoch, and the li
     await page.waitForSelector(
       "#live-advice >> text=/limited by no ionosphere model yet.*add a RINEX navigation file/",
     );
+    const satellite = await page.inputValue("#satellite");
     await answerTo(page, "#inject", "/from the next epoch/");
     // Stopping ends the wait for the epoch that is due.
     await finish(page, page.click("#stop"));
-    expect((await epochsOn(page)).map(({ injected = [] }) => injected)).toEqual([[], ["G02"]]);
+    expect((await epochsOn(page)).map(({ injected = [] }) => injected)).toEqual([[], [satellite]]);
   }),
 );
 

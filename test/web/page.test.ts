@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { POLICY } from "../../bindings/cli/web.js";
 import { predictPlace } from "../../bindings/predict/place.js";
@@ -40,7 +40,11 @@ async function enter(page, selector, text) {
 
 testUnless(NO_CHROMIUM, NO_DATA)("the page gives the same results as Node on the Toulouse files", () =>
   onPage(async (page) => {
-    const files = dataFiles("toulouse", /BRDC|1800/);
+    const [orbits, observations] = dataFiles("toulouse", /BRDC|1800/);
+    // Reading the whole day's orbits would take most of the time.
+    const records = String(gunzipSync(orbits.data)).split(/^(?=[A-Z]\d\d 202\d )/m);
+    const near = records.filter((record, i) => i === 0 || /^... 2024 01 01 (1[6-9]|20) /.test(record));
+    const files = [{ name: "nav", data: near.join("") }, observations];
     await finish(page, choose(page, files));
     expect(await page.innerText("#message")).toMatch(/WebAssembly with SIMD/);
     await expectSameAsNode(page, files);
@@ -134,6 +138,9 @@ inChromium("the controls show the settings in force, and refuse a mistake by its
     await page.check('#systems [value="E"]');
     expect(await page.innerText("#error")).toBe("“Mask” must be a number from 0 to 89.");
     expect(await page.isVisible("#result")).toBe(false);
+    await page.click("#reset");
+    await finish(page, choose(page, [{ name: "ism", data: '{ "version": 1, "constellations": {} }' }]));
+    expect([await page.inputValue("#mask"), await page.inputValue("#threats")]).toEqual(["20", "araim"]);
     await page.click("#clear");
     expect(await shown()).toEqual(["GECRJ", false, "", "", ""]);
     await finish(page, choose(page, FILES));
@@ -277,8 +284,6 @@ inChromium("the paper's study and the race run, and a cancelled task can be run 
 
 inChromium("a prediction is Node's, and each job keeps its own result", () =>
   onPage(async (page) => {
-    const breaches = [];
-    page.on("console", (message) => breaches.push(message.text()));
     await finish(page, choose(page, FILES));
     await goTo(page, "predict");
     expect(await page.isVisible("#result")).toBe(false);
@@ -306,8 +311,6 @@ inChromium("a prediction is Node's, and each job keeps its own result", () =>
     expect((await page.locator("svg.world").first().boundingBox()).width).toBeGreaterThan(1000);
     await page.goBack();
     await page.waitForSelector('#title:text-is("TEST")');
-    // The browser reports here any inline style that the page's policy has blocked.
-    expect(breaches).toEqual([]);
   }),
 );
 

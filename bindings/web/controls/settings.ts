@@ -23,7 +23,7 @@ function choice(id: string, key: Key, usual?: string): Setting {
   return {
     ids: [id],
     keys: [key],
-    read: (configured) => ({ [key]: textIn(id) === FROM_FILE ? configured[key] : textIn(id) }),
+    read: (configured) => ({ [key]: textIn(id) === FROM_FILE ? configured[key] : (textIn(id) ?? usual) }),
     show(options) {
       const select = element<HTMLSelectElement>(id);
       extra.remove();
@@ -159,7 +159,10 @@ export class Settings {
 
   private show(): void {
     const { all, changed, configured, roles } = this;
-    for (const setting of all) if (!changed.has(setting)) setting.show(configured);
+    // An integrity support message brings ARAIM's threats with it.
+    const hasIsm = roles.includes("support message") || configured.ism !== undefined;
+    const inForce: CheckOptions = { ...(hasIsm && { threats: "araim" }), ...configured };
+    for (const setting of all) if (!changed.has(setting)) setting.show(inForce);
     const notes: string[] = [];
     for (const [role, id, note] of DECIDED_BY) {
       element(id).disabled = roles.includes(role);
