@@ -89,6 +89,15 @@ test("stored records of last week at the start of a file do not date it", async 
   expect(epochs.map(({ time, status }) => [time.slice(0, 10), status])).toEqual(Array(8).fill(["2024-03-06", "ok"]));
 });
 
+test("live, records of last week that the ranges contradict do not date the stream", async () => {
+  const stale = only(/G/, SCENE).orbits.map((orbit, i) =>
+    ephemerisFrame({ ...orbit, phase: orbit.phase + 0.01 * i }, SCENE.referenceS, { weeksOff: -1 }),
+  );
+  const results = await pushed(Buffer.concat([...stale, ...rtcmParts(SCENE).epochs.toSpliced(3, 0, ephemerides)]));
+  expect(results.map(({ time }) => time.slice(0, 10))).toEqual(Array(8).fill("2024-03-06"));
+  expect(outline(results).slice(3)).toEqual(Array(5).fill(["ok", "CEGR"]));
+});
+
 test("GLONASS alone asks for the date, and is checked with it", async () => {
   const log = rtcmBytes(sceneOf({ counts: { R: 8 }, intervalS: 1 }));
   await expectRefusal(() => check({ log }), /ephemerides do not tell it.*--date/);

@@ -42,9 +42,14 @@ export function trackingOf(
 }
 
 /** Whether the ranges agree with the orbits of a time. Undefined if there are too few of them to tell. */
-export function fitsAt(satellites: readonly Observation[], time: GpsTime, navigation: Navigation): boolean | undefined {
+export function fitsAt(
+  satellites: readonly Observation[],
+  time: GpsTime,
+  navigation: Navigation,
+  toleranceM?: number,
+): boolean | undefined {
   const { tracked } = trackingOf(satellites, totalSeconds(time), navigation);
   const measurements = tracked.filter(({ orbit }) => orbit.healthy).map((t) => measurementOf(t, time, () => undefined));
-  const fix = roughFix(measurements);
+  const fix = roughFix(measurements, toleranceM);
   return fix === "too few" ? undefined : fix !== undefined;
 }

@@ -86,9 +86,12 @@ export function plainFix(
 }
 
 /** Where most of the ranges put the receiver, to within some hundred metres. */
-export function roughFix(measurements: readonly Measurement[]): Vector3 | "too few" | undefined {
+export function roughFix(
+  measurements: readonly Measurement[],
+  toleranceM = RANGE_TOLERANCE_M,
+): Vector3 | "too few" | undefined {
   if (measurements.length < 4 + new Set(measurements.map(({ id }) => systemIndex(id))).size) return "too few";
-  const ecefM = trimmed(measurements, RANGE_TOLERANCE_M, (kept): [Vector3, number[]] | undefined => {
+  const ecefM = trimmed(measurements, toleranceM, (kept): [Vector3, number[]] | undefined => {
     const fix = plainFix(kept);
     return fix && [fix.ecefM, fix.equations.map((equation) => residualOf(equation, fix.solution))];
   });

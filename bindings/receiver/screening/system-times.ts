@@ -59,6 +59,8 @@ function judge(rows: readonly Row[]): { systems: string; offsetS: number } | und
     .map((systems) => ({ systems, ...fitWith(rows, (row) => (systems.includes(row.system) ? -row.rangeRateMps : 0)) }))
     .sort((a, b) => a.rmsM - b.rmsM);
   if (LEAST_GAIN * best.rmsM > plainM) return none;
+  // Another system must show that the fault is in these tags, and not in the orbits.
+  if (best.systems === order) return undefined;
   // One faulty satellite is the monitor's to name.
   if (rows.some((faulty) => fitWith(rows, (row) => Number(row === faulty)).rmsM < 2 * best.rmsM)) return none;
   return { systems: best.systems, offsetS: Number(best.estimate.toFixed(Math.abs(best.estimate) < 0.15 ? 2 : 1)) };

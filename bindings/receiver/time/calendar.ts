@@ -1,6 +1,7 @@
 // Finds one input's GPS week. Observations that have no week wait here until it is known.
 import { badFile } from "../../formats/limits.js";
 import type { CyclicTime, EphemerisMessage, ObservationMessage } from "../../formats/messages.js";
+import type { Observation } from "../../gnss/observation.js";
 import { WEEK_S } from "../../gnss/time.js";
 import { adviceFor, describeSpan } from "../measure/coverage.js";
 import type { Orbits, Received } from "../measure/orbits.js";
@@ -157,10 +158,7 @@ export class Calendar {
     }
     const isLate = ended || waitedS >= PATIENCE_S[pace.live ? "live" : "file"];
     if (tried) {
-      const satellites = this.held
-        .slice(-RECENT_PARTS)
-        .flatMap(({ message }) => (message.time.seconds === tried.seconds ? message.satellites : []));
-      const timeS = timeByOrbits(tried, satellites, orbits.navigation, isLate);
+      const timeS = timeByOrbits(tried, this.satellitesAt(tried), orbits.navigation, isLate);
       if (timeS !== undefined) return { timeS, source: "the navigation file" };
     }
     const hasHeard = pace.eager || isLate || waitedS >= HEARING_S || this.isFilling;
@@ -168,10 +166,22 @@ export class Calendar {
       this.hasNews = false;
       for (const { message } of orbits.undated) if (message.kind === "ephemeris") this.ballot.add(message);
       const vote = this.vote();
-      if (vote && (isLate || isDecisive(vote, pace.eager))) return { timeS: vote.timeS, source: "the ephemerides" };
+      const isSure = vote && isDecisive(vote, pace.eager) && !this.awaitsRanges(vote, tried);
+      if (vote && (isLate || isSure)) return { timeS: vote.timeS, source: "the ephemerides" };
     }
     const timeS = secondsNear(latest, clockS());
     return pace.live && (isLate || Math.abs(timeS - clockS()) < PRESENT_S) ? { timeS, source: "the clock" } : undefined;
+  }
+
+  private satellitesAt({ seconds }: CyclicTime): Observation[] {
+    const recent = this.held.slice(-RECENT_PARTS);
+    return recent.flatMap(({ message }) => (message.time.seconds === seconds ? message.satellites : []));
+  }
+
+  /** A live stream cannot wait for more records, so one system's are held against the ranges of a whole epoch. */
+  private awaitsRanges(vote: Vote, whole: CyclicTime | undefined): boolean {
+    if (!this.pace.eager || vote.voters.some((id) => id[0] !== vote.voters[0][0])) return false;
+    return !whole || this.ballot.isRefuted(vote, whole, this.satellitesAt(whole));
   }
 
   private shed(): void {

@@ -1,7 +1,7 @@
 // RTCM's observations carry a second of the week and no week. This finds it.
 import type { CyclicTime, EphemerisMessage } from "../../formats/messages.js";
-import { isHealthy } from "../../gnss/ephemeris.js";
-import type { Navigation } from "../../gnss/navigation.js";
+import { isHealthy, isPlausible } from "../../gnss/ephemeris.js";
+import { Navigation } from "../../gnss/navigation.js";
 import type { Observation } from "../../gnss/observation.js";
 import { fromTotalSeconds, fromUnixMs, type GpsTime, totalSeconds, WEEK_S } from "../../gnss/time.js";
 import { fitsAt } from "../measure/tracking.js";
@@ -21,6 +21,8 @@ const CURRENT_S = 4 * 3600;
 const ERA_S = 1024 * WEEK_S;
 /** Two records may be stale alike. This many settle the week if they include GPS or a second system, or the input is live. */
 const ENOUGH_VOTES = 3;
+/** Current records fit most ranges this well with no model of the atmosphere. To refute one wrongly only costs a wait. */
+const CURRENT_FIT_M = 15;
 const MOST_WEEKS_TRIED = 60;
 
 export function clockS(): number {
@@ -36,18 +38,31 @@ export interface Vote {
 /** Each satellite's latest ephemeris votes for the week in which it is current. A stale one is current in none, or alone. */
 export class Ballot {
   private readonly times = new Map<string, GpsTime | CyclicTime>();
+  private readonly fields = new Map<string, readonly number[]>();
 
   /** Returns whether the record has a vote. */
   add({ id, time, fields }: EphemerisMessage): boolean {
     const tellsWeek = !isCyclic(time) || time.periodS >= ERA_S;
     if (!tellsWeek || !isHealthy({ id, fields, clockReferenceS: 0 })) return false;
     this.times.set(id, time);
+    this.fields.set(id, fields);
     return true;
   }
 
   isCurrent(id: string, timeS: number): boolean {
     const time = this.times.get(id);
     return time !== undefined && Math.abs(secondsNear(time, timeS) - timeS) <= CURRENT_S;
+  }
+
+  /** Whether an epoch's ranges contradict the voters' own orbits, as they do if those are really of an earlier week. */
+  isRefuted({ timeS, voters }: Vote, observed: CyclicTime, satellites: readonly Observation[]): boolean {
+    const navigation = new Navigation();
+    for (const id of voters) {
+      const clockReferenceS = secondsNear(this.times.get(id) as CyclicTime, timeS);
+      const record = { id, clockReferenceS, fields: this.fields.get(id) as readonly number[] };
+      if (isPlausible(record)) navigation.add(record);
+    }
+    return fitsAt(satellites, timeNear(observed, timeS), navigation, CURRENT_FIT_M) === false;
   }
 
   /** @param eraS A time in the right twenty years. Default: those that end now. */
