@@ -3,8 +3,8 @@ import { createMonitor } from "../bindings/monitor/monitor.js";
 import { pairEpochs, scored } from "../test/support/pair.js";
 
 export const RAISED_RISK = 0.05;
-/** The all-in-view filter's part of it: nine tenths without an exclusion, half of that, and 40 % of that. */
-export const WRONG_INTEGER_ALLOWANCE = 0.18 * RAISED_RISK;
+/** The all-in-view filter's part of it: half without an exclusion, 40 % of that, and 40 % of that. */
+export const WRONG_INTEGER_ALLOWANCE = 0.08 * RAISED_RISK;
 /** A position that is further off than this many of its own σ has a wrong integer in it. */
 const WRONG_SIGMAS = 5;
 

@@ -40,9 +40,11 @@ export interface PairOptions {
   /** Factors on the errors. At 1 the differences have the least errors that the monitor assumes. */
   readonly codeNoise?: number;
   readonly carrierNoise?: number;
-  /** The rover's extra vertical delay for each metre of baseline: shared by all satellites, and the σ of each one's own. */
+  /** The rover's extra vertical delay for each metre of baseline: common, and the σ of each satellite's own. */
   readonly gradient?: number;
   readonly roughness?: number;
+  /** A further one, times the eastward part of the line of sight. */
+  readonly tilt?: number;
 }
 
 export interface PairEpoch extends TimedEpoch {
@@ -70,7 +72,7 @@ class Errors {
 export function* pairEpochs(options: PairOptions = {}): Generator<PairEpoch> {
   const { systems = "GE", bands = 2, epochs = 60, intervalS = 1, startS = 36000, seed = 1 } = options;
   const { baselineM = 100, speedMps = 2, baseEvery = 1, baseOffsetS = 0, baseLate = 0 } = options;
-  const { codeNoise = 0.7, carrierNoise = 0.7, gradient = 0, roughness = 0.7e-6 } = options;
+  const { codeNoise = 0.7, carrierNoise = 0.7, gradient = 0, tilt = 0, roughness = 0.7e-6 } = options;
   const nominal = nominalConstellation(systems);
   const gps = nominalConstellation("G");
   // J stands for a fourth constellation, like GPS but elsewhere.
@@ -89,7 +91,10 @@ export function* pairEpochs(options: PairOptions = {}): Generator<PairEpoch> {
       if (sine < 0.15) return [];
       // Each receiver has half of a difference's variance.
       const spread = Math.sqrt((1 + 1 / sine ** 2) / 2);
-      const extra = receiver === "rover" ? gradient + roughness * errors.at(`${id} front`, t, 900) : 0;
+      const extra =
+        receiver === "rover"
+          ? gradient + (tilt * dot(sight, site.axes[0])) / norm(sight) + roughness * errors.at(`${id} front`, t, 900)
+          : 0;
       const verticalM =
         1.5 + 0.1 * errors.at(`${id} ionosphere`, t, 1e5) + 0.3 * Math.sin(t / 400 + positionM[0] / 1e9);
       const delayM = (verticalM + extra * baselineM) / Math.sqrt(1 - 0.9 * (1 - sine * sine));

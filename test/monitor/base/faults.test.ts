@@ -66,6 +66,7 @@ test("on one band, an exclusion keeps minutes of convergence", async () => {
 test.each([
   { baselineM: 5000, gradient: 20e-6 },
   { baselineM: 5000, gradient: 20e-6, bands: 1 },
+  { baselineM: 5000, tilt: 20e-6 },
   { baselineM: 5000, roughness: 20e-6 },
   { codeNoise: 4, carrierNoise: 2.5 },
   { codeNoise: 4, carrierNoise: 1.5, bands: 1 },

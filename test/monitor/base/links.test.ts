@@ -54,6 +54,13 @@ test("a constellation that is missing from some of the base's epochs keeps its a
   expect(results[32].hplM).toBeLessThan(results[28].hplM);
 });
 
+test("an epoch of the base that has lost most satellites is passed over", async () => {
+  const damaged = withBase(({ satellites }, i) => (i % 4 === 3 ? { satellites: satellites.slice(0, 4) } : {}));
+  const { results } = await runPair(damaged.slice(0, 20));
+  for (const [i, result] of results.slice(10).entries())
+    expect(result).toMatchObject({ solution: "fixed", baseAgeS: i % 4 === 1 ? 1 : 0 });
+});
+
 test("a new ephemeris is never differenced against the old one", async () => {
   const stepped = (i) => (m) => {
     if (i < 20 || Number(m.id.slice(1)) % 2) return m;

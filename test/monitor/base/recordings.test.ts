@@ -54,7 +54,7 @@ test("Stromlo fixes on one band", async () => {
 });
 
 test("Fujisawa's drive is fixed, and agrees with RTKLIB", async () => {
-  const { scores, results } = await expectLevels(fujisawa, 120, 0.06, 0.3);
+  const { scores, results } = await expectLevels(fujisawa, 120, 0.1, 0.3);
   expect(results.filter(({ solution }) => solution === "fixed").length).toBeGreaterThan(340);
   const errorsM = scores.map((score) => Math.hypot(score.horizontalM, score.verticalM)).filter(Number.isFinite);
   expect(quantileOf(errorsM, 0.5)).toBeLessThan(0.03);
@@ -72,7 +72,7 @@ test("both pairs are bounded within a metre without integers", async () => {
 
 test("a half cycle and a slow ramp in the car are excluded, and the fix is kept", async () => {
   for (const fault of ["base:G15:slip:0.5/0.5@100", "G15:clock-ramp:0.002@100"]) {
-    const { results } = await expectLevels(fujisawa.slice(0, 145), 135, 0.1, 0.45, [fault]);
+    const { results } = await expectLevels(fujisawa.slice(0, 145), 135, 0.13, 0.45, [fault]);
     expect(results.at(-1).excluded).toEqual(["G15"]);
   }
 });

@@ -67,6 +67,8 @@ export interface Verdict {
   /** The test that is furthest past its threshold. Undefined if all have passed. */
   readonly alarm: Alarm | undefined;
   readonly isGross: boolean;
+  /** Whether a tilt of the ionosphere explains the integers better than any group of satellites does. */
+  readonly isStorm: boolean;
   /** Of the worst test. */
   readonly ratio: number;
   /** Ranks trials that pass: the ratio, the integers' own, and the share of the filters whose fix was cut short. */
@@ -100,7 +102,7 @@ function misfitOf({ chiSquare, tested, unfixed, count }: FilterFix): number {
 
 export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limits: Limits): Verdict {
   const { bank, hypotheses } = source.keyed;
-  const [all] = fixes;
+  const [all, storm] = fixes;
   let worst: Alarm | undefined;
   let ratio = 0;
   const test = (alarm: Alarm): number => {
@@ -158,6 +160,7 @@ export function judge(source: DifferenceBank, fixes: readonly FilterFix[], limit
   return {
     alarm: ratio <= 1 ? undefined : worst,
     isGross,
+    isStorm: !isGross && isDoubtful && fixes.every((fix) => fix === storm || misfitOf(storm) < misfitOf(fix)),
     ratio,
     doubt: ratio / 2 + misfitOf(all) + fixes.filter(({ isCut }) => isCut).length / fixes.length,
     suspects: ranked.map(({ id }) => id),

@@ -38,6 +38,7 @@ const CARRIER_ERROR = unitKind();
 const IONOSPHERE = unitKind();
 const TROPOSPHERE = unitKind();
 const DRIFT = unitKind(0);
+const NO_TILT_VARIANCE = 1e-3;
 const NO_MEMORY_S = 1e-9;
 
 export interface Ambiguity extends IntegerUnknown {
@@ -62,9 +63,11 @@ interface Scaled {
   readonly sigma: number;
 }
 
-/** The errors that a satellite's rows share. */
+/** The errors that a satellite's rows share. Those that are negligible have no state. */
 interface Atmosphere {
-  readonly ionosphere: readonly Scaled[];
+  /** The ionosphere's common part, and its tilts to the east and the north. */
+  readonly sky: readonly Scaled[];
+  readonly ionosphere: Scaled | undefined;
   readonly troposphere: Scaled | undefined;
 }
 
@@ -107,22 +110,29 @@ export class DifferenceBank {
     this.ambiguities = [];
     const model = new ErrorModel(epoch, this.noise);
     const hasAtmosphere = model.commonIonosphereM + model.troposphereM > NEGLIGIBLE_SHARE * model.leastCarrierM;
-    const common = hasAtmosphere && this.scaled(IONOSPHERE, "", 0, CORRELATION_S.ionosphere, model.commonIonosphereM);
+    const skyM = hasAtmosphere ? [model.commonIonosphereM, model.tiltIonosphereM, model.tiltIonosphereM] : [];
+    const sky = skyM.map((sigmaM, part) => this.scaled(IONOSPHERE, "", part, CORRELATION_S.ionosphere, sigmaM));
+    for (const { state } of model.isStormy ? [] : sky.slice(1)) {
+      // The row "there is no tilt", which the storm's filter leaves out as another leaves out a satellite.
+      keyed.term(state, 1);
+      keyed.addRow(0, NO_TILT_VARIANCE, [this.hypotheses.storm]);
+    }
     const troposphere = hasAtmosphere
       ? this.scaled(TROPOSPHERE, "", 0, CORRELATION_S.troposphere, model.troposphereM)
       : undefined;
     const hasOwn = model.ionosphereM > NEGLIGIBLE_SHARE * model.leastCarrierM;
     for (const satellite of used) {
       const { id, signals } = satellite;
-      const ionosphere = common ? [common] : [];
-      if (hasOwn) ionosphere.push(this.scaled(IONOSPHERE, id, 0, CORRELATION_S.ionosphere, model.ionosphereM));
-      const atmosphere = { ionosphere, troposphere };
+      const ionosphere = hasOwn
+        ? this.scaled(IONOSPHERE, id, 0, CORRELATION_S.ionosphere, model.ionosphereM)
+        : undefined;
+      const atmosphere = { sky, ionosphere, troposphere };
       const codeError = this.scaled(CODE_ERROR, id, 0, CORRELATION_S.code, model.codeLastingM(satellite));
       const code = this.addCode(satellite, codeError, atmosphere, model, dt && Math.max(FRESH_CODE_S, epoch.ageS) / dt);
       const carriers: number[] = [];
       for (let slot = 0; slot < signals.length; slot++)
         if (signals[slot].arc > 0) carriers.push(this.addCarrier(satellite, slot, atmosphere, model, epoch.ageS, dt));
-      this.rows.push({ id, code, carriers, codeError: codeError.state, ionosphere: ionosphere.at(1)?.state });
+      this.rows.push({ id, code, carriers, codeError: codeError.state, ionosphere: ionosphere?.state });
     }
     return keyed.step();
   }
@@ -160,10 +170,13 @@ export class DifferenceBank {
   /** The terms that every row has. Returns the family's rough clock. */
   private addCommon(satellite: Difference, family: string, dispersion: number, atmosphere: Atmosphere): number {
     const { keyed } = this;
-    const { ionosphere, troposphere } = atmosphere;
+    const { sky, ionosphere, troposphere } = atmosphere;
     for (let axis = 0; axis < 3; axis++) keyed.coreTerm(axis, satellite.gradient[axis]);
     keyed.term(keyed.states.need(CLOCK, family, 0, NO_MEMORY_S), 1);
-    for (const { state, sigma } of ionosphere) keyed.term(state, dispersion * satellite.obliquity * sigma);
+    const slant = dispersion * satellite.obliquity;
+    for (let part = 0; part < sky.length; part++)
+      keyed.term(sky[part].state, slant * sky[part].sigma * (part === 0 ? 1 : satellite.gradient[part - 1]));
+    if (ionosphere) keyed.term(ionosphere.state, slant * ionosphere.sigma);
     if (troposphere) keyed.term(troposphere.state, satellite.mapping * troposphere.sigma);
     return this.clocksM.get(family) ?? 0;
   }
@@ -193,7 +206,7 @@ export class DifferenceBank {
     const signal = satellite.signals[slot];
     const valueM = signal.carrierM - this.addCommon(satellite, signal.family, -signal.dispersion, shared);
     const foldedM =
-      (shared.ionosphere.length > 1 ? 0 : model.ionosphereM * satellite.obliquity * signal.dispersion) +
+      (shared.ionosphere ? 0 : model.ionosphereM * satellite.obliquity * signal.dispersion) +
       (shared.troposphere ? 0 : model.commonIonosphereM * signal.dispersion + model.troposphereM * satellite.mapping);
     const lastingM = Math.sqrt(model.carrierLastingM(satellite, signal) ** 2 + 2 * foldedM ** 2);
     const error = this.scaled(CARRIER_ERROR, id, slot, CORRELATION_S.carrier, lastingM);

@@ -1,5 +1,6 @@
 // Single differences, rover minus base. What the two receivers add to them is left to clocks that each family shares.
 import { ionosphereObliquity, troposphereMapping } from "../../../gnss/atmosphere.js";
+import type { Measurement } from "../../../gnss/epoch.js";
 import { DEGREE, displace, LIGHT_MPS, norm, type Site, type Vector3 } from "../../../gnss/frames.js";
 import { isBeidou3, L1_HZ, letterOf } from "../../../gnss/systems.js";
 import type { Tuning } from "../../options.js";
@@ -43,6 +44,7 @@ export interface SignalDifference {
 export interface CodeDifference extends Pick<SignalDifference, "family" | "codeM" | "dispersion" | "weakness"> {
   /** The weight of those that are mixed. */
   readonly mixedShare: number;
+  readonly isBeidou2: boolean;
 }
 
 export interface Difference {
@@ -142,7 +144,7 @@ export function differencesOf(
       obliquity: ionosphereObliquity(here.elevationRad),
       mapping: troposphereMapping(sine),
       receiverSigmaM: Math.max(here.measurement.receiverSigmaM ?? 0, there.measurement.receiverSigmaM ?? 0),
-      code: codeOf(id, signals),
+      code: codeOf(here.measurement, signals),
       signals,
     });
   }
@@ -162,11 +164,12 @@ export function differencesOf(
  * The narrow-lane combination of the codes. It holds the same ionosphere as the wide-lane carrier, so one row for both
  * codes loses next to nothing.
  */
-function codeOf(id: string, signals: readonly SignalDifference[]): CodeDifference {
+function codeOf({ id, beidou2 }: Measurement, signals: readonly SignalDifference[]): CodeDifference {
   const [first, second] = signals;
   const hasBoth = second !== undefined && !Number.isNaN(second.codeM);
   // Receivers of different makes delay the codes of BeiDou's two generations differently.
-  const family = `${first.family} ${hasBoth ? second.family : ""} ${isBeidou3(id)}`;
+  const isBeidou2 = letterOf(id) === "C" && (beidou2 ?? !isBeidou3(id));
+  const family = `${first.family} ${hasBoth ? second.family : ""} ${isBeidou2}`;
   const other = hasBoth ? second : first;
   const a = hasBoth ? second.wavelengthM / (first.wavelengthM + second.wavelengthM) : 1;
   const b = 1 - a;
@@ -175,6 +178,7 @@ function codeOf(id: string, signals: readonly SignalDifference[]): CodeDifferenc
     codeM: a * first.codeM + b * other.codeM,
     dispersion: a * first.dispersion + b * other.dispersion,
     weakness: a * a * first.weakness + b * b * other.weakness,
+    isBeidou2,
     mixedShare: (first.isMixed ? a : 0) + (other.isMixed ? b : 0),
   };
 }

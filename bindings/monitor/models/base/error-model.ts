@@ -1,5 +1,5 @@
 // The errors of single differences: a white part and a first-order Gauss-Markov part of each, and the atmosphere.
-import { isBeidou3, letterOf } from "../../../gnss/systems.js";
+import { letterOf } from "../../../gnss/systems.js";
 import { type Difference, type DifferencedEpoch, isBeidouGeostationary, type SignalDifference } from "./differences.js";
 
 /** Each is multiplied by √(1 + 1 / sin² elevation), and by the root of the signal's weakness. */
@@ -12,7 +12,7 @@ export const CORRELATION_S = { code: 100, carrier: 300, drift: 300, ionosphere: 
 export const LONGEST_FIXED_M = 30_000;
 
 /** Vertical delays for each metre of baseline. Only integers on two bands test the smaller value. */
-const IONOSPHERE = { measured: 1e-6, unmeasured: 4e-6, common: 6e-6, mostM: 10 };
+const IONOSPHERE = { measured: 1e-6, unmeasured: 4e-6, common: 6e-6, tilt: 6e-6, mostM: 10 };
 const TROPOSPHERE = { perM: 2e-6, perHeightM: 4e-5, mostM: 0.15 };
 /** Fewer satellites with two carriers than this say too little about the ionosphere. */
 const LEAST_WITH_TWO_BANDS = 5;
@@ -65,6 +65,10 @@ export class ErrorModel {
   /** Vertical, on L1: each satellite's own, and the part that all share. */
   readonly ionosphereM: number;
   readonly commonIonosphereM: number;
+  /** In a storm: a part that grows towards the east or the north, and so looks much like a move of the rover. */
+  readonly tiltIonosphereM: number;
+  /** Whether every filter allows for that part. Otherwise only the storm's own does. */
+  readonly isStormy: boolean;
   readonly troposphereM: number;
   private readonly geometryM: number;
   private readonly code: number;
@@ -81,6 +85,8 @@ export class ErrorModel {
     const gradient = Math.max(IONOSPHERE.measured * ionosphere, least);
     this.ionosphereM = Math.min(IONOSPHERE.mostM, gradient * baselineM);
     this.commonIonosphereM = Math.min(IONOSPHERE.mostM, Math.max(gradient, IONOSPHERE.common) * baselineM);
+    this.tiltIonosphereM = Math.min(IONOSPHERE.mostM, Math.max(gradient, IONOSPHERE.tilt) * baselineM);
+    this.isStormy = step > 0 || baselineM > LONGEST_FIXED_M;
     const { perM, perHeightM, mostM } = TROPOSPHERE;
     this.troposphereM = Math.min(mostM, Math.hypot(perM * baselineM, perHeightM * heightAboveBaseM));
     this.geometryM = GEOMETRY_PER_M * baselineM;
@@ -105,7 +111,7 @@ export class ErrorModel {
   codeBiasM({ id, code }: Difference): number {
     if (letterOf(id) === "R") return CODE_BIAS_M.glonass;
     if (isBeidouGeostationary(id)) return CODE_BIAS_M.geostationary;
-    if (letterOf(id) === "C" && !isBeidou3(id)) return CODE_BIAS_M.beidou2;
+    if (code.isBeidou2) return CODE_BIAS_M.beidou2;
     return code.mixedShare * CODE_BIAS_M.mixed;
   }
 

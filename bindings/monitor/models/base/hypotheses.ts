@@ -1,4 +1,5 @@
-// The fault hypotheses with a base: a group of satellites at either receiver, a constellation, or two of those at once.
+// The fault hypotheses with a base: a group of satellites at either receiver, a constellation, an ionospheric
+// storm, or two of those at once.
 import { systemIndex } from "../../../gnss/systems.js";
 import { type Hypothesis, type KeyedBank, Source } from "../../bank/keyed-bank.js";
 import type { Settings } from "../../settings.js";
@@ -10,7 +11,10 @@ const GROUPS = { alone: 12, inPairs: 7 };
 /** Pairs get filters until the faults that have none are within this share of the integrity risk. */
 const PLANNED_UNMONITORED_SHARE = 0.5;
 
-/** A group or a constellation. */
+/** Of a storm that no test has noticed. It is taken to be like a satellite's. */
+const STORM_PRIOR = 1e-5;
+
+/** A group, a constellation or a storm. */
 export class FaultSource extends Source {
   readonly members: string[] = [];
   /** The probability that it holds a fault, over the probability that it holds none. */
@@ -33,6 +37,8 @@ export function hypothesisOf(...sources: FaultSource[]): GroupHypothesis {
 export class GroupHypotheses {
   /** The probability of a fault that no filter covers. */
   unmonitored = 0;
+  /** Its filter follows the all-in-view filter. */
+  readonly storm: FaultSource;
   private readonly keyed: KeyedBank<GroupHypothesis>;
   private readonly settings: Settings;
   private readonly groups: FaultSource[] = [];
@@ -45,6 +51,8 @@ export class GroupHypotheses {
   constructor(keyed: KeyedBank<GroupHypothesis>, settings: Settings, expected: readonly (readonly Difference[])[]) {
     this.keyed = keyed;
     this.settings = settings;
+    this.storm = this.addSource();
+    this.storm.addFault(STORM_PRIOR);
     const ids = new Set(expected.flatMap((each) => [...each].sort((a, b) => b.sine - a.sine).map(({ id }) => id)));
     const systems = [...ids].map(systemIndex);
     const { satellite, constellation } = settings.priors;
@@ -53,7 +61,7 @@ export class GroupHypotheses {
       ...[...new Set(systems)].map((s) => constellation[s]),
     ];
     const enough = PLANNED_UNMONITORED_SHARE * settings.integrityRisk;
-    const needsPairs = total.reduce((sum, prior) => sum + prior, 0) ** 2 / 2 > enough;
+    const needsPairs = total.reduce((sum, prior) => sum + prior, STORM_PRIOR) ** 2 / 2 > enough;
     this.mostGroups = Math.min(settings.maxFilters, needsPairs ? GROUPS.inPairs : GROUPS.alone);
     for (const id of ids) this.sourcesOf(id);
     if (needsPairs) this.addPairs(enough);
@@ -110,11 +118,11 @@ export class GroupHypotheses {
   }
 
   private addPairs(enough: number): void {
-    const all = [...this.groups, ...this.constellations.values()];
+    const all = [this.storm, ...this.groups, ...this.constellations.values()];
     const pairs = all.flatMap((first, i) => all.slice(0, i).map((second) => [first, second]));
     pairs.sort(([a, b], [c, d]) => c.odds * d.odds - a.odds * b.odds);
     // Room is left for every group and constellation that may still appear.
-    const most = MOST_FILTERS - (GROUPS.inPairs + this.settings.priors.constellation.length - all.length);
+    const most = MOST_FILTERS - (1 + GROUPS.inPairs + this.settings.priors.constellation.length - all.length);
     for (const pair of pairs) {
       if (this.unmonitored <= enough || this.keyed.hypotheses.length >= most) return;
       this.keyed.addHypothesis(hypothesisOf(...pair));
@@ -124,7 +132,7 @@ export class GroupHypotheses {
 
   private updatePriors(): void {
     let logFree = 0;
-    for (const { odds } of [...this.groups, ...this.constellations.values()]) logFree -= Math.log1p(odds);
+    for (const { odds } of [this.storm, ...this.groups, ...this.constellations.values()]) logFree -= Math.log1p(odds);
     this.unmonitored = -Math.expm1(logFree);
     for (const hypothesis of this.keyed.hypotheses.slice(1)) {
       hypothesis.prior = hypothesis.sources.reduce((prior, { odds }) => prior * odds, Math.exp(logFree));

@@ -4,11 +4,14 @@
 //
 // The risk is dealt out before the data are seen, so the bound holds whether or not any test has noticed a fault.
 import { normalTailQuantile } from "../../../stats/normal.js";
+import type { Hypothesis } from "../../bank/keyed-bank.js";
 import type { ProtectionLevels } from "../../decision/levels.js";
 import type { LocalEstimate } from "./carrier-changes.js";
 
-/** Of the risk. The other filters share the rest equally. */
-const ALL_IN_VIEW_SHARE = 0.5;
+/** The share of the risk for all solutions after an exclusion, and the factor on it for each further satellite. */
+const EXCLUSION = { share: 0.5, decay: 0.25 };
+/** Of the all-in-view filter and the storm's, which fix least easily. The others share the rest equally. */
+const FIRST_SHARES = [0.4, 0.3];
 /** Of each filter's risk. The rest is for the tails of its error. */
 const INTEGER_SHARE = 0.4;
 const MOST_WRONG_INTEGER = 0.01;
@@ -32,12 +35,23 @@ export interface FilterPosition extends LocalEstimate {
   readonly margins: Margins | undefined;
 }
 
+/**
+ * What was excluded is a choice made on the data, so the shares of all possible choices add up to 1. Exclusions get far
+ * more than they do for a single receiver, since a small share can cost the fix.
+ */
+export function exclusionShare(used: number, excluded: number): number {
+  let share = excluded === 0 ? 1 - EXCLUSION.share : (EXCLUSION.share * (1 - EXCLUSION.decay)) / EXCLUSION.decay;
+  for (let k = 1; k <= excluded; k++) share *= (EXCLUSION.decay * k) / (used + k);
+  return share;
+}
+
 export function allowanceOf(
   risk: number,
-  { filter, prior }: { filter: number; prior: number },
+  { filter, prior }: Pick<Hypothesis, "filter" | "prior">,
   filters: number,
 ): Allowance {
-  const own = filter === 0 ? ALL_IN_VIEW_SHARE * risk : ((1 - ALL_IN_VIEW_SHARE) * risk) / ((filters - 1) * prior);
+  const others = (1 - FIRST_SHARES[0] - FIRST_SHARES[1]) / (filters - 2);
+  const own = (risk * (FIRST_SHARES[filter] ?? others)) / prior;
   const wrongInteger = Math.min(MOST_WRONG_INTEGER, INTEGER_SHARE * own);
   return { wrongInteger, tail: own >= 1 ? Number.POSITIVE_INFINITY : own - wrongInteger };
 }

@@ -11,6 +11,8 @@ export const MOST_AGE_S = 30.05;
 const SAME_POSITION_M = 0.001;
 /** Ranges that scatter by more than this about the base's position were not measured anywhere near it. */
 const MOST_SCATTER_M = 500;
+/** An epoch that has lost this much, as with a damaged message, is passed over while the one before is this fresh. */
+const PARTIAL = { share: 0.75, waitS: 5.5 };
 const MOST_ROVER_EPOCHS = 700;
 
 /** Half of a system's ranges lie within this of their median. */
@@ -59,6 +61,9 @@ export class BaseLink {
       this.base = undefined;
       this.station++;
     }
+    const { base } = this;
+    const isPartial = base !== undefined && given.satellites.length < PARTIAL.share * base.satellites.size;
+    if (isPartial && timeS > base.timeS && timeS - base.timeS <= PARTIAL.waitS) return;
     const isUnchecked = !this.base || this.base.satellites.size === 0 || (this.isMisplaced && timeS !== lastS);
     this.base = residualsOf(given.satellites, { timeS, site: this.site, corrections: now.corrections, own, rover });
     if (isUnchecked) this.isMisplaced = scatterM(this.base) > MOST_SCATTER_M;
@@ -68,7 +73,7 @@ export class BaseLink {
     const { rovers } = this;
     const { rover } = this.continuity;
     rovers.push(residualsOf(satellites, { timeS, site, corrections, own: rover, rover }));
-    const oldestS = Math.max(timeS - MOST_AGE_S, this.baseTimeS ?? timeS - MOST_AGE_S);
+    const oldestS = Math.max(timeS - MOST_AGE_S, this.base?.timeS ?? timeS - MOST_AGE_S);
     while (rovers.length > MOST_ROVER_EPOCHS || (rovers.length > 1 && rovers[1].timeS <= oldestS)) rovers.shift();
     return rovers[rovers.length - 1];
   }

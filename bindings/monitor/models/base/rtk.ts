@@ -77,7 +77,7 @@ export class Rtk {
     const site = single.ecefM && !hasJumped ? siteAt(displace(single.ecefM, this.shiftM)) : undefined;
     const fix = site && this.relativeFix(link.addRover(given.satellites, site, now));
     // Seconds since 1980 are good to a fraction of a microsecond.
-    const baseAgeS = ageS === undefined ? null : Math.round(1e4 * Math.max(0, ageS)) / 1e4;
+    const baseAgeS = ageS === undefined ? null : Math.round(1e4 * Math.max(0, fix?.epoch.ageS ?? ageS)) / 1e4;
     const isWorse = fix && single.hplM !== null && fix.levels.hplM > single.hplM && fix.levels.vplM > single.vplM;
     if (!fix || isWorse) return { ...single, baseAgeS, alarms: [...single.alarms, ...this.alarms] };
     warnings.compare(fix.site, single);

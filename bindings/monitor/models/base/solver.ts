@@ -13,6 +13,7 @@ import type { Difference, DifferencedEpoch } from "./differences.js";
 import { ErrorModel, LONGEST_FIXED_M, type NoiseScale } from "./error-model.js";
 import { History } from "./history.js";
 import { type FilterFix, IntegerFixer } from "./integers.js";
+import { exclusionShare } from "./levels.js";
 import { NoiseLadder } from "./noise-ladder.js";
 import { doubleDifferenceTests } from "./readmission.js";
 
@@ -159,7 +160,7 @@ export class Solver {
     const { integrityRisk, horizontalRiskShare } = this.settings;
     const { unmonitored } = source.hypotheses;
     if (unmonitored > UNMONITORED_SHARE * integrityRisk) return undefined;
-    const risk = this.quarantine.riskShare(used.length, newlyExcluded) * (integrityRisk - unmonitored);
+    const risk = exclusionShare(used.length, this.quarantine.size + newlyExcluded) * (integrityRisk - unmonitored);
     const fixes = this.fixer.fix(source, risk, horizontalRiskShare, epoch.baselineM <= LONGEST_FIXED_M);
     if (!fixes) return undefined;
     const isFixed = source.keyed.hypotheses.every(
@@ -172,7 +173,7 @@ export class Solver {
   private decide(epoch: DifferencedEpoch, first: BankSolution | undefined): BankSolution | undefined {
     for (let solution = first; solution; solution = this.rebuild()) {
       const { verdict } = solution;
-      const cleared = verdict.alarm && this.exclude(solution);
+      const cleared = verdict.alarm && !(verdict.isStorm && this.noise.step === 0) && this.exclude(solution);
       if (cleared) return cleared;
       if (this.ladder.widen(verdict, epoch.timeS)) continue;
       if (!verdict.alarm) return solution;
