@@ -14,6 +14,7 @@ export interface NetworkOptions {
   readonly onEvent?: (change: "open" | "close", event: NetworkEvent) => void;
 }
 
+/** @internal */
 export function checkNetworkOptions(options: NetworkOptions, more: v.ObjectEntries = {}): void {
   const entries = { falseAlarmProbability: between(1e-15, 0.5), onEvent: v.function("a function"), ...more };
   validate(record(entries), options, "options");

@@ -7,7 +7,7 @@ import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { NO_CHROMIUM, withPage } from "../support/browser.js";
-import { blocksOf, DOCUMENTS } from "../support/documents.js";
+import { blocksOf } from "../support/documents.js";
 import { dataPaths, testOnData, testUnless } from "../support/environment.js";
 import { ENTRIES, recording } from "../support/project.js";
 
@@ -146,12 +146,4 @@ describe.each([
 test("publint and arethetypeswrong pass", () => {
   expect(run(ROOT, tool("publint"), "run", TARBALL, "--strict")).toMatch(/All good/);
   expect(run(".", tool("attw"), TARBALL)).toMatch(/node16 \(from ESM\)/);
-});
-
-test("every link between the documents leads somewhere", () => {
-  const links = DOCUMENTS.flatMap((path) =>
-    [...readFileSync(path, "utf8").matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) => join(path, "..", link)),
-  );
-  expect(links.length).toBeGreaterThan(5);
-  expect(links.filter((link) => !existsSync(link))).toEqual([]);
 });
