@@ -10,10 +10,12 @@ const URE_SHARE = 2 / 3;
 
 export type RangeSupport = Required<Omit<SatelliteSupport, "satelliteFaultProbability">>;
 
-/** @param broadcastUraM It counts where it is above the usual one, and the message gives none. */
+/** @param broadcastUraM One above the usual is a warning, and no message narrows it. */
 export function rangeSupport(ism: IntegritySupportMessage | undefined, id: string, broadcastUraM = 0): RangeSupport {
   const given = satelliteSupport(ism, id);
-  const uraM = given.uraM ?? Math.max(USUAL_URA_M[letterOf(id)], broadcastUraM);
+  const usualM = USUAL_URA_M[letterOf(id)];
+  // Files round the usual value in several ways.
+  const uraM = Math.max(given.uraM ?? usualM, broadcastUraM > 1.01 * usualM ? broadcastUraM : 0);
   return {
     uraM,
     ureM: given.ureM ?? URE_SHARE * uraM,
