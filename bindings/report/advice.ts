@@ -1,5 +1,6 @@
 // Why a bound is wide, and what would narrow it. The command's user has flags, and the page's has controls.
 import type { Summary } from "../check/summary.js";
+import { nameOfSystems } from "../gnss/systems.js";
 import type { Limitation } from "../monitor/result.js";
 import { percent } from "./text.js";
 
@@ -30,6 +31,29 @@ const CONTROLS = {
 
 export function controlsOf(audience: Audience): (typeof CONTROLS)[Audience] {
   return CONTROLS[audience];
+}
+
+type SettingWords = (value: never) => string | undefined;
+
+const position = (ecefM: unknown): string =>
+  Array.isArray(ecefM) ? ecefM.map((m) => m.toFixed(3)).join(", ") : "from the header";
+
+/** The settings whose controls on the page have other names than their keys. */
+const PAGE_SETTINGS: Readonly<Record<string, SettingWords>> = {
+  systems: (letters: string) => `only ${nameOfSystems(letters.toUpperCase())}`,
+  maskDeg: (degrees: number) => `“Mask” ${degrees}°`,
+  carrier: () => "“Use the carrier”",
+  doppler: () => "“No Doppler”",
+  ignoreHealth: () => "“Ignore health flags”",
+  asLive: () => "“Read no orbit ahead”",
+  base: (base: { positionM: unknown }) => `“Base position” ${position(base.positionM)}`,
+  station: ({ ecefM, ...rest }: { ecefM: unknown }) =>
+    Object.keys(rest).length === 0 ? `surveyed position ${position(ecefM)}` : undefined,
+};
+
+/** Undefined where a configuration file's key and value say it best. */
+export function settingWords(key: string, value: unknown, audience: Audience): string | undefined {
+  return audience === "page" ? PAGE_SETTINGS[key]?.(value as never) : undefined;
 }
 
 export function tooTightText(audience: Audience): string {

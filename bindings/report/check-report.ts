@@ -76,7 +76,7 @@ function eventsHtml(summary: Summary): string {
 /** What the reader should not have to scroll to the end for. */
 function notesHtml(summary: Summary, audience: Audience): string {
   const { statuses, reasons, warnings } = summary;
-  const [limitation, settings] = [limitationText(summary, audience), settingsText(summary)];
+  const [limitation, settings] = [limitationText(summary, audience), settingsText(summary, audience)];
   const [commonest] = Object.entries(reasons).sort((a, b) => b[1] - a[1]);
   const notes = [
     commonest && statuses.ok + statuses.excluded === 0 ? `Mostly: ${commonest[0]}.` : "",

@@ -3,7 +3,7 @@ import type { Spread, Summary } from "../check/summary.js";
 import { surveyOffsetText } from "../check/survey.js";
 import { SYSTEM_LETTERS, systemName } from "../gnss/systems.js";
 import type { Observable, SatelliteUse } from "../monitor/result.js";
-import { type Audience, controlsOf, limitationText, tooTightText } from "./advice.js";
+import { type Audience, controlsOf, limitationText, settingWords, tooTightText } from "./advice.js";
 import { eventsOf } from "./events-table.js";
 import { OBSERVABLE_NAMES, outcomeText } from "./fault-text.js";
 import { type Table, tableText } from "./table.js";
@@ -81,10 +81,10 @@ function availabilityText({ operation, epochs, threats }: Summary, audience: Aud
 }
 
 /** Such as "maskDeg 15; systems GE". Empty if all are the defaults. */
-export function settingsText({ settings = {} }: Summary): string {
+export function settingsText({ settings = {} }: Summary, audience: Audience): string {
   const parts = Object.entries(settings).map(([key, value]) => {
     const text = typeof value === "object" ? JSON.stringify(value).replaceAll('"', "").replace(/[:,]/g, "$& ") : value;
-    return `${key} ${String(text).length > LONGEST_SETTING ? "as given" : text}`;
+    return settingWords(key, value, audience) ?? `${key} ${String(text).length > LONGEST_SETTING ? "as given" : text}`;
   });
   return parts.join("; ");
 }
@@ -166,7 +166,7 @@ export function factsOf(summary: Summary, audience: Audience = "command"): Table
     ["Survey", survey && `the median fix lies ${surveyOffsetText(survey, "it")}`],
     ...summary.faults.map((outcome): Row => ["Injected", outcomeText(outcome)]),
     ...measurementRows(summary, audience),
-    ["Settings", settingsText(summary) || "the defaults"],
+    ["Settings", settingsText(summary, audience) || "the defaults"],
     ["Engine", summary.engine],
   ];
   return { rows: rows.filter((row): row is [string, string] => Boolean(row[1])) };

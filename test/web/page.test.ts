@@ -128,6 +128,7 @@ inChromium("the controls show the settings in force, and refuse a mistake by its
     await finish(page, choose(page, [...FILES, { name: "own", data: JSON.stringify({ version: 1, ...configured }) }]));
     expect(await shown()).toEqual(["G", true, "20", "70", "from the configuration"]);
     expect(await page.innerText("#settings-note")).toContain("also sets maxGapS 90");
+    expect(await page.innerText("#drawing")).toMatch(/differ from the defaults: only GPS; “No Doppler”;.*“Mask” 20°/);
     // Going back to a default must override the file too.
     await finish(page, page.uncheck("#no-doppler"));
     await expectSameAsNode(page, FILES, { ...configured, doppler: true });

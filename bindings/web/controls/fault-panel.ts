@@ -63,7 +63,7 @@ export class FaultPanel {
 
   chooseKind(kind: Fault["kind"] | undefined): void {
     setValue("kind", kind ?? "none");
-    if (kind) setValue("size", KINDS[kind][0]);
+    setValue("size", KINDS[kind ?? "step"][0]);
     this.describe();
   }
 

@@ -173,7 +173,10 @@ export class Settings {
     const unseen = Object.entries(configured).filter(([key]) => !all.some(({ keys }) => keys.includes(key as Key)));
     const texts = unseen.map(([key, value]) => `${key} ${JSON.stringify(value)}`);
     if (texts.length > 0) notes.push(`The configuration also sets ${texts.join(", ")}.`);
-    say("settings-note", [...notes, "They apply to your files and your receiver. The demos have their own."].join(" "));
+    say(
+      "settings-note",
+      [...notes, "These settings apply to your files and your receiver. The demos have their own."].join(" "),
+    );
     const sources = [Object.keys(configured).length > 0 && FROM_FILE, changed.size > 0 && `${changed.size} changed`];
     say("settings-count", sources.filter(Boolean).join("; ") || "the defaults");
     element("reset").hidden = changed.size === 0;
