@@ -74,14 +74,24 @@ export function observationAt(text: string, start: number): number {
   let i = start;
   let code = text.charCodeAt(i);
   while (code === SPACE) code = text.charCodeAt(++i);
-  const divisor = code === MINUS ? -1000 : 1000;
-  let thousandths = 0;
-  for (i += code === MINUS ? 1 : 0; i < point + 4; i += i === point - 1 ? 2 : 1) {
+  const negative = code === MINUS;
+  if (negative) i++;
+  // Two short integers, since the whole number would need floating point at every digit. `flaws` turns negative at a non-digit.
+  let high = 0;
+  let low = 0;
+  let flaws = 0;
+  for (; i < point - 4; i++) {
     const digit = text.charCodeAt(i) - ZERO;
-    if (digit < 0 || digit > 9) return numberAt(text, start, 14);
-    thousandths = thousandths * 10 + digit;
+    flaws |= digit | (9 - digit);
+    high = (high * 10 + digit) | 0;
   }
-  return thousandths / divisor;
+  for (; i < point + 4; i++) {
+    if (i === point) continue;
+    const digit = text.charCodeAt(i) - ZERO;
+    flaws |= digit | (9 - digit);
+    low = (low * 10 + digit) | 0;
+  }
+  return flaws < 0 ? numberAt(text, start, 14) : (high * 1e7 + low) / (negative ? -1000 : 1000);
 }
 
 /** A number anywhere within its columns, as header lines and dates are often written. NaN if there is none. */

@@ -9,7 +9,7 @@ export const LIMITS = {
   almanacEntries: 500,
   heldBytes: 256 << 20,
   bytesBeforeFrame: 16 << 20,
-  blankCharacters: 1 << 20,
+  blankCharacters: 16 << 20,
   linesWithoutEpoch: 5_000_000,
   files: 2000,
   archiveDepth: 3,

@@ -22,19 +22,25 @@ const OTHERS: Readonly<Record<string, readonly string[]>> = {
 /** Ranks from here on are of signals other than L1, E1 and B1I. */
 export const OTHER_RANK = 100;
 
-const RANKS = new Map(
-  Object.keys(FIRST).map((system) => [
-    system,
-    new Map([
-      ...FIRST[system].map((code, i) => [code, i] as const),
-      ...OTHERS[system].map((code, i) => [code, OTHER_RANK + i] as const),
-    ]),
-  ]),
-);
+/** A system's letter, a band and a mode as one small number, since a rank is looked up for every signal of every epoch. */
+function keyOf(system: string, code: string): number {
+  return ((system.charCodeAt(0) & 31) << 9) | ((code.charCodeAt(0) & 15) << 5) | (code.charCodeAt(1) & 31);
+}
 
-/** The lower, the better. Infinite for a signal whose range is never used. */
+/** One more than each rank, and 0 for none. */
+const RANKS = new Uint8Array(1 << 14);
+for (const system of Object.keys(FIRST)) {
+  for (const [i, code] of FIRST[system].entries()) RANKS[keyOf(system, code)] = 1 + i;
+  for (const [i, code] of OTHERS[system].entries()) RANKS[keyOf(system, code)] = 1 + OTHER_RANK + i;
+}
+
+/**
+ * The lower, the better. Infinite for a signal whose range is never used.
+ * @param system Its letter, or a satellite's id.
+ */
 export function rankOf(system: string, code: string): number {
-  return RANKS.get(system)?.get(code) ?? Number.POSITIVE_INFINITY;
+  const stored = RANKS[keyOf(system, code)];
+  return stored === 0 ? Number.POSITIVE_INFINITY : stored - 1;
 }
 
 /** A second signal's bands, best first: those whose group delay is broadcast lead. */

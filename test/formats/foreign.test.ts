@@ -53,8 +53,8 @@ test.each([
 const FALSE_HEADER = latin1("\xb5\x62\x02\x15\xe0\x1f");
 
 test.each([
-  ["blank lines after a heading", "time,satellite,x,y,z,range\n", "\n", /blank lines/],
-  ["comments after a heading", "time,satellite,x,y,z,range\n", "#\n", /lines without an epoch/],
+  ["blank lines after a heading", "time,satellite,x,y,z,range\n", "\n", /lines without an epoch/],
+  ["lines of spaces", "time,satellite,x,y,z,range\n", `${" ".repeat(999)}\n`, /blank lines and spaces/],
   ["zeros after UBX", ubxBytes(SCENE), "\0", /bytes in a row with no UBX or RTCM frame/],
   ["false headers after UBX", ubxBytes(SCENE), FALSE_HEADER, /checksums fail/],
   ["false headers alone", "", FALSE_HEADER, /binary data|characters in a line/],

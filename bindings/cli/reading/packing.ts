@@ -125,6 +125,8 @@ export class Packer {
 export class Unpacker {
   private readonly constants: unknown[] = [];
   private readonly shapes: (readonly string[] | undefined)[] = [];
+  /** Objects are copied from these, since V8 turns one that gains over 16 computed keys into a slow dictionary. */
+  private readonly templates: Record<string, unknown>[] = [];
   private tags: Int32Array = new Int32Array();
   private numbers: Float64Array = new Float64Array();
   private others: Iterator<unknown> = [].values();
@@ -136,6 +138,7 @@ export class Unpacker {
     for (const entry of entries) {
       this.constants.push("constant" in entry ? entry.constant : undefined);
       this.shapes.push("keys" in entry ? entry.keys : undefined);
+      this.templates.push("keys" in entry ? Object.fromEntries(entry.keys.map((key) => [key, undefined])) : {});
     }
     this.tags = tags;
     this.numbers = numbers;
@@ -160,8 +163,11 @@ export class Unpacker {
     }
     const keys = this.shapes[tag];
     if (!keys) return this.constants[tag];
-    const object: Record<string, unknown> = {};
-    for (let i = 0; i < keys.length; i++) object[keys[i]] = this.next();
+    const object = { ...this.templates[tag] };
+    for (let i = 0; i < keys.length; i++) {
+      const value = this.next();
+      if (value !== undefined) object[keys[i]] = value;
+    }
     return object;
   }
 }

@@ -18,8 +18,9 @@ export function crc32(bytes: Uint8Array, previous = 0): number {
   const t = tables;
   let c = ~previous;
   let i = 0;
-  for (; i + 4 <= bytes.length; i += 4) {
-    c ^= bytes[i] | (bytes[i + 1] << 8) | (bytes[i + 2] << 16) | (bytes[i + 3] << 24);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (const last = bytes.length - 4; i <= last; i += 4) {
+    c ^= view.getInt32(i, true);
     c = t[768 + (c & 255)] ^ t[512 + ((c >>> 8) & 255)] ^ t[256 + ((c >>> 16) & 255)] ^ t[c >>> 24];
   }
   for (; i < bytes.length; i++) c = t[(c ^ bytes[i]) & 255] ^ (c >>> 8);

@@ -23,6 +23,8 @@ export interface Columns {
   readonly signals: readonly SignalColumns[];
   /** The first this many signals are always read. The rest are read only where a satellite lacks those. */
   readonly always: number;
+  /** Whether those after the first may be left out where it has all its values. */
+  readonly bestSuffices: boolean;
   /** The second signals among the rest, best first, without their Dopplers. */
   readonly seconds: readonly SignalColumns[];
 }
@@ -77,6 +79,8 @@ export function columnsOf(
     signal[value] = indices.push(index) - 1;
   });
   const first = signals.filter(({ code }) => readsAll || isFirst(code));
+  // With the best first, the others on its band are mostly not needed.
+  if (!readsAll) first.sort((a, b) => rankOf(system, a.code) - rankOf(system, b.code));
   const rest = signals.filter((signal) => !first.includes(signal));
   return {
     indices,
@@ -85,6 +89,7 @@ export function columnsOf(
     hasPhase: signals.some(({ phase }) => phase >= 0),
     signals: [...first, ...rest],
     always: first.length,
+    bestSuffices: !readsAll,
     seconds: rest
       .filter(({ code }) => isSecond(code))
       .sort((a, b) => secondRankOf(system, a.code) - secondRankOf(system, b.code))

@@ -65,6 +65,31 @@ function advance(state: Float64Array, at: number, text: string, start: number, e
   return state[at + 2];
 }
 
+/**
+ * {@link advance} for nearly every field: a short third difference with a space after it, read in one pass.
+ * Returns where the next field starts, or 0, having changed nothing, for any other field.
+ */
+function advanceUsual(state: Float64Array, at: number, text: string, start: number): number {
+  if (state[at] !== 3 || state[at + 1] !== 3 || start >= text.length) return 0;
+  const negative = text.charCodeAt(start) === MINUS;
+  const first = negative ? start + 1 : start;
+  const limit = Math.min(first + 9, text.length);
+  let value = 0;
+  for (let i = first; i < limit; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (digit >= 0 && digit <= 9) value = (value * 10 + digit) | 0;
+    else if (digit !== SPACE - 48 || i === first) return 0;
+    else {
+      state[at + 5] = negative ? 0 - value : value;
+      state[at + 4] += state[at + 5];
+      state[at + 3] += state[at + 4];
+      state[at + 2] += state[at + 3];
+      return i + 1;
+    }
+  }
+  return 0;
+}
+
 export class HatanakaBody extends ObservationBody<Arcs> {
   /** The last epoch line in full. Undefined while the differences cannot be followed. */
   private epochText: string | undefined;
@@ -169,9 +194,16 @@ export class HatanakaBody extends ObservationBody<Arcs> {
     const fields = columns.hasPhase ? columns.total : (indices[indices.length - 1] ?? -1) + 1;
     let start = 0;
     for (let field = 0, slot = 0; field < fields; field++) {
+      const isWanted = slot < indices.length && field === indices[slot];
+      const next = isWanted ? advanceUsual(state, ARC * slot, text, start) : 0;
+      if (next > 0) {
+        start = next;
+        slot++;
+        continue;
+      }
       let end = start;
       while (end < text.length && text.charCodeAt(end) !== SPACE) end++;
-      if (field === indices[slot]) {
+      if (isWanted) {
         // Nothing shows whether the last number of a file without a final line end is whole.
         const doubtful = end >= text.length && this.file.unterminated;
         const value = advance(state, ARC * slot++, text, start, doubtful ? start : end);
@@ -193,7 +225,9 @@ export class HatanakaBody extends ObservationBody<Arcs> {
     for (let i = 0; i < columns.signals.length; i++) {
       const slot = columns.signals[i].phase;
       if (slot < 0) continue;
-      const code = text.charCodeAt(start + 2 * columns.indices[slot]);
+      const at = start + 2 * columns.indices[slot];
+      // Reading past a string's end is slow.
+      const code = at < text.length ? text.charCodeAt(at) : SPACE;
       if (code === AMPERSAND || (this.header.version < 3 && state[ARC * slot] < 0)) state[ARC * slot + LOCK] = 0;
       else if (code >= 48 && code <= 57) state[ARC * slot + LOCK] = code - 48;
     }

@@ -1,5 +1,5 @@
 // What the three layouts of observation records share: epoch lines, events, and making an epoch's message.
-import type { Observation, Signal } from "../../gnss/observation.js";
+import type { Signal } from "../../gnss/observation.js";
 import { isWeakSecond } from "../../gnss/signals.js";
 import type { GpsTime } from "../../gnss/time.js";
 import { DAMAGED, looseNumberAt, observationAt } from "../fields.js";
@@ -35,8 +35,13 @@ export interface Row {
 }
 
 export function lockDigitAt(text: string, start: number): number {
-  const digit = text.charCodeAt(start + VALUE_WIDTH) - 48;
+  const digit = start + VALUE_WIDTH < text.length ? text.charCodeAt(start + VALUE_WIDTH) - 48 : 0;
   return digit >= 0 && digit <= 9 ? digit : 0;
+}
+
+/** Whether a signal has a usual range, and all that another on its band could add. */
+function isComplete({ pseudorangeM = 0, dopplerHz, cn0DbHz }: Signal): boolean {
+  return pseudorangeM > 1e7 && pseudorangeM < 6e7 && dopplerHz !== undefined && cn0DbHz !== undefined;
 }
 
 export abstract class ObservationBody<R extends Row> {
@@ -80,21 +85,24 @@ export abstract class ObservationBody<R extends Row> {
     if (!time || flag === CYCLE_SLIP_FLAG) return;
     const { rows, header } = this;
     const lost = flag === POWER_FAILURE_FLAG ? LOST_LOCK : 0;
-    const satellites: (Observation & { signals: Signal[] })[] = [];
+    const satellites: { id: string; signals: Signal[] }[] = [];
     // Other bands are read for a whole system, because its other satellites show the receiver's delay on them.
     let lacking = "";
     for (let i = 0; i < rows.length; i++) {
       const { id, columns } = rows[i];
-      const signals: Signal[] = [];
-      if (!this.readSignals(rows[i], 0, columns.always, lost, signals) && columns.signals.length > columns.always)
-        lacking += id[0];
+      const best = columns.always > 0 ? this.readSignal(rows[i], columns.signals[0], lost) : undefined;
+      const signals: Signal[] = best ? [best] : [];
+      const isDone = columns.always === 1 || (columns.bestSuffices && best !== undefined && isComplete(best));
+      const hasOther = !isDone && this.readSignals(rows[i], 1, columns.always, lost, signals);
+      if (!hasOther && best?.pseudorangeM === undefined && columns.signals.length > columns.always) lacking += id[0];
       satellites.push({ id, signals });
     }
     for (let i = 0; i < rows.length; i++) {
       const { id, columns } = rows[i];
       if (lacking !== "" && lacking.includes(id[0]))
         this.readSignals(rows[i], columns.always, columns.signals.length, lost, satellites[i].signals);
-      else if (columns.seconds.length > 0) this.readSecond(rows[i], lost, satellites[i].signals);
+      else if (columns.seconds.length > 0)
+        satellites[i].signals = this.withSecond(rows[i], lost, satellites[i].signals);
     }
     header.compareWith(time);
     this.sink.message({ kind: "observations", time, satellites, last: true, header, lineNumber: this.epochLineNumber });
@@ -141,14 +149,17 @@ export abstract class ObservationBody<R extends Row> {
   }
 
   /** Adds second signals until one has a range and a phase, and is strong. */
-  private readSecond(row: R, lost: number, signals: Signal[]): void {
+  private withSecond(row: R, lost: number, first: Signal[]): Signal[] {
+    let signals = first;
     const { seconds } = row.columns;
     for (let i = 0; i < seconds.length; i++) {
       const signal = this.readSignal(row, seconds[i], lost);
       if (signal?.pseudorangeM === undefined) continue;
-      signals.push(signal);
-      if (signal.phaseCycles !== undefined && !isWeakSecond(signal)) return;
+      // Pushing would reserve room for 17 signals.
+      signals = signals.length === 1 ? [signals[0], signal] : [...signals, signal];
+      if (signal.phaseCycles !== undefined && !isWeakSecond(signal)) break;
     }
+    return signals;
   }
 
   private readSignal(
@@ -167,9 +178,10 @@ export abstract class ObservationBody<R extends Row> {
     // RINEX 2 leaves the unit to the receiver, and some give a class from 1 to 9.
     if (this.header.version < 3 && cn0DbHz !== undefined && cn0DbHz <= 9) cn0DbHz = undefined;
     if ((pseudorangeM ?? phaseCycles ?? dopplerHz ?? cn0DbHz) === undefined) return undefined;
-    if (phaseCycles === undefined) return { code, pseudorangeM, dopplerHz, cn0DbHz };
-    const digit = this.lockDigitOf(row, phase) | lost;
-    const lossOfLock = (digit & LOST_LOCK) !== 0;
-    return { code, pseudorangeM, dopplerHz, cn0DbHz, phaseCycles, lossOfLock, halfCycle: (digit & HALF_CYCLE) !== 0 };
+    const hasPhase = phaseCycles !== undefined;
+    const digit = hasPhase ? this.lockDigitOf(row, phase) | lost : 0;
+    const lossOfLock = hasPhase ? (digit & LOST_LOCK) !== 0 : undefined;
+    const halfCycle = hasPhase ? (digit & HALF_CYCLE) !== 0 : undefined;
+    return { code, pseudorangeM, dopplerHz, cn0DbHz, phaseCycles, lossOfLock, halfCycle };
   }
 }

@@ -28,7 +28,8 @@ export function signalOf(
   for (let i = 0; i < signals.length; i++) {
     const { code, pseudorangeM } = signals[i];
     if (!pseudorangeM || !(pseudorangeM > leastM && pseudorangeM < mostM)) continue;
-    const rank = rankOf(id[0], code);
+    const rank = rankOf(id, code);
+    if (rank === 0) return signals[i];
     if (rank >= bestRank || (rank >= OTHER_RANK && orbit && Number.isNaN(orbit.secondDelayS(code)))) continue;
     best = signals[i];
     bestRank = rank;
