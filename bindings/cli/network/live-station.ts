@@ -21,9 +21,10 @@ import type { ListedStation } from "./stations-file.js";
 const TURN_BYTES = 1 << 12;
 /** A station that was refused is tried again, but seldom, since a caster may ban a client that keeps failing. */
 const RETRY_MS = { first: 30_000, longest: 900_000 };
-const SURVEY_EVERY_MS = 10_000;
-/** News waits this long for more, since each message between threads wakes the other. */
-const GATHER_MS = 10;
+/** The fixes are compared with the survey soon after the start, and then less and less often. */
+const SURVEY_MS = { first: 1000, longest: 10_000 };
+/** News waits for more, since each message between threads wakes the other. A busy thread's timers are late, so it counts too. */
+const GATHER = { ms: 10, most: 64 };
 /** Some hours of all the constellations' ephemerides, for a station that starts again. */
 const MOST_LENT = 2000;
 
@@ -65,7 +66,9 @@ export class Watcher {
   async watch(station: ListedStation, options: CheckOptions): Promise<StationResult> {
     const { signal } = this.stopping;
     const tell = (news: StationNews): void => {
-      if (this.waiting.push([station.name, news]) === 1) setTimeout(() => this.flush(), GATHER_MS);
+      const count = this.waiting.push([station.name, news]);
+      if (count === 1) setTimeout(() => this.flush(), GATHER.ms);
+      else if (count >= GATHER.most) this.flush();
     };
     let kept: Check | undefined;
     let problem: string | null = null;
@@ -138,12 +141,13 @@ export class Watcher {
     const check = await checkRecording(recording, { ...options, onWarning: warn });
     const reducer = new EpochReducer();
     let surveyedMs: number | undefined;
+    let waitMs = SURVEY_MS.first;
     for await (const result of check) {
       tell({ kind: "epoch", state: stateOf(result), epoch: reducer.reduce(result) });
       if (surveyedMs === undefined) onFirstEpoch(check);
       surveyedMs ??= performance.now();
-      if (!surveyM || performance.now() - surveyedMs < SURVEY_EVERY_MS) continue;
-      surveyedMs = performance.now();
+      if (!surveyM || performance.now() - surveyedMs < waitMs) continue;
+      [surveyedMs, waitMs] = [performance.now(), Math.min(SURVEY_MS.longest, 2 * waitMs)];
       const { survey } = check.summary();
       if (survey) tell({ kind: "survey", survey });
     }
