@@ -37,7 +37,7 @@ function eventSentences({ events, stations }: NetworkResult): string[] {
   return [
     ofSatellites.length > 0 ? `The stations agree on a fault of ${suspects(ofSatellites)}.` : "",
     ofStations.length > 0 ? `Trouble with ${suspects(ofStations)} is local to ${places}.` : "",
-    undecided.length > 0 ? `It is undecided whose fault the trouble with ${suspects(undecided)} is.` : "",
+    undecided.length > 0 ? `Trouble with ${suspects(undecided)} may be a satellite's or a station's.` : "",
     events.length > 0 ? "" : hasUsable ? "No fault found." : "Nothing could be checked.",
   ];
 }

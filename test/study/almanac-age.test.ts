@@ -19,7 +19,7 @@ test.each([
   const warnings = [];
   const geometry = { file: "yuma", latitudeDeg: 10, longitudeDeg: 0, maskDeg: 0, time: `${day}T00:00:00` };
   await runStudy(
-    { version: 1, realisations: 10, geometry },
+    { version: 1, realisations: 10, detectors: [{ kind: "lambda", threshold: "analytic" }], geometry },
     { orbits: { name: "yuma", data: almanac(week) }, onWarning: (message) => warnings.push(message) },
   );
   expect(warnings).toEqual(ages.map((age) => expect.stringContaining(`yuma: the scenario is ${age} this almanac`)));

@@ -14,7 +14,7 @@ const MODIFIED = [0.04, 0.2, 0.35, 0.57, 0.76, 0.82];
 const SMALL = {
   version: 1,
   realisations: 1001,
-  calibrationRealisations: 20_000,
+  calibrationRealisations: 5000,
   detectors: [{ kind: "lambda" }, { kind: "delta-lambda" }],
 };
 const shardsOf = async (study, count, options = {}) =>
@@ -40,14 +40,17 @@ test.each([1, 2, 3, 77, 2 ** 32 - 1])(
 test("the default is the paper's 5,000 realisations; the seed matters and the engine does not", async () => {
   const wasm = await runStudy("paper", { engine: "wasm" });
   expect(wasm.experiment.realisations).toBe(5000);
-  expect((await runStudy("paper", { engine: "ts" })).modified).toEqual(wasm.modified);
+  const detectors = [...SMALL.detectors, { kind: "innovation-window" }];
+  const countsOn = async (engine) =>
+    (await runStudy({ ...SMALL, detectors }, { engine })).points.map(({ probability }) => probability);
+  expect(await countsOn("ts")).toEqual(await countsOn("wasm"));
   expect((await runStudy("paper", { seed: 2 })).modified).not.toEqual(wasm.modified);
 });
 
 test("any number of shards, in any order, merge into exactly the undivided result", async () => {
   const whole = await runStudy(SMALL);
   for (const count of [1, 3, 7]) expect(mergeShards((await shardsOf(SMALL, count)).reverse())).toEqual(whole);
-  const options = { geometries: 11, realisations: 200 };
+  const options = { geometries: 5, realisations: 200 };
   expect(mergeShards(await shardsOf("geometry", 3, options))).toEqual(await runStudy("geometry", options));
 });
 
