@@ -44,6 +44,12 @@ test("without a fault, the test across stations fails no more often than it says
   expect((await compareStations(results, { falseAlarmProbability: 0.03 })).length).toBeLessThanOrEqual(9);
 });
 
+test("a step that a new ephemeris explains is no fault", async () => {
+  const results = await stepped(Array(20).fill(1.1));
+  for (const run of Object.values(results)) run[START].satellites.find(({ id }) => id === HIGH).orbitStepM = 1.1;
+  expect(await compareStations(results)).toEqual([]);
+});
+
 test("noise that all stations share is not taken for a fault", async () => {
   const random = new Random(5);
   const shared = new Map();
