@@ -89,10 +89,9 @@ export class Quarantine<Key> {
    * The share of the risk for the present solution. What was excluded is a choice made on the data, and any choice could
    * be the wrong one, so the shares of all possible choices add up to at most 1: k suspects out of N get 2⁻ᵏ / C(N, k)
    * of what is set aside.
-   * @param further Suspects that a trial leaves out, and that are not held yet.
    */
-  riskShare(used: number, further = 0): number {
-    const excluded = this.held.size + further;
+  riskShare(used: number): number {
+    const excluded = this.held.size;
     if (excluded === 0) return 1 - EXCLUSION_RISK_SHARE;
     let share = EXCLUSION_RISK_SHARE;
     for (let k = 1; k <= excluded; k++) share *= k / (2 * (used + k));
