@@ -1,6 +1,7 @@
 // With a base station: the levels on the two real pairs, and the time against RTKLIB in kinematic mode.
 import { spawnSync } from "node:child_process";
-import { basename } from "node:path";
+import { readFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import type { Measurement } from "../bindings/gnss/epoch.js";
 import { createMonitor } from "../bindings/monitor/monitor.js";
 import type { Table } from "../bindings/report/table.js";
@@ -15,6 +16,8 @@ import { alternate, type Comparison, perCall, type Sample, type Skipped } from "
 
 /** Two bands, and every system. Neither program fixes GLONASS. */
 const KINEMATIC = ["pos1-posmode=kinematic", "pos1-frequency=l1+l2", "pos1-navsys=61", "pos1-posopt5=off"];
+/** Without a file to write to, RTKLIB-EX leaves one of events in the working folder. */
+const SOLUTION = "solution.pos";
 const STROMLO_START = ["2018/07/14", "23:50:00"];
 
 /** RTKLIB reads no RTCM, so its converter makes RINEX first, outside the time that is measured. */
@@ -50,14 +53,15 @@ function commandsOf(pair: Pair, folder: string): { ours: string[]; rtklib: strin
   const position = pair.basePositionM.map(String);
   return {
     ours: [...CLI, "check", rover, ...navigation, "--base", base, `--base-position=${position}`, "--format", "csv"],
-    rtklib: rtklibArguments(folder, ["-r", ...position, ...files], KINEMATIC),
+    rtklib: rtklibArguments(folder, ["-o", join(folder, SOLUTION), "-r", ...position, ...files], KINEMATIC),
   };
 }
 
 /** A peer that gives up early would look fast. */
 function requireEpochs([program, ...args]: readonly string[], epochs: number): void {
   const { stdout } = spawnSync(program, args, { stdio: ["ignore", "pipe", "ignore"], maxBuffer: 1 << 28 });
-  const solved = String(stdout).match(/^\d/gm)?.length ?? 0;
+  const text = args.includes("-o") ? readFileSync(args[args.indexOf("-o") + 1]) : stdout;
+  const solved = String(text).match(/^\d/gm)?.length ?? 0;
   if (solved < 0.9 * epochs) throw new Error(`${program} solved only ${solved} of ${epochs} epochs`);
 }
 
