@@ -17,6 +17,8 @@ import type { Fit } from "./snapshot/least-squares.js";
 import { unweightedFit } from "./snapshot/snapshot.js";
 
 const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
+/** How far a residual may move when its range changes between one frequency and two. */
+const SIGNALS_STEP_M = 10;
 
 export interface Context {
   readonly decider: Decider;
@@ -109,6 +111,8 @@ function satellitesOf(
           : main.clocks.biasM;
     }
     result.residualM = main.misclosureM(observation) - clocksM[clock];
+    const stepM = observation.orbitStepM + (observation.hasChangedSignals ? SIGNALS_STEP_M : 0);
+    if (stepM > 0) result.orbitStepM = stepM;
     addTests(result, observation, decider);
   }
   return satellites;

@@ -21,7 +21,12 @@ export function limitationOf(epoch: LinearisedEpoch, intervalS: number): Limitat
   const dt = intervalS > 0 ? Math.max(1, intervalS) : LONGEST_MEAN_S;
   const { observations, corrections } = epoch;
   // The sum of the ranges' weights: as they are, and without each cause.
-  let [count, all, ionosphere, sky, ranges, rates] = [0, 0, 0, 0, 0, 0];
+  let count = 0;
+  let all = 0;
+  let ionosphere = 0;
+  let sky = 0;
+  let ranges = 0;
+  let rates = 0;
   for (let i = 0; i < observations.length; i++) {
     const { use, code, hasRate, gaussMarkovM2, whiteM2 } = observations[i];
     if (use !== "used") continue;
@@ -40,7 +45,7 @@ export function limitationOf(epoch: LinearisedEpoch, intervalS: number): Limitat
   const few = all * (ENOUGH_SATELLITES / count) ** 2;
   const most = Math.max(sky, ionosphere, ranges, rates, few);
   if (!(most > LEAST_FACTOR * all)) return null;
-  if (most === sky) return "obstructed-sky";
+  if (most === sky) return epoch.isSkyUnproven ? "few-satellites" : "obstructed-sky";
   if (most === ionosphere) return corrections.ionosphere === "unknown" ? "no-ionosphere-model" : "ionosphere";
   return most === few ? "few-satellites" : most === ranges ? "noisy-ranges" : "noisy-rates";
 }

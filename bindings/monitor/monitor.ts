@@ -59,7 +59,7 @@ class MonitorState {
     this.placement = new Placement(settings);
     const [open, obstructed] = settings.noises;
     this.adaptive = obstructed && new AdaptiveNoise(open, obstructed, settings.maxGapS);
-    this.ionosphere = new Ionosphere(settings.maskCn0DbHz);
+    this.ionosphere = new Ionosphere(settings);
     this.decider = new Decider(settings, solution);
     this.prediction = new Prediction(settings);
   }

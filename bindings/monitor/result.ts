@@ -41,6 +41,8 @@ export interface SatelliteResult {
   readonly group?: readonly string[];
   /** Only where the satellite is in use without some of its observables, which have failed a test. */
   readonly dropped?: readonly Observable[];
+  /** Only where a new ephemeris, or a change of signals, has just moved `residualM`: by about how much. */
+  readonly orbitStepM?: number;
   /** Only with `station.deltaLambda`. `threshold` then applies to its magnitude. */
   readonly deltaLambda?: number;
 }

@@ -13,6 +13,8 @@ import { type FaultPriors, priorsOf, THREATS, type ThreatsName } from "./threats
 
 export interface Settings extends Tuning {
   readonly motion: MotionModel;
+  /** `maxFilters` where the filters for pairs of faults set the levels, and more for single faults would gain nothing. */
+  readonly crowdedFilters: number;
   /** One model; or, for `"auto"`, those for an open sky and an obstructed one. */
   readonly noises: readonly Noise[];
   readonly threats: ThreatsName;
@@ -118,6 +120,7 @@ export function settingsOf(options: MonitorOptions): Settings {
   return {
     ...withDefaults(DEFAULTS, options),
     motion: motionOf(options.motion),
+    crowdedFilters: options.maxFilters ?? 16,
     noises: noisesOf(options.noise, threats),
     threats,
     ism: ism && JSON.parse(JSON.stringify(ism)),

@@ -18,9 +18,8 @@ const SETTING_RAD = 0.5 * DEGREE;
 
 /** Nothing shows when a set satellite's fault has left a filter that it shares, so it keeps its prior for this long. */
 const SHARED_MEMORY_S = 3600;
-/** With more satellites than the first, combinations of faults are covered with as few groups as the second. */
-const MOST_APART = 40;
-const FEWER_GROUPS = 6;
+/** With more satellites than this, combinations of faults are covered with fewer groups, and the default cap is lower. */
+const CROWD = { satellites: 40, groups: 7 };
 
 /** Either one of some satellites is faulty, or some groups and constellations are. */
 export interface FaultHypothesis extends Hypothesis {
@@ -71,7 +70,7 @@ export class Hypotheses {
     const { planned } = this;
     this.keyed = keyed;
     this.settings = settings;
-    this.groups = new Set(expected.map(({ id }) => id)).size > MOST_APART ? FEWER_GROUPS : GROUPS;
+    this.groups = new Set(expected.map(({ id }) => id)).size > CROWD.satellites ? CROWD.groups : GROUPS;
     let constellations = 0;
     for (const { id, system } of expected) {
       if (!planned.has(id)) planned.set(id, { id, group: planned.size % this.groups });
@@ -92,7 +91,7 @@ export class Hypotheses {
       const known = satellites.get(used[i].id);
       if (!known && satellites.size === settings.maxSatellites + SPARE_SATELLITES) return undefined;
       if (!known && this.isLone && this.constellations & ~constellationBit(used[i].system)) return undefined;
-      const satellite = known ?? this.admit(used[i], used.length > settings.maxFilters);
+      const satellite = known ?? this.admit(used[i], used.length);
       satellite.line = used[i];
       satellite.isSetting = used[i].elevationRad < settings.maskDeg * DEGREE + SETTING_RAD;
       satellite.lastSeenS = keyed.nowS + dt;
@@ -139,10 +138,11 @@ export class Hypotheses {
    * Once there are `maxFilters`, the filter that a new satellite shares: one with the fewest satellites in view, and of
    * those the one whose satellites are furthest from it, since neighbours stand in for each other.
    */
-  private toShare({ ux, uy, uz }: LineOfSight): FaultHypothesis | undefined {
-    const { keyed } = this;
+  private toShare({ ux, uy, uz }: LineOfSight, inUse: number): FaultHypothesis | undefined {
+    const { keyed, settings } = this;
+    if (inUse <= settings.maxFilters) return undefined;
     const singles = keyed.hypotheses.filter(({ satellites }) => satellites.length > 0);
-    if (singles.length < this.settings.maxFilters) return undefined;
+    if (singles.length < (inUse > CROWD.satellites ? settings.crowdedFilters : settings.maxFilters)) return undefined;
     const costs = singles.map(({ satellites }) =>
       satellites
         .filter(({ lastSeenS }) => keyed.nowS - lastSeenS <= DROPOUT_S)
@@ -151,7 +151,7 @@ export class Hypotheses {
     return singles[costs.indexOf(Math.min(...costs))];
   }
 
-  private admit(line: LineOfSight, mayShare: boolean): SeenSatellite {
+  private admit(line: LineOfSight, inUse: number): SeenSatellite {
     const { id, system } = line;
     const { windowEpochs } = this.settings;
     const bit = constellationBit(system);
@@ -161,7 +161,7 @@ export class Hypotheses {
     this.planned.delete(id);
     const sources = [new Source(), this.shared[GROUPS + system], this.shared[group]];
     const innovations = { range: new InnovationWindow(windowEpochs), rate: new InnovationWindow(windowEpochs) };
-    const hypothesis = (mayShare && this.toShare(line)) || this.add(0);
+    const hypothesis = this.toShare(line, inUse) ?? this.add(0);
     const satellite = {
       id,
       system,

@@ -26,6 +26,9 @@ export class State {
   private heldM2 = Number.NaN;
   private estimatedM2 = 0;
   private totalM2 = Number.NaN;
+  /** The last step in correlation times, and the share of the state that it forgot. */
+  private span = Number.NaN;
+  private lost = Number.NaN;
   index: number;
 
   constructor(kind: StateKind, satellite: string, signal: number, index: number) {
@@ -41,7 +44,10 @@ export class State {
 
   propagate(dt: number): void {
     const { firstVariance, walkPerS } = this.kind;
-    const lost = -Math.expm1(-dt / this.correlationTimeS);
+    const span = dt / this.correlationTimeS;
+    if (span !== this.span) this.lost = -Math.expm1(-span);
+    this.span = span;
+    const { lost } = this;
     this.decay = 1 - lost;
     this.drive = walkPerS === undefined ? firstVariance * lost * (2 - lost) : walkPerS * dt;
   }
@@ -63,7 +69,8 @@ export class State {
       this.drive = Math.max(0, 1 - this.decay ** 2);
     }
     const keptM2 = this.heldM2 + smoothM2;
-    const [lastM2, totalM2] = [keptM2 + this.estimatedM2, keptM2 + estimatedM2];
+    const lastM2 = keptM2 + this.estimatedM2;
+    const totalM2 = keptM2 + estimatedM2;
     if (lastM2 !== totalM2) this.forget(Math.sqrt(Math.min(lastM2, totalM2) / Math.max(lastM2, totalM2)));
     this.estimatedM2 = estimatedM2;
     this.totalM2 = totalM2;

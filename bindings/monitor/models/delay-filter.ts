@@ -23,8 +23,12 @@ const SEMI_CODELESS = { leastHz: 1227e6, mostHz: 1228e6, belowFirstDb: 6 };
 
 export class DelayFilter {
   readonly clock: number;
-  /** Valid while {@link update} returns true. */
-  measured!: MeasuredDelay;
+  readonly k: number;
+  /** See {@link MeasuredDelay}. They are valid while {@link update} returns true. */
+  delayM = Number.NaN;
+  lastingM2 = Number.NaN;
+  biasM2 = Number.NaN;
+  private gain = Number.NaN;
   /** Whether the other satellites contradict it. */
   isImplausible = false;
   /** Whether the last epoch's range took it. */
@@ -32,12 +36,12 @@ export class DelayFilter {
   timeS = Number.NaN;
   private readonly frequencyHz: number;
   private readonly frequency2Hz: number;
-  private readonly k: number;
-  private delayM = Number.NaN;
+  /** Over many epochs of this interval, multipath averages down as a white noise would that is so many times as large. */
+  private intervalS = Number.NaN;
+  private lasting = 1;
   /** The delay's variance if the codes' noise were white, and that of one epoch's codes. */
   private whiteM2 = Number.NaN;
   private codesM2 = Number.NaN;
-  private biasM2 = Number.NaN;
   /** Of the last epoch: the delay by the carriers, which starts anywhere, and by the model. */
   private byCarriersM = Number.NaN;
   private byModelM = Number.NaN;
@@ -65,22 +69,22 @@ export class DelayFilter {
   update(o: RangeObservation, m: Measurement, noise: Noise, nowS: number, maskCn0DbHz: number): boolean {
     const { k } = this;
     const dt = nowS - this.timeS;
-    // Over many epochs, multipath averages down as a white noise would that is this many times as large.
-    const lasting = 1 / Math.tanh(dt / (2 * MULTIPATH_TIME_S)) || 1;
+    if (dt !== this.intervalS) this.lasting = 1 / Math.tanh(dt / (2 * MULTIPATH_TIME_S)) || 1;
+    this.intervalS = dt;
     const isKnown = nowS - this.measuredS <= COAST_S;
-    this.predict(o, m, dt, lasting);
+    this.predict(o, m, dt);
     this.timeS = nowS;
     let gain = 0;
     const cn0DbHz = this.secondCn0DbHz(m);
     if (m.pseudorange2M !== undefined && (cn0DbHz < maskCn0DbHz || nowS - this.distrustedS < DISTRUST_S))
       o.dropSecondSignal();
     else if (m.pseudorange2M !== undefined) {
-      const weaker = Math.max(0, weakness(cn0DbHz) - o.code.weakness) || 0;
+      const weaker = (noise.rangeCn0M > 0 && Math.max(0, weakness(cn0DbHz) - o.code.weakness)) || 0;
       const codesM2 =
         k * k * (2 * o.code.whiteM2 + o.code.multipathM2 - o.code.obstructedM2 + noise.rangeCn0M ** 2 * weaker);
       const byCodesM = k * (m.pseudorange2M - m.pseudorangeM);
       const missM = Math.abs(byCodesM - this.delayM);
-      const limitM = STRAY_SIGMAS * Math.sqrt(codesM2 + this.lastingM2(lasting));
+      const limitM = STRAY_SIGMAS * Math.sqrt(codesM2 + this.varianceM2());
       if (isKnown && missM > limitM) o.dropSecondSignal(missM, limitM);
       else {
         gain = isKnown ? this.whiteM2 / (this.whiteM2 + codesM2) : 1;
@@ -91,14 +95,17 @@ export class DelayFilter {
         this.measuredS = nowS;
       }
     }
-    if (!isKnown && gain === 0) return false;
-    const { delayM, biasM2 } = this;
-    const whiteM2 = gain < 1 ? gain * this.codesM2 * (1 - 1 / lasting) : 0;
-    this.measured = { delayM, k, gain, lastingM2: this.lastingM2(lasting), whiteM2, biasM2 };
-    return true;
+    this.gain = gain;
+    this.lastingM2 = this.varianceM2();
+    return isKnown || gain > 0;
   }
 
-  private predict(o: RangeObservation, m: Measurement, dt: number, lasting: number): void {
+  measured(): MeasuredDelay {
+    const { delayM, k, gain, lastingM2, biasM2 } = this;
+    return { delayM, k, gain, lastingM2, whiteM2: gain < 1 ? gain * this.codesM2 * (1 - 1 / this.lasting) : 0, biasM2 };
+  }
+
+  private predict(o: RangeObservation, m: Measurement, dt: number): void {
     const isPair = m.frequency2Hz === this.frequency2Hz;
     const byCarriersM = isPair ? this.k * ((m.carrierM ?? Number.NaN) - (m.carrier2M ?? Number.NaN)) : Number.NaN;
     const changeM = byCarriersM - this.byCarriersM;
@@ -107,14 +114,14 @@ export class DelayFilter {
     const isLocked = !m.lossOfLock && missM < SLIP.leastM + (hasTrend ? SLIP.mps : SLIP.stormMps) * dt;
     this.trendMps = isLocked ? changeM / dt : Number.NaN;
     this.delayM += isLocked ? changeM : o.ionosphereM - this.byModelM;
-    this.whiteM2 += ((isLocked ? WALK_M2_PER_S.locked : WALK_M2_PER_S.unlocked) * dt) / lasting;
+    this.whiteM2 += ((isLocked ? WALK_M2_PER_S.locked : WALK_M2_PER_S.unlocked) * dt) / this.lasting;
     this.byCarriersM = byCarriersM;
     this.byModelM = o.ionosphereM;
   }
 
   /** A mean of codes whose errors last is never worse than one of them. */
-  private lastingM2(lasting: number): number {
-    const { whiteM2, codesM2 } = this;
+  private varianceM2(): number {
+    const { whiteM2, codesM2, lasting } = this;
     return (whiteM2 * lasting) / (1 + Math.min(1, whiteM2 / codesM2) * (lasting - 1));
   }
 

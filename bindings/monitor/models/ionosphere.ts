@@ -4,6 +4,8 @@
 // combination would have three times as much.
 import { ionosphereObliquity } from "../../gnss/atmosphere.js";
 import type { Measurement } from "../../gnss/epoch.js";
+import { DEGREE } from "../../gnss/frames.js";
+import type { Tuning } from "../options.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { totalSeconds } from "../../gnss/time.js";
 import { quantileOf } from "../../stats/quantiles.js";
@@ -26,11 +28,16 @@ const SPREAD_MARGIN = 2;
 const MOST_DOUBT_M = 3;
 /** Each pair of signals costs a clock. They are used only if they leave this many ranges to spare, or as many as before. */
 const LEAST_REDUNDANCY = 2;
+/** A rising satellite's delay is followed from this far below the mask, so that it has settled by then. */
+const HEAD_START_RAD = 2 * DEGREE;
+/** A pair of signals comes into use with this many satellites, and stays while it has two. */
+const LEAST_OF_PAIR = 3;
 const FORGET_AFTER_S = 600;
 
 export class Ionosphere {
   private readonly filters = new Map<string, DelayFilter>();
   private readonly maskCn0DbHz: number;
+  private readonly maskRad: number;
   /** For each pair's clock: what its delays exceed the model by, and how many of its satellites can be measured. */
   private readonly offsetsM = new Float64Array(MOST_CLOCKS).fill(Number.NaN);
   private readonly sumsM = new Float64Array(MOST_CLOCKS);
@@ -39,8 +46,11 @@ export class Ionosphere {
   private spreadM = 0;
   private current: (DelayFilter | undefined)[] = [];
   private hasPairs = false;
+  /** The clocks of the last epoch's ranges, as bits. */
+  private pairsInUse = 0;
 
-  constructor(maskCn0DbHz: number) {
+  constructor({ maskCn0DbHz, maskDeg }: Tuning) {
+    this.maskRad = maskDeg * DEGREE;
     this.maskCn0DbHz = maskCn0DbHz;
   }
 
@@ -49,8 +59,10 @@ export class Ionosphere {
     const { filters } = this;
     const nowS = totalSeconds(epoch.time);
     const isMeasurable = epoch.corrections.ionosphere !== "free" && epoch.corrections.ionosphere !== undefined;
+    const lowestRad = this.maskRad - HEAD_START_RAD;
     this.hasPairs = false;
     this.current = epoch.observations.map((o, i) => {
+      if (o.elevationRad < lowestRad) return undefined;
       const m = measurements[i];
       let filter = isMeasurable && filters.size > 0 ? filters.get(o.id) : undefined;
       if (isMeasurable && m.pseudorange2M !== undefined && !filter?.isOf(m.frequencyHz ?? L1_HZ, m.frequency2Hz)) {
@@ -69,10 +81,12 @@ export class Ionosphere {
 
   /** Notes which delays the epoch's ranges took, and which second signals failed the carrier model's sharper test. */
   settle({ observations, time }: LinearisedEpoch): void {
+    this.pairsInUse = 0;
     for (let i = 0; this.hasPairs && i < observations.length; i++) {
       const filter = this.current[i];
       if (!filter) continue;
       filter.isUsed = isOfPair(observations[i].clock);
+      this.pairsInUse |= 1 << observations[i].clock;
       if (observations[i].isSecondFaulty) filter.distrust(totalSeconds(time));
     }
   }
@@ -90,7 +104,7 @@ export class Ionosphere {
       if (o.use === "used") counts[filter.clock]++;
       return filter;
     });
-    const isPaired = (i: number): boolean => chosen[i] !== undefined && counts[chosen[i].clock] > 1;
+    const isPaired = (i: number): boolean => chosen[i] !== undefined && counts[chosen[i].clock] >= ((this.pairsInUse >> chosen[i].clock) & 1 ? 2 : LEAST_OF_PAIR);
     let [used, single, paired] = [0, 0, 0];
     for (let i = 0; i < observations.length; i++) {
       if (observations[i].use !== "used") continue;
@@ -104,17 +118,16 @@ export class Ionosphere {
       const filter = mayPair && isPaired(i) ? chosen[i] : undefined;
       const doubtM = current[i]?.isImplausible ? MOST_DOUBT_M * ionosphereObliquity(o.elevationRad) : 0;
       o.code.leastIonosphereM2 = Math.max(leastM2, doubtM * doubtM);
-      o.measure(filter?.measured, filter?.clock, epoch);
+      o.measure(filter?.measured(), filter?.clock, epoch);
     }
   }
 
   private isWorthUsing(
     o: RangeObservation,
-    { measured, isUsed }: DelayFilter,
+    { k, lastingM2, biasM2, isUsed }: DelayFilter,
     epoch: LinearisedEpoch,
     leastM2: number,
   ): boolean {
-    const { k, lastingM2, biasM2 } = measured;
     const reflectionsM2 = (o.code.obstructedM2 * k * k) / (o.code.measured ? 1 + k * k : 1);
     const modelM2 = Math.max(ionosphereSigmaM(o, epoch.noise, epoch.corrections) ** 2, leastM2);
     const singleM2 =
@@ -130,13 +143,15 @@ export class Ionosphere {
     const { offsetsM, sumsM, counts, current } = this;
     if (current.some((filter) => filter && Number.isNaN(offsetsM[filter.clock]))) this.begin(observations);
     let sumM2 = 0;
+    let seen = 0;
     sumsM.fill(0);
     counts.fill(0);
     for (let i = 0; i < observations.length; i++) {
       const filter = current[i];
       const o = observations[i];
       if (!filter) continue;
-      const { delayM, lastingM2, biasM2 } = filter.measured;
+      const { delayM, lastingM2, biasM2 } = filter;
+      seen |= 1 << filter.clock;
       const missM = delayM - o.ionosphereM - offsetsM[filter.clock];
       const noiseM2 = lastingM2 + biasM2 + 1;
       const modelM = ionosphereSigmaM(o, noise, corrections);
@@ -151,7 +166,8 @@ export class Ionosphere {
     }
     let count = 0;
     for (let clock = 0; clock < MOST_CLOCKS; clock++) {
-      offsetsM[clock] = counts[clock] > 0 ? offsetsM[clock] + sumsM[clock] / counts[clock] : Number.NaN;
+      if (counts[clock] > 0) offsetsM[clock] += sumsM[clock] / counts[clock];
+      else if (!((seen >> clock) & 1)) offsetsM[clock] = Number.NaN;
       count += Math.max(0, counts[clock] - 1);
     }
     this.spreadM = count > 0 ? Math.sqrt(Math.max(0, sumM2) / count) : 0;
@@ -161,7 +177,7 @@ export class Ionosphere {
   private begin(observations: readonly RangeObservation[]): void {
     const { offsetsM } = this;
     const excesses = this.current.flatMap((filter, i) =>
-      filter ? { clock: filter.clock, excessM: filter.measured.delayM - observations[i].ionosphereM } : [],
+      filter ? { clock: filter.clock, excessM: filter.delayM - observations[i].ionosphereM } : [],
     );
     const isFirst = offsetsM.every(Number.isNaN);
     for (const { clock } of excesses) {

@@ -19,6 +19,8 @@ export class LinearisedEpoch implements Viewpoint, Conditions {
   zenithM = Number.NaN;
   readonly directCn0DbHz: number = Number.NaN;
   leastSpeedMps = Number.MIN_VALUE;
+  /** Whether it has the model for an obstructed sky only for want of evidence. */
+  isSkyUnproven = false;
   /** Placing an epoch needs no variances, so it has none until it is first weighed. */
   private isWeighed = false;
 

@@ -17,8 +17,6 @@ export interface Step {
   readonly keyed: KeyedBank;
   readonly conditions: Conditions;
   readonly dt: number;
-  /** The clock that the satellite's range had in its last row. */
-  lastClock: number;
 }
 
 /** What a range's errors add to its row. */
@@ -41,6 +39,9 @@ export abstract class RangeObservation extends LineOfSight {
   use: SatelliteUse = "used";
   /** Which of the receiver's clocks its range holds. */
   clock: number;
+  /** Whether its last range in the bank held another. */
+  hasChangedSignals = false;
+  readonly orbitStepM: number;
   /** The worst of the tests of its own signals, over the threshold, and the alarm if one has failed. */
   testRatio = 0;
   alarm: Alarm | undefined = undefined;
@@ -52,6 +53,7 @@ export abstract class RangeObservation extends LineOfSight {
     this.hasRate = m.rangeRateMps !== undefined;
     this.code = new CodeVariances(m);
     this.clock = this.system;
+    this.orbitStepM = m.orbitStepM ?? 0;
     this.isBeidou2 = this.system === BEIDOU && (m.beidou2 ?? !isBeidou3(m.id));
   }
 

@@ -1,5 +1,6 @@
 // One receiver's bank: its motion, its clocks, and a row for each range and rate.
 import type { Bank, BankShape } from "../../engine/engine.js";
+import { LARGEST_SHAPE } from "../../engine/packed-bank.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { secondsBetween } from "../../gnss/time.js";
@@ -52,7 +53,7 @@ export function bankShape(settings: Settings): BankShape {
   const multipathStates = hasMultipath ? satellites : 0;
   return {
     coreStates: CORE_STATES,
-    maxStates: CORE_STATES + MOST_CLOCKS + satellites + multipathStates + carrierStates,
+    maxStates: Math.min(LARGEST_SHAPE.maxStates, CORE_STATES + MOST_CLOCKS + satellites + multipathStates + carrierStates),
     maxFilters: 1 + satellites + SYSTEM_LETTERS.length + MAX_COMBINATIONS,
     maxRows: 2 * satellites,
   };
@@ -98,7 +99,7 @@ export class ReceiverBank {
     this.clocks.begin(used, dt, !this.role.computedResidual);
     keyed.begin(dt);
     this.writeCore(epoch, dt);
-    const step = { keyed, conditions: epoch, dt, lastClock: 0 };
+    const step = { keyed, conditions: epoch, dt };
     const usedRows = satellites.map((satellite, i) => this.addUsed(epoch, used[i], satellite, step));
     this.addExcluded(epoch, dt);
     this.usedRows = usedRows;
@@ -154,7 +155,7 @@ export class ReceiverBank {
   }
 
   private addUsed(epoch: LinearisedEpoch, o: RangeObservation, satellite: SeenSatellite, step: Step): SatelliteRows {
-    step.lastClock = satellite.clock < 0 ? o.clock : satellite.clock;
+    o.hasChangedSignals = satellite.clock >= 0 && satellite.clock !== o.clock;
     satellite.clock = o.clock;
     const { ownState, whiteM2 } = o.addErrors(step);
     if (satellite.hypothesis.satellites.length === 1) satellite.hypothesis.ownState = ownState;

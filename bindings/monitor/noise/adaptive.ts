@@ -22,7 +22,7 @@ import { Sky } from "./sky.js";
 /** The variance of a cheap receiver's rates grows by this share for each unit of a signal's weakness. */
 const RATE_WEAKNESS_SHARE = 0.5;
 /** Above the first `rangeCn0M` the model is called `consumer`. Above the second, the noise comes from reflections. */
-const RANGE_CN0_M = { consumer: 0.3, most: 2.5 };
+const RANGE_CN0_M = { consumer: 0.3, most: 3 };
 /** A model is replaced once a variance has grown by the first factor, or fallen by the second. */
 const REPLACING = { grown: 1.1, fallen: 0.7 };
 /** After a break in the data of this many intervals and this long, the receiver may be anywhere. */
@@ -116,13 +116,14 @@ export class AdaptiveNoise {
       missingShare: this.signals.missingShare,
       ranges,
       outliers: hasRisen || changed.dropped.length === 0 ? ranges.dropped : [...ranges.dropped, ...changed.dropped],
-      isTooNoisy: this.ranges.degrees > 0 ? this.held.rangeM2 > RANGE_CN0_M.most ** 2 : undefined,
+      isTooNoisy: this.ranges.degrees > 0 ? this.ranges.value > RANGE_CN0_M.most ** 2 : undefined,
     };
     this.sky.weigh(evidence, () => {
       epoch.weigh(this.obstructed);
       const widest = agreementOf(rangesOf(used), 0);
       return 1 - chiSquareTail(widest.chiSquare, widest.redundancy || 1) < CHANCE;
     });
+    epoch.isSkyUnproven = this.sky.isUnproven;
     this.previous = epoch;
   }
 
@@ -139,9 +140,8 @@ export class AdaptiveNoise {
   private remodel(): void {
     const { held, floors } = this;
     const rateM2PerS2 = followed(held.rateM2PerS2, this.rates.value, floors[0].rateMps ** 2);
-    const rangeM2 = followed(
-      held.rangeM2,
-      Math.max(this.ranges.value, this.signals.excessM2),
+    const measuredM2 = Math.min(RANGE_CN0_M.most ** 2, Math.max(this.ranges.value, this.signals.excessM2));
+    const rangeM2 = followed(held.rangeM2, measuredM2,
       floors[0].rangeM ** 2 / 4,
     );
     if (rateM2PerS2 === held.rateM2PerS2 && rangeM2 === held.rangeM2) return;

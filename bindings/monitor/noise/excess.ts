@@ -3,8 +3,9 @@
 import type { RangeObservation } from "../models/observation.js";
 import type { Agreement, Sample } from "../snapshot/agreement.js";
 
-/** The degrees of freedom over which the noise is averaged, and over which a rise is followed. */
-const MEMORY = { falling: 400, rising: 60 };
+/** The degrees of freedom over which the noise is averaged, and over which a rise or a fall to far below it is followed. */
+const MEMORY = { steady: 400, changing: 60 };
+const FAR_BELOW = 0.1;
 /** The model's variance is this many times the measured one, and more while it rests on few degrees of freedom. */
 const MARGIN = { factor: 1.5, fewDegrees: 12 };
 
@@ -45,11 +46,9 @@ export class ExcessVariance {
     shape /= observations.length;
     const measured = chiSquare / redundancy / shape;
     const isRising = measured > MARGIN.factor * this.measured;
-    this.degrees = isRising && atOnce ? redundancy : Math.min(this.degrees + redundancy, MEMORY.falling);
-    const gain = Math.min(
-      1,
-      redundancy / Math.min(this.degrees, chiSquare > redundancy ? MEMORY.rising : MEMORY.falling),
-    );
+    this.degrees = isRising && atOnce ? redundancy : Math.min(this.degrees + redundancy, MEMORY.steady);
+    const hasChanged = chiSquare > redundancy || measured < FAR_BELOW * this.measured;
+    const gain = Math.min(1, redundancy / Math.min(this.degrees, hasChanged ? MEMORY.changing : MEMORY.steady));
     this.measured += gain * (measured - this.measured);
     this.fixed += gain * (Math.max(0, 1 / shape - excess) - this.fixed);
   }

@@ -2,11 +2,15 @@
 // against its carrier. All three can only widen the signal's model.
 import type { Measurement } from "../../gnss/epoch.js";
 import { L1_HZ } from "../../gnss/systems.js";
+import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
+import { median } from "../../stats/quantiles.js";
 import type { RangeObservation } from "../models/observation.js";
 import { SHADOW } from "./presets.js";
 
 /** An antenna loses at most this much from the zenith to the horizon, and a satellite is at most this far below the best. */
 const ANTENNA = { slopeDb: 15, belowBestDb: 3 };
+/** BeiDou-2's satellites, most of them twice as high as the rest, are this much weaker still. */
+const BEIDOU_2_DB = 4;
 /** How fast the best strength is forgotten, and a shadow once it has passed. */
 const FADING_DB_PER_S = { best: 1 / 60, shadow: 3 };
 /** A signal's usual strength, and its code less its carrier, are averaged over this long and this many epochs. */
@@ -24,11 +28,15 @@ const HIGH = { sine: 0.643, share: 0.45, sigmas: 0.75 };
 /** A receiver whose codes scatter more also has lasting errors: this many times that variance, up to a limit. */
 const LASTING = { factor: 2, mostM2: 2 };
 
+const LEAST_FOR_CLOCK = 4;
+
 class Signal {
   /** Its strength under open sky, as it would be at the zenith. */
   usualDbHz = Number.NaN;
   shadowDb = 0;
   lockedS = Number.POSITIVE_INFINITY;
+  /** Its code less its carrier, and the mean of that. */
+  apartM = Number.NaN;
   meanM = Number.NaN;
   /** The mean square of its code about its carrier. */
   scatterM2 = 0;
@@ -69,6 +77,7 @@ export class Signals {
   private readonly signals = new Map<string, Signal>();
   private current: Signal[] = [];
   private bestDbHz = 0;
+  private readonly scratch = new Float64Array(MAX_EPOCH_SATELLITES);
 
   /** Gives each observation what its record shows. It must be weighed afterwards. */
   recall(
@@ -86,7 +95,7 @@ export class Signals {
       const signal = this.signalOf(o.id);
       const { code } = o;
       const sinceS = nowS - signal.seenS;
-      const expectedDbHz = Math.max(signal.usualDbHz || 0, leastDbHz) - lossDb(o.sine);
+      const expectedDbHz = Math.max(signal.usualDbHz || 0, leastDbHz - (o.isBeidou2 ? BEIDOU_2_DB : 0)) - lossDb(o.sine);
       const shadowDb = code.cn0DbHz === undefined ? 0 : expectedDbHz - code.cn0DbHz;
       signal.shadowDb = Math.max(shadowDb, signal.shadowDb - FADING_DB_PER_S.shadow * (sinceS || 0));
       const isRegained = measurements[i].lossOfLock === true || sinceS > 1.5 * dt;
@@ -117,22 +126,23 @@ export class Signals {
     isOpen: boolean,
     heldM2: number,
   ): void {
-    let [excessM2, count] = [0, 0];
     const gain = Math.min(dt / MEAN.timeS, 1 / MEAN.epochs);
+    const clockM = this.measureMisses(observations, measurements);
+    let excessM2 = 0;
+    let count = 0;
     for (let i = 0; i < observations.length; i++) {
-      const { code, use, sine, ionosphereM } = observations[i];
+      const { code, use, sine } = observations[i];
       const signal = this.current[i];
       if (isOpen && code.cn0DbHz !== undefined && signal.shadowDb < SHADOW.leastDb) {
         const zenithDbHz = code.cn0DbHz + lossDb(sine);
         signal.usualDbHz = signal.usualDbHz + gain * (zenithDbHz - signal.usualDbHz) || zenithDbHz;
       }
-      const apartM = codeMinusCarrierM(measurements[i], ionosphereM);
-      const missM = apartM - signal.meanM;
+      const missM = signal.apartM - signal.meanM - clockM;
       const mostM2 = MOST_ROUGHNESS * code.modelWhiteM2;
-      // A larger miss is a slip, a step of the clock or a fault, and no noise.
-      if (use !== "used" || signal.lockedS === 0 || !(missM * missM < 4 * mostM2)) signal.meanM = apartM;
+      // A larger miss is a slip or a fault, and no noise.
+      if (use !== "used" || signal.lockedS === 0 || !(missM * missM < 4 * mostM2)) signal.meanM = signal.apartM;
       else {
-        signal.meanM += gain * missM;
+        signal.meanM += clockM + gain * missM;
         signal.scatterM2 = Math.min(mostM2, signal.scatterM2 + gain * (missM * missM - signal.scatterM2));
       }
       if (use !== "used" || signal.scatterM2 === 0) continue;
@@ -140,6 +150,18 @@ export class Signals {
       count++;
     }
     this.excessM2 = Math.max(0, excessM2 / count) || 0;
+  }
+
+  /** Returns how far all the codes have moved against their carriers, as a receiver may count them on different clocks. */
+  private measureMisses(observations: readonly RangeObservation[], measurements: readonly Measurement[]): number {
+    let count = 0;
+    for (let i = 0; i < observations.length; i++) {
+      const signal = this.current[i];
+      signal.apartM = codeMinusCarrierM(measurements[i], observations[i].ionosphereM);
+      const missM = signal.apartM - signal.meanM;
+      if (observations[i].use === "used" && !Number.isNaN(missM)) this.scratch[count++] = missM;
+    }
+    return count >= LEAST_FOR_CLOCK ? median(this.scratch, count) : 0;
   }
 
   private signalOf(id: string): Signal {

@@ -29,6 +29,8 @@ export interface SkyEvidence {
 
 export class Sky {
   isOpen = false;
+  /** Whether it is not open only because there has been too little evidence so far. */
+  isUnproven = false;
   /** When each recent outlier was last one. Faults stay with their satellites, and reflections move about. */
   readonly outliers = new Map<string, number>();
   private epochs = 0;
@@ -42,6 +44,7 @@ export class Sky {
     const { nowS, dt, ranges, hiddenShare, isTooNoisy } = evidence;
     const { outliers } = this;
     const known = outliers.size;
+    this.isUnproven = false;
     for (const id of evidence.outliers) outliers.set(id, nowS);
     if (outliers.size > known) this.epochs = 0;
     if (outliers.size > 0) for (const [id, timeS] of outliers) if (nowS - timeS >= MEMORY_S) outliers.delete(id);
@@ -58,6 +61,7 @@ export class Sky {
       this.seconds >= EARNING.seconds &&
       this.redundancySeconds >= EARNING.redundancySeconds;
     this.isOpen = nowS >= this.barredUntilS && (hasEarned || this.convinces(ranges, isUnlikelyByChance));
+    this.isUnproven = !this.isOpen && nowS >= this.barredUntilS;
   }
 
   /** The case for an open sky starts again. */

@@ -80,7 +80,7 @@ export class CodeVariances {
     const { measured } = this;
     const glonass = line.system === GLONASS ? 1 : 0;
     const cn0DbHz = this.cn0DbHz ?? noise.assumedCn0DbHz;
-    const weak = weakness(cn0DbHz);
+    const weak = this.weakness || weakness(cn0DbHz);
     const obstructedM = noise.multipathCn0M && noise.multipathCn0M * multipathFactor(directCn0DbHz - cn0DbHz, sine);
     const shadowM = shadowSigmaM(this.shadowDb);
     const reflectedM = Math.max(obstructedM, shadowM);
@@ -115,6 +115,11 @@ export class CodeVariances {
     this.modelWhiteM2 = whiteM2;
     this.whiteM2 = this.givenM ** 2 || Math.max(this.roughness * whiteM2, this.leastWhiteM2, this.receiverM ** 2);
     this.rateM2PerS2 = Math.max(whiteM2PerS2, this.receiverMps ** 2);
+  }
+
+  /** Whether the signal's own record shows that the receiver has trouble tracking it. */
+  get isStruggling(): boolean {
+    return this.shadowDb > SHADOW.leastDb || this.roughness > 1;
   }
 
   /** The white variance of the code once any measured delay is taken from it. */

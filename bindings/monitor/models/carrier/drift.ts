@@ -20,6 +20,7 @@ export function testDrift(arcs: readonly Arc[], dt: number, limit: number, failu
     if (
       observation.signals === 1 ||
       !observation.isJudged ||
+      observation.code.isStruggling ||
       stepM2 === Number.POSITIVE_INFINITY ||
       !(arc.continues || Math.abs(stepM) <= LEAST_FAULT_M)
     )

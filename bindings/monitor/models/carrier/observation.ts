@@ -67,7 +67,6 @@ export class CarrierObservation extends RangeObservation {
   smoothing: Smoothing | undefined = undefined;
   private band: number;
   private readonly delaySigma2M: number;
-  private readonly orbitStepM: number;
 
   /** @param mostSignals How many of the carriers may be used. */
   constructor(m: Measurement, mostSignals: number) {
@@ -84,7 +83,6 @@ export class CarrierObservation extends RangeObservation {
     this.carrierM = carrierM;
     this.geometryFreeM = dual ? carrierM - carrier2M : 0;
     this.codeMinusCarrier2M = dual ? pseudorange2M - carrier2M - 2 * (1 + this.k) * this.geometryFreeM : 0;
-    this.orbitStepM = m.orbitStepM ?? 0;
     this.delaySigma2M = m.delaySigma2M ?? Number.NaN;
   }
 

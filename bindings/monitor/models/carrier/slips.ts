@@ -67,7 +67,7 @@ export function weighDoubt(arc: Arc, doubt: Doubt, nowS: number): Failure | unde
 function judgeCode(arc: Arc, nowS: number, limit: number): Failure | undefined {
   const { smoother, observation, stepM, stepM2, strayedS, missM2: modelM2 } = arc;
   const firstM = smoother.missM(observation);
-  const secondM = smoother.miss2M(observation);
+  const secondM = observation.signals === 2 ? smoother.miss2M(observation) : 0;
   const bothM = observation.wideLane(firstM, secondM);
   const worstM = Math.abs(firstM) > Math.abs(secondM) ? firstM : secondM;
   const square = Math.max(worstM * worstM, (bothM * bothM) / wideLaneShare(arc)) / modelM2;
@@ -78,10 +78,10 @@ function judgeCode(arc: Arc, nowS: number, limit: number): Failure | undefined {
   arc.strayedS = Number.NaN;
   observation.testRatio = sigmas / limit;
   if (sigmas <= (wasStray ? STRAY.sigmas : limit)) return undefined;
-  // Only a carrier that is known to be sound can convict the code.
+  // Only a carrier that is known to be sound can convict the code, and only of a signal that is tracked well.
   const convicted = wasStray
     ? observation.use === "excluded" && nowS - strayedS < STRAY.longestS
-    : observation.use === "used" && ((stepM + worstM) ** 2 - stepM * stepM) / stepM2 > ODDS;
+    : observation.use === "used" && !observation.code.isStruggling && ((stepM + worstM) ** 2 - stepM * stepM) / stepM2 > ODDS;
   arc.continues = convicted;
   if (!convicted) return undefined;
   arc.strayedS = wasStray ? strayedS : nowS;
@@ -104,6 +104,8 @@ export function judge(arc: Arc, nowS: number, limit: number): Failure | undefine
   if (square <= STEP_SIGMAS ** 2 || (!large && modelSquare <= STEP_SIGMAS ** 2)) return judgeCode(arc, nowS, limit);
   arc.continues = false;
   if (!large || square <= limit * limit || !observation.isJudged || !arc.before?.isJudged) return undefined;
+  // A signal that changes to a reflection steps as a failing clock does.
+  if (observation.code.isStruggling || arc.before.code.isStruggling) return undefined;
   const wideLaneM = smoother.wideLaneM(observation);
   arc.doubt = { sinceS: nowS, stepM, stepM2, chiSquare: wholeCycleChiSquare(arc), wideLaneM, meanM2: smoother.meanM2 };
   return undefined;

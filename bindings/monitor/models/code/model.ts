@@ -31,7 +31,7 @@ export class CodeObservation extends RangeObservation {
     const ownState = keyed.states.need(RANGE_ERROR, this.id, 0, conditions.noise.correlationTimeS);
     const sigmaM = ownState.rescale(lastingM2, ionosphereM2 + troposphereM2, measured?.lastingM2);
     // On other signals, only the orbit's and the troposphere's errors are the same.
-    if (step.lastClock !== this.clock) ownState.renew(lastingM2 - (measured?.biasM2 ?? 0) + troposphereM2);
+    if (this.hasChangedSignals) ownState.renew(lastingM2 - (measured?.biasM2 ?? 0) + troposphereM2);
     keyed.term(ownState, sigmaM);
     this.addMultipath(step);
     return { ownState, whiteM2: this.freshM2(dt) };
