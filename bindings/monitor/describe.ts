@@ -90,7 +90,12 @@ function satellitesOf(
   for (let i = 0; i < observations.length; i++) {
     const observation = observations[i];
     const { id, use, clock } = observation;
-    const result = untested(id, use === "used" && !clocksM ? "no-fix" : use, observation.code.cn0DbHz ?? null);
+    const isMistracked = use === "excluded" && decider.quarantine.isMistracked(id);
+    const result = untested(
+      id,
+      isMistracked ? "mistracked" : use === "used" && !clocksM ? "no-fix" : use,
+      observation.code.cn0DbHz ?? null,
+    );
     satellites.push(result);
     if (use === "used" && (observation.isRateDropped || observation.isSecondDropped))
       result.dropped = droppedOf(observation);

@@ -107,7 +107,7 @@ class MonitorState {
     else model.settle(epoch);
     const geometry = decision.alarms.length === 0 && epoch.noise.name === noise.name ? inPlace : undefined;
     const result = describe(epoch, given.skipped ?? [], decision, { decider, limits: settings.limits, geometry });
-    if (result.excluded.length > 0) decider.reviewExclusions(epoch);
+    decider.reviewExclusions(epoch);
     return result;
   }
 

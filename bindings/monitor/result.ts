@@ -9,6 +9,7 @@ export type SatelliteUse =
   | "unhealthy"
   | "below-mask"
   | "weak-signal"
+  | "mistracked"
   | "over-limit"
   | "duplicate"
   | "no-range"

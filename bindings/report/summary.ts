@@ -22,6 +22,7 @@ const LONGEST_SETTING = 160;
 const UNUSED: Readonly<Record<Exclude<SatelliteUse, "used">, string>> = {
   "below-mask": "below the mask",
   "weak-signal": "weak signal",
+  mistracked: "tracked badly, low in the sky",
   unhealthy: "unhealthy",
   excluded: "excluded",
   "over-limit": "over the satellite limit",

@@ -39,8 +39,8 @@ export interface SeenSatellite {
   readonly hypothesis: FaultHypothesis;
   readonly innovations: { readonly range: InnovationWindow; readonly rate: InnovationWindow };
   line: LineOfSight;
-  /** That of its last range, or −1. */
-  clock: number;
+  /** Stands for the signals of its last range, or is −1. */
+  signals: number;
   lastSeenS: number;
   /** Whether it was last seen about to set, and so will not be back. */
   isSetting: boolean;
@@ -126,6 +126,7 @@ export class Hypotheses {
       const goneS = keyed.nowS - lastSeenS;
       if (goneS <= (isSetting ? DROPOUT_S : SHARED_MEMORY_S)) continue;
       for (const state of keyed.states.of(id)) keyed.states.drop(state);
+      if (hypothesis.ownState?.satellite === id) hypothesis.ownState = undefined;
       if (goneS <= SHARED_MEMORY_S) continue;
       keyed.forget(hypothesis, sources[0]);
       satellites.splice(i, 1);
@@ -170,7 +171,7 @@ export class Hypotheses {
       hypothesis,
       innovations,
       line,
-      clock: -1,
+      signals: -1,
       lastSeenS: 0,
       isSetting: false,
     };

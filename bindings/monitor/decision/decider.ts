@@ -1,6 +1,6 @@
 // Fault detection and exclusion over a run of epochs: test, exclude, bound, and recover after an alert.
 import { displace, norm } from "../../gnss/frames.js";
-import { formatTime, totalSeconds } from "../../gnss/time.js";
+import { formatTime, secondsBetween, totalSeconds } from "../../gnss/time.js";
 import { Recovery } from "../../integrity/recovery.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import { selectSatellites } from "../models/selection.js";
@@ -24,6 +24,9 @@ import { speedOfMotionMps } from "./stillness.js";
 const LEAST_TO_CHECK = 5;
 /** Beyond this from the linearisation point, the troposphere and the rates are wrong by more than their noise. */
 const LINEAR_REACH_M = 500;
+
+/** A signal's trouble counts for this long in deciding what to blame. */
+const TRACKING_MEMORY_S = 10;
 
 /** What the monitor decided, and how far it got: nowhere, to the satellites' directions, or to a filtered position. */
 export type Decision = { readonly alarms: readonly Alarm[] } & (
@@ -136,7 +139,8 @@ export class Decider {
 
   /** Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start. */
   reviewExclusions(epoch: LinearisedEpoch): void {
-    if (epoch.used().length >= LEAST_TO_CHECK) return;
+    if (this.quarantine.size === 0 || epoch.used().length >= LEAST_TO_CHECK) return;
+    if (!epoch.observations.some(({ use }) => use === "excluded")) return;
     this.quarantine.clear();
     this.fail();
   }
@@ -157,9 +161,15 @@ export class Decider {
     const search = new ExclusionSearch(solution, this.history, settings, quarantine);
     const outcome = search.run(findings, most, this.recovery.state === "hold-off", earlier);
     if (outcome && "suspects" in outcome) {
-      for (const { key } of outcome.suspects) quarantine.add(key, totalSeconds(epoch.time));
+      const recent = this.history
+        .filter(({ time }) => secondsBetween(time, epoch.time) < TRACKING_MEMORY_S)
+        .flatMap(({ observations }) => observations);
+      const alarms: Alarm[] = [];
+      for (const { key, alarm } of outcome.suspects) {
+        const seen = recent.filter(({ id }) => id === key);
+        if (quarantine.exclude(key, seen, totalSeconds(epoch.time))) alarms.push(alarm);
+      }
       this.recovery.onInterruption();
-      const alarms = outcome.suspects.map(({ alarm }) => alarm);
       return this.bound(epoch, alarms);
     }
     const located = locate(epoch, epoch.used()) === "found";

@@ -30,6 +30,11 @@ export interface Finding {
   readonly surveyed: boolean;
 }
 
+/** Choosing the worst of n satellites makes a large λ up to n times as likely, and a χ² tail falls as e^(−λ/2). */
+function choiceMargin({ satellites: { length } }: FaultHypothesis): number {
+  return length > 1 ? 2 * Math.log(length) : 0;
+}
+
 type Blame = Pick<Alarm, "suspect" | "observable">;
 
 export class Detector {
@@ -69,7 +74,7 @@ export class Detector {
       const degrees = bank.degreesOfFreedom[filter];
       const threshold = deltaLambda
         ? deltaLambda.threshold(thresholds.lambdaProbability, degrees, lambdaFactor)
-        : lambdaFactor * thresholds.lambda(degrees);
+        : lambdaFactor * (thresholds.lambda(degrees) + choiceMargin(keyed.hypotheses[filter]));
       this.lambdaThresholds[filter] = threshold;
       tests.lambda(filter, deltaLambda ? "delta-lambda" : "lambda", statistic, threshold);
     }

@@ -30,7 +30,9 @@ export class Prediction {
       this.values[3 + axis] = solution.main.bank.estimates[VELOCITY + axis];
       this.sigmas[3 + axis] = Math.sqrt(velocityM2PerS2 + q * dt);
     }
-    const sigmaMps = Math.sqrt(Math.max(solution.variance(VELOCITY), solution.variance(VELOCITY + 1), solution.variance(VELOCITY + 2)));
+    const sigmaMps = Math.sqrt(
+      Math.max(solution.variance(VELOCITY), solution.variance(VELOCITY + 1), solution.variance(VELOCITY + 2)),
+    );
     this.leastSpeedMps = Math.max(0, norm(solution.main.velocity()) - 2 * sigmaMps);
     return this;
   }

@@ -114,7 +114,9 @@ function stormLevels(
   const problem = LeastSquares.begin();
   for (let i = 0; i < used.length; i++) {
     const o = used[i];
-    const slant = isOfPair(o.clock) ? 0 : o.ionosphereScale * ionosphereObliquity(o.elevationRad);
+    const slant = o.isDual
+      ? 0
+      : o.ionosphereScale * (ionosphereObliquity(o.elevationRad) - (o.code.measured?.obliquity ?? 0));
     problem.add(o, stormM * slant, 1 / (o.gaussMarkovM2 + o.whiteM2), o.clock);
   }
   const [east, north, up] = toLocal(site, problem.solve(Number.POSITIVE_INFINITY)?.step ?? [0, 0, 0]).map(

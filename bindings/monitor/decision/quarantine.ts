@@ -1,3 +1,4 @@
+import { DEGREE } from "../../gnss/frames.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
 import { Quarantine as AnyQuarantine, isConsistent, type ReadmissionTest } from "../../integrity/quarantine.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
@@ -7,8 +8,27 @@ import type { ReceiverBank } from "../models/receiver-bank.js";
 /** In a constellation of this many, one satellite may fail by chance, or by a fault of its own, and keep no other out. */
 const LEAST_TO_SPARE_ONE = 4;
 
+/** Below this, a range that fails while its signal is shadowed or newly locked is the receiver's error. */
+const LOW_RAD = 20 * DEGREE;
+
 /** The excluded satellites, by id, and constellations, by their system's index. A constellation counts as one fault. */
 export class Quarantine extends AnyQuarantine<string | number> {
+  /** Of those, the satellites whose signal is the likelier culprit. They are left out as any other, and not called faulty. */
+  private readonly mistracked = new Set<string | number>();
+
+  /** @param seen The satellite in the last few epochs. Returns whether it is taken to be at fault. */
+  exclude(key: string | number, seen: readonly RangeObservation[], nowS: number): boolean {
+    const isMistracked = seen.some(({ elevationRad, code }) => elevationRad < LOW_RAD && code.isStruggling);
+    this.add(key, nowS);
+    if (isMistracked) this.mistracked.add(key);
+    else this.mistracked.delete(key);
+    return !isMistracked;
+  }
+
+  isMistracked(id: string): boolean {
+    return this.holds(id) && this.mistracked.has(id);
+  }
+
   has({ id, system }: RangeObservation): boolean {
     return this.size > 0 && (this.holds(id) || this.holds(system));
   }

@@ -29,7 +29,8 @@ export class DelayFilter {
   lastingM2 = Number.NaN;
   biasM2 = Number.NaN;
   private gain = Number.NaN;
-  /** Whether the other satellites contradict it. */
+  /** How far it is from what the model and the other satellites say, and whether that is too far. */
+  missM = 0;
   isImplausible = false;
   /** Whether the last epoch's range took it. */
   isUsed = false;
@@ -102,7 +103,15 @@ export class DelayFilter {
 
   measured(): MeasuredDelay {
     const { delayM, k, gain, lastingM2, biasM2 } = this;
-    return { delayM, k, gain, lastingM2, whiteM2: gain < 1 ? gain * this.codesM2 * (1 - 1 / this.lasting) : 0, biasM2 };
+    return {
+      delayM,
+      k,
+      gain,
+      lastingM2,
+      whiteM2: gain < 1 ? gain * this.codesM2 * (1 - 1 / this.lasting) : 0,
+      biasM2,
+      obliquity: 0,
+    };
   }
 
   private predict(o: RangeObservation, m: Measurement, dt: number): void {

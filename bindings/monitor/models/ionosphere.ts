@@ -1,23 +1,25 @@
 // Measures each satellite's ionospheric delay from its two codes, smoothed by its two carriers.
 //
 // The range stays the first code, less this delay. So it keeps one code's white noise, where the ionosphere-free
-// combination would have three times as much.
+// combination would have three times as much. A satellite with no second signal takes the model's delay, and what the
+// others of its system exceed the model by.
 import { ionosphereObliquity } from "../../gnss/atmosphere.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { DEGREE } from "../../gnss/frames.js";
-import type { Tuning } from "../options.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { totalSeconds } from "../../gnss/time.js";
 import { quantileOf } from "../../stats/quantiles.js";
-import { isOfPair, MOST_CLOCKS } from "../bank/clocks.js";
+import { MOST_CLOCKS } from "../bank/clocks.js";
 import { signalBiasVarianceM2 } from "../noise/orbit-errors.js";
-import { ionosphereSigmaM } from "../noise/variances.js";
+import { ionosphereSigmaM, type MeasuredDelay } from "../noise/variances.js";
+import type { Tuning } from "../options.js";
 import { DelayFilter } from "./delay-filter.js";
 import type { LinearisedEpoch } from "./linearised-epoch.js";
 import type { RangeObservation } from "./observation.js";
+import { Pairing } from "./pairing.js";
 
 /** A measured delay is used unless its error exceeds the model's and this much vertical delay together. */
-const WORTH_VERTICAL_M = 2;
+const WORTH_VERTICAL_M = 0.7;
 /** A delay that is in use stays so until its variance is this many times that. */
 const KEEPING_FACTOR = 2;
 /** A delay this many σ from those of the other satellites comes from a bad second signal. */
@@ -26,28 +28,24 @@ const IMPLAUSIBLE_SIGMAS = 5;
 const SPREAD_MARGIN = 2;
 /** If an implausible delay is real after all, the first signal errs by it. Its variance allows for this much of it. */
 const MOST_DOUBT_M = 3;
-/** Each pair of signals costs a clock. They are used only if they leave this many ranges to spare, or as many as before. */
-const LEAST_REDUNDANCY = 2;
 /** A rising satellite's delay is followed from this far below the mask, so that it has settled by then. */
 const HEAD_START_RAD = 2 * DEGREE;
-/** A pair of signals comes into use with this many satellites, and stays while it has two. */
-const LEAST_OF_PAIR = 3;
 const FORGET_AFTER_S = 600;
 
 export class Ionosphere {
   private readonly filters = new Map<string, DelayFilter>();
   private readonly maskCn0DbHz: number;
   private readonly maskRad: number;
-  /** For each pair's clock: what its delays exceed the model by, and how many of its satellites can be measured. */
+  private readonly pairing = new Pairing();
+  /** For each pair's clock: the weighted mean of what its delays exceed the model by, the sum of the weights, and the mean obliquity. */
   private readonly offsetsM = new Float64Array(MOST_CLOCKS).fill(Number.NaN);
+  private readonly weights = new Float64Array(MOST_CLOCKS);
+  private readonly obliquities = new Float64Array(MOST_CLOCKS);
   private readonly sumsM = new Float64Array(MOST_CLOCKS);
-  private readonly counts = new Int32Array(MOST_CLOCKS);
   /** The standard deviation of that excess among satellites, beyond its noise. A storm shows in it. */
   private spreadM = 0;
   private current: (DelayFilter | undefined)[] = [];
   private hasPairs = false;
-  /** The clocks of the last epoch's ranges, as bits. */
-  private pairsInUse = 0;
 
   constructor({ maskCn0DbHz, maskDeg }: Tuning) {
     this.maskRad = maskDeg * DEGREE;
@@ -81,12 +79,11 @@ export class Ionosphere {
 
   /** Notes which delays the epoch's ranges took, and which second signals failed the carrier model's sharper test. */
   settle({ observations, time }: LinearisedEpoch): void {
-    this.pairsInUse = 0;
+    this.pairing.settle();
     for (let i = 0; this.hasPairs && i < observations.length; i++) {
       const filter = this.current[i];
       if (!filter) continue;
-      filter.isUsed = isOfPair(observations[i].clock);
-      this.pairsInUse |= 1 << observations[i].clock;
+      filter.isUsed = observations[i].isDual;
       if (observations[i].isSecondFaulty) filter.distrust(totalSeconds(time));
     }
   }
@@ -95,41 +92,47 @@ export class Ionosphere {
   correct(epoch: LinearisedEpoch): void {
     if (!this.hasPairs) return;
     const { observations } = epoch;
-    const { counts, current } = this;
+    const { current, pairing } = this;
     const leastM2 = (SPREAD_MARGIN * this.spreadM) ** 2;
-    counts.fill(0);
-    const chosen = observations.map((o, i) => {
+    const clocks = observations.map((o, i) => {
       const filter = current[i];
-      if (!filter || filter.isImplausible || !this.isWorthUsing(o, filter, epoch, leastM2)) return undefined;
-      if (o.use === "used") counts[filter.clock]++;
-      return filter;
+      return filter && !filter.isImplausible && this.isWorthUsing(o, filter, epoch, leastM2) ? filter.clock : -1;
     });
-    const isPaired = (i: number): boolean => chosen[i] !== undefined && counts[chosen[i].clock] >= ((this.pairsInUse >> chosen[i].clock) & 1 ? 2 : LEAST_OF_PAIR);
-    let [used, single, paired] = [0, 0, 0];
-    for (let i = 0; i < observations.length; i++) {
-      if (observations[i].use !== "used") continue;
-      used++;
-      single |= 1 << observations[i].system;
-      paired |= 1 << (isPaired(i) ? (chosen[i] as DelayFilter).clock : observations[i].system);
-    }
-    const mayPair = bitCount(paired) <= Math.max(bitCount(single), used - 3 - LEAST_REDUNDANCY);
+    pairing.choose(observations, clocks);
     for (let i = 0; i < observations.length; i++) {
       const o = observations[i];
-      const filter = mayPair && isPaired(i) ? chosen[i] : undefined;
+      const main = pairing.mainClocks[o.system];
       const doubtM = current[i]?.isImplausible ? MOST_DOUBT_M * ionosphereObliquity(o.elevationRad) : 0;
-      o.code.leastIonosphereM2 = Math.max(leastM2, doubtM * doubtM);
-      o.measure(filter?.measured(), filter?.clock, epoch);
+      // The spread understates the error of a satellite that is lower than those which showed it.
+      const lower =
+        main < 0 || leastM2 === 0
+          ? 1
+          : (ionosphereObliquity(o.elevationRad) * this.weights[main]) / this.obliquities[main];
+      o.code.leastIonosphereM2 = Math.max(leastM2 * Math.max(1, lower * lower), doubtM * doubtM);
+      if (pairing.has(clocks[i])) o.measure(current[i]?.measured(), clocks[i], epoch);
+      else if (main >= 0) o.measure(this.borrowed(o, main), main, epoch);
+      else o.measure(undefined, undefined, epoch);
     }
+  }
+
+  private borrowed({ ionosphereM }: RangeObservation, clock: number): MeasuredDelay {
+    const lastingM2 = 1 / this.weights[clock];
+    const obliquity = this.obliquities[clock] * lastingM2;
+    return { delayM: ionosphereM + this.offsetsM[clock], k: 0, gain: 0, lastingM2, whiteM2: 0, biasM2: 0, obliquity };
   }
 
   private isWorthUsing(
     o: RangeObservation,
-    { k, lastingM2, biasM2, isUsed }: DelayFilter,
+    { k, lastingM2, biasM2, isUsed, missM }: DelayFilter,
     epoch: LinearisedEpoch,
     leastM2: number,
   ): boolean {
-    const reflectionsM2 = (o.code.obstructedM2 * k * k) / (o.code.measured ? 1 + k * k : 1);
-    const modelM2 = Math.max(ionosphereSigmaM(o, epoch.noise, epoch.corrections) ** 2, leastM2);
+    const reflectionsM2 = (o.code.obstructedM2 * k * k) / (o.isDual ? 1 + k * k : 1);
+    const modelM2 = Math.max(
+      ionosphereSigmaM(o, epoch.noise, epoch.corrections) ** 2,
+      leastM2,
+      missM * missM - lastingM2 - biasM2,
+    );
     const singleM2 =
       modelM2 +
       signalBiasVarianceM2(o, 0, epoch.noise, Number.NaN) +
@@ -140,12 +143,14 @@ export class Ionosphere {
   /** Holds each delay against the model and the other satellites', which shows a storm and a bad second signal. */
   private compare(epoch: LinearisedEpoch): void {
     const { observations, noise, corrections } = epoch;
-    const { offsetsM, sumsM, counts, current } = this;
+    const { offsetsM, sumsM, weights, obliquities, current } = this;
     if (current.some((filter) => filter && Number.isNaN(offsetsM[filter.clock]))) this.begin(observations);
     let sumM2 = 0;
     let seen = 0;
+    let count = 0;
     sumsM.fill(0);
-    counts.fill(0);
+    weights.fill(0);
+    obliquities.fill(0);
     for (let i = 0; i < observations.length; i++) {
       const filter = current[i];
       const o = observations[i];
@@ -156,19 +161,20 @@ export class Ionosphere {
       const noiseM2 = lastingM2 + biasM2 + 1;
       const modelM = ionosphereSigmaM(o, noise, corrections);
       const limitM = IMPLAUSIBLE_SIGMAS * Math.sqrt(noiseM2 + modelM * modelM + this.spreadM ** 2);
+      filter.missM = missM;
       filter.isImplausible = Math.abs(missM) > limitM;
       if (filter.isImplausible) o.dropSecondSignal(Math.abs(missM), limitM, "innovation");
       if (o.use !== "used") continue;
       const clippedM = Math.max(-limitM / 2, Math.min(limitM / 2, missM));
-      sumsM[filter.clock] += clippedM;
-      counts[filter.clock]++;
+      if (weights[filter.clock] > 0) count++;
+      sumsM[filter.clock] += clippedM / noiseM2;
+      obliquities[filter.clock] += ionosphereObliquity(o.elevationRad) / noiseM2;
+      weights[filter.clock] += 1 / noiseM2;
       sumM2 += clippedM * clippedM - noiseM2;
     }
-    let count = 0;
     for (let clock = 0; clock < MOST_CLOCKS; clock++) {
-      if (counts[clock] > 0) offsetsM[clock] += sumsM[clock] / counts[clock];
+      if (weights[clock] > 0) offsetsM[clock] += sumsM[clock] / weights[clock];
       else if (!((seen >> clock) & 1)) offsetsM[clock] = Number.NaN;
-      count += Math.max(0, counts[clock] - 1);
     }
     this.spreadM = count > 0 ? Math.sqrt(Math.max(0, sumM2) / count) : 0;
   }
@@ -193,8 +199,4 @@ export class Ionosphere {
         0.5,
       );
   }
-}
-
-function bitCount(bits: number): number {
-  return bits === 0 ? 0 : 1 + bitCount(bits & (bits - 1));
 }

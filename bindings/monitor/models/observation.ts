@@ -39,7 +39,7 @@ export abstract class RangeObservation extends LineOfSight {
   use: SatelliteUse = "used";
   /** Which of the receiver's clocks its range holds. */
   clock: number;
-  /** Whether its last range in the bank held another. */
+  /** Whether its last range in the bank was on other signals. */
   hasChangedSignals = false;
   readonly orbitStepM: number;
   /** The worst of the tests of its own signals, over the threshold, and the alarm if one has failed. */
@@ -60,6 +60,11 @@ export abstract class RangeObservation extends LineOfSight {
   /** The ionospheric delay that is taken from its code: the measured one, or else the model's. */
   get delayM(): number {
     return this.code.measured?.delayM ?? this.ionosphereM;
+  }
+
+  /** Whether its own second signal takes the ionosphere out of its range. */
+  get isDual(): boolean {
+    return (this.code.measured?.k ?? 0) > 0;
   }
 
   get correctedResidualM(): number {

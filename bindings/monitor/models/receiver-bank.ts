@@ -53,7 +53,10 @@ export function bankShape(settings: Settings): BankShape {
   const multipathStates = hasMultipath ? satellites : 0;
   return {
     coreStates: CORE_STATES,
-    maxStates: Math.min(LARGEST_SHAPE.maxStates, CORE_STATES + MOST_CLOCKS + satellites + multipathStates + carrierStates),
+    maxStates: Math.min(
+      LARGEST_SHAPE.maxStates,
+      CORE_STATES + MOST_CLOCKS + satellites + multipathStates + carrierStates,
+    ),
     maxFilters: 1 + satellites + SYSTEM_LETTERS.length + MAX_COMBINATIONS,
     maxRows: 2 * satellites,
   };
@@ -155,10 +158,16 @@ export class ReceiverBank {
   }
 
   private addUsed(epoch: LinearisedEpoch, o: RangeObservation, satellite: SeenSatellite, step: Step): SatelliteRows {
-    o.hasChangedSignals = satellite.clock >= 0 && satellite.clock !== o.clock;
-    satellite.clock = o.clock;
+    const signals = 2 * o.clock + Number(o.isDual);
+    o.hasChangedSignals = satellite.signals >= 0 && satellite.signals !== signals;
+    satellite.signals = signals;
     const { ownState, whiteM2 } = o.addErrors(step);
-    if (satellite.hypothesis.satellites.length === 1) satellite.hypothesis.ownState = ownState;
+    const { hypothesis } = satellite;
+    // The λ of a shared filter covers the error of whichever satellite looks worst.
+    const other =
+      hypothesis.satellites.length > 1 && hypothesis.ownState?.neededS === this.keyed.nowS && hypothesis.ownState;
+    if (!other || Math.abs(this.keyed.mean(0, ownState)) > Math.abs(this.keyed.mean(0, other)))
+      hypothesis.ownState = ownState;
     // Computed ranges have the noise that they are given, which a carrier's white variance would not hold.
     const varianceM2 = this.role.computedResidual ? o.freshM2(step.dt) : whiteM2;
     return { satellite, observation: o, row: this.addRows(epoch, o, 0, varianceM2, satellite.sources) };

@@ -141,9 +141,7 @@ export class AdaptiveNoise {
     const { held, floors } = this;
     const rateM2PerS2 = followed(held.rateM2PerS2, this.rates.value, floors[0].rateMps ** 2);
     const measuredM2 = Math.min(RANGE_CN0_M.most ** 2, Math.max(this.ranges.value, this.signals.excessM2));
-    const rangeM2 = followed(held.rangeM2, measuredM2,
-      floors[0].rangeM ** 2 / 4,
-    );
+    const rangeM2 = followed(held.rangeM2, measuredM2, floors[0].rangeM ** 2 / 4);
     if (rateM2PerS2 === held.rateM2PerS2 && rangeM2 === held.rangeM2) return;
     this.held = { rateM2PerS2, rangeM2 };
     [this.open, this.obstructed] = floors.map((floor) => ({

@@ -95,11 +95,12 @@ export class Signals {
       const signal = this.signalOf(o.id);
       const { code } = o;
       const sinceS = nowS - signal.seenS;
-      const expectedDbHz = Math.max(signal.usualDbHz || 0, leastDbHz - (o.isBeidou2 ? BEIDOU_2_DB : 0)) - lossDb(o.sine);
+      const expectedDbHz =
+        Math.max(signal.usualDbHz || 0, leastDbHz - (o.isBeidou2 ? BEIDOU_2_DB : 0)) - lossDb(o.sine);
       const shadowDb = code.cn0DbHz === undefined ? 0 : expectedDbHz - code.cn0DbHz;
       signal.shadowDb = Math.max(shadowDb, signal.shadowDb - FADING_DB_PER_S.shadow * (sinceS || 0));
-      const isRegained = measurements[i].lossOfLock === true || sinceS > 1.5 * dt;
-      signal.lockedS = isRegained && sinceS > 0 ? 0 : signal.lockedS + dt;
+      const isRegained = measurements[i].lossOfLock === true || !(sinceS < 1.5 * dt);
+      signal.lockedS = isRegained && dt > 0 ? 0 : signal.lockedS + dt;
       signal.seenS = nowS;
       signal.sine = o.sine;
       code.shadowDb = signal.shadowDb;

@@ -5,7 +5,14 @@ import { type IntegritySupportMessage, satelliteSupport } from "../ism.js";
 import type { CodeVariances } from "./variances.js";
 
 /** For the lower URA indices: the nominal value, and the upper bound. */
-const URA_BOUNDS_M = [[2, 2.4], [2.8, 3.4], [4, 4.85], [5.7, 6.85], [8, 9.65], [11.3, 13.65]];
+const URA_BOUNDS_M = [
+  [2, 2.4],
+  [2.8, 3.4],
+  [4, 4.85],
+  [5.7, 6.85],
+  [8, 9.65],
+  [11.3, 13.65],
+];
 
 /** A URA index is given out as a nominal value, and stands for an upper bound (IS-GPS-200N, 20.3.3.3.1.3). */
 function uraBoundM(nominalM: number): number {

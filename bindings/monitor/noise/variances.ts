@@ -6,6 +6,8 @@ import type { LineOfSight } from "../models/line-of-sight.js";
 import { pairOrbitVarianceM2 } from "./orbit-errors.js";
 import { multipathFactor, type Noise, orbitVarianceM2, SHADOW, shadowSigmaM, weakness } from "./presets.js";
 
+/** A code has lasting errors of its own, so its range is never taken to be as good as the best orbits are. */
+const LEAST_CODE_M = 1.2;
 const GLONASS = SYSTEM_LETTERS.indexOf("R");
 
 /** What the variances of all an epoch's satellites depend on. */
@@ -21,7 +23,7 @@ export interface Conditions {
 /** The first signal's ionospheric delay, as a second signal measures it. It includes a delay of the receiver's. */
 export interface MeasuredDelay {
   readonly delayM: number;
-  /** first + k · (first − second) is free of the ionosphere. */
+  /** first + k · (first − second) is free of the ionosphere. Zero if it was measured on other satellites. */
   readonly k: number;
   /** The weight that this epoch's codes have in it. */
   readonly gain: number;
@@ -30,6 +32,8 @@ export interface MeasuredDelay {
   readonly whiteM2: number;
   /** The variance of the satellite's own bias between the two signals. */
   readonly biasM2: number;
+  /** If it was measured on other satellites, their mean obliquity. */
+  readonly obliquity: number;
 }
 
 export class CodeVariances {
@@ -77,7 +81,7 @@ export class CodeVariances {
 
   weigh(line: LineOfSight, { noise, corrections, directCn0DbHz }: Conditions): void {
     const { sine } = line;
-    const { measured } = this;
+    const measured = this.measured?.k ? this.measured : undefined;
     const glonass = line.system === GLONASS ? 1 : 0;
     const cn0DbHz = this.cn0DbHz ?? noise.assumedCn0DbHz;
     const weak = this.weakness || weakness(cn0DbHz);
@@ -93,7 +97,7 @@ export class CodeVariances {
       (noise.receiverSigmaShare * this.receiverM) ** 2 - obstructedM ** 2,
     );
     const satelliteM2 = measured
-      ? pairOrbitVarianceM2(line.system, noise, this.uraM) + measured.biasM2
+      ? Math.max(LEAST_CODE_M ** 2, pairOrbitVarianceM2(line.system, noise, this.uraM)) + measured.biasM2
       : orbitVarianceM2(noise, this.uraM) + glonass * noise.glonassM ** 2;
     this.lastingM2 = Math.max(satelliteM2 + this.receiverLastingM2, this.givenM ** 2 - this.multipathM2);
     this.ionosphereM2 = measured

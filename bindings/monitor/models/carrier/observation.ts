@@ -111,6 +111,10 @@ export class CarrierObservation extends RangeObservation {
       : gaussMarkovM2;
   }
 
+  override get isDual(): boolean {
+    return this.smoothing ? this.k > 0 : super.isDual;
+  }
+
   get isSettled(): boolean {
     return this.signals === 2 && this.smoothing !== undefined && this.smoothing.share <= SETTLED_SHARE;
   }

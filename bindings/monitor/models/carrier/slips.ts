@@ -81,7 +81,9 @@ function judgeCode(arc: Arc, nowS: number, limit: number): Failure | undefined {
   // Only a carrier that is known to be sound can convict the code, and only of a signal that is tracked well.
   const convicted = wasStray
     ? observation.use === "excluded" && nowS - strayedS < STRAY.longestS
-    : observation.use === "used" && !observation.code.isStruggling && ((stepM + worstM) ** 2 - stepM * stepM) / stepM2 > ODDS;
+    : observation.use === "used" &&
+      !observation.code.isStruggling &&
+      ((stepM + worstM) ** 2 - stepM * stepM) / stepM2 > ODDS;
   arc.continues = convicted;
   if (!convicted) return undefined;
   arc.strayedS = wasStray ? strayedS : nowS;
