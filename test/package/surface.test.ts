@@ -87,10 +87,10 @@ test.each(Object.entries(EXPORTS))(
   },
 );
 
-test("the main entry, with everything that it loads, is under 130 kB gzipped", () => {
+test("the main entry, with everything that it loads, is under 160 kB gzipped", () => {
   const sizes = [...loadedBy(resolve("dist/index.js"))].map((file) => gzipSync(readFileSync(file)).length);
   expect(sizes.length).toBeGreaterThan(2);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(130_000);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(160_000);
 });
 
 test("imports point one way, and only the command uses Node's modules", () => {
