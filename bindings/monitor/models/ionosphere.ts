@@ -18,8 +18,8 @@ import type { LinearisedEpoch } from "./linearised-epoch.js";
 import type { RangeObservation } from "./observation.js";
 import { Pairing } from "./pairing.js";
 
-/** A measured delay is used unless its error exceeds the model's and this much vertical delay together. */
-const WORTH_VERTICAL_M = 0.7;
+/** A measured delay is used unless its error exceeds the model's and this together, as a storm would escape the model. */
+const WORTH_M = 2;
 /** A delay that is in use stays so until its variance is this many times that. */
 const KEEPING_FACTOR = 2;
 /** A delay this many σ from those of the other satellites comes from a bad second signal. */
@@ -30,6 +30,8 @@ const SPREAD_MARGIN = 2;
 const MOST_DOUBT_M = 3;
 /** A rising satellite's delay is followed from this far below the mask, so that it has settled by then. */
 const HEAD_START_RAD = 2 * DEGREE;
+/** What the broadcast group delays leave of a satellite's bias between two signals. */
+const PAIR_BIAS_M2 = 0.5;
 const FORGET_AFTER_S = 600;
 
 export class Ionosphere {
@@ -133,10 +135,7 @@ export class Ionosphere {
       leastM2,
       missM * missM - lastingM2 - biasM2,
     );
-    const singleM2 =
-      modelM2 +
-      signalBiasVarianceM2(o, 0, epoch.noise, Number.NaN) +
-      (WORTH_VERTICAL_M * ionosphereObliquity(o.elevationRad)) ** 2;
+    const singleM2 = modelM2 + signalBiasVarianceM2(o, 0, epoch.noise, Number.NaN) + WORTH_M ** 2;
     return lastingM2 + biasM2 + reflectionsM2 < (isUsed ? KEEPING_FACTOR : 1) * singleM2;
   }
 
@@ -147,7 +146,7 @@ export class Ionosphere {
     if (current.some((filter) => filter && Number.isNaN(offsetsM[filter.clock]))) this.begin(observations);
     let sumM2 = 0;
     let seen = 0;
-    let count = 0;
+    let sumOfWeights = 0;
     sumsM.fill(0);
     weights.fill(0);
     obliquities.fill(0);
@@ -158,7 +157,7 @@ export class Ionosphere {
       const { delayM, lastingM2, biasM2 } = filter;
       seen |= 1 << filter.clock;
       const missM = delayM - o.ionosphereM - offsetsM[filter.clock];
-      const noiseM2 = lastingM2 + biasM2 + 1;
+      const noiseM2 = lastingM2 + biasM2 + PAIR_BIAS_M2;
       const modelM = ionosphereSigmaM(o, noise, corrections);
       const limitM = IMPLAUSIBLE_SIGMAS * Math.sqrt(noiseM2 + modelM * modelM + this.spreadM ** 2);
       filter.missM = missM;
@@ -166,17 +165,17 @@ export class Ionosphere {
       if (filter.isImplausible) o.dropSecondSignal(Math.abs(missM), limitM, "innovation");
       if (o.use !== "used") continue;
       const clippedM = Math.max(-limitM / 2, Math.min(limitM / 2, missM));
-      if (weights[filter.clock] > 0) count++;
       sumsM[filter.clock] += clippedM / noiseM2;
       obliquities[filter.clock] += ionosphereObliquity(o.elevationRad) / noiseM2;
       weights[filter.clock] += 1 / noiseM2;
-      sumM2 += clippedM * clippedM - noiseM2;
+      sumM2 += (clippedM * clippedM - noiseM2) / noiseM2 ** 2;
+      sumOfWeights += 1 / noiseM2 ** 2;
     }
     for (let clock = 0; clock < MOST_CLOCKS; clock++) {
       if (weights[clock] > 0) offsetsM[clock] += sumsM[clock] / weights[clock];
       else if (!((seen >> clock) & 1)) offsetsM[clock] = Number.NaN;
     }
-    this.spreadM = count > 0 ? Math.sqrt(Math.max(0, sumM2) / count) : 0;
+    this.spreadM = sumM2 > 0 ? Math.sqrt(sumM2 / sumOfWeights) : 0;
   }
 
   /** Medians give a new pair its offset, and the spread a start that one bad signal cannot move. */
