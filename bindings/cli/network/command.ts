@@ -1,23 +1,10 @@
 import { Command, InvalidArgumentError, Option } from "commander";
-import type { ShardPlace } from "../../study/study.js";
 import { numberArgument, reportOption } from "../arguments.js";
 import { cacheOption } from "../cache-file.js";
-import { addModelFlags, type CheckFlags } from "../check-options.js";
-import { type MetricsAddress, metricsOption } from "../metrics.js";
+import { addModelFlags } from "../check-options.js";
+import { metricsOption } from "../metrics.js";
 import { shardOption, workersOption } from "../pool/options.js";
-
-export interface NetworkFlags extends CheckFlags {
-  readonly stations?: string;
-  readonly workers?: number;
-  readonly shard?: ShardPlace;
-  readonly out?: string;
-  readonly metrics?: MetricsAddress;
-  readonly navigationCache?: string;
-  readonly falseAlarm?: number;
-  readonly format?: "summary" | "json" | "ndjson";
-  readonly report?: string;
-  readonly failOnAlert?: boolean;
-}
+import type { NetworkFlags } from "./flags.js";
 
 const HELP = `
 Files are sorted into stations by their markers' names, and navigation files serve them all. Each live input is a station.

@@ -4,13 +4,14 @@ import { availableParallelism, tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { IntegrityError, messageOf } from "../../errors.js";
 import { count } from "../../report/text.js";
+import { spareTheCompiler } from "../compiler.js";
 import { Inputs } from "../inputs.js";
 import { Messages, Output, onFile, replaceFile } from "../io.js";
 import { Pool } from "../pool/pool.js";
-import type { NetworkFlags } from "./command.js";
 import { DRAFT_PREFIX } from "./draft.js";
 import { FILE_SERVICE, type FileJob, type FileResult, type Progress } from "./file-service.js";
 import { digestOfFiles, type Outcome, type Storage, storedPath, storeFailure } from "./file-station.js";
+import type { NetworkFlags } from "./flags.js";
 import { checkFaultTargets, optionsFor, type Request } from "./options.js";
 import { OrbitCollection, type OrbitFile, type SharedOrbits } from "./orbits.js";
 import { type Examined, type Examiner, type Plan, type PlannedStation, planOf } from "./plan.js";
@@ -150,6 +151,7 @@ class FileRun {
 
   private async checkAll(stations: readonly PlannedStation[], orbits: SharedOrbits, storage: Storage): Promise<void> {
     this.stationCount = stations.length;
+    spareTheCompiler(this.request.options.check.engine);
     let unchanged = 0;
     const take = ({ result, isUnchanged }: Outcome): void => {
       unchanged += Number(isUnchanged);

@@ -9,12 +9,12 @@ import { NavigationStore } from "../../receiver/navigation/store.js";
 import { quantileOf } from "../../stats/quantiles.js";
 import { cacheFile } from "../cache-file.js";
 import { Inputs } from "../inputs.js";
-import type { NetworkFlags } from "./command.js";
-import type { LiveSetup } from "./live-service.js";
+import type { NetworkFlags } from "./flags.js";
+import { isLive } from "./is-live.js";
+import type { LiveSetup } from "./live-protocol.js";
 import type { Request } from "./options.js";
 import { filesIn, openParts, type Part } from "./parts.js";
 import { examine } from "./plan.js";
-import { isLive } from "./run.js";
 
 export interface LiveOrbits {
   readonly setup: LiveSetup;

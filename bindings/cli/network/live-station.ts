@@ -12,9 +12,9 @@ import { InputRecording } from "../../receiver/recording.js";
 import { Inputs } from "../inputs.js";
 import { addressOf } from "../live/address.js";
 import { openLive } from "../live/source.js";
-import type { LiveSetup, News, StationNews } from "./live-service.js";
+import { isLive } from "./is-live.js";
+import type { LiveSetup, News, StationNews } from "./live-protocol.js";
 import { openParts } from "./parts.js";
-import { isLive } from "./run.js";
 import type { ListedStation } from "./stations-file.js";
 
 /** A stream gives way to the others after each piece of this size. */

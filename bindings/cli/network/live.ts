@@ -15,12 +15,13 @@ import { addressOf } from "../live/address.js";
 import { type Metrics, serveMetrics } from "../metrics.js";
 import { Pool } from "../pool/pool.js";
 import { unmasked } from "../secrets.js";
-import type { NetworkFlags } from "./command.js";
+import type { NetworkFlags } from "./flags.js";
+import { isLive } from "./is-live.js";
 import { EventTally } from "./live-events.js";
 import { type LiveOrbits, liveOrbits } from "./live-orbits.js";
-import { LIVE_SERVICE, type LiveJob, type LiveSetup, type News, type StationNews } from "./live-service.js";
+import type { LiveJob, LiveSetup, News, StationNews } from "./live-protocol.js";
+import { LIVE_SERVICE } from "./live-service.js";
 import { checkFaultTargets, optionsFor, type Request } from "./options.js";
-import { isLive } from "./run.js";
 import type { ListedStation } from "./stations-file.js";
 import { eventLine, resultText } from "./verdict.js";
 

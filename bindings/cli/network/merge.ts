@@ -5,7 +5,7 @@ import { IntegrityError, quote } from "../../errors.js";
 import { badFile } from "../../formats/limits.js";
 import { compareText } from "../../network/sorting.js";
 import { Messages } from "../io.js";
-import type { NetworkFlags } from "./command.js";
+import type { NetworkFlags } from "./flags.js";
 import { filesIn } from "./parts.js";
 import { reportWriterFor } from "./reports.js";
 import { fileNameOf, INDEX, readStored, type StoredFile, type StoredStation } from "./store.js";

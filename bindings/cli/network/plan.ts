@@ -12,7 +12,7 @@ import type { Request } from "./options.js";
 import { type Found, filesIn, membersOf, type Part } from "./parts.js";
 import type { ListedStation } from "./stations-file.js";
 
-export const MOST_STATIONS = 10_000;
+const MOST_STATIONS = 10_000;
 
 export interface Examined extends Part {
   readonly origin: Origin;

@@ -1,14 +1,9 @@
 // Decides between a run on files and a live one.
-import { existsSync } from "node:fs";
 import { IntegrityError } from "../../errors.js";
-import { isAddress } from "../live/address.js";
-import type { NetworkFlags } from "./command.js";
+import type { NetworkFlags } from "./flags.js";
+import { isLive } from "./is-live.js";
 import { sharedOptionsOf } from "./options.js";
 import { readStationsFile } from "./stations-file.js";
-
-export function isLive(input: string): boolean {
-  return isAddress(input) && !existsSync(input);
-}
 
 function refuseFlags(given: Readonly<Record<string, unknown>>, reason: string): void {
   for (const [flag, value] of Object.entries(given))

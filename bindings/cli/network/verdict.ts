@@ -9,7 +9,7 @@ import type { NetworkResult } from "../../network/result.js";
 import { networkText } from "../../report/network-summary.js";
 import { count, printableJson } from "../../report/text.js";
 import { type Messages, print } from "../io.js";
-import type { NetworkFlags } from "./command.js";
+import type { NetworkFlags } from "./flags.js";
 import type { ReportWriter } from "./reports.js";
 import type { StoredStation } from "./store.js";
 
