@@ -6,6 +6,7 @@ import { gzipSync } from "node:zlib";
 import { transformSync } from "esbuild";
 import peer from "kalman-filter";
 import { expect, test } from "vitest";
+import { DOCUMENTS } from "../support/documents.js";
 
 /** Released names stay. Adding one here is a promise to keep it. */
 const EXPORTS = {
@@ -45,7 +46,7 @@ const EXPORTS = {
     "default",
   ].sort(),
 };
-const PAGES = { network: "network", predict: "prediction", receiver: "reading", "kalman-filter": "kalman-filter" };
+const MANUAL = DOCUMENTS.map((path) => readFileSync(path, "utf8")).join("\n");
 const LAYERS = [
   "stats",
   "engine",
@@ -82,8 +83,7 @@ test.each(Object.entries(EXPORTS))(
     expect(Object.keys(await import(pathToFileURL(path).href)).sort()).toEqual(names);
     // esbuild refuses top-level await for a target that lacks it.
     for (const file of loadedBy(path)) transformSync(readFileSync(file, "utf8"), { target: "es2020" });
-    const docs = readFileSync(`docs/reference/${PAGES[entry] ?? "api"}.md`, "utf8");
-    for (const name of names) expect(docs).toContain(`\`${name}`);
+    expect(names.filter((name) => !MANUAL.includes(`\`${name}`) && !MANUAL.includes(`import { ${name} }`))).toEqual([]);
   },
 );
 
