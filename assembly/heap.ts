@@ -9,7 +9,6 @@ export function reserve(bytes: usize): usize {
   return start;
 }
 
-/** Releases everything that was reserved. */
 export function release(): void {
   top = __heap_base;
 }

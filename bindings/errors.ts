@@ -1,4 +1,3 @@
-/** What kind of misuse or bad input an {@link IntegrityError} reports. */
 export type ErrorCode =
   | "invalid-option"
   | "invalid-epoch"
@@ -13,7 +12,6 @@ export type ErrorCode =
 
 /** Every error that the library throws on purpose. An integrity outcome is a result, never an error. */
 export class IntegrityError extends Error {
-  /** Always `"IntegrityError"`. */
   override readonly name = "IntegrityError";
   /** Test this, since the message's wording may change. */
   readonly code: ErrorCode;

@@ -3,9 +3,7 @@ import type { EpochResult } from "../monitor/result.js";
 
 /** The position's error. These fields are present only when a truth is given, and null where there is none to compare. */
 export interface TruthFields {
-  /** Where the antenna really was. */
   readonly truthEcefM?: Vector3 | null;
-  /** The distance from it on the ground. */
   readonly horizontalErrorM?: number | null;
   /** Positive when the position is too high. */
   readonly verticalErrorM?: number | null;
@@ -30,7 +28,6 @@ export function isAlert({ status, claimed }: Pick<EpochResult, "status" | "claim
   return status === "alert" || claimed?.verdict === "contradicted";
 }
 
-/** How far the claimed position lies from ours. */
 export function claimDistanceM({ claimed, ecefM }: EpochResult): number | undefined {
   return claimed && ecefM ? norm(displace(claimed.ecefM, ecefM, -1)) : undefined;
 }

@@ -9,7 +9,6 @@ import { noonOf } from "../receiver/options.js";
 import { flag, oneOf, record, validate } from "../schema.js";
 import type { CheckOptions } from "./check.js";
 
-/** Reads and checks a JSON configuration file. */
 export async function readConfig(input: InputFile): Promise<CheckOptions> {
   const value = await readJson(input);
   const entries = {

@@ -4,7 +4,6 @@ import type { EpochResult, Observable } from "../monitor/result.js";
 import { type Fault, type Injection, type Injector, targetOf } from "./fault.js";
 
 export interface FaultOutcome {
-  /** As it was injected. */
   readonly fault: Fault;
   /** The first epoch in which the fault reached a satellite in use. Null if it never did. */
   readonly from: string | null;

@@ -131,14 +131,12 @@ function withFault<M extends Measurement>(m: M, fault: Fault, errorM: number): M
   };
 }
 
-/** A fault, and whether it is acting. */
 export interface Injection {
   readonly fault: Fault;
   /** Whether it changed the last epoch. */
   active: boolean;
   /** Known from the first epoch after it was added. */
   start?: GpsTime;
-  /** Whether it was called off. */
   ended?: boolean;
   last?: { readonly elapsedS: number; readonly errorM: number };
 }

@@ -12,7 +12,6 @@ import type { SurveyOffset } from "./survey.js";
 
 export type { Spread };
 
-/** The figures of a whole run, as plain data. */
 export interface Summary extends ReadingNotes {
   /** The marker's name, or else the first file's. */
   readonly name: string;
@@ -21,7 +20,6 @@ export interface Summary extends ReadingNotes {
   /** The GPS time of the first epoch. Null if there was none. */
   readonly from: string | null;
   readonly to: string | null;
-  /** How many epochs had each status. */
   readonly statuses: Readonly<Record<EpochResult["status"], number>>;
   /** For the epochs in `alert` or `unavailable`, how many had each reason. */
   readonly reasons: Readonly<Record<string, number>>;
@@ -41,7 +39,6 @@ export interface Summary extends ReadingNotes {
     readonly vertical: Spread | null;
     readonly regions: { readonly horizontal: StanfordRegions; readonly vertical: StanfordRegions };
   } | null;
-  /** What became of each injected fault. */
   readonly faults: readonly FaultOutcome[];
   /** The first thousand events, or of a live input the latest thousand. */
   readonly events: readonly IntegrityEvent[];

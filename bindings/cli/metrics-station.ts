@@ -1,4 +1,3 @@
-// The metrics of each station.
 import type { SurveyOffset } from "../check/survey.js";
 import { parseTime, toUtcDate } from "../gnss/time.js";
 import type { EpochResult } from "../monitor/result.js";

@@ -21,7 +21,6 @@ interface Writer {
 interface Run {
   readonly check: Check;
   readonly inputs?: Inputs;
-  /** The text of the summary format. */
   readonly describe: (summary: Summary) => string;
 }
 

@@ -20,36 +20,26 @@ const STANDARD_WORKLOADS: readonly Workload[] = [
 
 /** Microseconds for one call: the median of the rounds, and their quartiles. */
 export interface Timing {
-  /** The median of the rounds. */
   readonly medianUs: number;
-  /** Their lower quartile. */
   readonly lowUs: number;
-  /** Their upper quartile. */
   readonly highUs: number;
 }
 
 /** Percentiles of the time for one step, in microseconds. */
 export interface Latency {
-  /** Half the steps take no longer. */
   readonly p50Us: number;
-  /** 95 % take no longer. */
   readonly p95Us: number;
-  /** 99 % take no longer. */
   readonly p99Us: number;
-  /** The slowest. */
   readonly maxUs: number;
-  /** How many times were taken. */
   readonly samples: number;
   /** 1, unless the clock is too coarse to time one step, as in a browser. Each sample is then a mean of this many. */
   readonly stepsPerSample: number;
 }
 
 export interface EngineTiming extends Timing {
-  /** Its name. */
   readonly engine: string;
   /** At the median. */
   readonly stepsPerSecond: number;
-  /** How single steps vary. */
   readonly latency: Latency;
 }
 
@@ -62,7 +52,6 @@ export interface BenchmarkOptions<W extends AnyWorkload = Workload> {
   readonly onProgress?: (done: number) => void;
 }
 
-/** The workload, and what was measured on it. */
 export type BenchmarkRow<W extends AnyWorkload = Workload> = W & {
   /** The size of the bank. The main filter counts as one. */
   readonly states: number;

@@ -14,7 +14,6 @@ const SHAPES: readonly BankShape[] = [
 ];
 
 export interface Conformance {
-  /** Whether it agreed with the dense filter on every model. */
   readonly passed: boolean;
   /** The first disagreement on each model. */
   readonly failures: readonly string[];

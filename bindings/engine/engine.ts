@@ -53,9 +53,7 @@ export interface BankOutputs {
 
 /** Kalman filters on one linear model that differ only in the rows they leave out. Filter 0 is the main filter. */
 export interface Bank extends BankInputs, BankOutputs {
-  /** The capacities that it was made with. */
   readonly shape: BankShape;
-  /** How many states there are now. */
   readonly stateCount: number;
   /** How many filters there are now, with the main one. */
   readonly filterCount: number;
@@ -71,9 +69,7 @@ export interface Bank extends BankInputs, BankOutputs {
   removeFilter(filter: number): void;
   /** Propagates, updates with the first `rowCount` rows, and fills the outputs. False if the filters broke down. */
   step(rowCount: number): boolean;
-  /** One filter's estimate of any state. */
   mean(filter: number, state: number): number;
-  /** One element of a filter's covariance. */
   covariance(filter: number, state: number, otherState: number): number;
 }
 

@@ -21,7 +21,6 @@ export interface SizeWorkload {
 
 /** The matrices that `createFilter` takes. For a nonlinear model, give typical Jacobians: only their zeros matter. */
 export interface OwnModel {
-  /** Of the format, when it is a file. */
   readonly version?: 1;
   /** F. */
   readonly transition: Matrix;
@@ -36,7 +35,6 @@ export interface OwnModel {
 }
 
 export interface OwnWorkload {
-  /** Your own matrices. */
   readonly model: OwnModel;
 }
 

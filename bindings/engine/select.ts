@@ -56,7 +56,6 @@ export function engineSchema(): v.GenericSchema {
   );
 }
 
-/** The engine that a user's options name, or give. */
 export async function engineOf(options: { engine?: EngineName | Engine; wasmModule?: WasmModule }): Promise<Engine> {
   return typeof options.engine === "object" ? options.engine : createEngine(options.engine, options.wasmModule);
 }

@@ -9,7 +9,6 @@ import type { Bank, Engine } from "./engine.js";
  * and so have satellites that have set: four for ten in view.
  */
 export interface Workload {
-  /** Which built-in model. */
   readonly model: "paper" | "receiver" | "carrier";
   /** Each gives a range and a rate, and has a sub-filter. */
   readonly satellites: number;

@@ -27,7 +27,6 @@ export interface Filter {
   readonly state: number[];
   /** A copy of its covariance. */
   readonly covariance: number[][];
-  /** Carries the estimate one step forward. */
   predict(motion: Motion): void;
   /** Corrects the estimate with the sensors that have reported, and checks them. */
   update(sensors: readonly Sensor[], options?: UpdateOptions): UpdateResult;

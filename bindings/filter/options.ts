@@ -7,9 +7,7 @@ import { DECISION_DEFAULTS, type DecisionTuning, decisionEntries } from "../inte
 import { between, record, validate, wholeBetween, withDefaults } from "../schema.js";
 import { invalid, isList } from "../stats/shapes.js";
 
-/** An array or a typed array. */
 export type Vector = ArrayLike<number>;
-/** A list of rows. */
 export type Rows = readonly Vector[];
 
 /** An epoch is one call of `update`. docs/reference/filter.md lists the defaults. */

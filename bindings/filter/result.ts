@@ -2,7 +2,6 @@ import type { Alarm } from "../integrity/alarm.js";
 
 export interface SensorResult {
   readonly id: string;
-  /** Whether the estimate rests on it. */
   readonly state: "used" | "excluded";
   /** Whether it was in this update. One that reports less often is listed between its reports too. */
   readonly reported: boolean;
@@ -27,7 +26,6 @@ interface Estimate {
   readonly covariance: number[][];
   /** The ids of the sensors in `sensors` that the filter has removed. */
   readonly excluded: string[];
-  /** The tests that failed in this update. */
   readonly alarms: Alarm[];
   /** Every sensor in view, used or not. */
   readonly sensors: SensorResult[];

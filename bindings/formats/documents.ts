@@ -10,7 +10,6 @@ import { ObservationDecoder } from "./rinex/observations.js";
 import { COMPACT_LABEL, hasLabel, kindOfRinex, openingAt, VERSION_LABEL } from "./rinex/rinex.js";
 
 export interface Reading extends Wanted {
-  /** Counts the navigation records that are passed over. */
   readonly skipped: SkippedRecords;
   /** A document that cannot be used costs a warning and no more, since a live stream may go on with one that can. */
   readonly isLive?: boolean;

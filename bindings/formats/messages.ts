@@ -40,7 +40,6 @@ export interface ObservationMessage {
   readonly stationId?: number;
 }
 
-/** One satellite's orbit and clock. */
 export interface EphemerisMessage {
   readonly kind: "ephemeris";
   readonly id: string;
@@ -113,7 +112,6 @@ export interface Wanted {
   readonly isBase?: boolean;
 }
 
-/** Where a decoder sends what it finds. */
 export interface MessageSink {
   message(message: Message): void;
   /** Something was passed over. The sink adds the place. Problems of one `kind` are counted together. */
@@ -129,7 +127,6 @@ export interface FrameProtocol {
   readonly headerLength: number;
   /** The length of the whole frame whose header is at `at`, or 0 if that is no header. */
   frameLength(bytes: Uint8Array, at: number): number;
-  /** Whether a whole frame's checksum holds. */
   isIntact(frame: Uint8Array): boolean;
   /** A decoder of one stream's intact frames. It never throws, and keeps no reference to a frame. */
   decoder(sink: MessageSink, wanted?: Wanted): (frame: Uint8Array) => void;

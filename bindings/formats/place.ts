@@ -1,10 +1,8 @@
 import type { Warnings } from "./warnings.js";
 
-/** Where a decoder is in its text. */
 export class TextPlace {
   readonly name: string;
   readonly warnings: Warnings;
-  /** The number of the line being parsed. */
   lineNumber = 0;
   /** Whether that line is the last and has no line end, so that it may have been cut. */
   unterminated = false;

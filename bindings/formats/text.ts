@@ -6,7 +6,6 @@ import { badFile, LIMITS, overLimit } from "./limits.js";
 import { TextPlace } from "./place.js";
 import type { Warnings } from "./warnings.js";
 
-/** Turns lines into records. */
 export interface LineParser<T> {
   /** Records that are complete. The reader takes them away after every line. */
   readonly ready: T[];

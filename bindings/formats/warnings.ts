@@ -1,6 +1,5 @@
 /** One kind of trouble: its first occurrence in full, and how often it occurred. */
 export interface Warning {
-  /** It names the place and the cause. */
   readonly message: string;
   readonly count: number;
 }

@@ -76,7 +76,6 @@ export interface Klobuchar {
 export interface Corrections {
   /** The Earth turns while the signal travels. */
   readonly earthRotation?: boolean;
-  /** The delay in the lower atmosphere. */
   readonly troposphere?: boolean;
   /**
    * Coefficients, or `"unknown"`, which widens the error model. Left out, the ranges are taken to be corrected by some
@@ -124,6 +123,5 @@ export interface Epoch {
 
 /** An epoch as the readers and simulators make it. */
 export interface TimedEpoch extends Epoch {
-  /** Always split, and never text. */
   readonly time: GpsTime;
 }

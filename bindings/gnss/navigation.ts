@@ -18,7 +18,6 @@ export interface Alarm {
 
 /** The orbits and ionosphere models so far. An orbit's health is the caller's to test. */
 export class Navigation {
-  /** How many records are held. */
   recordCount = 0;
   /** Changes whenever an ionosphere model is added. */
   ionosphereCount = 0;

@@ -6,7 +6,6 @@ export const SYSTEM_LETTERS = "GECRJIS";
 
 const SYSTEM_NAMES = ["GPS", "Galileo", "BeiDou", "GLONASS", "QZSS", "NavIC", "SBAS"];
 
-/** The name that goes with a system's letter. */
 export function systemName(letter: string): string {
   return SYSTEM_NAMES[SYSTEM_LETTERS.indexOf(letter)];
 }
@@ -38,7 +37,6 @@ export function isBeidou3(id: string): boolean {
   return id[0] === "C" && Number(id.slice(1)) >= 19;
 }
 
-/** The letter of a satellite's system. */
 export function letterOf(id: string): string {
   return SYSTEM_LETTERS[systemIndex(id)];
 }

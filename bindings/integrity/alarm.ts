@@ -12,7 +12,6 @@ export type TestName =
 
 export type Observable = "range" | "rate" | "carrier" | "second-signal";
 
-/** A test that failed. */
 export interface Alarm {
   /** The id of the satellite or sensor that it points to. In the monitor, also a constellation's letter, or `"several"`. */
   readonly suspect: string;

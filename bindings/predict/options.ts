@@ -1,4 +1,3 @@
-// What a user may ask of a prediction.
 import * as v from "valibot";
 import { ENGINE_NAMES, type EngineName } from "../engine/select.js";
 import { IntegrityError, quote } from "../errors.js";
@@ -16,7 +15,6 @@ export interface Place {
   readonly heightM?: number;
 }
 
-/** A satellite that is out of service. */
 export interface Absence {
   readonly satellite: string;
   /** Seconds after the first step, `HH:MM`, or an ISO date and time. Default: the first step. */

@@ -20,7 +20,6 @@ export interface PredictedSystem {
   readonly constellationFaultProbability: number;
 }
 
-/** What was asked and assumed. */
 export interface PredictionBasis {
   readonly version: 1;
   /** The first step and the last. */

@@ -59,7 +59,6 @@ export class Observations {
   private readonly sources: Source<SourceEpoch>[] = [];
   private headers: StationHeader[] = [];
   private ahead: LookAhead<StreamEpoch> | undefined;
-  /** Whether a receiver's log is among the files. */
   private hasLog = false;
   private live = false;
 

@@ -19,7 +19,6 @@ const MARKERS = [
 export type ChartPoint = readonly [number, number, number?, number?] | undefined;
 
 export interface Series {
-  /** For the legend. */
   readonly name?: string;
   /** A number picks a colour, and with it a dash pattern and a marker, so that colour is never the only cue. */
   readonly style: number | "ink" | "faint" | "limit" | "excluded";

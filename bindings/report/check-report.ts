@@ -108,7 +108,6 @@ export function checkDocument(title: string, body: string): string {
   return documentHtml(title, body, JSON.parse(EMBEDDED_VIEWER) as Script);
 }
 
-/** Starts an empty report, to which a run's epochs are then added. */
 export function createCheckReport(): CheckReport {
   const trace = new Trace();
   return {

@@ -5,9 +5,7 @@ export const Z_95 = 1.959963984540054;
 export interface Estimate {
   /** From 0 to 1. */
   readonly probability: number;
-  /** The interval's lower end. */
   readonly low: number;
-  /** Its upper end. */
   readonly high: number;
 }
 

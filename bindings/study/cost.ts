@@ -21,22 +21,16 @@ export interface CostOptions {
 }
 
 export interface CostRow extends Timing {
-  /** Its name, for a table. */
   readonly method: string;
-  /** How many were in view. */
   readonly satellites: number;
-  /** How many Kalman filters the method runs. */
   readonly filters: number;
   /** What the method carries from one epoch to the next: means, covariances and windows. */
   readonly stateBytes: number;
 }
 
 export interface CostResult {
-  /** Tells this result from those of other studies. */
   readonly study: "cost";
-  /** The name of the engine that ran. */
   readonly engine: string;
-  /** One for each method and number of satellites. */
   readonly rows: readonly CostRow[];
 }
 

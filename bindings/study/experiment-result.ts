@@ -6,11 +6,9 @@ import { VARIANTS } from "./tail.js";
 
 /** One detector's probability of having alarmed, by `step`, on a fault of `size`. */
 export interface Point extends Estimate {
-  /** Its label. */
   readonly detector: string;
   /** Metres, or metres a second for a ramp. */
   readonly size: number;
-  /** What the threshold was set for. */
   readonly falseAlarmProbability: number;
   /** Counted from 1. */
   readonly step: number;
@@ -19,7 +17,6 @@ export interface Point extends Estimate {
 }
 
 export interface ExperimentResult extends ExperimentFacts {
-  /** One for each detector, size, false-alarm probability and step. */
   readonly points: readonly Point[];
 }
 

@@ -16,31 +16,23 @@ interface ByMethod<T> {
 export interface GeometryCase extends ByMethod<Estimate> {
   /** Where and when, in words. */
   readonly place: string;
-  /** How many were in view. */
   readonly satellites: number;
   /** The share of an error in the faulty range that shows in its least-squares residual. */
   readonly redundancy: number;
-  /** The dilution of precision of the position. */
   readonly pdop: number;
 }
 
 /** A fifth of the geometries. The interval is that of the mean over them. */
 export interface Band extends ByMethod<Estimate> {
-  /** The band's lowest redundancy or PDOP. */
   readonly from: number;
-  /** Its highest. */
   readonly to: number;
-  /** Its middle one. */
   readonly median: number;
 }
 
 /** How one method's detection probability varies over the geometries. */
 export interface Dependence {
-  /** The 5th percentile. */
   readonly p5: number;
-  /** The 50th. */
   readonly median: number;
-  /** The 95th. */
   readonly p95: number;
   /** Spearman's rank correlation with the faulty satellite's redundancy. */
   readonly withRedundancy: number;
@@ -49,7 +41,6 @@ export interface Dependence {
 }
 
 export interface GeometryResult extends ByMethod<Dependence> {
-  /** Tells this result from those of other studies. */
   readonly study: "geometry";
   /** The paper's Δ: the fault's noise, as a multiple of the range's. */
   readonly delta: number;
@@ -57,11 +48,8 @@ export interface GeometryResult extends ByMethod<Dependence> {
   readonly realisations: number;
   /** With the same seed, the result is the same. */
   readonly seed: number;
-  /** The geometries in bands, by the faulty satellite's redundancy. */
   readonly byRedundancy: readonly Band[];
-  /** The same, by PDOP. */
   readonly byPdop: readonly Band[];
-  /** Each on its own. */
   readonly geometries: readonly GeometryCase[];
 }
 

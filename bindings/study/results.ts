@@ -10,7 +10,6 @@ export type { ExperimentResult, Point } from "./experiment-result.js";
 type Method = keyof typeof LABELS;
 
 export interface PaperResult extends Readonly<Record<Method, readonly number[]>> {
-  /** Tells this result from those of other studies. */
   readonly study: "paper";
   /** The paper's sizes of fault, Δ. Each method's list of probabilities is in this order. */
   readonly delta: readonly number[];
@@ -21,9 +20,7 @@ export interface PaperResult extends Readonly<Record<Method, readonly number[]>>
 }
 
 export interface DetectorsResult {
-  /** Tells this result from those of other studies. */
   readonly study: "detectors";
-  /** Every detector, against the size of the fault. */
   readonly againstDelta: ExperimentResult;
   /** Against the false-alarm probability. */
   readonly roc: ExperimentResult;
@@ -32,7 +29,6 @@ export interface DetectorsResult {
 }
 
 export interface ScenarioResult extends ExperimentResult {
-  /** Tells this result from those of other studies. */
   readonly study: "run";
 }
 

@@ -13,7 +13,6 @@ export interface SkyDirection {
   readonly id?: string;
   /** Clockwise from north. */
   readonly azimuthDeg: number;
-  /** Above the horizon. */
   readonly elevationDeg: number;
 }
 
@@ -42,7 +41,6 @@ export interface Geometry {
 export interface DetectorSpec {
   /** Its statistic; docs/reference/studies.md defines each. */
   readonly kind: (typeof DETECTOR_KINDS)[number];
-  /** Its name in results. */
   readonly label?: string;
   /** From fault-free realisations, which is the default, or a χ² quantile. */
   readonly threshold?: "calibrated" | "analytic";
@@ -58,9 +56,7 @@ export interface DetectorSpec {
 
 /** Vectors of eight follow the paper's state: x, Vx, y, Vy, z, Vz, D′, V′, on east, north and up axes. */
 export interface Scenario {
-  /** Of the format. */
   readonly version: 1;
-  /** For the result's title. */
   readonly name?: string;
   /** Default: the six directions that were fitted to the paper. */
   readonly geometry?: Geometry;

@@ -12,25 +12,18 @@ const STUDY_KINDS = ["paper", "detectors", "geometry", "run"] as const;
 
 /** What a reader must know of an experiment to make sense of its counts. */
 export interface ExperimentFacts {
-  /** For a title. */
   readonly name: string;
-  /** How many are in view. */
   readonly satellites: number;
   /** The satellite that fails, and that the detectors watch. */
   readonly satellite: string;
   /** The share of an error in its range that shows in its least-squares residual. */
   readonly redundancy: number;
-  /** The dilution of precision of the position. */
   readonly pdop: number;
-  /** How the error behaves. */
   readonly faultKind: "noise" | "step" | "ramp";
-  /** Between steps. */
   readonly intervalS: number;
   /** Of the fault: metres, or metres a second for a ramp. */
   readonly sizes: readonly number[];
-  /** Their labels. */
   readonly detectors: readonly string[];
-  /** What the thresholds were set for. */
   readonly falseAlarmProbabilities: readonly number[];
   /** The steps, counted from 1, at which the detectors were read. */
   readonly steps: readonly number[];
@@ -43,17 +36,13 @@ export interface ExperimentFacts {
 }
 
 export interface Shard {
-  /** Tells a shard from other JSON. */
   readonly format: typeof SHARD_FORMAT;
-  /** Of the format. */
   readonly version: 1;
-  /** The kind of study that it is part of. */
   readonly study: (typeof STUDY_KINDS)[number];
   /** Of the whole study's definition, so that only shards of the same run merge. */
   readonly fingerprint: string;
   /** From 1 to `count`. */
   readonly index: number;
-  /** How many shards the run has. */
   readonly count: number;
   /** The tally is null where this shard had no part in the experiment. */
   readonly experiments: readonly { readonly facts: ExperimentFacts; readonly tally: Tally | null }[];

@@ -19,7 +19,6 @@ import { readOrbits } from "./sky.js";
 /** How often a study on the caller's thread lets other work run. */
 const BREATH_MS = 100;
 
-/** A built-in study, or a scenario of your own. */
 export type Study = "paper" | "detectors" | "geometry" | Scenario;
 
 export interface StudyOptions {
@@ -47,7 +46,6 @@ export interface StudyOptions {
 export interface ShardPlace {
   /** From 1 to `count`. */
   readonly index: number;
-  /** How many shards the run has. */
   readonly count: number;
 }
 

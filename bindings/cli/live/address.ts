@@ -1,4 +1,3 @@
-// The addresses of live inputs.
 import { IntegrityError } from "../../errors.js";
 import { splitQuery, unmasked } from "../secrets.js";
 

@@ -9,7 +9,6 @@ const UNENDED_STATUS = /^(ICY|HTTP\/1\.\d) 200 OK/;
 const HEADER = /^([\w. -]{0,80}|([\w. -]{1,80}:|[ \t])[\t -\xff]*)\r?$/;
 const CHUNK_SIZE = /^[\t -~]*\r?$/;
 
-/** The answer breaks the protocol. */
 export class BadAnswer extends Error {}
 
 /** By name. Names and values are in lower case. */

@@ -6,7 +6,6 @@ import { SerialLink } from "./serial.js";
 import { tcpLink } from "./socket.js";
 
 export interface LiveOptions extends CasterOptions {
-  /** Ends the input. */
   readonly signal: AbortSignal;
   readonly warn: (message: string) => void;
   readonly onReconnect?: () => void;

@@ -1,4 +1,3 @@
-// The entry of every thread of a pool.
 import { parentPort, workerData } from "node:worker_threads";
 import { IntegrityError } from "../../errors.js";
 import { FILE_SERVICE } from "../network/file-service.js";

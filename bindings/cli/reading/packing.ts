@@ -5,7 +5,6 @@
 type Entry = { readonly constant: unknown } | { readonly keys: readonly string[] };
 
 export interface Pack {
-  /** How many values it holds. */
   readonly count: number;
   readonly tags: Int32Array<ArrayBuffer>;
   /** The numbers among the values, and the length of each array. */
@@ -146,7 +145,6 @@ export class Unpacker {
     this.tagAt = this.numberAt = 0;
   }
 
-  /** The open pack's next value. */
   next(): unknown {
     const tag = this.tags[this.tagAt++];
     return tag === NUMBER ? this.numbers[this.numberAt++] : tag === UNDEFINED ? undefined : this.compound(tag);

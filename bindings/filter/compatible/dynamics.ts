@@ -1,4 +1,3 @@
-// The named dynamic models.
 import { quote } from "../../errors.js";
 import { diagonalMatrix, type Matrix, matrixOf } from "../../stats/matrix.js";
 import { checkVector, copyOf, invalid } from "../../stats/shapes.js";

@@ -131,7 +131,6 @@ export class KalmanFilter {
     return sharedSingle(1).engine;
   }
 
-  /** The model's `init`, as a state. */
   getInitState(): State {
     return new State(this.dynamic.init, this);
   }

@@ -1,4 +1,3 @@
-// The named observation models.
 import { diagonalMatrix, type Matrix, matrixOf } from "../../stats/matrix.js";
 import { checkMatrix, checkVector } from "../../stats/shapes.js";
 import { checkDimension, checkIndexes, columnCount, expand } from "./checks.js";

@@ -53,7 +53,6 @@ export class History {
     this.prior = { state: covariance.map(() => 0), covariance };
   }
 
-  /** The sensors that some epoch uses. */
   usedIds(): Set<string> {
     const ids = new Set<string>();
     for (const { readings } of this.epochs) for (const { id, used } of readings) if (used) ids.add(id);

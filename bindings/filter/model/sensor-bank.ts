@@ -22,7 +22,6 @@ export interface Track {
   filter: number;
   /** The largest among the reports that the bank has used. */
   prior: number;
-  /** The bank's step in which it was last used. */
   lastStep: number;
   /** One for each of its values. */
   readonly windows: InnovationWindow[];

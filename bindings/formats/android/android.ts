@@ -22,7 +22,6 @@ const LONG_COLUMNS: readonly Column[] = ["FullBiasNanos", "ReceivedSvTimeNanos"]
  */
 const ROUNDED = /^-?(\d(\.\d{0,9})?e\+?0?1\d|\d{1,10}0{9,})$/i;
 
-/** Whether the start of a text is that of an Android log. */
 export function isAndroidLog(head: string): boolean {
   return (HEADING.test(head) && /Svid/i.test(head)) || /^# Header Description:|^Raw,\d+,\d+,/m.test(head);
 }

@@ -69,7 +69,6 @@ export function failing(damage: DamagedArchive): Chunks {
   return { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(damage) }) };
 }
 
-/** The same bytes, in pieces of at most `size`. */
 export async function* inPieces(chunks: Chunks, size: number): Chunks {
   for await (const chunk of chunks) for (let at = 0; at < chunk.length; at += size) yield chunk.subarray(at, at + size);
 }

@@ -1,7 +1,6 @@
 import { LIMITS, overLimit } from "../limits.js";
 import { type Chunks, DamagedArchive } from "./bytes.js";
 
-/** One file of an archive. */
 export interface ArchivedFile {
   readonly name: string;
   readonly chunks: Chunks;

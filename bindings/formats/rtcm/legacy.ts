@@ -32,7 +32,6 @@ const FIRST_SBAS = 40;
 const ROLLOVER_CYCLES = 1500;
 export const HIGHEST_CHANNEL = 13;
 
-/** One band's fields, as sent. */
 interface Band {
   readonly code: string;
   readonly pseudorangeM: number | undefined;

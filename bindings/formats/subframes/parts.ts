@@ -9,7 +9,6 @@ export class Parts {
   nowS = Number.NaN;
   private readonly parts = new Map<number, { readonly bytes: Uint8Array; heardS: number }>();
 
-  /** The satellite has told the second of the week. */
   setTime(secondOfWeek: number): void {
     this.nowS = secondOfWeek;
     for (const [number, part] of this.parts) {

@@ -10,7 +10,6 @@ function decimalsOf(cell: string): number {
   return point < 0 ? -1 : cell.length - point - 1;
 }
 
-/** Turns the lines of a CSV file into rows by column. */
 export class CsvRows<Key extends string> {
   private readonly file: TextFile;
   private readonly keysOf: (headings: readonly string[]) => (Key | undefined)[];

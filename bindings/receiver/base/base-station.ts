@@ -30,7 +30,6 @@ const NOTHING_SHARED =
 const NO_POSITION =
   "the base's position is not known; give it with --base-position X,Y,Z (the option base.positionM), or have the base send RTCM 1005 or 1006";
 
-/** What a summary says of the base. */
 export interface BaseNotes {
   readonly name: string;
   /** The antenna's latest position, and where that was taken from. */

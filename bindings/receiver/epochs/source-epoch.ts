@@ -3,7 +3,6 @@ import type { TextPlace } from "../../formats/place.js";
 import type { Observation } from "../../gnss/observation.js";
 import type { GpsTime } from "../../gnss/time.js";
 
-/** Something with a time, from some place in an input. */
 export interface Placed {
   readonly time: GpsTime;
   readonly input: TextPlace;

@@ -1,4 +1,3 @@
-// An input whose bytes a program pushes.
 import { MixedDecoder } from "../../formats/mixed.js";
 import { TextPlace } from "../../formats/place.js";
 import { Sequence } from "../epochs/merge.js";

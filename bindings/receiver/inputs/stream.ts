@@ -39,7 +39,6 @@ export class MessageStream {
   readonly input: TextPlace;
   readonly calendar: Calendar;
   readonly station = new StationPosition();
-  /** What kinds of observations have come. */
   readonly has = { rounded: false, own: false };
   private readonly orbits: Orbits;
   private readonly pace: Pace;

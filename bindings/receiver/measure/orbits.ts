@@ -21,7 +21,6 @@ export type OrbitNews =
   | { readonly kind: "ephemeris"; readonly record: Ephemeris }
   | { readonly kind: "ionosphere"; readonly model: Klobuchar; readonly timeS: number; readonly isReceived?: boolean };
 
-/** A message, and where it came from. */
 export interface Received<T> {
   readonly message: T;
   readonly input: TextPlace;
@@ -154,7 +153,6 @@ export class Orbits {
   }
 }
 
-/** The orbits of a RINEX navigation file. */
 export async function readNavigation(file: TextFile): Promise<Navigation> {
   const orbits = new Orbits();
   const sink = {

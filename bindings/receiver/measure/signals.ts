@@ -4,7 +4,6 @@ import type { Orbit } from "../../gnss/orbit.js";
 import { OTHER_RANK, rankOf } from "../../gnss/signals.js";
 import { quantileOf } from "../../stats/quantiles.js";
 
-/** What a range can be. */
 export interface RangeWindow {
   readonly leastM: number;
   readonly mostM: number;

@@ -43,7 +43,6 @@ export type Measure = (typeof LARGEST)[number] | (typeof FEWEST)[number];
 /** Metres east and north of the trace's origin. */
 export type Place = readonly [number, number];
 
-/** One epoch on the ground track. */
 export interface TrackPoint {
   readonly lane: Lane;
   readonly place: Place;

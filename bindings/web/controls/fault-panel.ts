@@ -1,4 +1,3 @@
-// The controls that describe one fault.
 import type { Fault } from "../../check/fault.js";
 import { printable } from "../../report/text.js";
 import { element, say } from "../dom.js";

@@ -60,7 +60,6 @@ export function positionIn(id: string): Vector3 | undefined {
   );
 }
 
-/** A box for each satellite system. */
 export class SystemsField {
   private readonly boxes = [...SUPPORTED_SYSTEMS].map((value) =>
     make("input", { type: "checkbox", value, checked: true }),

@@ -6,7 +6,6 @@ import { numberIn, OperationField, positionIn, SystemsField, setValue, textIn } 
 
 type Key = keyof CheckOptions;
 
-/** The controls that hold one or more options. */
 interface Setting {
   readonly ids: readonly string[];
   readonly keys: readonly Key[];

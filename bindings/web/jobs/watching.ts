@@ -1,4 +1,3 @@
-// Watches a receiver, or a replay.
 import { numberIn, Refusal, refuse } from "../controls/fields.js";
 import { element, say } from "../dom.js";
 import { clearLive, showLivePicture, showLiveStatus, showUnavailable } from "../live-view.js";

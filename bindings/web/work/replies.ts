@@ -1,4 +1,3 @@
-// What the worker sends back.
 import { createEngine, type EngineName } from "../../engine/select.js";
 import { documentHtml } from "../../report/document.js";
 import { printableJson } from "../../report/text.js";

@@ -59,7 +59,6 @@ async function useOf(listed: Listed): Promise<FileUse> {
 }
 
 export class Sorted {
-  /** What the configuration file sets. */
   configured: CheckOptions = {};
   private readonly uses = new Map<Listed, FileUse>();
 
