@@ -101,7 +101,7 @@ function whiten(block: usize, n: usize, skip0: usize, skip1: usize): bool {
   store<v128>(inverses, i2, 32);
   store<v128>(inverses, i3, 48);
   let w = panel;
-  // With its test at the top, V8 would sink the factorisation into the loop.
+  // A do-while, because with the test at the top V8 moves the factorisation into the loop.
   do {
     const w0 = load<v128>(w);
     const w1 = subProduct(load<v128>(w, 16), l10, w0);

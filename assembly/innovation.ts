@@ -6,8 +6,8 @@ import { ENTRY, SparseRow, stateOf } from "./sparse";
 const SMALLEST_REDUNDANCY: f64 = 1e-9;
 
 /**
- * w = (S⁻¹ν)_j / √(S⁻¹)_jj for the main filter, which is lane 0 of P. S is never formed: in terms of the posterior,
- * w = (y − h x) / √(r − h P hᵀ). For a row that the main filter left out, the two variances add.
+ * w = (S⁻¹ν)_j / √(S⁻¹)_jj for the all-in-view filter, which is lane 0 of P. S is never formed: from the posterior,
+ * w = (y − h x) / √(r − h P hᵀ). For a row that this filter left out, the two variances add.
  */
 export function standardise(P: usize, n: usize, row: SparseRow, used: bool): void {
   const x = P + triangle(n);

@@ -8,7 +8,8 @@ import { columnOf, core, panelBytes } from "./layout";
 
 /**
  * A variance that would shrink by less than this share stays as it is. That is far below its rounding error, and errs
- * wide. It holds for the slow errors under the rates when the antenna is static, or epochs are tens of seconds apart.
+ * wide. It holds for the Gauss-Markov errors under the rates when the antenna is static, or epochs are tens of seconds
+ * apart.
  */
 const NEGLIGIBLE: f64 = 1e-12;
 

@@ -25,7 +25,7 @@ export class NoiseFit {
       if (status === "excluded" && suspect.length > 1 && this.singledOut.size < MOST_SUSPECTS_KEPT)
         this.singledOut.add(suspect);
     }
-    // A constellation that disagrees with the others is no sign of noise, unless its satellites went one by one.
+    // A whole constellation's fault is no sign of a tight noise model, unless its satellites were excluded singly.
     const disagrees = excludedConstellations.length > 0 || reason?.startsWith(CONSTELLATIONS_DISAGREE);
     if (disagrees && !areMany(this.singledOut, injections)) return;
     if (isAlarmed) this.alarmed++;

@@ -96,7 +96,7 @@ export class Summariser {
         this.addError("vertical", Math.abs(result.verticalErrorM ?? 0), result.vplM);
       }
     } else {
-      // What follows a semicolon is particular to the epoch.
+      // The text after a semicolon differs from epoch to epoch, so it is left out of the count.
       const [reason] = result.reason.split(";");
       this.reasons.set(reason, (this.reasons.get(reason) ?? 0) + 1);
     }

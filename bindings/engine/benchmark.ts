@@ -8,7 +8,7 @@ import type { Workload } from "./workloads.js";
 
 const ROUNDS = 15;
 const WARM_UP_ROUNDS = 5;
-/** Of the time for an engine, the share that is spent again on timing single steps. */
+/** Timing single steps takes this share of `durationMs` on top of it. */
 const LATENCY_SHARE = 0.5;
 const MOST_LATENCY_SAMPLES = 100_000;
 const STANDARD_WORKLOADS: readonly Workload[] = [
@@ -53,7 +53,7 @@ export interface BenchmarkOptions<W extends AnyWorkload = Workload> {
 }
 
 export type BenchmarkRow<W extends AnyWorkload = Workload> = W & {
-  /** The size of the bank. The main filter counts as one. */
+  /** The size of the bank. The all-in-view filter counts as one. */
   readonly states: number;
   readonly measurements: number;
   readonly filters: number;

@@ -16,7 +16,7 @@ export interface Core {
 const NO_WASM = "WebAssembly with SIMD is not available";
 const NO_START = "the WebAssembly module cannot be started";
 export const NO_MEMORY = "WebAssembly cannot get the memory that it needs";
-/** A start that fails for want of memory first collects garbage at length, so the next waits this many times as long. */
+/** Running out of memory is slow, as V8 first collects garbage. A retry waits this many times as long as that took. */
 const BACK_OFF = 50;
 
 let compiled: WebAssembly.Module | undefined;

@@ -4,7 +4,7 @@ export interface BankShape {
   readonly coreStates: number;
   /** The core states count too. */
   readonly maxStates: number;
-  /** The main filter counts as one. */
+  /** The all-in-view filter counts as one. */
   readonly maxFilters: number;
   /** The most measurements in one step. */
   readonly maxRows: number;
@@ -51,11 +51,11 @@ export interface BankOutputs {
   readonly innovations: Float64Array;
 }
 
-/** Kalman filters on one linear model that differ only in the rows they leave out. Filter 0 is the main filter. */
+/** Kalman filters on one linear model that differ only in the rows they leave out. Filter 0 is all-in-view. */
 export interface Bank extends BankInputs, BankOutputs {
   readonly shape: BankShape;
   readonly stateCount: number;
-  /** How many filters there are now, with the main one. */
+  /** It includes the all-in-view filter. */
   readonly filterCount: number;
   /** Starts again with one filter and no states. */
   reset(): void;
@@ -63,7 +63,7 @@ export interface Bank extends BankInputs, BankOutputs {
   addState(mean: number, variance: number): number;
   /** Marginalises a state after the core. The last state takes its index. */
   removeState(state: number): void;
-  /** Appends a copy of the main filter, and returns its index. */
+  /** Appends a copy of the all-in-view filter, and returns its index. */
   addFilter(): number;
   /** Drops a sub-filter. The last filter takes its index. */
   removeFilter(filter: number): void;

@@ -39,7 +39,9 @@ export function sameShape(a: BankShape, b: BankShape): boolean {
   );
 }
 
-/** The public fields only report. What is checked is private, since a step outside its bounds would reach other banks. */
+/**
+ * Bounds are checked against private fields, which a caller cannot alter: a step beyond them would reach other banks.
+ */
 class PackedBank {
   readonly shape: BankShape;
   stateCount = 0;

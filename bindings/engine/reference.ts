@@ -52,7 +52,7 @@ export function stepDense(filter: DenseFilter, bank: Bank, index: number, rowCou
   return update(predict(filter, bank), bank, rowsOf(bank, index, rowCount));
 }
 
-/** A row's residual against the main filter updated with every other row, over its standard deviation. */
+/** A row's residual against the all-in-view filter updated with every other row, over its standard deviation. */
 export function denseInnovation(mainBefore: DenseFilter, bank: Bank, row: number, rowCount: number): number {
   const { x, P } = update(
     predict(mainBefore, bank),

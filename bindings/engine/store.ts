@@ -28,7 +28,7 @@ export class FilterStore {
   data: Float64Array = new Float64Array(2);
   start = 0;
   private own = this.data;
-  /** How long the filters may grow where they are. Never more than `own` could take back. */
+  /** The length to which the filters may grow in `data`. It never exceeds `own`, so that `recall` always fits. */
   private room = this.own.length;
   private growth = FIRST_GROWTH;
   private readonly lanes: number;

@@ -22,7 +22,7 @@ class WasmKernel implements Kernel {
   private readonly layout: Layout;
   private inputs: Run[] = [];
   private outputs: Run[] = [];
-  /** What the runs were made for. */
+  /** The memory and the counts for which the copied runs were worked out. */
   private bytes: Uint8Array | undefined;
   private filters = 0;
   private rowCount = 0;

@@ -140,7 +140,7 @@ export class Checker {
       const reason = `${problem}; most suspect is ${alarms[0].suspect} (${describeAlarm(alarms[0])})`;
       return { alarms: [alarms[0]], sensors, failure: { status: "alert", reason }, isSolved };
     };
-    // One fault explains it, so the filters go on with every sensor, and gather the evidence that will tell which.
+    // One of two sensors is faulty. Both stay in the filters, so that later updates can tell which.
     if (outcome && trials.solve()) return alert(`the data cannot tell ${outcome.rivals.join(" from ")}`, true);
     const isJump = namedIn(alarms).length > 2 && trials.agreeAlone();
     let problem = "a fault that no exclusion removes";

@@ -92,7 +92,7 @@ export async function identifyStream(
     const kind = await kindOf(file);
     // A receiver's stream may begin at a brace, or with another program's greeting.
     const isInDoubt = kind === "ndjson" && !file.peeked.some(isMeasurementObject);
-    // Navigation is of no use alone, so a receiver's log may follow it.
+    // A navigation file is of no use alone, so look for a receiver's log joined on behind it.
     if ((kind === "navigation" && alone) || (isInDoubt && !live)) await search.readOn();
     if (!search.found && !(isInDoubt && live)) {
       search.stop();

@@ -39,7 +39,7 @@ export async function separate(files: readonly IdentifiedFile[], hasOrbits = fal
   const lacksOrbits = !hasOrbits && files.every(({ kind }) => kind === "observation" || kind === "android");
   const separated: IdentifiedFile[] = [];
   let spent = 0;
-  // Observations first, which have the most to gain from what may be read.
+  // Observation files go first, since they have most to gain from the shared budget for reading ahead.
   for (const identified of files.toSorted(
     (a, b) => Number(a.kind === "navigation") - Number(b.kind === "navigation"),
   )) {

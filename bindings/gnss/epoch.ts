@@ -26,7 +26,9 @@ export interface Measurement {
   readonly rangeRateMps?: number;
   /** For the mask and the noise model. */
   readonly cn0DbHz?: number;
-  /** Your own standard deviation of the range. It replaces the model's white noise, and is a floor on its slow error. */
+  /**
+   * Your own standard deviation of the range. It replaces the white noise, and is a floor on the Gauss-Markov error.
+   */
   readonly sigmaM?: number;
   /** The receiver's own standard deviation of the range. It widens the noise model, and never narrows it. */
   readonly receiverSigmaM?: number;

@@ -55,7 +55,7 @@ export class SnapshotLevels {
   vplM = Number.POSITIVE_INFINITY;
   emtM = Number.POSITIVE_INFINITY;
   accuracySigmaUpM = Number.POSITIVE_INFINITY;
-  /** With the modes that have no solution. */
+  /** The probability of the fault modes that are not monitored, including those with no solution. */
   unmonitored = 1;
   /** Thresholds over their separation's σ. */
   horizontalFactor = 0;

@@ -15,7 +15,7 @@ import { type MeanElements, meanElementsOf } from "./mean-elements.js";
 /** What one source says of one satellite over a span of GPS time. It also serves any time that no other is nearer to. */
 export interface OrbitArc {
   readonly id: string;
-  /** The time of the elements, too. */
+  /** The start of validity, which is also the elements' reference time. */
   readonly fromS: number;
   readonly toS: number;
   readonly healthy: boolean;
@@ -88,7 +88,7 @@ export async function readOrbitSources(
 ): Promise<OrbitSource[]> {
   checkInputs(inputs);
   const files = await identify(inputs, warnings).catch((error: unknown) => {
-    // The reader's advice is for a recording.
+    // The reader's message names the formats of a recording, so name those of orbits instead.
     if (error instanceof Error) error.message = error.message.replace(/; RINEX, UBX.* is needed$/, `; ${NEEDED}`);
     throw error;
   });

@@ -139,7 +139,7 @@ export class Observations {
     resume();
     this.sources.push(...(await Promise.all(openings)).filter(({ next }) => next));
     const firsts = this.sources.map(({ next }) => next as SourceEpoch);
-    // One base may replace another.
+    // A base's files may be of different receivers, since one base may replace another.
     if (!roverTimeS) checkFirsts(firsts);
     this.headers = firsts.flatMap(({ header }) => header ?? []);
     const mayPause = observed.some(({ pipe }) => pipe);

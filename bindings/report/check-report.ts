@@ -63,12 +63,12 @@ function plotsOf(trace: Trace, { operation, events, truth }: Summary): string {
   ].join("\n");
 }
 
-/** The size of the error comes early, where a narrow screen shows it without scrolling. */
+/** The range error's column is moved left, so that a narrow screen shows it without scrolling. */
 function eventsHtml(summary: Summary): string {
   const { head = [], rows, ...rest } = eventsOf(summary);
   const at = head.indexOf("Range error");
   const moved = (cells: readonly string[]): string[] => cells.toSpliced(at, 1).toSpliced(2, 0, cells[at]);
-  // Only the first few rows are in sight.
+  // Only the first few rows show without scrolling, so the title gives the count.
   const title = rows.length > 1 ? `Events (${count(summary.eventCount)})` : "Events";
   return `<section class="events">${tableHtml({ ...rest, title, head: moved(head), rows: rows.map(moved) })}</section>`;
 }

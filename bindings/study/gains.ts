@@ -67,7 +67,7 @@ export function snapshotAt(experiment: Experiment, step: number): { residual: Ma
 
 export interface StepGains {
   readonly H: Matrix;
-  /** K = P Hᵀ R⁻¹ of the main filter, and of the filter without the watched satellite. */
+  /** K = P Hᵀ R⁻¹ of the all-in-view filter, and of the filter without the watched satellite. */
   readonly main: Matrix;
   readonly sub: Matrix;
   readonly deltaP: Matrix;

@@ -36,7 +36,7 @@ export interface Dependence {
   readonly p95: number;
   /** Spearman's rank correlation with the faulty satellite's redundancy. */
   readonly withRedundancy: number;
-  /** The same with PDOP. */
+  /** Spearman's rank correlation with PDOP. */
   readonly withPdop: number;
 }
 

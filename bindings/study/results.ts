@@ -22,9 +22,9 @@ export interface PaperResult extends Readonly<Record<Method, readonly number[]>>
 export interface DetectorsResult {
   readonly study: "detectors";
   readonly againstDelta: ExperimentResult;
-  /** Against the false-alarm probability. */
+  /** Detection probability against the false-alarm probability. */
   readonly roc: ExperimentResult;
-  /** Against the steps since the fault began. */
+  /** Detection probability against the steps since the fault began. */
   readonly timeToDetect: ExperimentResult;
 }
 

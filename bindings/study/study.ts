@@ -16,7 +16,7 @@ import { checkScenario, MAX_REALISATIONS, type Scenario } from "./scenario.js";
 import { combineShards, type ExperimentFacts, MAX_SHARDS, SHARD_FORMAT, type Shard } from "./shard.js";
 import { readOrbits } from "./sky.js";
 
-/** How often a study on the caller's thread lets other work run. */
+/** A study on the caller's thread yields to the event loop this often. */
 const BREATH_MS = 100;
 
 export type Study = "paper" | "detectors" | "geometry" | Scenario;

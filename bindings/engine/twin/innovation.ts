@@ -3,7 +3,7 @@ import type { SparseRow } from "./sparse.js";
 
 const SMALLEST_REDUNDANCY = 1e-9;
 
-/** w = (y − h x) / √(r ∓ h P hᵀ), from the main filter's posterior. */
+/** w = (y − h x) / √(r ∓ h P hᵀ), from the all-in-view filter's posterior. */
 export function standardise(
   buffers: Buffers,
   P: Float64Array,

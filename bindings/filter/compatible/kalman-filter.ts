@@ -22,7 +22,7 @@ import { type ForwardStep, smoothedMeans } from "./smoother.js";
 import type { Observation, ObservationContext } from "./state.js";
 import { columnOf, observedValue, State, valuesOf } from "./state.js";
 
-/** What the model's function returns, which must be something: nothing would pass for a model without it. */
+/** Calls a model's function. It must return a matrix, since undefined would be taken for an option left out. */
 function call<C>(name: string, model: object, fn: (context: C) => Matrix, context: C): Matrix {
   const matrix = fn.call(model, context);
   if (!matrix) throw invalid(`${name} must return a matrix, not ${quote(matrix)}`);

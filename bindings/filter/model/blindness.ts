@@ -7,7 +7,7 @@ import type { SensorBank } from "./sensor-bank.js";
 const WIDEST_RATIO = 1e10;
 /** An anchor narrows every state that shares this much of its variance with the anchored one. */
 const SHARED = 0.01;
-/** A variance that has fallen to this share of what an anchor left owes it next to nothing. */
+/** A state no longer depends on an anchor once its variance has fallen to this share of what the anchor left. */
 const RECOVERED = 1e-3;
 
 /** Anchors rest on the all-in-view filter, which is what the sub-filters are to check. So a state that leans on one has no bound. */

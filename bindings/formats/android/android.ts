@@ -28,7 +28,7 @@ export function isAndroidLog(head: string): boolean {
 
 type Satellites = Map<string, { id: string; channel: number | undefined; signals: Signal[] }>;
 
-/** So many ranges that are all said to be searching are more likely to have sigmas in another unit. */
+/** If an epoch has this many ranges and every sigma is too large, the sigmas are probably in another unit. */
 const LEAST_DOUBTFUL = 5;
 
 const DUTY_CYCLE_EPOCHS = 5;
@@ -78,7 +78,9 @@ class AndroidDecoder implements LineDecoder {
     throw unusableLog('the Android log has no Raw rows with a range; switch on "Measurements" in the logger');
   }
 
-  /** A number may be round by chance, so it is blamed only if most ranges are impossible. */
+  /**
+   * Refuses a log that a spreadsheet has rounded. A value may be round by chance, so most ranges must be impossible.
+   */
   private refuseIfRounded(): void {
     const column = LONG_COLUMNS.find((column) => ROUNDED.test(this.row.text(column)));
     if (!column || this.impossible < 3 || this.impossible <= this.possible) return;

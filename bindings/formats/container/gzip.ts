@@ -4,7 +4,7 @@ import { crc32 } from "./crc32.js";
 
 /** Deflate expands at most a thousandfold, so this bounds the memory that one push can take. */
 export const INFLATE_PIECE = 1 << 14;
-/** A real member ends, or yields data, long before this much input. */
+/** Deflate that takes this many bytes without yielding any, or ending, is damaged. */
 const LONGEST_SILENCE = 1 << 20;
 
 function hasTrailer(bytes: Uint8Array, checksum: number, size: number): boolean {

@@ -5,7 +5,9 @@ import { satelliteAt } from "./rinex.js";
 const IDS_PER_LINE = 12;
 const FIRST_ID_COLUMN = 32;
 const VALUES_PER_LINE = 5;
-/** With fewer satellites, a lost line could pass for shorter rows. */
+/**
+ * It takes this many satellites to tell how many lines each has. With fewer, a lost line could pass for shorter rows.
+ */
 const LEAST_TO_SHOW = 4;
 /** Lines for each satellite beyond those that the header calls for. */
 const MOST_SURPLUS = 10;

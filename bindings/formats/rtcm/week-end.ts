@@ -40,7 +40,7 @@ export class WeekEnd {
       this.anchorS = statedS;
       return cyclic(statedS);
     }
-    // While nothing shows which week the sender means, the record must not set the stream's.
+    // Until the sender's week is known, only the second of the week is given, so the record cannot date the stream.
     if (Number.isNaN(this.anchorS)) return { seconds: statedS % WEEK_S, periodS: WEEK_S, scale: "gps" };
     const apart = Math.round((nowS - this.nowS) / WEEK_S) - Math.round((this.anchorS - this.nowS) / WEEK_S);
     const off = apart - COUNTS.G.weeks * Math.round(apart / COUNTS.G.weeks);

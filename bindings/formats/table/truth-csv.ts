@@ -64,7 +64,7 @@ export class TruthRows {
   private readonly csv: CsvRows<TruthKey>;
   private scales: Partial<Record<TruthKey, number>> = {};
   private hasHeading = false;
-  /** Of the lines so far, the one that is most like a heading. Mere words have a likeness of 0. */
+  /** Of the lines so far, the one that is most like a heading. A line that names no column has a likeness of 0. */
   private likeliest: { readonly place: string; readonly cells: string[]; readonly likeness: number } | undefined;
   private hasTitle = false;
 
@@ -87,7 +87,7 @@ export class TruthRows {
     return ecefM && { timeS: totalSeconds(this.timeOf(row)), ecefM };
   }
 
-  /** A heading that is not understood is never taken for no heading. */
+  /** Throws on a heading that is not understood, rather than reading the table as if it had none. */
   refuseUnknownHeading(): void {
     if (!this.likeliest || this.csv.hasColumns) return;
     const { place, cells } = this.likeliest;
@@ -104,7 +104,7 @@ export class TruthRows {
     const filled = cells.filter((cell) => cell !== "");
     // Beyond its time, a row may be damaged, which its reading will then name.
     if ((filled.length === 5 || cells.length === 5) && filled.length > 2 && filled.slice(0, 2).every(isNumeric)) {
-      // Above cells that commas divide, a line of mere words is a title.
+      // Above a delimited table, a line that names no column is a title, and no heading.
       if (delimiter === " " || this.likeliest?.likeness) this.refuseUnknownHeading();
       if (this.hasTitle) this.file.warn("with no heading, the columns are taken as week, second and position");
       const keys: TruthKey[] = ["week", "second", ...CARTESIAN];

@@ -35,7 +35,9 @@ function isIntact(frame: Uint8Array): boolean {
   return frame[end] === a && frame[end + 1] === b;
 }
 
-/** Sinks for RAWX and SFRBX that pass on leap seconds when they change. The receiver's word counts over one satellite's. */
+/**
+ * Sinks for RAWX and SFRBX that pass on leap seconds when they change. The receiver's count overrides a satellite's.
+ */
 function sinksOf(sink: MessageSink): MessageSink[] {
   let leapS: number | undefined;
   let receiverKnows = false;

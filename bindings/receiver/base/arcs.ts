@@ -29,7 +29,7 @@ function arcOf(arcs: readonly Arc[], code: string): Arc | undefined {
   return undefined;
 }
 
-/** Its answers are about the latest epoch. */
+/** Every query is about the latest epoch. */
 export class SignalArcs {
   private readonly satellites = new Map<string, SatelliteArcs>();
   private count = 0;

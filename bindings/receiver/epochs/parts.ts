@@ -57,9 +57,9 @@ export class Parts {
   private closed = false;
   /** Whether the burst before this one ended with a closing bit. */
   private followsClosed = true;
-  /** The burst's group that has been sent. */
+  /** The group of the current burst that has been sent as its epoch. */
   private sent: Group | undefined;
-  /** How many groups the burst had by then. */
+  /** How many groups the burst had when that was sent. */
   private examined = 0;
   private lastS = Number.NEGATIVE_INFINITY;
   private trustsClosing = true;
@@ -99,7 +99,7 @@ export class Parts {
     if (this.eager && !this.sent && (this.trustsClosing ? last : this.count >= this.expected)) this.sendMain();
   }
 
-  /** Something else has come, so a burst that has called itself whole is so. */
+  /** Ends the burst if its last message said that no more follow. Call it when a message of another protocol comes. */
   endIfClosed(): void {
     if (this.closed) this.endBurst(undefined);
   }
@@ -160,7 +160,7 @@ export class Parts {
     if (this.recentCounts.push(main.count) > EPOCHS_REMEMBERED) this.recentCounts.shift();
   }
 
-  /** Sends the burst's epoch, after any that lost its end and lies before it. */
+  /** Sends the burst's epoch. An earlier epoch whose last message was lost is sent first. */
   private sendMain(): Group {
     const weightOf = ({ epoch, systems }: Group): number =>
       100 * Number(totalSeconds(epoch.time) > this.lastS) + 2 * systems.length + Number(systems.includes("G"));

@@ -17,7 +17,7 @@ interface Held extends Placed {
 }
 
 export interface Reach<T> {
-  /** Reading goes on until the epochs held span this. */
+  /** Reading goes on until the epochs that are held span this long. */
   readonly aheadS: number;
   /** Each epoch is passed on as it comes. */
   readonly eager: boolean;

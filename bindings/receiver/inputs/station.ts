@@ -41,7 +41,7 @@ export class SenderHistory {
     this.change({ ...latest, statement: latest.statement.next }, at);
   }
 
-  /** Forgets what came before. */
+  /** The sender at a place in the stream. Earlier senders are dropped, so places must be asked for in order. */
   senderAt(at: number): Sender {
     const { changes } = this;
     while (changes.length > 1 && changes[1].byte <= -at) changes.shift();

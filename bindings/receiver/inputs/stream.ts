@@ -94,7 +94,9 @@ export class MessageStream {
     else this.navigate({ message, input: this.input, at });
   }
 
-  /** No more will come. Dates what is waiting, if it can, so that other inputs have its orbits. */
+  /**
+   * Call it when a file ends. It gives waiting messages their week if it can, so that other inputs get their orbits.
+   */
   settle(isLast: boolean): void {
     this.calendar.settle(isLast);
     this.release();
@@ -207,7 +209,7 @@ export class MessageStream {
     if (this.pace.eager || isLate || this.calendar.isFilling) this.followRover();
   }
 
-  /** Observations with a whole time have come. */
+  /** Sets the week from observations that carry their full GPS time. */
   tell(timeS: number): void {
     this.calendar.tell(timeS);
     this.orbits.setTime(timeS);

@@ -53,7 +53,7 @@ export class Coverage {
   private hasRanges = false;
   private wasEager = false;
   private overdue = false;
-  /** What the orbits were when they first missed an epoch. Old ones are dropped later. */
+  /** Describes the orbits at hand when an epoch first lacked one, since old orbits are dropped later. */
   private given: string | undefined;
   private lack: string | undefined;
 
@@ -61,7 +61,7 @@ export class Coverage {
     this.subject = subject;
   }
 
-  /** The epochs that are now due. */
+  /** Takes an epoch, and returns those that can now be passed on. */
   pass(epoch: TimedEpoch, eager: boolean): TimedEpoch[] {
     const { time, satellites, skipped = [] } = epoch;
     const lacksOrbits = satellites.length === 0 && skipped.some(({ state }) => state === "no-ephemeris");

@@ -131,7 +131,7 @@ export class Orbits {
     return this.corrections;
   }
 
-  /** Some input has found the time. */
+  /** Called once any input knows the time. It dates the messages that were waiting for a week. */
   setTime(nowS: number): void {
     this.nowS = nowS;
     if (this.undated.length > 0) for (const received of this.undated.splice(0)) this.receive(received, nowS);

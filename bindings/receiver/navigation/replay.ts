@@ -7,7 +7,7 @@ import type { OrbitNews } from "../measure/orbits.js";
 const LEAD_S: Readonly<Record<string, number>> = { G: 7200, J: 3600, R: 900 };
 
 export class Replay {
-  /** Once sorted, the next that is due is last. */
+  /** Sorted before use, latest first, so that the next one due can be popped. */
   private readonly held: { readonly news: OrbitNews; readonly dueS: number }[] = [];
   private isSorted = true;
   /** By variant, the earliest time of any file's coefficients. */

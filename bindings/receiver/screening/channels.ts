@@ -8,7 +8,7 @@ import type { Navigation } from "../../gnss/navigation.js";
 import { glonassL1Hz } from "../../gnss/systems.js";
 import { residualNormMps } from "./rate-judge.js";
 
-/** A wrong channel shows in proportion to the rate, so a dispute is tried again after this many epochs. */
+/** A wrong channel's error grows with the range rate, so an undecided case is tried again after this many epochs. */
 const RETRY_EPOCHS = 20;
 /** To replace the channel in use, the other must give at most this share of its residuals. The record's is used first. */
 const MARGIN = 0.8;

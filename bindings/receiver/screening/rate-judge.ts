@@ -30,7 +30,7 @@ const TOLERANCES_MPS = [0.3, 3, 30];
 const GROSS_MPS = 30;
 /** A factor that is near one is believed only with this many satellites in its system, and this many rates to spare. */
 const LEAST_FOR_FINE = 4;
-/** Chance fits mostly need a receiver faster than any car or train. */
+/** The fewest rates that must agree on a motion. A fast one needs more, since chance fits are mostly fast. */
 const LEAST_BELIEVED = { slow: 6, fast: 9 };
 const FAST_MPS = 100;
 /** So many of a system's satellites may have faulty rates of their own. */
@@ -171,7 +171,7 @@ function* motionsOf(
       toleranceMps,
     );
   }
-  // With few satellites there is none to spare for a factor.
+  // With few satellites, none is spare to estimate a scale factor, so each known conversion is tried instead.
   if (observations.length <= 5 + systems.length)
     for (const conversion of CONVERSIONS) yield fitMost(fixed(observations, conversion), toleranceMps);
 }

@@ -92,7 +92,7 @@ export class RateCheck {
   /** Returns whether any conversion has changed. */
   private judge(measurements: readonly Measurement[], place: () => string): boolean {
     const verdict = judgeRates(measurements);
-    // Too few satellites cost nothing to judge, and the first epoch that can be checked must be judged too.
+    // With few satellites, try again at once: it is cheap, and the first epoch that can be checked needs a verdict.
     const isSettled = verdict ? ![...verdict.values()].includes(null) : measurements.length < 8;
     this.waitEpochs = isSettled ? 0 : RETRY_EPOCHS;
     const changed = new Map<string, string>();

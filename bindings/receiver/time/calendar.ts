@@ -66,7 +66,7 @@ export class Calendar {
     return this.held.length > 0;
   }
 
-  /** Whether it will soon have to drop observations. */
+  /** Whether the observations that wait for the week fill half their room, so that some may soon be dropped. */
   get isFilling(): boolean {
     return this.isWaiting && 2 * this.heldSatellites > MOST_SATELLITES;
   }
@@ -77,7 +77,7 @@ export class Calendar {
     this.nowS = timeS;
   }
 
-  /** Takes an ephemeris as a sign of the week. Returns whether it shows a week that was known to be wrong. */
+  /** Counts an ephemeris as a vote for a week. Returns whether it shows that the week in use is wrong. */
   hear(message: EphemerisMessage): boolean {
     const { anchor, ballot, nowS } = this;
     this.hasEphemerides = true;

@@ -71,7 +71,7 @@ export class Ballot {
     const votes = [...new Set(referencesS.map((referenceS) => secondsNear(observed, referenceS)))]
       .map((timeS) => ({ timeS, voters: [...this.times.keys()].filter((id) => this.isCurrent(id, timeS)) }))
       .filter(({ timeS, voters }) => timeS > 0 && voters.length > 0);
-    // Where one system's week is wrong, the systems count before the satellites.
+    // One system's week may be wrong, so the number of systems in a vote outweighs the number of satellites.
     const weightOf = ({ voters }: Vote): number =>
       (voters.length >= ENOUGH_VOTES ? 1000 * new Set(voters.map((id) => id[0])).size : 0) + voters.length;
     return votes.sort((a, b) => weightOf(b) - weightOf(a))[0];

@@ -18,7 +18,7 @@ const MOST_OPEN_STRIPS = 56;
 export interface LanePlot {
   readonly kind: "lanes";
   readonly title: string;
-  /** Whether it waits behind its title. */
+  /** Whether it starts collapsed, with only its title showing. */
   readonly folded?: boolean;
   readonly height: number;
   /** The satellite in each row, and where that row ends, in pixels from the top. */
@@ -46,7 +46,7 @@ function path(d: string, classes: string): string {
   return d && `<path d="${d}" class="${classes}"/>`;
 }
 
-/** Stretched across, and in pixels down. */
+/** An SVG that stretches to any width, and whose height is in pixels. */
 function wide(content: string, height: number): string {
   return `<svg viewBox="0 0 ${UNITS} ${height}" preserveAspectRatio="none">${content}</svg>`;
 }

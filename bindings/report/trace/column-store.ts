@@ -26,7 +26,7 @@ export class ColumnStore {
     this.sinceChange = isChange ? 0 : this.sinceChange + 1;
     this.entries.push({ column, nearChange: this.sinceChange <= NEAR_EPOCHS });
     if (this.entries.length < MOST_COLUMNS + SLACK_COLUMNS) return;
-    // The newest stay whole, since a change may yet follow them.
+    // The newest epochs are not merged yet, since a change of status may still follow them.
     const newest = this.entries.splice(-NEAR_EPOCHS);
     this.entries = [...this.merged(), ...newest];
   }

@@ -74,7 +74,7 @@ export class Checking {
     element("clear").hidden = element("subject-files").disabled = !hasFiles;
     this.choose(hasFiles ? "files" : "flight");
     if (hasFiles) {
-      // A user who is tidying the list stays in it.
+      // Focus stays in the file list while the user is editing it.
       this.run(!document.activeElement?.closest("#file-list"));
       return;
     }

@@ -46,7 +46,7 @@ function counted(files: readonly Listed[]): { inputs: InputFile[]; done: () => n
         yield piece;
       }
     } catch {
-      // The browser calls it a network error.
+      // The browser reports a file that cannot be read as a network error, which would mislead.
       throw new Error(`it ${UNREADABLE}`);
     }
   }
