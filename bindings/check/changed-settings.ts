@@ -1,6 +1,6 @@
 import { SUPPORTED_SYSTEMS } from "../gnss/systems.js";
 import { modelEntries, settingsOf } from "../monitor/settings.js";
-import type { CheckOptions } from "./check.js";
+import type { CheckOptions } from "./options.js";
 
 /** The defaults of the options that the monitor's settings do not hold as plain values. */
 const DEFAULTS: CheckOptions = {

@@ -3,13 +3,13 @@ import { messageOf } from "../errors.js";
 import { bytesOf, type InputFile } from "../formats/container/bytes.js";
 import { Warnings } from "../formats/warnings.js";
 import type { TimedEpoch } from "../gnss/epoch.js";
-import { LIGHT_MPS, type Vector3 } from "../gnss/frames.js";
+import { LIGHT_MPS } from "../gnss/frames.js";
 import { announcedLeapSeconds } from "../gnss/time.js";
 import { createMonitor } from "../monitor/monitor.js";
-import type { MonitorOptions, StationOptions } from "../monitor/options.js";
+import type { MonitorOptions } from "../monitor/options.js";
 import { settingsOf } from "../monitor/settings.js";
 import { withWaiting } from "../receiver/measure/coverage.js";
-import { type RecordingOptionsWithBase, withoutReading } from "../receiver/options.js";
+import { withoutReading } from "../receiver/options.js";
 import { InputRecording, type Recording } from "../receiver/recording.js";
 import { stepperOf } from "../receiver/stepper.js";
 import { changedSettings } from "./changed-settings.js";
@@ -17,25 +17,13 @@ import { type CheckedEpoch, compare } from "./checked-epoch.js";
 import { factsOf } from "./facts.js";
 import { type Fault, Injector } from "./fault.js";
 import { FaultWatches } from "./fault-watch.js";
-import { claimOf, compareHeader, type GivenPositions, headerPosition, isFile, truthOf } from "./given-positions.js";
+import { claimOf, compareHeader, headerPosition, isFile, truthOf } from "./given-positions.js";
+import type { CheckOptions } from "./options.js";
 import { Summariser } from "./summariser.js";
 import type { Summary } from "./summary.js";
 import { watched } from "./watchdog.js";
 
-export interface CheckOptions
-  extends Omit<MonitorOptions, "station" | "base">,
-    Omit<RecordingOptionsWithBase, "claimed"> {
-  /** `ecefM: "header"` takes the antenna's position from the observation file. */
-  readonly station?: Omit<StationOptions, "ecefM"> & { readonly ecefM: Vector3 | "header" };
-  /** A fixed position, the header's, a file with a trajectory, or a function of time. */
-  readonly truth?: GivenPositions;
-  /** A position to check: `"own"` for the one that the receiver computed, or anything that `truth` takes. */
-  readonly claimed?: "own" | GivenPositions;
-  /** Faults to add to the measurements, as objects or as text such as `"G05:step:20@5m+2m"`. */
-  readonly inject?: readonly (Fault | string)[];
-}
-
-export type { CheckedEpoch };
+export type { CheckedEpoch, CheckOptions };
 
 /** Iterate it, once, for each epoch's result. */
 export interface Check extends AsyncIterable<CheckedEpoch> {

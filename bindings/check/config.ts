@@ -7,7 +7,7 @@ import { isSystemList, SUPPORTED_SYSTEMS } from "../gnss/systems.js";
 import { modelEntries } from "../monitor/settings.js";
 import { noonOf } from "../receiver/options.js";
 import { flag, oneOf, record, validate } from "../schema.js";
-import type { CheckOptions } from "./check.js";
+import type { CheckOptions } from "./options.js";
 
 export async function readConfig(input: InputFile): Promise<CheckOptions> {
   const value = await readJson(input);

@@ -2,7 +2,7 @@
 import type { TimedEpoch } from "../gnss/epoch.js";
 import { totalSeconds } from "../gnss/time.js";
 import type { BaseStation } from "./base/base-station.js";
-import type { Shared } from "./inputs/sources.js";
+import type { Shared } from "./inputs/shared.js";
 import type { StreamEpoch } from "./inputs/stream.js";
 import { Coverage } from "./measure/coverage.js";
 import { Measurer } from "./measure/measurer.js";

@@ -10,7 +10,8 @@ import { SAME_TAG_S, type SourceEpoch } from "./epochs/source-epoch.js";
 import { AHEAD_S, LookAhead } from "./inputs/look-ahead.js";
 import { checkFirsts, OneReceiver } from "./inputs/one-receiver.js";
 import { SegmentChain } from "./inputs/segments.js";
-import { type Input, inputOf, type Shared } from "./inputs/sources.js";
+import type { Shared } from "./inputs/shared.js";
+import { type Input, inputOf } from "./inputs/sources.js";
 import type { StreamEpoch } from "./inputs/stream.js";
 import type { Pace } from "./time/calendar.js";
 

@@ -9,7 +9,7 @@ import type { BaseNotes } from "./base/base-station.js";
 import { RecordedBase } from "./base/recorded-base.js";
 import { EpochMaker } from "./epoch-maker.js";
 import { identifyLive, LiveInput } from "./inputs/live-input.js";
-import type { Shared } from "./inputs/sources.js";
+import type { Shared } from "./inputs/shared.js";
 import { type Table, Tables, tablesAmong } from "./inputs/tables.js";
 import { RAW_ADVICE } from "./measure/coverage.js";
 import type { OrbitNews } from "./measure/orbits.js";

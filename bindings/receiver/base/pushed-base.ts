@@ -2,7 +2,7 @@
 import type { Vector3 } from "../../gnss/frames.js";
 import type { GpsTime } from "../../gnss/time.js";
 import { PushedInput } from "../inputs/pushed-input.js";
-import type { Shared } from "../inputs/sources.js";
+import type { Shared } from "../inputs/shared.js";
 import { BaseStation } from "./base-station.js";
 
 const NAME = "base";

@@ -8,7 +8,7 @@ import type { TimedEpoch } from "../../gnss/epoch.js";
 import type { GpsTime } from "../../gnss/time.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import { identifyLive, LiveInput } from "../inputs/live-input.js";
-import type { Shared } from "../inputs/sources.js";
+import type { Shared } from "../inputs/shared.js";
 import { Tables, tablesAmong } from "../inputs/tables.js";
 import { Observations } from "../observations.js";
 import type { BaseInputOptions } from "../options.js";

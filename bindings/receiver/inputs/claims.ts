@@ -1,10 +1,10 @@
 // Pairs each epoch with the position that the receiver computed for it, which may come before it or after it.
 import { CLAIM_FORMATS, type ClaimMessage } from "../../formats/messages.js";
+import type { Vector3 } from "../../gnss/frames.js";
 import { secondsBetween, totalSeconds } from "../../gnss/time.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import type { Orbits } from "../measure/orbits.js";
 import { secondsNear } from "../time/cyclic.js";
-import type { StreamEpoch } from "./stream.js";
 
 /** An epoch's tag is off by the receiver's clock error, and GGA's time is rounded to 10 ms. */
 const SAME_TIME_S = 0.02;
@@ -13,17 +13,22 @@ const PATIENCE_S = 0.25;
 /** Claims pile up while the epochs wait for their week, and epochs while a stream's time stands still. */
 const MOST = { claims: 20_000, leadS: 1000, epochs: 50, perEpoch: 64 };
 
+export interface ClaimedEpoch extends SourceEpoch {
+  /** The position that the receiver computed, if that was asked for. */
+  readonly claimedEcefM?: Vector3;
+}
+
 const fineness = ({ format }: ClaimMessage): number => CLAIM_FORMATS.indexOf(format);
 
 export class ClaimPairing {
   private readonly orbits: Orbits;
-  private readonly send: (epoch: StreamEpoch) => void;
+  private readonly send: (epoch: ClaimedEpoch) => void;
   private claims: ClaimMessage[] = [];
   private readonly waiting: SourceEpoch[] = [];
   /** The finest format that the last claimed epoch had. An epoch that has it waits for no other. */
   private awaited: number = CLAIM_FORMATS.length - 1;
 
-  constructor(orbits: Orbits, send: (epoch: StreamEpoch) => void) {
+  constructor(orbits: Orbits, send: (epoch: ClaimedEpoch) => void) {
     this.orbits = orbits;
     this.send = send;
   }

@@ -1,7 +1,8 @@
 import { MixedDecoder } from "../../formats/mixed.js";
 import { TextPlace } from "../../formats/place.js";
 import { Sequence } from "../epochs/merge.js";
-import { readingOf, type Shared } from "./sources.js";
+import type { Shared } from "./shared.js";
+import { readingOf } from "./sources.js";
 import { MessageStream, type StreamEpoch } from "./stream.js";
 
 export class PushedInput {

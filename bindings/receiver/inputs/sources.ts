@@ -2,29 +2,16 @@
 import { type Chunks, DamagedArchive, inPieces } from "../../formats/container/bytes.js";
 import { DocumentDecoder, type Reading } from "../../formats/documents.js";
 import type { IdentifiedFile, IdentifiedFrames } from "../../formats/identify.js";
-import type { EphemerisMessage, Message } from "../../formats/messages.js";
+import type { Message } from "../../formats/messages.js";
 import { MixedDecoder } from "../../formats/mixed.js";
 import type { TextFile } from "../../formats/text.js";
-import type { Warnings } from "../../formats/warnings.js";
-import type { Orbits } from "../measure/orbits.js";
-import type { Choices } from "../options.js";
 import type { Pace } from "../time/calendar.js";
 import { ChainPlace, type FileSegment, SegmentChain } from "./segments.js";
+import type { Shared } from "./shared.js";
 import { MessageStream, type StreamEpoch } from "./stream.js";
 
 /** Little is decoded at a time, because every file of a run is open at once. */
 const PIECE_BYTES = 1 << 12;
-
-/** What all the inputs of a run share. */
-export interface Shared {
-  readonly orbits: Orbits;
-  readonly choices: Choices;
-  readonly warnings: Warnings;
-  /** Only a base's inputs have it. It gives the time that the rover has been read to, once that is known. */
-  readonly roverTimeS?: () => number | undefined;
-  /** Gets a live stream's ephemerides for as long as it has had no observations. */
-  readonly onUnobserved?: (message: EphemerisMessage) => void;
-}
 
 export interface Input {
   readonly stream: MessageStream;

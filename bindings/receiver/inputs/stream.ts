@@ -8,7 +8,6 @@ import type {
   StationMessage,
 } from "../../formats/messages.js";
 import type { TextPlace } from "../../formats/place.js";
-import type { Vector3 } from "../../gnss/frames.js";
 import { type LeapNotice, leapSecondsAt, totalSeconds } from "../../gnss/time.js";
 import { DuplicateSources } from "../epochs/duplicate-sources.js";
 import { Parts } from "../epochs/parts.js";
@@ -19,8 +18,8 @@ import { isCyclic, secondsNear, timeNear } from "../time/cyclic.js";
 import { withLeapSeconds } from "../time/leap-seconds.js";
 import { TimeSystemCheck } from "../time/time-system.js";
 import { clockS } from "../time/week.js";
-import { ClaimPairing } from "./claims.js";
-import type { Shared } from "./sources.js";
+import { type ClaimedEpoch, ClaimPairing } from "./claims.js";
+import type { Shared } from "./shared.js";
 import { type Sender, SenderHistory, StationPosition } from "./station.js";
 
 /** Ephemerides that wait for the week. A stream repeats them, so the oldest can go. */
@@ -28,11 +27,9 @@ const MOST_UNDATED = 50_000;
 /** A base's file has this long to tell its own week, which shows whether it is of the rover's day. */
 const BASE_PATIENCE_S = 120;
 
-export interface StreamEpoch extends SourceEpoch {
+export interface StreamEpoch extends ClaimedEpoch {
   /** Only a base's epochs have it. */
   readonly sender?: Sender;
-  /** The position that the receiver computed, if that was asked for. */
-  readonly claimedEcefM?: Vector3;
 }
 
 export class MessageStream {

@@ -16,7 +16,7 @@ import { RateCheck } from "../screening/rates.js";
 import { StrengthCheck } from "../screening/strengths.js";
 import { AHEAD_S, LookAhead } from "./look-ahead.js";
 import { OneReceiver } from "./one-receiver.js";
-import type { Shared } from "./sources.js";
+import type { Shared } from "./shared.js";
 import { looksLikeKilometres, wrongVelocities } from "./table-units.js";
 
 export interface Table {

@@ -3,7 +3,8 @@ import { identify } from "../../formats/identify.js";
 import { separate } from "../../formats/joined.js";
 import { badFile } from "../../formats/limits.js";
 import { Warnings } from "../../formats/warnings.js";
-import { inputOf, type Shared } from "../inputs/sources.js";
+import type { Shared } from "../inputs/shared.js";
+import { inputOf } from "../inputs/sources.js";
 import { type OrbitNews, Orbits } from "../measure/orbits.js";
 import { choicesOf } from "../options.js";
 
