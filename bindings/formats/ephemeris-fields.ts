@@ -1,32 +1,18 @@
 // From the values of a broadcast message to the fields of a RINEX 3.05 record (tables A6, A8, A10, A12 and A14).
+import type { KeplerElements } from "../gnss/kepler.js";
 import { DAY_S } from "../gnss/time.js";
 import type { CyclicTime } from "./messages.js";
 
-/** Clock and orbit as broadcast, in seconds, metres and radians. Angles marked so are in semicircles. */
-export interface KeplerValues {
+/**
+ * Clock and orbit as broadcast, in seconds and metres. The harmonic corrections are in radians; the other angles and
+ * their rates are in semicircles. `toe` is a second of the week, in the system's own time.
+ */
+export interface KeplerValues extends Readonly<Record<keyof KeplerElements, number>> {
   readonly af0: number;
   readonly af1: number;
   readonly af2: number;
   /** IODE, Galileo's IODnav or BeiDou's AODE. */
   readonly issue: number;
-  readonly sqrtA: number;
-  readonly e: number;
-  /** A second of the week, in the system's own time. */
-  readonly toe: number;
-  readonly cuc: number;
-  readonly cus: number;
-  readonly crc: number;
-  readonly crs: number;
-  readonly cic: number;
-  readonly cis: number;
-  /** In semicircles, or semicircles a second, as are the six that follow. */
-  readonly m0: number;
-  readonly deltaN: number;
-  readonly omega0: number;
-  readonly omegaDot: number;
-  readonly i0: number;
-  readonly iDot: number;
-  readonly omega: number;
   /** The system's own week, as far as the message tells it. Orbits take their week from the message's time instead. */
   readonly week: number;
   /** The URA index, or Galileo's SISA index. */
@@ -102,7 +88,7 @@ export function uraMetres(index: number): number {
 }
 
 /** Galileo OS SIS ICD 2.0, 5.1.12. It is −1 where there is no prediction. */
-export function sisaMetres(index: number): number {
+function sisaMetres(index: number): number {
   if (index < 50) return index / 100;
   if (index < 75) return (50 + 2 * (index - 50)) / 100;
   if (index < 100) return (100 + 4 * (index - 75)) / 100;

@@ -114,7 +114,7 @@ export function adviceOn(cause: Limitation, audience: Audience, run: Circumstanc
 }
 
 /** The cause that was the largest in the most epochs, if it was so in a fair part of the usable ones. */
-export function largestCause({ limitedBy = {}, statuses }: Summary): { cause: Limitation; share: string } | undefined {
+function largestCause({ limitedBy = {}, statuses }: Summary): { cause: Limitation; share: string } | undefined {
   const [largest] = Object.entries(limitedBy).sort((a, b) => b[1] - a[1]);
   const usable = statuses.ok + statuses.excluded;
   if (!largest || largest[1] < WORTHWHILE_SHARE * usable) return undefined;

@@ -48,11 +48,7 @@ function alarmTexts({ alarms, status, excluded, excludedConstellations }: Checke
 }
 
 /** @param epochs Of a short run at 1 Hz. */
-export function timelineText(
-  epochs: readonly CheckedEpoch[],
-  { faults }: Summary,
-  scenario: DemoScenario = "flight",
-): string {
+function timelineText(epochs: readonly CheckedEpoch[], { faults }: Summary, scenario: DemoScenario = "flight"): string {
   const { end, decimals } = STORIES[scenario];
   const metres = (value: number | null | undefined): string =>
     typeof value === "number" ? `${value.toFixed(decimals)} m` : "";

@@ -153,14 +153,19 @@ export class Orbits {
   }
 }
 
-export async function readNavigation(file: TextFile): Promise<Navigation> {
-  const orbits = new Orbits();
+/** Decodes a RINEX navigation file into `orbits`. */
+export function navigationDecoder(file: TextFile, orbits: Orbits): DocumentDecoder {
   const sink = {
     message: (message: Message): void => {
       if (message.kind === "ephemeris" || message.kind === "ionosphere") orbits.file(message, file);
     },
     warn: (problem: string): void => file.warn(problem),
   };
-  await file.readInto(new DocumentDecoder(file, sink, { systems: "", allSignals: false, skipped: orbits.skipped }));
+  return new DocumentDecoder(file, sink, { systems: "", allSignals: false, skipped: orbits.skipped });
+}
+
+export async function readNavigation(file: TextFile): Promise<Navigation> {
+  const orbits = new Orbits();
+  await file.readInto(navigationDecoder(file, orbits));
   return orbits.navigation;
 }

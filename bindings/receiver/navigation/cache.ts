@@ -3,14 +3,12 @@
 import { IntegrityError, messageOf } from "../../errors.js";
 import type { InputFile } from "../../formats/container/bytes.js";
 import { crc32 } from "../../formats/container/crc32.js";
-import { DocumentDecoder } from "../../formats/documents.js";
 import { kindOf, openText } from "../../formats/identify.js";
 import { badFile } from "../../formats/limits.js";
-import type { Message } from "../../formats/messages.js";
 import { END_LABEL } from "../../formats/rinex/rinex.js";
 import { Warnings } from "../../formats/warnings.js";
 import type { Ephemeris } from "../../gnss/ephemeris.js";
-import { type OrbitNews, Orbits } from "../measure/orbits.js";
+import { navigationDecoder, type OrbitNews, Orbits } from "../measure/orbits.js";
 import { headerLine, ionosphereLines, openingLines, recordText } from "./rinex-writer.js";
 
 export type IonosphereNews = Extract<OrbitNews, { kind: "ionosphere" }>;
@@ -41,13 +39,7 @@ async function readWhole(input: InputFile): Promise<OrbitNews[]> {
   let checksum = 0;
   orbits.onNews = (news) =>
     found.push(news.kind === "ionosphere" ? { ...news, timeS: datesS.get(news.model.variant) ?? news.timeS } : news);
-  const sink = {
-    message: (message: Message): void => {
-      if (message.kind === "ephemeris" || message.kind === "ionosphere") orbits.file(message, file);
-    },
-    warn: (problem: string): void => file.warn(problem),
-  };
-  const decoder = new DocumentDecoder(file, sink, { systems: "", allSignals: false, skipped: orbits.skipped });
+  const decoder = navigationDecoder(file, orbits);
   const line = (text: string): void => {
     if (seal) checksum = addLine(checksum, text);
     seal ??= SEAL.exec(text);

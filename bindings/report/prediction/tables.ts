@@ -15,7 +15,7 @@ export function durationText(seconds: number): string {
   return seconds < 7200 ? `${figure(seconds / 60)} min` : `${figure(seconds / 3600)} h`;
 }
 
-export function placeText({ latitudeDeg, longitudeDeg }: { latitudeDeg: number; longitudeDeg: number }): string {
+function placeText({ latitudeDeg, longitudeDeg }: { latitudeDeg: number; longitudeDeg: number }): string {
   const eastDeg = Number((longitudeDeg > 180 ? longitudeDeg - 360 : longitudeDeg).toFixed(7));
   return `${Math.abs(latitudeDeg)}° ${latitudeDeg < 0 ? "S" : "N"}, ${Math.abs(eastDeg)}° ${eastDeg < 0 ? "W" : "E"}`;
 }
