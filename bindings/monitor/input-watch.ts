@@ -50,6 +50,8 @@ export class InputWatch {
   private readonly warn: (message: string) => void;
   private readonly epochKeys = new Set(Object.keys(EPOCH_KEYS));
   private readonly measurementKeys = new Set(Object.keys(MEASUREMENT_KEYS));
+  /** Those of the last measurement, in order. The next mostly has the same, which then need no look-up. */
+  private readonly lastKeys = Object.keys(MEASUREMENT_KEYS);
   private warnedOfDuplicate = false;
 
   constructor(warn: (message: string) => void) {
@@ -61,11 +63,16 @@ export class InputWatch {
   look(epoch: Epoch, observations: readonly RangeObservation[]): void {
     const { satellites } = epoch;
     for (const key in epoch) if (!this.epochKeys.has(key)) this.meet("epoch", epoch, key, this.epochKeys, EPOCH_KEYS);
+    const { lastKeys } = this;
     let plainIds = true;
     for (let i = 0; i < satellites.length; i++) {
       const m = satellites[i];
-      for (const key in m)
-        if (!this.measurementKeys.has(key)) this.meet(m.id, m, key, this.measurementKeys, MEASUREMENT_KEYS);
+      let at = 0;
+      for (const key in m) {
+        if (key !== lastKeys[at] && !this.measurementKeys.has(key))
+          this.meet(m.id, m, key, this.measurementKeys, MEASUREMENT_KEYS);
+        lastKeys[at++] = key;
+      }
       plainIds &&= m.id.length === 3 && m.id.charCodeAt(0) < FIRST_LOWER_CASE;
     }
     if (!plainIds) this.dropSecondSignals(satellites, observations);

@@ -15,7 +15,13 @@ export interface Pack {
   readonly others: readonly unknown[];
 }
 
-const [NUMBER, UNDEFINED, VECTOR, ARRAY, OTHER] = [-1, -2, -3, -4, -5];
+const NUMBER = -1;
+const UNDEFINED = -2;
+const VECTOR = -3;
+const ARRAY = -4;
+const OTHER = -5;
+/** V8 turns an object that gains more computed keys than this into a slow dictionary. */
+const MOST_ADDED_KEYS = 12;
 
 /** A node in the tree of the sequences of keys that have been seen. */
 class Shape {
@@ -121,10 +127,15 @@ export class Packer {
   }
 }
 
+/** V8 keeps one copy of each text that has been a key, and compares such texts by their address. */
+function interned(constant: unknown): unknown {
+  return typeof constant === "string" ? Object.keys({ [constant]: 0 })[0] : constant;
+}
+
 export class Unpacker {
   private readonly constants: unknown[] = [];
   private readonly shapes: (readonly string[] | undefined)[] = [];
-  /** Objects are copied from these, since V8 turns one that gains over 16 computed keys into a slow dictionary. */
+  /** Objects with many keys are copied from these. The copy is fast only while it meets few shapes. */
   private readonly templates: Record<string, unknown>[] = [];
   private tags: Int32Array = new Int32Array();
   private numbers: Float64Array = new Float64Array();
@@ -135,7 +146,7 @@ export class Unpacker {
   /** Packs must be opened in the order in which they were made. */
   open({ tags, numbers, entries, others }: Pack): void {
     for (const entry of entries) {
-      this.constants.push("constant" in entry ? entry.constant : undefined);
+      this.constants.push("constant" in entry ? interned(entry.constant) : undefined);
       this.shapes.push("keys" in entry ? entry.keys : undefined);
       this.templates.push("keys" in entry ? Object.fromEntries(entry.keys.map((key) => [key, undefined])) : {});
     }
@@ -154,14 +165,31 @@ export class Unpacker {
     const { numbers } = this;
     if (tag === VECTOR) return [numbers[this.numberAt++], numbers[this.numberAt++], numbers[this.numberAt++]];
     if (tag === OTHER) return this.others.next().value;
-    if (tag === ARRAY) {
-      const list: unknown[] = [];
-      for (let left = numbers[this.numberAt++]; left > 0; left--) list.push(this.next());
-      return list;
-    }
+    if (tag === ARRAY) return this.list(numbers[this.numberAt++]);
     const keys = this.shapes[tag];
     if (!keys) return this.constants[tag];
-    const object = { ...this.templates[tag] };
+    return keys.length > MOST_ADDED_KEYS ? this.filled(this.templates[tag], keys) : this.built(keys);
+  }
+
+  private list(length: number): unknown[] {
+    const list: unknown[] = [];
+    // Numbers that have a list to themselves are stored unboxed, as those of a vector are.
+    const leading: number[] = [];
+    for (; leading.length < length && this.tags[this.tagAt] === NUMBER; this.tagAt++)
+      leading.push(this.numbers[this.numberAt++]);
+    if (length > 0 && leading.length === length) return leading;
+    for (let i = 0; i < length; i++) list.push(i < leading.length ? leading[i] : this.next());
+    return list;
+  }
+
+  private built(keys: readonly string[]): object {
+    const object: Record<string, unknown> = {};
+    for (let i = 0; i < keys.length; i++) object[keys[i]] = this.next();
+    return object;
+  }
+
+  private filled(template: Record<string, unknown>, keys: readonly string[]): object {
+    const object = { ...template };
     for (let i = 0; i < keys.length; i++) {
       const value = this.next();
       if (value !== undefined) object[keys[i]] = value;

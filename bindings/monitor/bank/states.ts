@@ -1,5 +1,7 @@
 // The states after the core, found by key. Only this file knows at which index a state sits.
+
 import type { Bank } from "../../engine/engine.js";
+import { FLOAT_ZERO } from "../../float-zero.js";
 
 /** What all states of one kind share. */
 export interface StateKind {
@@ -19,12 +21,12 @@ export class State {
   correlationTimeS = Number.POSITIVE_INFINITY;
   /** Its F and Q in the next step. They follow from its kind and correlation time, and a model may change them. */
   decay = 1;
-  drive = 0;
+  drive = FLOAT_ZERO;
   /** When a row last had a term on it. NaN before the first. */
   neededS = Number.NaN;
   /** See {@link rescale}. */
   private heldM2 = Number.NaN;
-  private estimatedM2 = 0;
+  private estimatedM2 = FLOAT_ZERO;
   private totalM2 = Number.NaN;
   /** The last step in correlation times, and the share of the state that it forgot. */
   private span = Number.NaN;

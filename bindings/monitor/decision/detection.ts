@@ -42,6 +42,8 @@ export class Detector {
   readonly tests: BankTests;
   /** For each filter, the limit on its λ, or on its |Δλ|, in the last test. */
   readonly lambdaThresholds: Float64Array;
+  /** For each filter, the weight of its term in the last levels. */
+  readonly weights: Float64Array;
   private readonly deltaLambda: DeltaLambda | undefined;
 
   constructor(source: ReceiverBank, falseAlarm: number, deltaLambda?: DeltaLambda) {
@@ -49,6 +51,7 @@ export class Detector {
     this.deltaLambda = deltaLambda;
     this.tests = new BankTests(source.bank, falseAlarm, AXIS_SHARES);
     this.lambdaThresholds = new Float64Array(source.bank.shape.maxFilters);
+    this.weights = new Float64Array(source.bank.shape.maxFilters);
   }
 
   /** The worst of a satellite's statistics in the last test, over its threshold. */
@@ -60,7 +63,7 @@ export class Detector {
   /** Every test that the last step failed. */
   test(site: Site): Finding[] {
     const { tests, deltaLambda } = this;
-    const { bank, keyed, hypotheses, usedRows, intervalS, role } = this.source;
+    const { bank, keyed, hypotheses, usedRows, intervalS } = this.source;
     // How many epochs in a row may share their noise.
     const alike = intervalS > 0 ? Math.max(1, INDEPENDENT_S / intervalS) : 1;
     const shared = 1 - 1 / alike;
@@ -80,7 +83,9 @@ export class Detector {
     }
     const { failures } = tests;
     // A filter's λ and separations point to its hypothesis, and a row's innovations to one observable.
-    const blamed: Blame[] = failures.map(({ filter }) => ({ suspect: this.suspectOf(keyed.hypotheses[filter]) }));
+    const blamed: Blame[] = [];
+    while (blamed.length < failures.length)
+      blamed.push({ suspect: this.suspectOf(keyed.hypotheses[failures[blamed.length].filter]) });
     for (let i = 0; i < usedRows.length; i++) {
       const { satellite, observation, row } = usedRows[i];
       tests.innovation(satellite.hypothesis.filter, row, satellite.innovations.range);
@@ -88,7 +93,12 @@ export class Detector {
       if (observation.hasRate) tests.innovation(satellite.hypothesis.filter, row + 1, satellite.innovations.rate);
       while (blamed.length < failures.length) blamed.push({ suspect: satellite.id, observable: "rate" });
     }
-    return failures.map(({ filter, test, statistic, threshold, significance }, i) => {
+    return failures.length > 0 ? this.findingsOf(blamed) : [];
+  }
+
+  private findingsOf(blamed: readonly Blame[]): Finding[] {
+    const { keyed, role } = this.source;
+    return this.tests.failures.map(({ filter, test, statistic, threshold, significance }, i) => {
       const alarm = { ...blamed[i], test, statistic, threshold };
       return { alarm, hypothesis: keyed.hypotheses[filter], significance, surveyed: role.survey !== undefined };
     });

@@ -1,3 +1,4 @@
+import { FLOAT_ZERO } from "../../float-zero.js";
 import { norm } from "../../gnss/frames.js";
 import { chiSquareTailQuantile } from "../../stats/chi-square.js";
 import { POSITION, VELOCITY } from "../bank/motion.js";
@@ -16,7 +17,7 @@ export class Prediction {
   }
 
   /** The antenna moves at least this fast, allowing two σ for the estimate. */
-  leastSpeedMps = 0;
+  leastSpeedMps = FLOAT_ZERO;
 
   /** Carries the all-in-view filter `dt` forward. */
   update(solution: Solution, dt: number): this {

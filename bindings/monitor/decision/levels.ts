@@ -45,14 +45,16 @@ export function protectionLevels(
   { integrityRisk, horizontalRiskShare, motion }: Settings,
   share: number,
 ): ProtectionLevels | undefined {
-  const { tests, source } = detector;
+  const { tests, source, weights } = detector;
   const { sigmas } = tests;
   let unbounded = source.hypotheses.unmonitored;
-  const weights = source.keyed.hypotheses.map(({ prior }, filter) => {
+  const { hypotheses } = source.keyed;
+  for (let filter = 0; filter < hypotheses.length; filter++) {
+    const { prior } = hypotheses[filter];
     const isBounded = Math.max(sigmas[0][filter], sigmas[1][filter], sigmas[2][filter]) < UNBOUNDED_SIGMA_M;
     if (!isBounded) unbounded += filter === 0 ? 1 : prior;
-    return !isBounded ? 0 : filter === 0 ? 2 : prior;
-  });
+    weights[filter] = !isBounded ? 0 : filter === 0 ? 2 : prior;
+  }
   if (unbounded > UNMONITORED_SHARE * integrityRisk) return undefined;
   const risk = share * (integrityRisk - unbounded);
   const used = epoch.used();
@@ -119,10 +121,9 @@ function stormLevels(
       : o.ionosphereScale * (ionosphereObliquity(o.elevationRad) - (o.code.measured?.obliquity ?? 0));
     problem.add(o, stormM * slant, 1 / (o.gaussMarkovM2 + o.whiteM2), o.clock);
   }
-  const [east, north, up] = toLocal(site, problem.solve(Number.POSITIVE_INFINITY)?.step ?? [0, 0, 0]).map(
-    (pullM, axis) => Math.abs(pullM) + STORM_SIGMAS * tests.sigmas[axis][0],
-  );
-  return { hplM: Math.sqrt(east * east + north * north), vplM: up };
+  const pullM = toLocal(site, problem.solve(Number.POSITIVE_INFINITY)?.step ?? [0, 0, 0]);
+  const reachM = (axis: number): number => Math.abs(pullM[axis]) + STORM_SIGMAS * tests.sigmas[axis][0];
+  return { hplM: Math.sqrt(reachM(0) ** 2 + reachM(1) ** 2), vplM: reachM(2) };
 }
 
 /**

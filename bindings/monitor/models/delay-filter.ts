@@ -1,5 +1,6 @@
 // One satellite's slant ionospheric delay: a scalar Kalman filter on the difference of its codes, which the difference of
 // its carriers carries from epoch to epoch.
+import { FLOAT_ZERO } from "../../float-zero.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { bandOf, clockOf } from "../bank/clocks.js";
@@ -30,7 +31,7 @@ export class DelayFilter {
   biasM2 = Number.NaN;
   private gain = Number.NaN;
   /** How far it is from what the model and the other satellites say, and whether that is too far. */
-  missM = 0;
+  missM = FLOAT_ZERO;
   isImplausible = false;
   /** Whether the last epoch's range took it. */
   isUsed = false;

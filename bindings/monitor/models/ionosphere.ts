@@ -3,11 +3,14 @@
 // The range stays the first code, less this delay. So it keeps one code's white noise, where the ionosphere-free
 // combination would have three times as much. A satellite with no second signal takes the model's delay, and what the
 // others of its system exceed the model by.
+
+import { FLOAT_ZERO } from "../../float-zero.js";
 import { ionosphereObliquity } from "../../gnss/atmosphere.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { DEGREE } from "../../gnss/frames.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { totalSeconds } from "../../gnss/time.js";
+import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
 import { quantileOf } from "../../stats/quantiles.js";
 import { MOST_CLOCKS } from "../bank/clocks.js";
 import { signalBiasVarianceM2 } from "../noise/orbit-errors.js";
@@ -45,8 +48,10 @@ export class Ionosphere {
   private readonly obliquities = new Float64Array(MOST_CLOCKS);
   private readonly sumsM = new Float64Array(MOST_CLOCKS);
   /** The standard deviation of that excess among satellites, beyond its noise. A storm shows in it. */
-  private spreadM = 0;
-  private current: (DelayFilter | undefined)[] = [];
+  private spreadM = FLOAT_ZERO;
+  /** For each observation of the last epoch: its filter, and the clock of its pair if that delay is worth using, or −1. */
+  private readonly current: (DelayFilter | undefined)[] = [];
+  private readonly clocks = new Int32Array(MAX_EPOCH_SATELLITES);
   private hasPairs = false;
 
   constructor({ maskCn0DbHz, maskDeg }: Tuning) {
@@ -60,21 +65,26 @@ export class Ionosphere {
     const nowS = totalSeconds(epoch.time);
     const isMeasurable = epoch.corrections.ionosphere !== "free" && epoch.corrections.ionosphere !== undefined;
     const lowestRad = this.maskRad - HEAD_START_RAD;
+    let hasNewPair = false;
     this.hasPairs = false;
-    this.current = epoch.observations.map((o, i) => {
-      if (o.elevationRad < lowestRad) return undefined;
+    for (let i = 0; i < epoch.observations.length; i++) {
+      const o = epoch.observations[i];
+      this.current[i] = undefined;
+      if (o.elevationRad < lowestRad) continue;
       const m = measurements[i];
       let filter = isMeasurable && filters.size > 0 ? filters.get(o.id) : undefined;
       if (isMeasurable && m.pseudorange2M !== undefined && !filter?.isOf(m.frequencyHz ?? L1_HZ, m.frequency2Hz)) {
         filter = new DelayFilter(o, m);
         filters.set(o.id, filter);
       }
-      if (!filter?.update(o, m, epoch.noise, nowS, this.maskCn0DbHz)) return undefined;
+      if (!filter?.update(o, m, epoch.noise, nowS, this.maskCn0DbHz)) continue;
       this.hasPairs = true;
-      return filter;
-    });
+      this.current[i] = filter;
+      hasNewPair ||= Number.isNaN(this.offsetsM[filter.clock]);
+    }
     if (filters.size > 2 * measurements.length)
       for (const [id, { timeS }] of filters) if (nowS - timeS > FORGET_AFTER_S) filters.delete(id);
+    if (hasNewPair) this.begin(epoch.observations);
     if (this.hasPairs) this.compare(epoch);
     else this.spreadM = 0;
   }
@@ -94,12 +104,13 @@ export class Ionosphere {
   correct(epoch: LinearisedEpoch): void {
     if (!this.hasPairs) return;
     const { observations } = epoch;
-    const { current, pairing } = this;
+    const { current, clocks, pairing } = this;
     const leastM2 = (SPREAD_MARGIN * this.spreadM) ** 2;
-    const clocks = observations.map((o, i) => {
+    for (let i = 0; i < observations.length; i++) {
       const filter = current[i];
-      return filter && !filter.isImplausible && this.isWorthUsing(o, filter, epoch, leastM2) ? filter.clock : -1;
-    });
+      const isWorth = filter && !filter.isImplausible && this.isWorthUsing(observations[i], filter, epoch, leastM2);
+      clocks[i] = isWorth ? filter.clock : -1;
+    }
     pairing.choose(observations, clocks);
     for (let i = 0; i < observations.length; i++) {
       const o = observations[i];
@@ -143,7 +154,6 @@ export class Ionosphere {
   private compare(epoch: LinearisedEpoch): void {
     const { observations, noise, corrections } = epoch;
     const { offsetsM, sumsM, weights, obliquities, current } = this;
-    if (current.some((filter) => filter && Number.isNaN(offsetsM[filter.clock]))) this.begin(observations);
     let sumM2 = 0;
     let seen = 0;
     let sumOfWeights = 0;
@@ -181,9 +191,10 @@ export class Ionosphere {
   /** Medians give a new pair its offset, and the spread a start that one bad signal cannot move. */
   private begin(observations: readonly RangeObservation[]): void {
     const { offsetsM } = this;
-    const excesses = this.current.flatMap((filter, i) =>
-      filter ? { clock: filter.clock, excessM: filter.delayM - observations[i].ionosphereM } : [],
-    );
+    const excesses = observations.flatMap(({ ionosphereM }, i) => {
+      const filter = this.current[i];
+      return filter ? { clock: filter.clock, excessM: filter.delayM - ionosphereM } : [];
+    });
     const isFirst = offsetsM.every(Number.isNaN);
     for (const { clock } of excesses) {
       if (!Number.isNaN(offsetsM[clock])) continue;

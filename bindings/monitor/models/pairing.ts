@@ -22,7 +22,7 @@ export class Pairing {
   }
 
   /** @param clocks For each observation, the clock of its pair if its delay is worth using, or else −1. */
-  choose(observations: readonly RangeObservation[], clocks: readonly number[]): void {
+  choose(observations: readonly RangeObservation[], clocks: Int32Array): void {
     const { counts, systems, mainClocks } = this;
     let used = 0;
     let present = 0;

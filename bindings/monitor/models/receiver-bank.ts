@@ -103,7 +103,8 @@ export class ReceiverBank {
     keyed.begin(dt);
     this.writeCore(epoch, dt);
     const step = { keyed, conditions: epoch, dt };
-    const usedRows = satellites.map((satellite, i) => this.addUsed(epoch, used[i], satellite, step));
+    const usedRows: SatelliteRows[] = [];
+    for (let i = 0; i < used.length; i++) usedRows.push(this.addUsed(epoch, used[i], satellites[i], step));
     this.addExcluded(epoch, dt);
     this.usedRows = usedRows;
     this.intervalS = dt;

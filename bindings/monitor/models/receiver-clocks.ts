@@ -1,5 +1,6 @@
 // The receiver's clock and its inter-system biases. Medians are taken out of the residuals first, so that the states
 // stay small however large the clock's error is.
+import { FLOAT_ZERO } from "../../float-zero.js";
 import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
 import { median } from "../../stats/quantiles.js";
 import { isOfPair, MOST_CLOCKS } from "../bank/clocks.js";
@@ -17,8 +18,8 @@ const COMMON_DELAY: StateKind = { firstVariance: 1, walkPerS: 0.02 };
 
 export class ReceiverClocks {
   /** The medians of this epoch's ranges and rates. */
-  biasM = 0;
-  driftMps = 0;
+  biasM = FLOAT_ZERO;
+  driftMps = FLOAT_ZERO;
   /** For each clock: its bias when it was first seen, or NaN; its state, which the first clock lacks; and its last use. */
   private readonly originsM = new Float64Array(MOST_CLOCKS).fill(Number.NaN);
   private readonly states: (State | undefined)[] = new Array(MOST_CLOCKS).fill(undefined);
@@ -37,12 +38,12 @@ export class ReceiverClocks {
 
   /** Gives each clock in use a state, and finds the medians if the ranges are measured ones. */
   begin(used: readonly RangeObservation[], dt: number, isMeasured: boolean): void {
-    const { states, usedS, keyed } = this;
+    const { states, usedS, keyed, kind } = this;
     const nowS = keyed.nowS + dt;
     for (let i = 0; i < used.length; i++) {
       const { clock } = used[i];
       if (this.first < 0) this.first = clock;
-      if (clock !== this.first) states[clock] ??= keyed.states.need(this.kind, "", clock);
+      if (clock !== this.first) states[clock] ??= keyed.states.need(kind, "", clock);
       if (isOfPair(clock) !== isOfPair(this.first)) this.commonDelay ??= keyed.states.need(COMMON_DELAY);
       usedS[clock] = nowS;
     }
@@ -71,9 +72,15 @@ export class ReceiverClocks {
   estimatesM(filter = 0): number[] {
     const { keyed, originsM } = this;
     const commonM = this.biasM + keyed.bank.estimates[filter * keyed.bank.shape.coreStates + CLOCK];
-    const meanM = (state: State | undefined): number => (state ? keyed.mean(filter, state) : 0);
-    const delayM = meanM(this.commonDelay);
-    return this.states.map((state, clock) => commonM + originsM[clock] + meanM(state) + (isOfPair(clock) ? 0 : delayM));
+    const delayM = this.commonDelay ? keyed.mean(filter, this.commonDelay) : 0;
+    const clocksM: number[] = [];
+    for (let clock = 0; clock < MOST_CLOCKS; clock++) {
+      const state = this.states[clock];
+      clocksM.push(
+        commonM + originsM[clock] + (state ? keyed.mean(filter, state) : 0) + (isOfPair(clock) ? 0 : delayM),
+      );
+    }
+    return clocksM;
   }
 
   /** The median of the satellites that share a clock, from this epoch's median. */

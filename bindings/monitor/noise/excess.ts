@@ -1,5 +1,6 @@
 // Variance component estimation: how much noise a receiver has beyond that of a survey receiver.
 
+import { FLOAT_ZERO } from "../../float-zero.js";
 import type { RangeObservation } from "../models/observation.js";
 import type { Agreement, Sample } from "../snapshot/agreement.js";
 
@@ -14,8 +15,8 @@ export class ExcessVariance {
   /** The degrees of freedom that it rests on. */
   degrees = 0;
   /** Running means of the measured variance and of the fixed part, in units of the shape. */
-  private measured = 0;
-  private fixed = 0;
+  private measured = FLOAT_ZERO;
+  private fixed = FLOAT_ZERO;
 
   /** With its margin. */
   get value(): number {

@@ -1,5 +1,6 @@
 // Each signal's own evidence: its strength against what this antenna gives under open sky, its lock time, and its code
 // against its carrier. All three can only widen the signal's model.
+import { FLOAT_ZERO } from "../../float-zero.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
@@ -31,17 +32,22 @@ const LASTING = { factor: 2, mostM2: 2 };
 const LEAST_FOR_CLOCK = 4;
 
 class Signal {
+  readonly id: string;
   /** Its strength under open sky, as it would be at the zenith. */
   usualDbHz = Number.NaN;
-  shadowDb = 0;
+  shadowDb = FLOAT_ZERO;
   lockedS = Number.POSITIVE_INFINITY;
   /** Its code less its carrier, and the mean of that. */
   apartM = Number.NaN;
   meanM = Number.NaN;
   /** The mean square of its code about its carrier. */
-  scatterM2 = 0;
+  scatterM2 = FLOAT_ZERO;
   seenS = Number.NaN;
-  sine = 0;
+  sine = FLOAT_ZERO;
+
+  constructor(id: string) {
+    this.id = id;
+  }
 }
 
 function lossDb(sine: number): number {
@@ -57,7 +63,9 @@ function codeMinusCarrierM(m: Measurement, modelM: number): number {
 
 /** The mean of the three strongest, since one satellite may transmit more than the rest. */
 function bestDbHz(observations: readonly RangeObservation[]): number {
-  let [first, second, third] = [0, 0, 0];
+  let first = 0;
+  let second = 0;
+  let third = 0;
   for (let i = 0; i < observations.length; i++) {
     const cn0DbHz = observations[i].code.cn0DbHz ?? 0;
     third = Math.max(third, Math.min(second, cn0DbHz));
@@ -69,14 +77,15 @@ function bestDbHz(observations: readonly RangeObservation[]): number {
 
 export class Signals {
   /** Of the last epoch: the share of the signals that are shadowed, or were lately lost. */
-  hiddenShare = 0;
+  hiddenShare = FLOAT_ZERO;
   /** The share that an open sky would have had near the horizon, and that is not there. */
-  missingShare = 0;
+  missingShare = FLOAT_ZERO;
   /** By how much the codes scatter about their carriers more than a survey receiver's do, as a variance at 45 dB-Hz. */
-  excessM2 = 0;
+  excessM2 = FLOAT_ZERO;
   private readonly signals = new Map<string, Signal>();
-  private current: Signal[] = [];
-  private bestDbHz = 0;
+  /** For each observation of the last epoch. */
+  private readonly current: Signal[] = [];
+  private bestDbHz = FLOAT_ZERO;
   private readonly scratch = new Float64Array(MAX_EPOCH_SATELLITES);
 
   /** Gives each observation what its record shows. It must be weighed afterwards. */
@@ -91,8 +100,10 @@ export class Signals {
     let counted = 0;
     let hidden = 0;
     let high = 0;
-    this.current = observations.map((o, i) => {
+    for (let i = 0; i < observations.length; i++) {
+      const o = observations[i];
       const signal = this.signalOf(o.id);
+      this.current[i] = signal;
       const { code } = o;
       const sinceS = nowS - signal.seenS;
       const expectedDbHz =
@@ -107,12 +118,11 @@ export class Signals {
       code.roughness = 1 + (FRESH_LOCK.factor - 1) * Math.max(0, 1 - signal.lockedS / FRESH_LOCK.timeS);
       code.leastWhiteM2 = signal.scatterM2;
       code.leastLastingM2 = Math.min(LASTING.mostM2, LASTING.factor * this.excessM2);
-      if (o.sine < LOWEST_SINE) return signal;
+      if (o.sine < LOWEST_SINE) continue;
       counted++;
       if (o.sine > HIGH.sine) high++;
       if (shadowDb > SHADOW.hiddenDb) hidden++;
-      return signal;
-    });
+    }
     const lost = this.signals.size > observations.length ? this.countLost(nowS) : 0;
     const missing = Math.max(0, high / HIGH.share - counted - HIGH.sigmas * Math.sqrt(counted));
     this.hiddenShare = (hidden + lost) / (counted + lost);
@@ -168,14 +178,14 @@ export class Signals {
   private signalOf(id: string): Signal {
     const known = this.signals.get(id);
     if (known) return known;
-    const signal = new Signal();
+    const signal = new Signal(id);
     this.signals.set(id, signal);
     return signal;
   }
 
   private countLost(nowS: number): number {
     let lost = 0;
-    for (const [id, { seenS, sine }] of this.signals) {
+    for (const { id, seenS, sine } of this.signals.values()) {
       if (nowS - seenS > 10 * MEAN.timeS) this.signals.delete(id);
       else if (seenS < nowS && nowS - seenS <= LOST.timeS && sine > LOST.sine) lost++;
     }

@@ -1,4 +1,5 @@
 // The variances of one satellite's code and rate. They are set here, and nowhere else.
+import { FLOAT_ZERO } from "../../float-zero.js";
 import { ionosphereObliquity } from "../../gnss/atmosphere.js";
 import type { Corrections, Measurement } from "../../gnss/epoch.js";
 import { SYSTEM_LETTERS } from "../../gnss/systems.js";
@@ -63,13 +64,13 @@ export class CodeVariances {
 
   /** What the signal's record shows: how far it is below its strength under open sky, a factor on its white variance,
    * and floors on that and on the lasting one. */
-  shadowDb = 0;
+  shadowDb = FLOAT_ZERO;
   roughness = 1;
-  leastWhiteM2 = 0;
-  leastLastingM2 = 0;
+  leastWhiteM2 = FLOAT_ZERO;
+  leastLastingM2 = FLOAT_ZERO;
   /** With a second signal, the ionosphere is measured. Without, the other satellites may show that its model is off. */
   measured: MeasuredDelay | undefined = undefined;
-  leastIonosphereM2 = 0;
+  leastIonosphereM2 = FLOAT_ZERO;
 
   constructor(m: Measurement) {
     this.cn0DbHz = m.cn0DbHz;

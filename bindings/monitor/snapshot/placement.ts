@@ -16,6 +16,8 @@ export class Placement {
   /** Where the next search starts, if the filters predict nothing better. */
   lastPosition: Vector3 = [0, 0, 0];
   private readonly tuning: Tuning;
+  /** Of each satellite, before it was tried in place. */
+  private readonly uses: RangeObservation["use"][] = [];
 
   constructor(tuning: Tuning) {
     this.tuning = tuning;
@@ -23,11 +25,13 @@ export class Placement {
 
   /** Mostly the prediction will do as the linearisation point. If it will not, the epoch is left as it was. */
   tryInPlace(epoch: LinearisedEpoch, previous: LinearisedEpoch | undefined): Fit | undefined {
-    const uses: RangeObservation["use"][] = epoch.observations.map(({ use }) => use);
+    const { observations } = epoch;
+    const { uses } = this;
+    for (let i = 0; i < observations.length; i++) uses[i] = observations[i].use;
     selectSatellites(epoch, previous, this.tuning);
     const fit = fitInPlace(epoch);
     if (fit) this.lastPosition = epoch.site.ecefM;
-    else for (const [i, use] of uses.entries()) epoch.observations[i].use = use;
+    else for (let i = 0; i < observations.length; i++) observations[i].use = uses[i];
     return fit;
   }
 

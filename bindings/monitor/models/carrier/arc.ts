@@ -1,4 +1,5 @@
 // What is remembered of one satellite for as long as it has the same signals in every epoch.
+import { FLOAT_ZERO } from "../../../float-zero.js";
 import type { Measurement } from "../../../gnss/epoch.js";
 import type { Vector3 } from "../../../gnss/frames.js";
 import { ORBIT_ERRORS } from "../../noise/orbit-errors.js";
@@ -37,15 +38,15 @@ export class Arc {
   readonly stepScatter: Scatter;
 
   /** How far the carrier's residual has moved since the epoch before, and the model's variance of that. */
-  changeM = 0;
-  changeM2 = 0;
+  changeM = FLOAT_ZERO;
+  changeM2 = FLOAT_ZERO;
   /** The random part of it that adds up from epoch to epoch, and the size of the systematic part. */
-  walkM2 = 0;
-  biasM = 0;
+  walkM2 = FLOAT_ZERO;
+  biasM = FLOAT_ZERO;
   /** The same change, less what the satellite's own rates account for. NaN without them. */
   rateChangeM = Number.NaN;
   /** The change, less the receiver's motion and clock. Its variance is infinite if nothing can measure them. */
-  stepM = 0;
+  stepM = FLOAT_ZERO;
   stepM2 = Number.POSITIVE_INFINITY;
   /** Whether it helps to measure them. */
   fitted = false;

@@ -1,3 +1,5 @@
+import { FLOAT_ZERO } from "../../../float-zero.js";
+
 /** The combination may miss its prediction by this many of its own deviations, but always within these limits. */
 const SIGMAS = 5;
 const LEAST_M = 0.035;
@@ -11,12 +13,12 @@ const RATE_S = 10;
 /** One carrier less the other. Only the ionosphere moves it, smoothly, unless a carrier slips. */
 export class GeometryFree {
   /** What the last value missed its prediction by. */
-  missM = 0;
+  missM = FLOAT_ZERO;
   broken = false;
   /** The standard deviation that the limit stands for. */
   sigmaM = MOST_M / SIGMAS;
   private valueM = Number.NaN;
-  private rateMps = 0;
+  private rateMps = FLOAT_ZERO;
   /** After a break, the rate that would have explained it. The next epoch shows which of the two was right. */
   private otherMps = Number.NaN;
   private noiseM2 = (MOST_M / SIGMAS / 2) ** 2;

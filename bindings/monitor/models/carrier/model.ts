@@ -53,8 +53,10 @@ export class CarrierModel implements RangeModel {
   }
 
   observe(measurements: readonly Measurement[], nowS: number): CarrierObservation[] {
-    this.observations = measurements.map((m) => this.observationOf(m, nowS));
-    return this.observations;
+    const observations: CarrierObservation[] = [];
+    for (let i = 0; i < measurements.length; i++) observations.push(this.observationOf(measurements[i], nowS));
+    this.observations = observations;
+    return observations;
   }
 
   private observationOf(m: Measurement, nowS: number): CarrierObservation {

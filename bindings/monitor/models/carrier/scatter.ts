@@ -1,3 +1,5 @@
+import { FLOAT_ZERO } from "../../../float-zero.js";
+
 // How noisy a measurement has been, as a share of the noise model's variance. It sharpens the tests, and can widen the
 // model that the levels rest on. It never narrows that model.
 
@@ -30,10 +32,10 @@ export const CARRIER_LIMITS: Limits = { own: Number.POSITIVE_INFINITY, sample: 2
 export class ReceiverScatter {
   share = 1 / MARGIN;
   private samples = PRIOR_SAMPLES;
-  private sum = 0;
+  private sum = FLOAT_ZERO;
   private count = 0;
-  private largest = 0;
-  private runnerUp = 0;
+  private largest = FLOAT_ZERO;
+  private runnerUp = FLOAT_ZERO;
 
   add(share: number): void {
     this.sum += share;

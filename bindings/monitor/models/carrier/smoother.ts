@@ -1,3 +1,4 @@
+import { FLOAT_ZERO } from "../../../float-zero.js";
 import { MULTIPATH_TIME_S } from "../../noise/presets.js";
 import { MEMORY_S } from "./error-model.js";
 import type { CarrierObservation } from "./observation.js";
@@ -10,18 +11,18 @@ const LAG = { timeS: 60, epochs: 4, sigmas: 3 };
  * No other satellite has a part in it, so it needs no place in the bank, and survives every exclusion and rebuild.
  */
 export class HatchSmoother {
-  private meanM = 0;
-  private mean2M = 0;
+  private meanM = FLOAT_ZERO;
+  private mean2M = FLOAT_ZERO;
   /** The variance of each mean. The last epoch multiplied its error by `decay`, and added `driveM2`. */
-  meanM2 = 0;
-  decay = 0;
-  driveM2 = 0;
+  meanM2 = FLOAT_ZERO;
+  decay = FLOAT_ZERO;
+  driveM2 = FLOAT_ZERO;
   /** The square of what the code has lately missed by on average, beyond chance. Either of the two may be the wrong one. */
-  lagM2 = 0;
-  private lagM = 0;
+  lagM2 = FLOAT_ZERO;
+  private lagM = FLOAT_ZERO;
   private ageS = 0;
   /** What that variance would be if the codes' errors did not last. It sets the weights. */
-  private whiteM2 = 0;
+  private whiteM2 = FLOAT_ZERO;
 
   /** How far the first signal's code is from where its carrier puts it. */
   missM(observation: CarrierObservation): number {

@@ -40,7 +40,9 @@ export class CodeObservation extends RangeObservation {
 
 export class CodeModel implements RangeModel {
   observe(measurements: readonly Measurement[]): RangeObservation[] {
-    return measurements.map((m) => new CodeObservation(m));
+    const observations: RangeObservation[] = [];
+    for (let i = 0; i < measurements.length; i++) observations.push(new CodeObservation(measurements[i]));
+    return observations;
   }
 
   follow(): void {}
