@@ -12,7 +12,7 @@ import {
   textOf,
   typeLines,
 } from "../support/rinex.js";
-import { check, distance, hasOnlyFiniteNumbers, usedIds } from "../support/run.js";
+import { check, distance, hasOnlyFiniteNumbers, isUsable, usedIds } from "../support/run.js";
 import { MARKER, sceneOf } from "../support/scene.js";
 
 const SCENE = sceneOf();
@@ -197,6 +197,8 @@ describe.each([2.11, 3.04])("RINEX %s", (version) => {
       const { epochs, warnings } = await check({ obs: lines.toSpliced(lost, 1).join("\n"), nav });
       expect(warnings).toMatch(/obs, line \d+/);
       expect(epochs.at(-1).time).toBe(CLEAN[5].time);
+      // The epoch before the damage, and the two after the fresh start.
+      expect(epochs.filter(isUsable).length).toBeGreaterThanOrEqual(3);
       for (const { ecefM, hplM } of epochs) if (hplM !== null) expect(distance(ecefM, MARKER)).toBeLessThan(hplM);
     }
   });

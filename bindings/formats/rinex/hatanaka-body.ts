@@ -2,6 +2,7 @@
 //
 // An epoch is a line of text differences, a line for the receiver clock, and a line for each satellite. A value is
 // `order&number` where an arc begins and a difference of that order afterwards, in thousandths.
+import { type GpsTime, secondsBetween, TAG_SLACK_S } from "../../gnss/time.js";
 import { isBlank } from "../fields.js";
 import { type EpochLine, ObservationBody, type Row } from "./observation-body.js";
 import { satelliteAt } from "./rinex.js";
@@ -16,6 +17,8 @@ const MINUS = 45;
 const CLOCK_LINE = /^(\d&)?(-?\d+)? *$/;
 /** For RINEX 4.02, the clock line also carries the picoseconds of the time tag. */
 const CLOCK_AND_PICOSECONDS = /^(\d&)?(-?\d+)?( [\d &]{0,5})? *$/;
+/** From one epoch line to the next, the year and month seldom change, so the differences begin with spaces. */
+const SAME_MONTH = " ".repeat(7);
 
 interface Arcs extends Row {
   readonly state: Float64Array;
@@ -94,6 +97,7 @@ export class HatanakaBody extends ObservationBody<Arcs> {
   /** The last epoch line in full. Undefined while the differences cannot be followed. */
   private epochText: string | undefined;
   private epoch: EpochLine | undefined;
+  private previousTime: GpsTime | undefined;
   private ids: string[] = [];
   /** −1 for the clock line, then the index of each satellite. */
   private row = 0;
@@ -170,10 +174,27 @@ export class HatanakaBody extends ObservationBody<Arcs> {
       this.lose();
       return;
     }
+    if (this.row >= 0 && text.startsWith(SAME_MONTH) && this.isNextEpochLine(text, epoch)) {
+      this.lose();
+      return;
+    }
     if (this.row >= 0) this.readSatellite(this.ids[this.row], text);
     if (++this.row < this.ids.length) return;
     if (!this.blank) this.deliver(epoch);
+    this.previousTime = epoch.time;
     this.epoch = undefined;
+  }
+
+  /**
+   * Rows have no names, so after a lost row each later one goes to the wrong satellite, and the next epoch's line is
+   * taken for the last. It is told from a row by its time, which must be one interval on.
+   */
+  private isNextEpochLine(text: string, { time }: EpochLine): boolean {
+    const { previousTime, epochText = "" } = this;
+    const next = this.epochLineOf(patch(epochText, text))?.time;
+    if (!previousTime || !time || !next) return false;
+    const stepS = secondsBetween(time, next);
+    return stepS > 0 && Math.abs(stepS - secondsBetween(previousTime, time)) < TAG_SLACK_S;
   }
 
   private readSatellite(id: string, text: string): void {
