@@ -11,8 +11,15 @@ const REACH_S = 4 * 3600;
 const MOST_RECEIVED = 8;
 const MOST_IONOSPHERES = 200;
 
+/** Keeps one record for each satellite, reference time and message. */
+function keep(records: Map<string, Ephemeris>, record: Ephemeris): void {
+  const key = `${record.id} ${referenceOf(record)} ${isFallback(record)}`;
+  // A stream's latest word stands. Among files, which have no order, an unhealthy record does.
+  if (!records.has(key) || record.receivedS !== undefined || !isHealthy(record)) records.set(key, record);
+}
+
 export class NavigationStore {
-  private filed: Ephemeris[] = [];
+  private readonly filed = new Map<string, Ephemeris>();
   private readonly received = new Map<string, Ephemeris[]>();
   private readonly ionospheres: IonosphereNews[] = [];
 
@@ -28,7 +35,10 @@ export class NavigationStore {
       return true;
     }
     const { record } = news;
-    if (record.receivedS === undefined) return this.filed.push(record) > 0;
+    if (record.receivedS === undefined) {
+      keep(this.filed, record);
+      return true;
+    }
     const known = this.received.get(record.id) ?? [];
     if (known.some((other) => isSameRecord(other, record))) return false;
     this.received.set(record.id, [...known.slice(1 - MOST_RECEIVED), record]);
@@ -36,18 +46,14 @@ export class NavigationStore {
   }
 
   dropFiledBefore(timeS: number): void {
-    this.filed = this.filed.filter((record) => !(referenceOf(record) < timeS - REACH_S));
+    for (const [key, record] of this.filed) if (referenceOf(record) < timeS - REACH_S) this.filed.delete(key);
   }
 
   /** A cache of what is current at a time. Undefined if no orbit is. */
   text(nowS: number): string | undefined {
     const records = new Map<string, Ephemeris>();
-    for (const record of this.filed.concat(...this.received.values())) {
-      if (!(Math.abs(referenceOf(record) - nowS) <= REACH_S)) continue;
-      const key = `${record.id} ${referenceOf(record)} ${isFallback(record)}`;
-      // A stream's latest word stands. Among files, which have no order, an unhealthy record does.
-      if (!records.has(key) || record.receivedS !== undefined || !isHealthy(record)) records.set(key, record);
-    }
+    for (const record of [...this.filed.values()].concat(...this.received.values()))
+      if (Math.abs(referenceOf(record) - nowS) <= REACH_S) keep(records, record);
     if (records.size === 0) return undefined;
     const ageS = ({ timeS }: IonosphereNews): number => Math.abs(timeS - nowS);
     const current = this.ionospheres.filter((set) => ageS(set) <= IONOSPHERE_LIFE_DAYS * DAY_S);
