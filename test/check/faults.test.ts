@@ -128,7 +128,11 @@ test("when most epochs alarm, the summary says what to try, and that works", asy
   expect(text.split("\n")[0]).toMatch(/The geodetic noise model does not fit/);
   expect(text).not.toMatch(/found faulty/);
   expect(text).toMatch(/noise model looks too tight.*--noise consumer/);
-  expect(await summaryOf(noisy, { noise: "consumer" })).toMatchObject({ alarms: 0, noiseLooksTooTight: false });
+  expect(await summaryOf(noisy, { noise: "consumer" })).toMatchObject({
+    alarms: 0,
+    statuses: { ok: EPOCHS.length },
+    noiseLooksTooTight: false,
+  });
 });
 
 test.each([1, 2, 3, 4])(

@@ -125,6 +125,7 @@ test("misleading updates are rarer than the integrity risk, with and without a f
       results.push(
         ...thermometers(await createFilter(options), { steps: 20, seed, fault: (i) => (i === 0 ? biasSigmas : 0) }),
       );
+    expect(results.filter(({ bounds }) => bounds).length).toBeGreaterThan(0.9 * results.length);
     return results.filter(isMisleading).length / results.length;
   };
   const faulted = [];
@@ -146,6 +147,7 @@ test("a slow second fault, which began before the first exclusion, stays bounded
   const fault = (i, step) => (i === 0 ? 0.004 * step : i === 1 && step >= 300 ? 20 : 0);
   const results = thermometers(await createFilter(THERMOMETER), { steps: 1500, count: 5, seed: 4, fault });
   expect(results.at(-1).excluded).toEqual(["t0", "t1"]);
+  expect(results.filter(({ bounds }) => bounds).length).toBeGreaterThan(0.95 * results.length);
   expect(results.filter(isMisleading)).toEqual([]);
 });
 

@@ -25,6 +25,13 @@ const stepped = (sizesM) =>
   );
 const alarmed = (results) => Object.values(results).filter((run) => run.some(({ alarms }) => alarms.length > 0)).length;
 
+/** Stations that checked nothing would report no event either, so most epochs must be usable. */
+async function expectNoEvent(results) {
+  const epochs = Object.values(results).flat();
+  expect(epochs.filter(isUsable).length).toBeGreaterThan(0.9 * epochs.length);
+  expect(await compareStations(results)).toEqual([]);
+}
+
 test("twenty stations find a step of half the size that most of them miss alone", async () => {
   expect(alarmed(await stepped(Array(20).fill(2.2)))).toBeLessThan(10);
   const results = await stepped(Array(20).fill(1.1));
@@ -47,14 +54,14 @@ test("without a fault, the test across stations fails no more often than it says
 test("a step that a new ephemeris explains is no fault", async () => {
   const results = await stepped(Array(20).fill(1.1));
   for (const run of Object.values(results)) run[START].satellites.find(({ id }) => id === HIGH).orbitStepM = 1.1;
-  expect(await compareStations(results)).toEqual([]);
+  await expectNoEvent(results);
 });
 
 test("noise that all stations share is not taken for a fault", async () => {
   const random = new Random(5);
   const shared = new Map();
   const errorM = (id, epoch) => shared.get(id + epoch) ?? shared.set(id + epoch, 0.3 * random.normal()).get(id + epoch);
-  expect(await compareStations(await monitorAll(TWENTY, errorM))).toEqual([]);
+  await expectNoEvent(await monitorAll(TWENTY, errorM));
 });
 
 test.each([
@@ -91,7 +98,7 @@ for (const [pair, folders, satellite, start] of [
     }
     const judged = (a, b) => compareStations({ a: runs[0][a], b: runs[1][b] });
     const event = (verdict, stations) => [{ satellite, verdict, stations, errorM: expect.closeTo(25, -0.5) }];
-    expect(await judged("sound", "sound")).toEqual([]);
+    await expectNoEvent({ a: runs[0].sound, b: runs[1].sound });
     expect(await judged("faulty", "sound")).toMatchObject(event("station", ["a"]));
     expect(await judged("sound", "faulty")).toMatchObject(event("station", ["b"]));
     expect(await judged("faulty", "faulty")).toMatchObject(event("satellite", ["a", "b"]));

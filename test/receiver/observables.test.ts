@@ -58,7 +58,7 @@ test("Doppler a thousand times too large, or wrong with only five satellites, is
   expect(large.warnings).toMatch(/1000 times too large/);
   const few = await rinex(on("G", ({ D }) => ({ D: -D }), sceneOf({ counts: { G: 5 }, epochs: 2 })));
   expect(few.warnings).toMatch(/wrong sign/);
-  expect(few.summary.alarms).toBe(0);
+  expect(few.summary).toMatchObject({ alarms: 0, statuses: { ok: 2 } });
 });
 
 test("a sign that changes within a file, or from one file to the next, is followed", async () => {
