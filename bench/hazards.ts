@@ -3,6 +3,7 @@ import type { Measurement, TimedEpoch } from "../bindings/gnss/epoch.js";
 import { DEGREE, displace, dot, norm, siteAt, toLocal, type Vector3 } from "../bindings/gnss/frames.js";
 import { L1_HZ } from "../bindings/gnss/systems.js";
 import { secondsBetween } from "../bindings/gnss/time.js";
+import type { Day } from "./campaign.js";
 
 const EARTH_RADIUS_M = 6_371_000;
 const SHELL_HEIGHT_M = 350_000;
@@ -93,4 +94,33 @@ export function onOneFrequency(epoch: TimedEpoch): TimedEpoch {
     ({ pseudorange2M, carrier2M, frequency2Hz, cn0DbHz2, delaySigma2M, ...first }) => first,
   );
   return { ...epoch, satellites };
+}
+
+/** Sixteen streets from a lane to an avenue, on several axes, each at its own time of day and after `openEpochs` of open sky. */
+export function streetSessions(
+  { epochs, headerEcefM }: Day,
+  plan: { readonly openEpochs: number; readonly epochs: number; readonly axes: number },
+): TimedEpoch[][] {
+  const shapes = [3, 6, 12, 25].flatMap((halfWidthM) => [0.4, 0.8, 1.5, 3].map((ratio) => ({ halfWidthM, heightM: ratio * halfWidthM })));
+  const count = shapes.length * plan.axes;
+  return Array.from({ length: count }, (_, k) => {
+    const street = { ...shapes[Math.floor(k / plan.axes)], axisDeg: (47 * k) % 180 };
+    const first = k * Math.floor(epochs.length / count);
+    return epochs
+      .slice(first, first + plan.epochs)
+      .map((epoch, i) => (i < plan.openEpochs ? epoch : inStreet(epoch, headerEcefM as Vector3, street)));
+  });
+}
+
+/** Forty minutes of a day at 30 s from each place, with the gradient in another direction each time. Every other storm is sudden. */
+export function stormSessions(
+  { epochs, headerEcefM }: Day,
+  storm: Storm,
+  { places, oneFrequency = false }: { readonly places: number; readonly oneFrequency?: boolean },
+): TimedEpoch[][] {
+  return Array.from({ length: places }, (_, k) => {
+    const first = k * Math.floor(epochs.length / places);
+    const session = epochs.slice(first, first + (k % 2 ? 20 : 80)).map((epoch) => (oneFrequency ? onOneFrequency(epoch) : epoch));
+    return inStorm(session, headerEcefM as Vector3, { ...storm, towardsDeg: (360 * k) / places }, k % 2 === 1);
+  });
 }

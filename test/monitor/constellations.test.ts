@@ -66,21 +66,17 @@ test.each(["geodetic", "auto"])("two constellations that disagree are an alert, 
 test.each([1, 3, 4, 6])("the levels cover a sound constellation that was voted out (seed %i)", async (seed) => {
   const sky = epochsOf({ epochs: 100, startS: 7000 * seed, seed });
   const few = (await highestFirst(sky)).filter((id) => id[0] === "E").slice(0, 5);
-  // Wrong rates have Galileo's satellites excluded one by one, with sound ranges, while GPS drifts away.
-  const epochs = keeping(sky, (id) => id[0] === "G" || few.includes(id)).map((epoch, i) => {
-    const blamed = few.slice(0, Math.min(4, i));
-    const { satellites } = shifted(epoch, "GE", "G", 0.4 * i);
-    return {
-      ...epoch,
-      satellites: satellites.map((s) => (blamed.includes(s.id) ? { ...s, rangeRateMps: s.rangeRateMps + 2 } : s)),
-    };
-  });
-  const results = await monitored(epochs);
+  // Passing faults have Galileo's satellites excluded one by one. Their ranges are then sound, while GPS drifts away.
+  const drifting = keeping(sky, (id) => id[0] === "G" || few.includes(id)).map((epoch, i) => shifted(epoch, "GE", "G", 0.4 * i));
+  const epochs = withErrors(drifting, (id, i) => (i >= 1 && i <= 4 && id === few[i - 1] ? 100 : 0));
+  const results = await monitored(epochs, { readmissionS: 200 });
   expect(results.at(-1)).toMatchObject({ status: "excluded", excluded: expect.arrayContaining(few.slice(0, 4)) });
   expect(results.filter((result) => isMisleading(result))).toEqual([]);
 });
 
 test("at any size, hour and start, a shift neither misleads nor gets many healthy satellites excluded", async () => {
+  const ofThree = [];
+  const unshifted = [];
   for (let seed = 0; seed < 48; seed++) {
     const systems = ["GE", "GC", "EC", "GEC"][seed % 4];
     const system = systems[(seed >> 2) % systems.length];
@@ -89,8 +85,13 @@ test("at any size, hour and start, a shift neither misleads nor gets many health
       const results = await monitored(wrong(epochs, systems, system, shiftM, seed % 3));
       expect(results.filter((result) => isMisleading(result))).toEqual([]);
       expect(results.filter(({ excluded }) => excluded.filter((id) => id[0] !== system).length > 1)).toEqual([]);
+      unshifted.push(...results.slice(0, seed % 3));
+      if (systems.length > 2) ofThree.push(...results);
     }
   }
+  // Two constellations that disagree are rightly an alert.
+  expect(unshifted.every(isUsable)).toBe(true);
+  expect(ofThree.filter(isUsable).length).toBeGreaterThan(0.8 * ofThree.length);
 });
 
 test("priors are by constellation, and one number still stands for all", async () => {

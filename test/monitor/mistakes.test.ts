@@ -36,8 +36,10 @@ test.each([
   expect(await warningsOf(adding({ [key]: 1 }))).toEqual([expect.stringMatching(new RegExp(`"${key}".* ${meant}\\?`))]);
 });
 
-test("a caller's own keys pass in silence, a misplaced correction does not, and the console is the default", async () => {
-  expect(await warningsOf(adding({ tag: 1, elevationDeg: 40, channel: 3 }))).toEqual([]);
+test("an unknown key and a misplaced correction are each warned of once, and the console is the default", async () => {
+  expect(await warningsOf(adding({ channel: 3 }))).toEqual([expect.stringMatching(/channel.* is ignored/)]);
+  const driven = EPOCHS.slice(0, 3).map((epoch) => ({ ...epoch, odometer: 12 }));
+  expect(await warningsOf(driven)).toEqual([expect.stringMatching(/odometer.* is ignored/)]);
   expect(await warningsOf([{ ...EPOCHS[0], earthRotation: true }])).toEqual([expect.stringMatching(/corrections/)]);
   const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
   await monitored(adding({ health: false }));

@@ -23,34 +23,42 @@ function inCity(epochs, seed, from = 0, to = Number.POSITIVE_INFINITY) {
   });
 }
 
-test("createMonitor keeps the geodetic model, and on clean data auto gives the very same results", async () => {
+test("createMonitor keeps the geodetic model, and on clean data auto is as tight", async () => {
   const fixed = await monitored(EPOCHS);
   expect(fixed[0].noise).toBe("geodetic");
-  expect(await monitored(EPOCHS, AUTO)).toEqual(fixed);
+  for (const [i, { noise, status, hplM }] of (await monitored(EPOCHS, AUTO)).entries()) {
+    expect([noise, status]).toEqual(["geodetic", "ok"]);
+    expect(hplM / fixed[i].hplM).toBeGreaterThan(0.999);
+    expect(hplM / fixed[i].hplM).toBeLessThan(1.03);
+  }
 });
 
 test("it widens in the epoch that enters a city, and tightens only a minute after the last", async () => {
   const results = await monitored(inCity(EPOCHS, 1, 40, 100), AUTO);
   const models = results.map(({ noise }) => noise);
-  expect(new Set(models.slice(0, 40))).toEqual(new Set(["geodetic"]));
+  expect(models.slice(0, 40)).not.toContain("urban");
   expect(new Set(models.slice(40, 155))).toEqual(new Set(["urban"]));
-  expect(models.at(-1)).toBe("geodetic");
+  expect(models.at(-1)).not.toBe("urban");
   expect(results.filter(isUsable).length).toBeGreaterThan(0.95 * results.length);
   expect(results.filter((result) => isMisleading(result))).toEqual([]);
 });
 
-test("a model that fails a second time waits twice as long", async () => {
+test("a sky that closes a second time waits twice as long", async () => {
   const epochs = inCity(inCity(epochsOf({ epochs: 330 }), 1, 20, 30), 2, 150, 160);
-  const models = (await monitored(epochs, AUTO)).map(({ noise }) => noise);
-  expect(models.indexOf("geodetic", 30)).toBeLessThan(100);
-  expect(models.indexOf("geodetic", 160)).toBeGreaterThanOrEqual(150 + 120);
+  const models = (await monitored(epochs, AUTO)).map(({ noise }) => noise === "urban");
+  expect([models[19], models[29]]).toEqual([false, true]);
+  expect(models.slice(30, 130)).toContain(false);
+  expect(models.indexOf(false, 160)).toBeGreaterThanOrEqual(150 + 120);
 });
 
 test("no cold start in a simulated city misleads", async () => {
+  const results = [];
   for (let seed = 0; seed < 40; seed++) {
     const epochs = withoutRates(epochsOf({ epochs: 15, seed, startS: 2000 * seed }));
-    expect((await monitored(inCity(epochs, seed), AUTO)).filter((result) => isMisleading(result))).toEqual([]);
+    results.push(...(await monitored(inCity(epochs, seed), AUTO)));
   }
+  expect(results.filter((result) => isMisleading(result))).toEqual([]);
+  expect(results.filter(isUsable).length).toBeGreaterThan(0.8 * results.length);
 });
 
 test("white noise of 4 m settles on consumer, and blames no one", async () => {
@@ -61,6 +69,30 @@ test("white noise of 4 m settles on consumer, and blames no one", async () => {
   );
   expect(new Set(results.slice(60).map(({ noise }) => noise))).toEqual(new Set(["consumer"]));
   expect(results.flatMap(({ excluded }) => excluded)).toEqual([]);
+});
+
+test("noisy rates leave the ranges' model, and so the levels, as they were", async () => {
+  const random = new Random(4);
+  const jittery = withFields(EPOCHS.slice(0, 60), (s) => ({ rangeRateMps: s.rangeRateMps + 0.3 * random.normal() }));
+  const [clean, noisy] = [await monitored(EPOCHS.slice(0, 60), AUTO), await monitored(jittery, AUTO)];
+  expect(noisy.at(-1)).toMatchObject({ noise: "geodetic", status: "ok" });
+  expect(noisy.at(-1).hplM).toBeLessThan(1.1 * clean.at(-1).hplM);
+});
+
+test("a fault of any size never narrows the levels", async () => {
+  const epochs = EPOCHS.slice(0, 40);
+  const [id] = await highestFirst(epochs);
+  const { hplM } = (await monitored(epochs, AUTO)).at(-1);
+  for (const sizeM of [1, 3, 10, 1000]) {
+    const faulty = withErrors(epochs, (other, i) => (other === id && i >= 10 ? sizeM : 0));
+    expect((await monitored(faulty, AUTO)).at(-1).hplM).toBeGreaterThan(0.995 * hplM);
+  }
+});
+
+test("an open sky is not believed across a break in the data", async () => {
+  const few = epochsOf({ systems: "G", epochs: 130 });
+  const models = (await monitored([...few.slice(0, 65), ...few.slice(125)], AUTO)).map(({ noise }) => noise);
+  expect(models.slice(64, 66)).toEqual(["geodetic", "urban"]);
 });
 
 test("two faults are excluded under the tight model, and do not widen it", async () => {

@@ -33,7 +33,7 @@ testOnData("the solver reproduces the published ARAIM example", () => {
   const spread = (row, variances) => Math.sqrt(row.reduce((sum, gain, i) => sum + gain * gain * variances[i], 0));
   const priors = new Priors(
     priorsOf("satellites", example.satelliteFaultProbability, example.constellationFaultProbability),
-    geometry.map((_, i) => ({ group: i % 8, system: i < 5 ? 0 : 1 })),
+    geometry.map((_, i) => ({ group: i % 8, id: i < 5 ? "G01" : "E01" })),
     constellationBit(0) | constellationBit(1),
   );
   const available = 1 - priors.several / (integrityRisk.vertical + integrityRisk.horizontal);
@@ -97,7 +97,7 @@ test("combinations are added only when the budget needs them, and their priors a
   const dealt = (perGroup, p) =>
     new Priors(
       priorsOf("satellites", p, 0),
-      Array.from({ length: 8 * perGroup }, (_, i) => ({ group: i % 8, system: 0 })),
+      Array.from({ length: 8 * perGroup }, (_, i) => ({ group: i % 8, id: "G01" })),
       0,
     );
   expect(dealt(4, 1e-5).combinations(1e-7)).toEqual([]);

@@ -87,9 +87,9 @@ describe.each(Object.entries(INPUTS))("%s", (_, files) => {
     );
   });
 
-  test("without the option, the summary says that the recording could do better", async () => {
+  test("without the option, the second code takes out the ionosphere, and the summary names the option", async () => {
     const { epochs, summary } = await check(files, { noise: "geodetic" });
-    expect(distance(epochs.at(-1).ecefM, MARKER)).toBeGreaterThan(3);
+    expect(distance(epochs.at(-1).ecefM, MARKER)).toBeLessThan(0.5);
     expect(summaryText(summary)).toMatch(/code only; .*--carrier/);
   });
 });
