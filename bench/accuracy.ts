@@ -1,11 +1,13 @@
 // The monitor on every real recording: whole, from cold starts, corrected, and with a constellation that is wrong.
 import { type CheckOptions, checkFiles } from "../bindings/check/check.js";
 import type { Summary } from "../bindings/check/summary.js";
+import type { TimedEpoch } from "../bindings/gnss/epoch.js";
 import type { Vector3 } from "../bindings/gnss/frames.js";
 import { systemName } from "../bindings/gnss/systems.js";
 import type { Table } from "../bindings/report/table.js";
 import { count, figure } from "../bindings/report/text.js";
 import { filesOf, loadRecording, truthFile } from "./folders.js";
+import { stormSessions, streetSessions } from "./hazards.js";
 import { NO_ESBJERG } from "./recordings.js";
 import { coldStarts, corrected, halfHours, runSessions, shifted } from "./sessions.js";
 
@@ -25,6 +27,8 @@ const CITIES = [
   ["Berlin", "berlin", /ndjson/],
   ["Hong Kong", "hongkong", /obs|hksc/],
 ] as const;
+
+const HEAD = ["Recording", "Model", "Usable", "Alarms", "95 % error, H / V (m)", "Median HPL / VPL (m)", "Misleading"];
 
 /** Usable epochs are counted among those with a truth, or among all if every position has one. */
 function rowOf(name: string, { epochs, alarms, truth, hpl, vpl, noise }: Summary, known = epochs): string[] {
@@ -66,16 +70,28 @@ async function recordings(): Promise<Table> {
       }
     }
   }
-  const head = [
-    "Recording",
-    "Model",
-    "Usable",
-    "Alarms",
-    "95 % error, H / V (m)",
-    "Median HPL / VPL (m)",
-    "Misleading",
+  return { title: "Real recordings", head: HEAD, rows };
+}
+
+async function hazards(): Promise<Table> {
+  const day = await loadRecording("esbjerg", /M[ON]/);
+  const places = 8;
+  const cases: readonly (readonly [string, TimedEpoch[][]])[] = [
+    ["Driving into a street", streetSessions(day, { openEpochs: 6, epochs: 14, axes: 4 })],
+    ["Parked in one from the start", streetSessions(day, { openEpochs: 0, epochs: 30, axes: 4 })],
+    ["8 m more delay, on one frequency", stormSessions(day, { verticalM: 8 }, { places, oneFrequency: true })],
+    ["6 m more delay", stormSessions(day, { verticalM: 6 }, { places })],
+    ["15 m, and 10 mm/km", stormSessions(day, { verticalM: 15, gradientMmPerKm: 10 }, { places })],
+    ["15 m, on one frequency", stormSessions(day, { verticalM: 15 }, { places, oneFrequency: true })],
   ];
-  return { title: "Real recordings", head, rows };
+  const rows: string[][] = [];
+  for (const [name, sessions] of cases) {
+    for (const carrier of [false, true]) {
+      const { summary } = await runSessions(sessions, { truth: day.headerEcefM, carrier });
+      rows.push(rowOf(carrier ? `${name}, carrier` : name, summary));
+    }
+  }
+  return { title: "Streets and storms, edited into Esbjerg's day", head: HEAD, rows };
 }
 
 async function shifts(): Promise<Table> {
@@ -103,5 +119,5 @@ async function shifts(): Promise<Table> {
 
 export async function accuracy(): Promise<Table[]> {
   if (NO_ESBJERG) return [{ title: "Real recordings", rows: [], note: `Skipped: ${NO_ESBJERG}.` }];
-  return [await recordings(), await shifts()];
+  return [await recordings(), await hazards(), await shifts()];
 }

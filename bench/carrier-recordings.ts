@@ -31,6 +31,7 @@ export const RECORDINGS: readonly CarrierRecording[] = [
   { name: "Phone", folder: "phone", files: /./ },
   { name: "u-blox", folder: "ublox", files: /./ },
   { name: "Hong Kong", folder: "hongkong", files: /obs|hksc/, truth: "file" },
+  { name: "Berlin", folder: "berlin", files: /ndjson/, truth: "file" },
   log("ubx-coldstart", /ubx/, [4313748.7, 452888.9, 4661044.3]),
   log("ubx-walk", /ubx/, "file"),
   log("ubx-f9p-spirent", /ubx/, [-481819.313, 5507219.954, 3170373.735]),

@@ -101,7 +101,9 @@ export function streetSessions(
   { epochs, headerEcefM }: Day,
   plan: { readonly openEpochs: number; readonly epochs: number; readonly axes: number },
 ): TimedEpoch[][] {
-  const shapes = [3, 6, 12, 25].flatMap((halfWidthM) => [0.4, 0.8, 1.5, 3].map((ratio) => ({ halfWidthM, heightM: ratio * halfWidthM })));
+  const shapes = [3, 6, 12, 25].flatMap((halfWidthM) =>
+    [0.4, 0.8, 1.5, 3].map((ratio) => ({ halfWidthM, heightM: ratio * halfWidthM })),
+  );
   const count = shapes.length * plan.axes;
   return Array.from({ length: count }, (_, k) => {
     const street = { ...shapes[Math.floor(k / plan.axes)], axisDeg: (47 * k) % 180 };
@@ -120,7 +122,9 @@ export function stormSessions(
 ): TimedEpoch[][] {
   return Array.from({ length: places }, (_, k) => {
     const first = k * Math.floor(epochs.length / places);
-    const session = epochs.slice(first, first + (k % 2 ? 20 : 80)).map((epoch) => (oneFrequency ? onOneFrequency(epoch) : epoch));
+    const session = epochs
+      .slice(first, first + (k % 2 ? 20 : 80))
+      .map((epoch) => (oneFrequency ? onOneFrequency(epoch) : epoch));
     return inStorm(session, headerEcefM as Vector3, { ...storm, towardsDeg: (360 * k) / places }, k % 2 === 1);
   });
 }

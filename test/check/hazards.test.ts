@@ -1,7 +1,7 @@
 // With no flags: streets, ionospheric storms, lost lock and a static antenna that moves, on real recordings.
 import { expect } from "vitest";
 import { loadRecording } from "../../bench/folders.js";
-import { moved, streetSessions, stormSessions } from "../../bench/hazards.js";
+import { moved, stormSessions, streetSessions } from "../../bench/hazards.js";
 import { runSessions } from "../../bench/sessions.js";
 import { displace, siteAt } from "../../bindings/gnss/frames.js";
 import { secondsBetween } from "../../bindings/gnss/time.js";
@@ -27,7 +27,10 @@ for (const carrier of [false, true]) {
 
   testOnData(`${mode}: no street misleads, driven into or parked in from the start`, async () => {
     const day = await esbjerg();
-    for (const [openEpochs, epochs] of [[4, 9], [0, 10]])
+    for (const [openEpochs, epochs] of [
+      [4, 9],
+      [0, 10],
+    ])
       await expectSafe(streetSessions(day, { openEpochs, epochs, axes: 2 }), { truth: day.headerEcefM, carrier });
   });
 
@@ -52,11 +55,21 @@ for (const carrier of [false, true]) {
     const epochs = (await loadRecording("toulouse", /BRDC|1200/)).epochs.slice(0, 20);
     const { satellites } = (await runSessions([epochs.slice(0, 1)], {})).results[0];
     const { id } = satellites.find((s) => s.id[0] === "E" && s.state === "used" && s.elevationDeg > 30);
-    for (const [cn0DbHz2, from] of [[20, 0], [45, 0], [45, 10]]) {
-      const spoilt = withFields(epochs.slice(from), (m) => m.id === id && { cn0DbHz2, pseudorange2M: m.pseudorange2M + 150 });
+    for (const [cn0DbHz2, from] of [
+      [20, 0],
+      [45, 0],
+      [45, 10],
+    ]) {
+      const spoilt = withFields(
+        epochs.slice(from),
+        (m) => m.id === id && { cn0DbHz2, pseudorange2M: m.pseudorange2M + 150 },
+      );
       const { results } = await runSessions([[...epochs.slice(0, from), ...spoilt]], { carrier });
       expect(results.map(({ status }) => status)).toEqual(epochs.map(() => "ok"));
-      expect(results.at(-1).satellites.find((s) => s.id === id)).toMatchObject({ state: "used", dropped: ["second-signal"] });
+      expect(results.at(-1).satellites.find((s) => s.id === id)).toMatchObject({
+        state: "used",
+        dropped: ["second-signal"],
+      });
       if (cn0DbHz2 > 25) expect(results[from].alarms).toMatchObject([{ suspect: id, observable: "second-signal" }]);
     }
   });
@@ -72,16 +85,23 @@ testOnData("a static antenna that moves off raises an alert, and one that creeps
   const { epochs, headerEcefM } = await loadRecording("toulouse", /BRDC|1200/);
   const [east] = siteAt(headerEcefM).axes;
   const elapsedS = (time) => Math.max(0, secondsBetween(epochs[20].time, time));
-  for (const [speedMps, count, noise] of [[2, 40, "auto"], [2, 40, "urban"], [0.1, 250, "auto"]]) {
+  for (const [speedMps, count, noise] of [
+    [2, 40, "auto"],
+    [2, 40, "urban"],
+    [0.1, 250, "auto"],
+  ]) {
     const along = (length) => east.map((x) => x * length);
     const session = epochs
       .slice(0, count)
-      .map((e) => moved(e, headerEcefM, along(speedMps * elapsedS(e.time)), along(speedMps * Math.sign(elapsedS(e.time)))));
+      .map((e) =>
+        moved(e, headerEcefM, along(speedMps * elapsedS(e.time)), along(speedMps * Math.sign(elapsedS(e.time)))),
+      );
     const truth = (time) => displace(headerEcefM, along(speedMps * elapsedS(time)));
     const { summary, results } = await runSessions([session], { truth, motion: "static", noise });
     expect(summary.truth.misleading).toBe(0);
     expect(results.slice(0, 21).every(({ status }) => status === "ok")).toBe(true);
-    if (speedMps > 1) expect(results[21]).toMatchObject({ status: "alert", reason: expect.stringMatching(/antenna moves/) });
+    if (speedMps > 1)
+      expect(results[21]).toMatchObject({ status: "alert", reason: expect.stringMatching(/antenna moves/) });
   }
 });
 
@@ -94,8 +114,16 @@ for (const [folder, pattern, options, mostM] of [
   ["ubx-f9p-spirent", /ubx/, { asLive: true }, 13],
 ]) {
   testOnData(`${folder} ${JSON.stringify(options)} has a median HPL of at most ${mostM} m`, async () => {
-    const truth = folder === "ubx-walk" ? dataFiles("receivers/ubx-walk", /truth/)[0] : folder.includes("rtcm") ? "header" : SPIRENT_M;
-    const { summary } = await check(dataFiles(`receivers/${folder}`, pattern).filter(({ name }) => !name.startsWith("reference")), { ...options, truth });
+    const truth =
+      folder === "ubx-walk"
+        ? dataFiles("receivers/ubx-walk", /truth/)[0]
+        : folder.includes("rtcm")
+          ? "header"
+          : SPIRENT_M;
+    const { summary } = await check(
+      dataFiles(`receivers/${folder}`, pattern).filter(({ name }) => !name.startsWith("reference")),
+      { ...options, truth },
+    );
     expect(summary.hpl.medianM).toBeLessThanOrEqual(mostM);
     expect(summary.truth.misleading).toBe(0);
     expect(summary.statuses.ok).toBeGreaterThan(0.95 * summary.epochs);

@@ -1,8 +1,10 @@
 // The other real recordings. Unless a truth file is given, the truth is the header position.
 import { expect } from "vitest";
+import { onOneFrequency } from "../../bench/hazards.js";
 import { written } from "../../bench/processes.js";
-import { expand, plainRinex, unzipped } from "../../bench/recordings.js";
+import { expand, plainRinex, readWhole, unzipped } from "../../bench/recordings.js";
 import { NO_RTKLIB, runRtklib } from "../../bench/rtklib.js";
+import { runSessions } from "../../bench/sessions.js";
 import { parseTime } from "../../bindings/gnss/time.js";
 import { quantileOf } from "../../bindings/stats/quantiles.js";
 import { dataFiles, dataPaths, folderWith, NO_DATA, testOnData, testUnless } from "../support/environment.js";
@@ -79,7 +81,9 @@ testUnless(NO_DATA, NO_RTKLIB)("positions agree with RTKLIB's on the same files"
     written(folder, "a.obs", plainRinex(await expand(observations))),
     written(folder, "a.nav", unzipped(navigation)),
   ]);
-  const { epochs } = await check(dataFiles("toulouse", /BRDC|1800/), { systems: "GEC" });
+  // RTKLIB's single fix is on one frequency.
+  const day = await readWhole(dataFiles("toulouse", /BRDC|1800/), { systems: "GEC" });
+  const { results: epochs } = await runSessions([day.epochs.map(onOneFrequency)], {});
   const gapsM = epochs.map(({ time, ecefM }) => distance(ecefM, fixes.get(parseTime(time).secondOfWeek).ecefM));
   // The two weight satellites differently, and the ionosphere leaves both about 5 m from the truth that evening.
   expect(quantileOf(gapsM, 0.95)).toBeLessThan(2);

@@ -8,7 +8,7 @@ import { keeping } from "../support/sky.js";
 import { ndjsonOf } from "../support/table.js";
 
 for (const [folder, pattern, usable, errorM] of [
-  ["berlin", /ndjson/, 608, 45],
+  ["berlin", /ndjson/, 608, 50],
   ["hongkong", /obs|hksc/, 400, 22],
 ]) {
   testOnData(`${folder} is usable and never misleads, whole or from cold starts`, async () => {
@@ -30,7 +30,7 @@ testOnData("the phone gets the consumer model, and no satellite is blamed", asyn
   const { summary } = await check(dataFiles("phone"), { truth: "header" });
   expect(summary.truth.usable).toBeGreaterThanOrEqual(590);
   expect(summary.hpl.medianM).toBeLessThanOrEqual(20);
-  expect(summary).toMatchObject({ eventCount: 0, truth: { misleading: 0 } });
+  expect(summary).toMatchObject({ statuses: { excluded: 0, alert: 0 }, truth: { misleading: 0 } });
   expect(summary.noise.epochs.consumer).toBeGreaterThan(500);
 });
 

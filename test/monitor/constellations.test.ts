@@ -67,7 +67,9 @@ test.each([1, 3, 4, 6])("the levels cover a sound constellation that was voted o
   const sky = epochsOf({ epochs: 100, startS: 7000 * seed, seed });
   const few = (await highestFirst(sky)).filter((id) => id[0] === "E").slice(0, 5);
   // Passing faults have Galileo's satellites excluded one by one. Their ranges are then sound, while GPS drifts away.
-  const drifting = keeping(sky, (id) => id[0] === "G" || few.includes(id)).map((epoch, i) => shifted(epoch, "GE", "G", 0.4 * i));
+  const drifting = keeping(sky, (id) => id[0] === "G" || few.includes(id)).map((epoch, i) =>
+    shifted(epoch, "GE", "G", 0.4 * i),
+  );
   const epochs = withErrors(drifting, (id, i) => (i >= 1 && i <= 4 && id === few[i - 1] ? 100 : 0));
   const results = await monitored(epochs, { readmissionS: 200 });
   expect(results.at(-1)).toMatchObject({ status: "excluded", excluded: expect.arrayContaining(few.slice(0, 4)) });

@@ -69,25 +69,34 @@ test("a fault in a rate alone costs that rate, until it has been quiet", async (
   const dropped = ({ satellites }) => satellites.flatMap(({ id, dropped }) => (dropped ? [[id, ...dropped]] : []));
   expect(results.map(({ status }) => status)).toEqual(epochs.map(() => "ok"));
   expect(results[5].alarms).toMatchObject([{ suspect: IDS[2], observable: "rate" }]);
-  expect([4, 5, 12, epochs.length - 1].map((i) => dropped(results[i]))).toEqual([[], [[IDS[2], "rate"]], [[IDS[2], "rate"]], []]);
+  expect([4, 5, 12, epochs.length - 1].map((i) => dropped(results[i]))).toEqual([
+    [],
+    [[IDS[2], "rate"]],
+    [[IDS[2], "rate"]],
+    [],
+  ]);
   expect(Math.hypot(...results[7].velocityMps)).toBeLessThan(0.2);
 });
 
-test.each(["geodetic", "auto"])("a jolt of 0.5 m/s in half the rates excludes no satellite, under %s", async (noise) => {
-  const jolt = (s, k) => ({ ...s, rangeRateMps: s.rangeRateMps + [0.5, 0, -0.5, 0][k % 4] });
-  const epochs = EPOCHS.map((epoch, i) => (i === 20 ? { ...epoch, satellites: epoch.satellites.map(jolt) } : epoch));
-  const results = await monitored(epochs, { noise });
-  expect(results.map(({ status }) => status)).toEqual(epochs.map(() => "ok"));
-  expect(new Set(results.flatMap(({ alarms }) => alarms.map(({ observable }) => observable)))).not.toContain("range");
-  expect(results[21].noise).toBe("geodetic");
-  expect(results[21].hplM).toBeLessThan(1.1 * results[19].hplM);
-});
+test.each(["geodetic", "auto"])(
+  "a jolt of 0.5 m/s in half the rates excludes no satellite, under %s",
+  async (noise) => {
+    const jolt = (s, k) => ({ ...s, rangeRateMps: s.rangeRateMps + [0.5, 0, -0.5, 0][k % 4] });
+    const epochs = EPOCHS.map((epoch, i) => (i === 20 ? { ...epoch, satellites: epoch.satellites.map(jolt) } : epoch));
+    const results = await monitored(epochs, { noise });
+    expect(results.map(({ status }) => status)).toEqual(epochs.map(() => "ok"));
+    expect(new Set(results.flatMap(({ alarms }) => alarms.map(({ observable }) => observable)))).not.toContain("range");
+    expect(results[21].noise).toBe("geodetic");
+    expect(results[21].hplM).toBeLessThan(1.1 * results[19].hplM);
+  },
+);
 
 test("a bad range from a low satellite that has just been found again is put down to tracking", async () => {
   const [{ satellites }] = await monitored(EPOCHS.slice(0, 1));
   const { id: low } = satellites.find(({ state, elevationDeg }) => state === "used" && elevationDeg < 19);
   const late = withErrors(EPOCHS.slice(0, 20), (id, i) => (id === low && i >= 10 ? 60 : 0));
-  const stateOf = async (epochs) => (await monitored(epochs, { noise: "auto" }))[15].satellites.find(({ id }) => id === low).state;
+  const stateOf = async (epochs) =>
+    (await monitored(epochs, { noise: "auto" }))[15].satellites.find(({ id }) => id === low).state;
   expect(await stateOf(late)).toBe("excluded");
   expect(await stateOf(keeping(late, (id, i) => id !== low || i < 7 || i >= 10))).toBe("mistracked");
 });

@@ -10,7 +10,7 @@ const SHARED = { maxFilters: 8 };
 /** The number of filters in the bank's last step. */
 async function filtersOf(epochs, options) {
   const wasm = await createEngine("wasm");
-  let bank;
+  let bank = null;
   const createBank = async (shape) => {
     bank = await wasm.createBank(shape);
     return bank;
@@ -37,7 +37,10 @@ test("the cap holds as satellites rise and set, and the result names each group"
 test("a step or a slow ramp on any satellite has that one alone excluded, and never misleads", async () => {
   for (const faulty of await highestFirst(EPOCHS)) {
     for (const errorM of [() => 25, (i) => 1.5 * (i - 5)]) {
-      const results = await monitored(withErrors(EPOCHS, (id, i) => (id === faulty && i >= 5 ? errorM(i) : 0)), SHARED);
+      const results = await monitored(
+        withErrors(EPOCHS, (id, i) => (id === faulty && i >= 5 ? errorM(i) : 0)),
+        SHARED,
+      );
       expect(new Set(results.flatMap(({ excluded }) => excluded))).toEqual(new Set([faulty]));
       expect(results.filter((result) => !isUsable(result) || isMisleading(result))).toEqual([]);
     }
@@ -46,7 +49,9 @@ test("a step or a slow ramp on any satellite has that one alone excluded, and ne
 
 test("64 satellites take few more filters than 32, for levels within a tenth of those with a filter each", async () => {
   const skies = [0, 1, 2].map((k) => epochsOf({ systems: "GEC", epochs: 1, startS: 36000 + 9000 * k, seed: k + 1 })[0]);
-  const satellites = skies.flatMap((sky, k) => sky.satellites.map((s) => ({ ...s, id: s.id[0] + (100 * k + 100 + Number(s.id.slice(1))) })));
+  const satellites = skies.flatMap((sky, k) =>
+    sky.satellites.map((s) => ({ ...s, id: s.id[0] + (100 * k + 100 + Number(s.id.slice(1))) })),
+  );
   const crowd = [{ ...skies[0], satellites: satellites.slice(0, 64) }];
   const options = { maxSatellites: 64, maskDeg: 0 };
   expect(await filtersOf(crowd, options)).toBeLessThanOrEqual(42);

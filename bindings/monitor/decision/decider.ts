@@ -161,14 +161,12 @@ export class Decider {
     const search = new ExclusionSearch(solution, this.history, settings, quarantine);
     const outcome = search.run(findings, most, this.recovery.state === "hold-off", earlier);
     if (outcome && "suspects" in outcome) {
-      const recent = this.history
-        .filter(({ time }) => secondsBetween(time, epoch.time) < TRACKING_MEMORY_S)
-        .flatMap(({ observations }) => observations);
+      const recent = this.history.filter(
+        ({ time }, i, { length }) => i >= length - 2 || secondsBetween(time, epoch.time) < TRACKING_MEMORY_S,
+      );
       const alarms: Alarm[] = [];
-      for (const { key, alarm } of outcome.suspects) {
-        const seen = recent.filter(({ id }) => id === key);
-        if (quarantine.exclude(key, seen, totalSeconds(epoch.time))) alarms.push(alarm);
-      }
+      for (const { key, alarm } of outcome.suspects)
+        if (quarantine.exclude(key, recent, totalSeconds(epoch.time))) alarms.push(alarm);
       this.recovery.onInterruption();
       return this.bound(epoch, alarms);
     }

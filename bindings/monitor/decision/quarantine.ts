@@ -8,17 +8,20 @@ import type { ReceiverBank } from "../models/receiver-bank.js";
 /** In a constellation of this many, one satellite may fail by chance, or by a fault of its own, and keep no other out. */
 const LEAST_TO_SPARE_ONE = 4;
 
-/** Below this, a range that fails while its signal is shadowed or newly locked is the receiver's error. */
+/** Below this, a range that fails while its signal is deep in shadow, or has just been found, is the receiver's error. */
 const LOW_RAD = 20 * DEGREE;
+const DEEP_SHADOW_DB = 8;
 
 /** The excluded satellites, by id, and constellations, by their system's index. A constellation counts as one fault. */
 export class Quarantine extends AnyQuarantine<string | number> {
   /** Of those, the satellites whose signal is the likelier culprit. They are left out as any other, and not called faulty. */
   private readonly mistracked = new Set<string | number>();
 
-  /** @param seen The satellite in the last few epochs. Returns whether it is taken to be at fault. */
-  exclude(key: string | number, seen: readonly RangeObservation[], nowS: number): boolean {
-    const isMistracked = seen.some(({ elevationRad, code }) => elevationRad < LOW_RAD && code.isStruggling);
+  /** @param recent The last few epochs. Returns whether the satellite is taken to be at fault. */
+  exclude(key: string | number, recent: readonly LinearisedEpoch[], nowS: number): boolean {
+    const seen = recent.map(({ observations }) => observations.find(({ id }) => id === key));
+    const isLow = (seen.at(-1)?.elevationRad ?? LOW_RAD) < LOW_RAD;
+    const isMistracked = isLow && seen.some((o) => !o || o.code.shadowDb > DEEP_SHADOW_DB);
     this.add(key, nowS);
     if (isMistracked) this.mistracked.add(key);
     else this.mistracked.delete(key);

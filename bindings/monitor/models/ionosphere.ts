@@ -136,7 +136,7 @@ export class Ionosphere {
 
   private isWorthUsing(
     o: RangeObservation,
-    { k, lastingM2, biasM2, isUsed, missM }: DelayFilter,
+    { clock, k, lastingM2, biasM2, isUsed, missM }: DelayFilter,
     epoch: LinearisedEpoch,
     leastM2: number,
   ): boolean {
@@ -146,7 +146,10 @@ export class Ionosphere {
       leastM2,
       missM * missM - lastingM2 - biasM2,
     );
-    const singleM2 = modelM2 + signalBiasVarianceM2(o, 0, epoch.noise, Number.NaN) + WORTH_M ** 2;
+    // A further pair costs a clock, and the system's main pair shows a storm already.
+    const main = this.pairing.mainClocks[o.system];
+    const singleM2 =
+      modelM2 + signalBiasVarianceM2(o, 0, epoch.noise, Number.NaN) + (main < 0 || main === clock ? WORTH_M ** 2 : 0);
     return lastingM2 + biasM2 + reflectionsM2 < (isUsed ? KEEPING_FACTOR : 1) * singleM2;
   }
 

@@ -113,7 +113,7 @@ export const NOISE_MODELS: Readonly<Record<NoiseName, Required<NoiseModel>>> = {
 /** What `"auto"` starts from, under an open sky and an obstructed one. It adds the noise that it measures. */
 export const AUTO_MODELS: readonly Noise[] = [
   { ...GEODETIC, name: "geodetic", multipathTimeS: 60 },
-  { ...NOISE_MODELS.urban, name: "urban", multipathM: 2, multipathCn0M: 2.5, rateMps: 0.3, rateCn0Mps: 0.1 },
+  { ...NOISE_MODELS.urban, name: "urban", multipathM: 2, multipathCn0M: 2.7, rateMps: 0.3, rateCn0Mps: 0.1 },
 ];
 
 /** A tracking loop is about a second slow, so faster epochs bring no fresh noise to average away. */

@@ -42,6 +42,9 @@ class Signal {
   meanM = Number.NaN;
   /** The mean square of its code about its carrier. */
   scatterM2 = FLOAT_ZERO;
+  /** The same with the misses since the last one on the other side, and the last miss. */
+  pendingM2 = FLOAT_ZERO;
+  missM = Number.NaN;
   seenS = Number.NaN;
   sine = FLOAT_ZERO;
 
@@ -154,7 +157,10 @@ export class Signals {
       if (use !== "used" || signal.lockedS === 0 || !(missM * missM < 4 * mostM2)) signal.meanM = signal.apartM;
       else {
         signal.meanM += clockM + gain * missM;
-        signal.scatterM2 = Math.min(mostM2, signal.scatterM2 + gain * (missM * missM - signal.scatterM2));
+        signal.pendingM2 = Math.min(mostM2, signal.pendingM2 + gain * (missM * missM - signal.pendingM2));
+        // Noise comes back to its carrier. A code that drifts away does not, and must not widen its own test.
+        if (missM * signal.missM < 0 || signal.pendingM2 < signal.scatterM2) signal.scatterM2 = signal.pendingM2;
+        signal.missM = missM;
       }
       if (use !== "used" || signal.scatterM2 === 0) continue;
       excessM2 += (signal.scatterM2 - code.modelWhiteM2) / code.weakness + heldM2;

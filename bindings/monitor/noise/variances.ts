@@ -8,7 +8,7 @@ import { pairOrbitVarianceM2 } from "./orbit-errors.js";
 import { multipathFactor, type Noise, orbitVarianceM2, SHADOW, shadowSigmaM, weakness } from "./presets.js";
 
 /** A code has lasting errors of its own, so its range is never taken to be as good as the best orbits are. */
-const LEAST_CODE_M = 1.2;
+const LEAST_CODE_M = 1.1;
 const GLONASS = SYSTEM_LETTERS.indexOf("R");
 
 /** What the variances of all an epoch's satellites depend on. */
@@ -45,7 +45,7 @@ export class CodeVariances {
   /** The Gauss-Markov errors. The first is the orbit's and the clock's, and includes the second. */
   lastingM2 = Number.NaN;
   receiverLastingM2 = Number.NaN;
-  /** Reflections: in all, and the part that the noise model gives any signal of this strength. */
+  /** Reflections: in all, and the part under an obstructed sky, which outlasts a signal's weakness. */
   multipathM2 = Number.NaN;
   obstructedM2 = Number.NaN;
   ionosphereM2 = Number.NaN;
@@ -86,8 +86,9 @@ export class CodeVariances {
     const glonass = line.system === GLONASS ? 1 : 0;
     const cn0DbHz = this.cn0DbHz ?? noise.assumedCn0DbHz;
     const weak = this.weakness || weakness(cn0DbHz);
-    const obstructedM = noise.multipathCn0M && noise.multipathCn0M * multipathFactor(directCn0DbHz - cn0DbHz, sine);
     const shadowM = shadowSigmaM(this.shadowDb);
+    const obstructedM =
+      noise.multipathCn0M && Math.max(shadowM, noise.multipathCn0M * multipathFactor(directCn0DbHz - cn0DbHz, sine));
     const reflectedM = Math.max(obstructedM, shadowM);
     this.weakness = weak;
     // Each signal has reflections of its own, though they share their longer path.

@@ -238,7 +238,9 @@ test.each([
 
 test("without the option, an unflagged slip blames no satellite and hardly moves the position", async () => {
   const epochs = DAY.slice(0, 12);
-  const slipped = changed(epochs, (s, i) => (i >= 6 && s.id === epochs[0].satellites[0].id ? { carrierM: s.carrierM + 50 } : {}));
+  const slipped = changed(epochs, (s, i) =>
+    i >= 6 && s.id === epochs[0].satellites[0].id ? { carrierM: s.carrierM + 50 } : {},
+  );
   const [sound, faulty] = [(await monitored(epochs)).at(-1), (await monitored(slipped)).at(-1)];
   expect(faulty.status).toBe("ok");
   expect(Math.hypot(...faulty.ecefM.map((x, axis) => x - sound.ecefM[axis]))).toBeLessThan(0.1);

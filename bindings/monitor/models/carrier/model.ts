@@ -71,7 +71,9 @@ export class CarrierModel implements RangeModel {
     const { noise } = epoch;
     if (noise.name !== this.noise?.name || noise.rangeCn0M !== this.noise.rangeCn0M) this.remodel(noise);
     // Among reflections, two frequencies triple the error, so they are used only where the ionosphere is worse still.
-    for (const o of this.observations) o.choose(!o.isSecondDropped && (noise.multipathCn0M === 0 || o.isDual), epoch);
+    const mayBorrow = this.observations.every(({ signals }) => signals < 2);
+    for (const o of this.observations)
+      o.choose(!o.isSecondDropped && (noise.multipathCn0M === 0 || o.isDual), mayBorrow, epoch);
     const passage = this.passageTo(epoch);
     const dt = passage?.dt ?? 0;
     const nowS = totalSeconds(epoch.time);

@@ -86,14 +86,18 @@ export class CarrierObservation extends RangeObservation {
     this.delaySigma2M = m.delaySigma2M ?? Number.NaN;
   }
 
-  /** Before it is smoothed: settles on one carrier or two. One carrier's range relies on the ionosphere's model. */
-  choose(mayPair: boolean, epoch: Viewpoint & Conditions): void {
+  /**
+   * Before it is smoothed: settles on one carrier or two. One carrier's range relies on the ionosphere's model.
+   * @param mayBorrow Whether a code alone may take its delay from other satellites, and so share their clock.
+   */
+  choose(mayPair: boolean, mayBorrow: boolean, epoch: Viewpoint & Conditions): void {
     if (this.signals === 2 && !mayPair) {
       this.signals = 1;
       this.frequency2Hz = this.k = this.band = this.geometryFreeM = this.codeMinusCarrier2M = 0;
       this.look(epoch);
       this.measure(undefined, undefined, epoch);
-    } else if (this.signals === 1 && this.code.measured) this.measure(undefined, undefined, epoch);
+    } else if (this.code.measured && (this.signals === 1 || !(mayBorrow || this.isDual)))
+      this.measure(undefined, undefined, epoch);
   }
 
   get rangeResidualM(): number {
