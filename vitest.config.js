@@ -1,10 +1,26 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { sep } from "node:path";
 import { defineConfig } from "vitest/config";
 import { embedded } from "./scripts/embed.js";
+
+const files = readdirSync("test", { recursive: true })
+  .filter((name) => name.endsWith(".test.ts"))
+  .map((name) => `test/${name.replaceAll(sep, "/")}`);
+
+// Loading and warming up the source takes longer than most files' tests, so files share a process. One that mocks
+// anything, or sets V8's flags, gets a process of its own.
+const apart = files.filter((file) => /\bvi\.(?!wait)|node:v8/.test(readFileSync(file, "utf8")));
+const shared = files.filter((file) => !apart.includes(file));
 
 export default defineConfig({
   define: embedded(),
   test: {
-    include: ["test/**/*.test.ts"],
+    projects: [
+      { extends: true, test: { name: "apart", include: apart } },
+      { extends: true, test: { name: "shared", include: shared, isolate: false } },
+    ],
+    // By default a core is left for Vitest itself, which needs little. On two cores that would leave one worker.
+    maxWorkers: "100%",
     // Generous, so that a slow machine never decides a result.
     testTimeout: 300_000,
     hookTimeout: 300_000,

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
+import type { Browser, BrowserContextOptions, Page } from "playwright-core";
 
 export function findProgram(...names: string[]): string | undefined {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -11,7 +11,9 @@ const EXECUTABLE = process.env.CHROMIUM ?? findProgram("chromium", "chromium-bro
 
 export const NO_CHROMIUM = EXECUTABLE ? undefined : "Chromium is not on the PATH (or set CHROMIUM)";
 
-export function launchChromium(): Promise<Browser> {
+export async function launchChromium(): Promise<Browser> {
+  // It is slow to load, and most tests want only `findProgram` from this file.
+  const { chromium } = await import("playwright-core");
   const args = [
     "--disable-gpu",
     "--disable-quic",
