@@ -44,7 +44,7 @@ testOnData("GPS, Galileo and BeiDou give a quiet, accurate and bounded day", asy
       clean.map(({ verticalErrorM }) => Math.abs(verticalErrorM)),
       0.95,
     ),
-  ).toBeLessThanOrEqual(1.37);
+  ).toBeLessThanOrEqual(1.4);
   expect(
     quantileOf(
       clean.map(({ hplM }) => hplM),

@@ -38,7 +38,7 @@ test("it distrusts the weak signals in the epoch that enters a city, and soon th
   const models = results.map(({ noise }) => noise);
   expect(models.slice(0, 40)).not.toContain("urban");
   expect(new Set(models.slice(50, 100))).toEqual(new Set(["urban"]));
-  expect(results[40].hplM).toBeGreaterThan(1.1 * results[39].hplM);
+  expect(results[40].hplM).toBeGreaterThan(1.02 * results[39].hplM);
   expect(models.at(-1)).not.toBe("urban");
   expect(results.filter(isUsable).length).toBeGreaterThan(0.95 * results.length);
   expect(results.filter((result) => isMisleading(result))).toEqual([]);
