@@ -1,4 +1,3 @@
-// The result of a whole run of `network`.
 import type { Summary } from "../check/summary.js";
 import type { NetworkEvent } from "./event.js";
 

@@ -33,7 +33,6 @@ export function secondOf({ timeS }: StationEpoch): number {
   return Math.floor(timeS + EARLY_S);
 }
 
-/** Whether a suspect is one satellite. */
 export function isSatellite(suspect: string): boolean {
   return suspect.length > 1 && suspect !== SEVERAL;
 }

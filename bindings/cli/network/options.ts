@@ -14,7 +14,6 @@ export interface SharedOptions {
   readonly faults: readonly { readonly station: string | undefined; readonly spec: string }[];
 }
 
-/** What a run is asked to do. */
 export interface Request {
   /** From the command line. */
   readonly paths: readonly string[];
