@@ -38,7 +38,7 @@ export class OpenEvent {
   private toS: number;
   private readonly alarmed = new Set<string>();
   private readonly votes = { satellite: 0, station: 0, undecided: 0 };
-  /** For each station, the votes in which it erred less those in which it was sound. */
+  /** For each station, the votes in which it saw the error, less those in which it saw the satellite sound. */
   private readonly leanings = new Map<string, number>();
   private stationRun = 0;
   private errors = { sumM: 0, count: 0 };
@@ -74,7 +74,7 @@ export class OpenEvent {
     this.toS = Math.max(this.toS, timeS);
   }
 
-  /** Drops what has not been heard of since a time, as when the satellite has set. */
+  /** Drops what no station has reported since a time, as when the satellite has set. */
   lapse(sinceS: number): void {
     for (const [station, timeS] of this.accusers) if (timeS < sinceS) this.accusers.delete(station);
     if (this.step && this.step.seenS < sinceS) this.step = undefined;
@@ -109,7 +109,7 @@ export class OpenEvent {
     };
   }
 
-  /** A step lasts while the stations' mean is nearer to it than to zero, and slow errors could not have made it up. */
+  /** A step lasts while the stations' mean is nearer to it than to zero, and Gauss-Markov errors could not have made it up. */
   private followStep(attendees: readonly Attendee[], timeS: number): Testimony | undefined {
     const { step } = this;
     const steps = step ? stepsOn(this.satellite, attendees) : [];

@@ -9,7 +9,7 @@ export const FALSE_ALARM_PROBABILITY = 1e-5;
 
 export type EventListener = (change: "open" | "close", event: NetworkEvent) => void;
 
-/** An event ends when nobody has spoken of it for this long, or for so many of the slowest station's intervals. */
+/** An event ends when no station has reported it for this long, or for so many of the slowest station's intervals. */
 const LAPSE = { leastS: 120, intervals: 2.5 };
 /** Stations that raise alarms within this time of each other share an event, whatever its verdict. */
 const TOGETHER_S = 60;
@@ -120,7 +120,7 @@ export class Judge {
     return joined ?? this.events[this.events.push(new OpenEvent(satellite, timeS)) - 1];
   }
 
-  /** While the satellite itself is at fault, the other stations are no witnesses to one station's earlier trouble. */
+  /** While the satellite itself is at fault, other stations' errors say nothing of one station's earlier trouble. */
   private isOvershadowed(event: OpenEvent): boolean {
     return this.events.some(
       (other) => other.satellite === event.satellite && other.fromS > event.fromS && other.verdict === "satellite",

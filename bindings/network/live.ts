@@ -43,7 +43,7 @@ interface Cohort {
   /** The last second that was judged, and the latest that has arrived. */
   judged: number;
   front: number;
-  /** Until then, more stations may be about to join. */
+  /** Until this time on the clock, more stations may still join. */
   readonly settledS: number;
 }
 

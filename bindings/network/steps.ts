@@ -1,4 +1,4 @@
-// Each range's step against its own recent past. Slow errors, common or the station's own, cancel in it.
+// Each range's step against its own recent past. Gauss-Markov errors, common or the station's own, cancel in it.
 import { DEGREE } from "../gnss/frames.js";
 import { systemIndex } from "../gnss/systems.js";
 import { type FittedChange, fitCommonMotion } from "./common-motion.js";
@@ -30,7 +30,7 @@ export class RangeStep implements FittedChange {
   stepM = Number.NaN;
   /** The variance of the station's own noise in it. */
   ownM2 = 0;
-  /** The variance that its slow errors may have added. */
+  /** The variance that its Gauss-Markov errors may have added. */
   wanderM2 = 0;
   /** Whether its running mean was held in the last epoch, because the satellite is in doubt. */
   isHeld = false;
@@ -75,12 +75,12 @@ export class RangeStep implements FittedChange {
     const { earlierM } = this;
     if (this.undisturbed < earlierM.length || this.orbitStepM2 > 0) return Number.NaN;
     let sumM = this.stepM;
-    // The running mean took a share of each step, which every later one lacks.
+    // The running mean has absorbed a share of each step, which the later steps therefore lack.
     for (let i = 0; i < earlierM.length; i++) sumM += (1 + GAIN * (i + 1)) * earlierM[i];
     return sumM / LASTING_EPOCHS;
   }
 
-  /** Those epochs held a fault, so the running mean gives back what it took of them. */
+  /** Takes the last epochs back out of the running mean, because they held a fault. */
   rewind(): void {
     if (Number.isNaN(this.lastingM)) return;
     const takenM = GAIN * this.earlierM.reduce((sum, stepM) => sum + stepM);

@@ -16,10 +16,10 @@ import { openParts, type Part } from "./parts.js";
 import type { PlannedStation } from "./plan.js";
 import { CLOSING, digestOf, fileNameOf, openingOf, readStored, recordText } from "./store.js";
 
-/** Where a run's stations are stored, and what with. */
+/** Where a run's stations are stored, and under which settings. */
 export interface Storage {
   readonly folder: string;
-  /** As in a stored file's heading. */
+  /** The digest of the release, the options and the shared orbits, as in a stored file's heading. */
   readonly settings: string;
   /** Whether the folder is the user's, and so gets the epochs as CSV and may hold an earlier run's results. */
   readonly isKept: boolean;

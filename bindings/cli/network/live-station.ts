@@ -82,7 +82,7 @@ export class Watcher {
         });
         if (!signal.aborted) problem = "its input has ended";
       } catch (error) {
-        // A stream that is stopped before its first epoch has done no wrong.
+        // A stream that is stopped before its first epoch is no error.
         if (!signal.aborted)
           problem = `${error instanceof IntegrityError ? "" : "internal error: "}${messageOf(error)}`;
       }

@@ -53,7 +53,7 @@ function stationsOf({ paths, stations: listed }: Request): ListedStation[] {
   return stations;
 }
 
-/** Takes the news of the stations, and of the streams of orbits. */
+/** Receives the threads' news of the stations, and of the streams of orbits. */
 class Desk {
   readonly events = new EventTally();
   readonly judge: LiveJudge;

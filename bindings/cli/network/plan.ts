@@ -58,7 +58,7 @@ export async function examine(path: string, isWhole: boolean): Promise<Examined[
   return examined;
 }
 
-/** Runs `examine` on each path, wherever it likes. */
+/** Runs `examine` on each path, on this thread or on others. */
 export type Examiner = (
   paths: readonly string[],
   isWhole: boolean,
