@@ -1,4 +1,5 @@
 // A rover and a base on two bands, close enough together that their orbit and atmosphere errors are the same.
+import { L5_HZ } from "../gnss/bands.js";
 import { elevationDegOf, type SatelliteMotion } from "../gnss/constellation.js";
 import type { Measurement, TimedEpoch } from "../gnss/epoch.js";
 import { displace, dot, LIGHT_MPS, norm, siteAt, type Vector3 } from "../gnss/frames.js";
@@ -7,7 +8,6 @@ import { addSeconds, totalSeconds } from "../gnss/time.js";
 import { Random } from "../stats/random.js";
 import type { Simulation, UserState } from "./simulation.js";
 
-const L5_HZ = 1176.45e6;
 const LOWEST_DEG = 5;
 /** A survey receiver's noise, and the error that a satellite has at both receivers. */
 const SIGMAS = { codeM: 0.2, carrierM: 0.002, rateMps: 0.01, commonM: 0.5 };

@@ -2,7 +2,7 @@
 import { B1I_HZ, glonassL1Hz, L1_HZ } from "./systems.js";
 
 const L2_HZ = 1227.6e6;
-const L5_HZ = 1176.45e6;
+export const L5_HZ = 1176.45e6;
 const E5B_HZ = 1207.14e6;
 const E5_HZ = 1191.795e6;
 const E6_HZ = 1278.75e6;

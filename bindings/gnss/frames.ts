@@ -30,6 +30,10 @@ export function norm(a: Vector3): number {
   return Math.sqrt(dot(a, a));
 }
 
+export function distanceM(a: Vector3, b: Vector3): number {
+  return norm(displace(a, b, -1));
+}
+
 /** a + factor·b */
 export function displace(a: Vector3, b: Vector3, factor = 1): Vector3 {
   return [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]];

@@ -2,8 +2,8 @@ import { type Ephemeris, isFallback, orbitOf } from "./ephemeris.js";
 import type { Klobuchar } from "./epoch.js";
 import type { Orbit } from "./orbit.js";
 import { Series } from "./series.js";
+import { HOUR_S } from "./time.js";
 
-const HOUR_S = 3600;
 /** GPS renews its ionosphere coefficients at least every six days, as the season and the solar flux change. */
 export const IONOSPHERE_LIFE_DAYS = 7;
 

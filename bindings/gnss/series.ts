@@ -1,4 +1,5 @@
 // The records of one satellite and one message type, and the choice among them.
+
 import {
   type Ephemeris,
   isHealthy,
@@ -9,8 +10,8 @@ import {
   transmissionOf,
 } from "./ephemeris.js";
 import type { Orbit } from "./orbit.js";
+import { HOUR_S } from "./time.js";
 
-const HOUR_S = 3600;
 /** Lets a record serve the epoch that falls exactly on the end of its validity, whatever the receiver clock. */
 const SLACK_S = 1;
 /** What a record says of health stands for this long, unless another is sent. */

@@ -1,5 +1,8 @@
 export const WEEK_S = 604800;
 export const DAY_S = 86400;
+export const HOUR_S = 3600;
+/** GPS counts its weeks in ten bits. A time with a shorter period, such as GLONASS's, tells no week. */
+export const ERA_S = 1024 * WEEK_S;
 /** BeiDou time began on 2006-01-01 UTC, 14 s behind GPS time. */
 export const BEIDOU_LAG_S = 14;
 /** The last week that input may name. */
@@ -7,7 +10,7 @@ export const LAST_WEEK = 11000;
 /** Receivers tag epochs a few milliseconds off the whole second. */
 export const TAG_SLACK_S = 0.02;
 const GPS_ORIGIN_MS = 315964800000;
-const TICKS_PER_S = 1e7;
+export const TICKS_PER_S = 1e7;
 
 /** GPS time, split so that a double holds it to better than a nanosecond. The week is not taken modulo 1,024. */
 export interface GpsTime {

@@ -10,7 +10,7 @@ const MAX_ID_LENGTH = 32;
 /** Two frequencies closer than this cannot tell the ionosphere from noise. */
 const LEAST_SPACING_HZ = 1e8;
 
-function refuse(place: string, key: string, expected: string, value: unknown): never {
+export function refuse(place: string, key: string, expected: string, value: unknown): never {
   throw new IntegrityError("invalid-epoch", `${place}: ${key} must be ${expected}, not ${quote(value)}`);
 }
 

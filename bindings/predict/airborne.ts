@@ -1,10 +1,11 @@
 // The airborne error model of the ARAIM baseline: what an aircraft's receiver adds to the orbit and clock error.
+
 import { troposphereMapping } from "../gnss/atmosphere.js";
+import { L5_HZ } from "../gnss/bands.js";
 import { DEGREE, type Site } from "../gnss/frames.js";
 import { L1_HZ } from "../gnss/systems.js";
 import { between, record, validate } from "../schema.js";
 
-const L5_HZ = 1176.45e6;
 /** The variance of the ionosphere-free combination of L1 and L5, over that of each. */
 const IONOSPHERE_FREE = (L1_HZ ** 4 + L5_HZ ** 4) / (L1_HZ ** 2 - L5_HZ ** 2) ** 2;
 const ZENITH_TROPOSPHERE_M = 0.12;

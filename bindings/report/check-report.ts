@@ -4,7 +4,7 @@ import { DEGREE } from "../gnss/frames.js";
 import { type Audience, limitationText, tooTightText } from "./advice.js";
 import { timeAxis } from "./axes.js";
 import { figureHtml } from "./chart.js";
-import { documentHtml, type Script } from "./document.js";
+import { BADGES, documentHtml, type Script } from "./document.js";
 import { eventsOf } from "./events-table.js";
 import { keyFigures, tilesHtml } from "./key-figures.js";
 import { groundTrack } from "./plots/ground-track.js";
@@ -23,7 +23,6 @@ import { verdictOf } from "./verdict.js";
 /** viewer/main.ts with uPlot. The bundler puts it here; see scripts/embed.js. */
 declare const EMBEDDED_VIEWER: string;
 
-const BADGES = { good: "✓ Clean", caution: "▲ Caution", bad: "✕ Alert" };
 /** The points across a static plot. */
 const STATIC_POINTS = 400;
 const WARNINGS_ON_TOP = 3;

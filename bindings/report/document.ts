@@ -1,6 +1,8 @@
 import { REPORT_STYLE } from "./style.js";
 import { escapeHtml } from "./text.js";
 
+export const BADGES = { good: "✓ Clean", caution: "▲ Caution", bad: "✕ Alert" };
+
 export interface Script {
   readonly code: string;
   /** Of the code, in base64. */

@@ -5,13 +5,12 @@ import { COLUMNS, type Overview, RANKED_STATUSES } from "../network/overview.js"
 import type { NetworkResult } from "../network/result.js";
 import { timeAxis } from "./axes.js";
 import { figureHtml, percentage } from "./chart.js";
-import { documentHtml } from "./document.js";
+import { BADGES, documentHtml } from "./document.js";
 import { tilesHtml } from "./key-figures.js";
 import { eventsTable, networkVerdict, stationsTable, suspectName } from "./network-summary.js";
 import { tableHtml } from "./table.js";
 import { count, escapeHtml, percent } from "./text.js";
 
-const BADGES = { good: "✓ Clean", caution: "▲ Caution", bad: "✕ Alert" };
 const MOST_EVENTS = 2000;
 
 /** A kind of bar: its meaning, its colour, and its height out of 10, so that colour is never the only cue. */

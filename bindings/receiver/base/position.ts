@@ -1,7 +1,7 @@
 // Which station a base epoch is from, and where that station's antenna is.
 import type { StationHeader } from "../../formats/messages.js";
 import type { Warnings } from "../../formats/warnings.js";
-import { displace, norm, type Vector3 } from "../../gnss/frames.js";
+import { distanceM, type Vector3 } from "../../gnss/frames.js";
 import { totalSeconds } from "../../gnss/time.js";
 import { SAME_POSITION_M, type Statement } from "../inputs/station.js";
 import type { StreamEpoch } from "../inputs/stream.js";
@@ -10,8 +10,6 @@ import type { StreamEpoch } from "../inputs/stream.js";
 const RESTATEMENT_S = 60;
 /** A position that a receiver found by itself changes by less than this while its antenna stands still. */
 const UNSURVEYED_M = 10;
-
-const distanceM = (a: Vector3, b: Vector3): number => norm(displace(a, b, -1));
 
 export type PositionSource = "the option" | "RTCM 1005 or 1006" | "the RINEX header";
 

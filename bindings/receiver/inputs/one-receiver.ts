@@ -3,7 +3,7 @@
 import { type IntegrityError, quote } from "../../errors.js";
 import { badFile } from "../../formats/limits.js";
 import type { Measurement } from "../../gnss/epoch.js";
-import { displace, norm, type Vector3 } from "../../gnss/frames.js";
+import { distanceM, type Vector3 } from "../../gnss/frames.js";
 import type { Observation } from "../../gnss/observation.js";
 import { DAY_S, secondsBetween } from "../../gnss/time.js";
 import { quantileOf } from "../../stats/quantiles.js";
@@ -50,7 +50,6 @@ interface Measured {
 }
 
 const nameOf = ({ input, at }: Placed): string => fileNameAt(input, at);
-const distanceM = (a: Vector3, b: Vector3): number => norm(displace(a, b, -1));
 const lengthText = (m: number): string => (m < 2000 ? `${Math.round(m)} m` : `${Math.round(m / 1000)} km`);
 
 function formatOf(epoch: Placed): string {

@@ -4,7 +4,7 @@ import { frequencyOf } from "../../gnss/bands.js";
 import type { Observation, RawEpoch, Signal } from "../../gnss/observation.js";
 import { normaliseId } from "../../gnss/systems.js";
 import type { GpsTime } from "../../gnss/time.js";
-import { checkTime, MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
+import { checkTime, MAX_EPOCH_SATELLITES, refuse } from "../../gnss/validate.js";
 
 const NUMBERS = [
   "pseudorangeM",
@@ -17,10 +17,6 @@ const NUMBERS = [
   "dopplerSigmaHz",
 ];
 const FLAGS = ["lossOfLock", "halfCycle"];
-
-function refuse(place: string, key: string, expected: string, value: unknown): never {
-  throw new IntegrityError("invalid-epoch", `${place}: ${key} must be ${expected}, not ${quote(value)}`);
-}
 
 function checkKeys(place: string, value: object, known: readonly string[]): void {
   const unknown = Object.keys(value).find((key) => !known.includes(key));

@@ -2,14 +2,12 @@
 import type { EphemerisMessage } from "../../formats/messages.js";
 import { TextPlace } from "../../formats/place.js";
 import { Warnings } from "../../formats/warnings.js";
-import { WEEK_S } from "../../gnss/time.js";
+import { ERA_S, WEEK_S } from "../../gnss/time.js";
 import { type OrbitNews, Orbits } from "../measure/orbits.js";
 import { isCyclic, secondsNear } from "../time/cyclic.js";
 import { clockS } from "../time/week.js";
 import { NavigationStore } from "./store.js";
 
-/** GPS counts its weeks in ten bits. GLONASS's shorter count tells no week. */
-const ERA_S = 1024 * WEEK_S;
 /** A stream whose records are this near the clock is of the present. Any other is a replay. */
 const PRESENT_S = 6 * 3600;
 

@@ -5,10 +5,9 @@ import {
   type GpsTime,
   type LeapNotice,
   leapSecondsAt,
+  TICKS_PER_S,
   totalSeconds,
 } from "../../gnss/time.js";
-
-const TICKS_PER_S = 1e7;
 
 export function isCyclic(time: GpsTime | CyclicTime): time is CyclicTime {
   return "periodS" in time;

@@ -3,7 +3,7 @@ import type { CyclicTime, EphemerisMessage } from "../../formats/messages.js";
 import { isHealthy, isPlausible } from "../../gnss/ephemeris.js";
 import { Navigation } from "../../gnss/navigation.js";
 import type { Observation } from "../../gnss/observation.js";
-import { fromTotalSeconds, fromUnixMs, type GpsTime, totalSeconds, WEEK_S } from "../../gnss/time.js";
+import { ERA_S, fromTotalSeconds, fromUnixMs, type GpsTime, totalSeconds, WEEK_S } from "../../gnss/time.js";
 import { fitsAt } from "../measure/tracking.js";
 import { isCyclic, secondsNear, timeNear } from "./cyclic.js";
 
@@ -17,8 +17,6 @@ export interface Anchor {
 
 /** A record in use has its reference time no further than this from the present. */
 const CURRENT_S = 4 * 3600;
-/** GPS counts its weeks in ten bits. A time with a shorter period tells no week. */
-const ERA_S = 1024 * WEEK_S;
 /** Two records may be stale alike. This many settle the week if they include GPS or a second system, or the input is live. */
 const ENOUGH_VOTES = 3;
 /** Current records fit most ranges this well with no model of the atmosphere. To refute one wrongly only costs a wait. */
