@@ -43,7 +43,7 @@ function fixOf(solution: Solution): Omit<Fix, "velocityEnuMps"> {
 
 type Draft = { -readonly [Key in keyof SatelliteResult]: SatelliteResult[Key] };
 
-function untested(id: string, state: SatelliteResult["state"], cn0DbHz: number | null): Draft {
+function untested(id: string, state: SatelliteResult["state"]): Draft {
   return {
     id,
     state,
@@ -53,7 +53,7 @@ function untested(id: string, state: SatelliteResult["state"], cn0DbHz: number |
     degreesOfFreedom: null,
     threshold: null,
     residualM: null,
-    cn0DbHz,
+    cn0DbHz: null,
     testRatio: null,
   };
 }
@@ -91,11 +91,8 @@ function satellitesOf(
     const observation = observations[i];
     const { id, use, clock } = observation;
     const isMistracked = use === "excluded" && decider.quarantine.isMistracked(id);
-    const result = untested(
-      id,
-      isMistracked ? "mistracked" : use === "used" && !clocksM ? "no-fix" : use,
-      observation.code.cn0DbHz ?? null,
-    );
+    const result = untested(id, isMistracked ? "mistracked" : use === "used" && !clocksM ? "no-fix" : use);
+    result.cn0DbHz = observation.code.cn0DbHz ?? null;
     satellites.push(result);
     if (use === "used" && (observation.isRateDropped || observation.isSecondDropped))
       result.dropped = droppedOf(observation);
@@ -143,7 +140,7 @@ export function describe(
   for (const alarm of decision.alarms) addAlarm(satellites, alarm);
   const excluded: string[] = [];
   for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
-  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state, null));
+  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state));
   const geometry = decision.reached === "solution" ? (context.geometry ?? unweightedFit(epoch.used())) : undefined;
   const dilution = geometry && localCovariance(epoch.site, geometry.covariance);
   excluded.sort();

@@ -1,4 +1,5 @@
 // A satellite's range and rate as the filters take them. Each model has its own kind.
+import { FLOAT_ZERO } from "../../float-zero.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { isBeidou3, SYSTEM_LETTERS } from "../../gnss/systems.js";
 import type { KeyedBank } from "../bank/keyed-bank.js";
@@ -41,9 +42,9 @@ export abstract class RangeObservation extends LineOfSight {
   clock: number;
   /** Whether its last range in the bank was on other signals. */
   hasChangedSignals = false;
-  readonly orbitStepM: number;
+  readonly orbitStepM: number = Number.NaN;
   /** The worst of the tests of its own signals, over the threshold, and the alarm if one has failed. */
-  testRatio = 0;
+  testRatio = FLOAT_ZERO;
   alarm: Alarm | undefined = undefined;
   /** The alarm that cost it its second signal in this epoch. */
   secondAlarm: Alarm | undefined = undefined;

@@ -54,11 +54,11 @@ export class CodeVariances {
   weakness = Number.NaN;
 
   /** What the measurement says of itself. A sigma that was not given is zero. */
-  readonly cn0DbHz: number | undefined;
+  readonly cn0DbHz: number | undefined = undefined;
   readonly givenM: number;
   private readonly receiverM: number;
   private readonly receiverMps: number;
-  uraM: number | undefined;
+  uraM: number | undefined = undefined;
   /** In place of the noise model's. */
   nominalBiasM: number | undefined = undefined;
 

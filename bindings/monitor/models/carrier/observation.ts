@@ -5,6 +5,7 @@
 //     a local error            on one frequency, or if the receiver states one
 //     multipath                while the signal may be a reflection
 //     the ambiguity's error    while that is large. Once it has settled, it is folded into the orbit's as fresh variance
+import { FLOAT_ZERO } from "../../../float-zero.js";
 import type { Measurement } from "../../../gnss/epoch.js";
 import { L1_HZ } from "../../../gnss/systems.js";
 import { bandOf, clockOf } from "../../bank/clocks.js";
@@ -47,26 +48,26 @@ export class CarrierObservation extends RangeObservation {
   signals: number;
   readonly frequencyHz: number;
   /** These two are zero without a second signal. first + k · (first − second) is free of the ionosphere. */
-  frequency2Hz: number;
-  k: number;
+  frequency2Hz = Number.NaN;
+  k = Number.NaN;
   readonly lossOfLock: boolean;
   /** The first signal as it was given, and its carrier less the second's. */
   readonly codeM: number;
   readonly carrierM: number;
-  geometryFreeM: number;
+  geometryFreeM = Number.NaN;
   /** Each signal's code minus its divergence-free carrier. Without a fault or a slip, they are constant. */
   codeMinusCarrierM = Number.NaN;
-  codeMinusCarrier2M: number;
+  codeMinusCarrier2M = Number.NaN;
   /** The residual of the carrier, or of the two combined, and its white variance. It starts anywhere. */
   carrierResidualM = Number.NaN;
   carrierM2 = Number.NaN;
   /** What is added to that variance where one of the two carriers was missing, and has been predicted. */
-  bridgeM2 = 0;
+  bridgeM2 = FLOAT_ZERO;
   /** The Gauss-Markov variance of the orbit and the clock. */
   orbitM2 = Number.NaN;
   smoothing: Smoothing | undefined = undefined;
   private band: number;
-  private readonly delaySigma2M: number;
+  private readonly delaySigma2M: number = Number.NaN;
 
   /** @param mostSignals How many of the carriers may be used. */
   constructor(m: Measurement, mostSignals: number) {
