@@ -122,7 +122,7 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   if (inputs.live || writeReport || cache || hasEnding(format)) inputs.stopOnSignals();
   let closeCache: (() => void) | undefined;
   try {
-    const remote = baseFiles || cache ? undefined : await openInThread(paths, inputs, options);
+    const remote = cache ? undefined : await openInThread(paths, flags.base, inputs, options);
     if (!remote) spareTheCompiler(options.engine);
     const run = await (remote ? checkRecording(remote, options) : checkFiles(files, options));
     closeCache = cache?.keep(() => run.navigationCache());

@@ -97,13 +97,13 @@ function sisaMetres(index: number): number {
 
 /** `rest` is the seven fields that differ between systems. */
 function keplerFields(v: KeplerValues, rest: readonly number[]): number[] {
-  return [v.af0, v.af1, v.af2].concat(
-    [v.issue, v.crs, v.deltaN * SEMICIRCLE, v.m0 * SEMICIRCLE],
-    [v.cuc, v.e, v.cus, v.sqrtA],
-    [v.toe, v.cic, v.omega0 * SEMICIRCLE, v.cis],
-    [v.i0 * SEMICIRCLE, v.crc, v.omega * SEMICIRCLE, v.omegaDot * SEMICIRCLE],
-    [v.iDot * SEMICIRCLE, ...rest, v.transmittedS ?? Number.NaN],
-  );
+  const fields = [v.af0, v.af1, v.af2];
+  fields.push(v.issue, v.crs, v.deltaN * SEMICIRCLE, v.m0 * SEMICIRCLE);
+  fields.push(v.cuc, v.e, v.cus, v.sqrtA);
+  fields.push(v.toe, v.cic, v.omega0 * SEMICIRCLE, v.cis);
+  fields.push(v.i0 * SEMICIRCLE, v.crc, v.omega * SEMICIRCLE, v.omegaDot * SEMICIRCLE);
+  fields.push(v.iDot * SEMICIRCLE, ...rest, v.transmittedS ?? Number.NaN);
+  return fields;
 }
 
 export function gpsFields(v: GpsValues): number[] {

@@ -10,6 +10,7 @@ import type { Solution } from "./decision/solution.js";
 import { limitationOf } from "./limitation.js";
 import type { LinearisedEpoch } from "./models/linearised-epoch.js";
 import type { RangeObservation } from "./models/observation.js";
+import type { ReceiverBank } from "./models/receiver-bank.js";
 import type { AlertLimits } from "./options.js";
 import { consistentWithout } from "./reasons.js";
 import type { Alarm, EpochResult, Fix, Observable, SatelliteResult } from "./result.js";
@@ -79,6 +80,12 @@ function droppedOf({ isRateDropped, isSecondDropped }: RangeObservation): Observ
   return [...(isRateDropped ? ["rate" as const] : []), ...(isSecondDropped ? ["second-signal" as const] : [])];
 }
 
+/** A constellation that is out of use has no clock, so its satellites can only be compared with each other. */
+function unusedClockM(observations: readonly RangeObservation[], clock: number, main: ReceiverBank): number {
+  const misclosuresM = observations.filter((o) => o.clock === clock).map((o) => main.misclosureM(o));
+  return misclosuresM.length > 2 ? quantileOf(misclosuresM, 0.5) : main.clocks.biasM;
+}
+
 function satellitesOf(
   { observations }: LinearisedEpoch,
   reached: Decision["reached"],
@@ -101,17 +108,7 @@ function satellitesOf(
     result.elevationDeg = observation.elevationRad / DEGREE;
     result.azimuthDeg = bearingDeg < 0 ? bearingDeg + 360 : bearingDeg;
     if (!clocksM) continue;
-    // A constellation that is out of use has no clock, so its satellites can only be compared with each other.
-    if (Number.isNaN(clocksM[clock])) {
-      const fellows = observations.filter((s) => s.clock === clock);
-      clocksM[clock] =
-        fellows.length > 2
-          ? quantileOf(
-              fellows.map((s) => main.misclosureM(s)),
-              0.5,
-            )
-          : main.clocks.biasM;
-    }
+    if (Number.isNaN(clocksM[clock])) clocksM[clock] = unusedClockM(observations, clock, main);
     result.residualM = main.misclosureM(observation) - clocksM[clock];
     const stepM = observation.orbitStepM + (observation.hasChangedSignals ? SIGNALS_STEP_M : 0);
     if (stepM > 0) result.orbitStepM = stepM;
@@ -128,6 +125,17 @@ function addAlarm(satellites: readonly Draft[], { suspect, statistic, threshold 
   }
 }
 
+// Loops over the satellites stay out of `describe`, which V8 would optimise again for each new kind of satellite result.
+function excludedOf(satellites: readonly Draft[]): string[] {
+  const excluded: string[] = [];
+  for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
+  return excluded.length > 1 ? excluded.sort() : excluded;
+}
+
+function addSkipped(satellites: Draft[], skipped: readonly SkippedSatellite[]): void {
+  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state));
+}
+
 export function describe(
   epoch: LinearisedEpoch,
   skipped: readonly SkippedSatellite[],
@@ -138,12 +146,10 @@ export function describe(
   const { decider, limits } = context;
   const satellites = satellitesOf(epoch, decision.reached, decider);
   for (const alarm of decision.alarms) addAlarm(satellites, alarm);
-  const excluded: string[] = [];
-  for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
-  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state));
+  const excluded = excludedOf(satellites);
+  addSkipped(satellites, skipped);
   const geometry = decision.reached === "solution" ? (context.geometry ?? unweightedFit(epoch.used())) : undefined;
   const dilution = geometry && localCovariance(epoch.site, geometry.covariance);
-  excluded.sort();
   const constellations = decider.quarantine
     .constellations()
     .filter((letter) => excluded.some((id) => letterOf(id) === letter));

@@ -110,10 +110,16 @@ function noisesOf(given: MonitorOptions["noise"], threats: ThreatsName): Noise[]
   return models.map((model) => withDefaults<Noise>({ ...model, ...THREATS[threats].noise }, values));
 }
 
+let schema: v.GenericSchema | undefined;
+
 export function settingsOf(options: MonitorOptions): Settings {
-  const engine = engineSchema();
-  const onWarning = v.function("a function");
-  validate(record({ ...modelEntries(), engine, wasmModule: v.unknown(), onWarning }), options, "options");
+  schema ??= record({
+    ...modelEntries(),
+    engine: engineSchema(),
+    wasmModule: v.unknown(),
+    onWarning: v.function("a function"),
+  });
+  validate(schema, options, "options");
   const { operation, station, ism, threats = ism ? "araim" : "satellites" } = options;
   const limits = typeof operation === "string" ? OPERATIONS[operation] : operation && { ...operation };
   const use = { ism, vertical: limits?.verticalM !== undefined };

@@ -17,16 +17,22 @@ function listed(ids: readonly string[] | undefined): string {
   return ids?.length ? csvText(ids.join(" ")) : "";
 }
 
+/** How many satellites are used, and which observables they have lost. */
+function tallyOf({ satellites }: CheckedEpoch): { used: number; lost: string[] } {
+  let used = 0;
+  const lost: string[] = [];
+  for (let i = 0; i < satellites.length; i++) {
+    const { id, state, dropped } = satellites[i];
+    if (state === "used") used++;
+    for (let k = 0; dropped && k < dropped.length; k++) lost.push(`${id}:${dropped[k]}`);
+  }
+  return { used, lost };
+}
+
 /** One epoch, with its line end. A value that is null or absent is an empty cell. */
 export function csvRow(epoch: CheckedEpoch): string {
   const { ecefM, claimed, injected } = epoch;
-  let used = 0;
-  const lost: string[] = [];
-  for (let i = 0; i < epoch.satellites.length; i++) {
-    const { id, state, dropped } = epoch.satellites[i];
-    if (state === "used") used++;
-    if (dropped) lost.push(...dropped.map((observable) => `${id}:${observable}`));
-  }
+  const { used, lost } = tallyOf(epoch);
   const cells = [
     epoch.time,
     epoch.status,

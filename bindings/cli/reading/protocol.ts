@@ -8,6 +8,7 @@ import type { Pack } from "./packing.js";
 
 export interface Job {
   readonly paths: readonly string[];
+  readonly base: { readonly paths: readonly string[]; readonly positionM: Vector3 | undefined } | undefined;
   readonly options: Omit<RecordingOptions, "onWarning">;
   readonly engine: string | undefined;
   /** One shared element: how many batches have been sent and not yet taken. */

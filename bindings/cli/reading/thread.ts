@@ -11,8 +11,8 @@ import { onSignal, signalled } from "../signals.js";
 import { Unpacker } from "./packing.js";
 import type { Batch, Job, Progress } from "./protocol.js";
 
-/** Less than this is read sooner than a thread can start and warm up. */
-const LEAST_BYTES = 3e6;
+/** Less than this is read sooner than a thread can start and warm up. Pairing with a base adds to the work. */
+const LEAST_BYTES = { alone: 3e6, withBase: 2e6 };
 /** V8 lets a heap grow in proportion to its limit, so a modest one keeps the thread small. */
 const LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 1000, codeRangeSizeMb: 16 };
 
@@ -25,10 +25,12 @@ class Batches {
 
   constructor(
     paths: readonly string[],
-    { onWarning: _onWarning, truth: _truth, claimed, engine, ...options }: CheckOptions,
+    basePaths: readonly string[] | undefined,
+    { onWarning: _onWarning, truth: _truth, base, claimed, engine, ...options }: CheckOptions,
   ) {
     const workerData: Job = {
       paths,
+      base: basePaths && { paths: basePaths, positionM: base?.positionM },
       options: { ...options, claimed: claimed === "own" ? claimed : undefined },
       engine: typeof engine === "string" ? engine : undefined,
       waiting: this.waiting,
@@ -76,17 +78,20 @@ function throwIfFailed({ end }: Batch): void {
   if (typeof end === "object") throw end.code ? new IntegrityError(end.code, end.message) : new Error(end.message);
 }
 
-/** Undefined if a thread is not worth starting, or cannot start. @param inputs With all of `paths` opened, and none read. */
+/** Undefined if a thread is not worth starting, or cannot start. @param inputs With all the paths opened, and none read. */
 export async function openInThread(
   paths: readonly string[],
+  basePaths: readonly string[] | undefined,
   inputs: Inputs,
   options: CheckOptions,
 ): Promise<RemoteRecording | undefined> {
-  if (inputs.live || paths.includes("-") || inputs.bytes < LEAST_BYTES || availableParallelism() < 2) return undefined;
+  const isShort = inputs.bytes < (basePaths ? LEAST_BYTES.withBase : LEAST_BYTES.alone);
+  if (inputs.live || paths.includes("-") || basePaths?.includes("-") || isShort || availableParallelism() < 2)
+    return undefined;
   let batches: Batches;
   let batch: Batch;
   try {
-    batches = new Batches(paths, options);
+    batches = new Batches(paths, basePaths, options);
     // This thread has nothing else to do until the orbits are read. Any failure comes again when the monitor is made.
     engineOf(options).catch(() => undefined);
     batch = await batches.next();

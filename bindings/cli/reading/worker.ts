@@ -11,7 +11,7 @@ import type { Batch, Job } from "./protocol.js";
 const BATCH_EPOCHS = 32;
 const MOST_WAITING = 4;
 
-async function read({ paths, options, engine, waiting }: Job): Promise<void> {
+async function read({ paths, base, options, engine, waiting }: Job): Promise<void> {
   spareTheCompiler(engine);
   const inputs = new Inputs();
   const packer = new Packer();
@@ -32,7 +32,11 @@ async function read({ paths, options, engine, waiting }: Job): Promise<void> {
   };
   try {
     const files = paths.map((path) => inputs.open(path));
-    recording = await InputRecording.open(files, { ...options, onWarning: (message) => warnings.push(message) });
+    recording = await InputRecording.open(files, {
+      ...options,
+      base: base && { files: base.paths.map((path) => inputs.open(path)), positionM: base.positionM },
+      onWarning: (message) => warnings.push(message),
+    });
     send();
     // The first batches are small, so that the monitor can begin.
     let batchEpochs = 1;

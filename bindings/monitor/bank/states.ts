@@ -99,7 +99,7 @@ export class States {
   private readonly all: State[] = [];
   /** While rows are being written, no state may move, so these wait. */
   private leaving: State[] | undefined;
-  private dt = 0;
+  private dt = FLOAT_ZERO;
 
   /** @param bank It has its core states, and no others. */
   constructor(bank: Bank) {
@@ -156,7 +156,7 @@ export class States {
   release(nowS: number): void {
     const { all, leaving = [] } = this;
     this.leaving = undefined;
-    for (const state of leaving) this.remove(state);
+    for (let i = 0; i < leaving.length; i++) this.remove(leaving[i]);
     for (let i = all.length - 1; i >= 0; i--) {
       const { memoryS } = all[i].kind;
       if (memoryS !== undefined && nowS - all[i].neededS > memoryS) this.drop(all[i]);

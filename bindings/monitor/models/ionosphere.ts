@@ -82,8 +82,7 @@ export class Ionosphere {
       this.current[i] = filter;
       hasNewPair ||= Number.isNaN(this.offsetsM[filter.clock]);
     }
-    if (filters.size > 2 * measurements.length)
-      for (const [id, { timeS }] of filters) if (nowS - timeS > FORGET_AFTER_S) filters.delete(id);
+    if (filters.size > 2 * measurements.length) this.forget(nowS);
     if (hasNewPair) this.begin(epoch.observations);
     if (this.hasPairs) this.compare(epoch);
     else this.spreadM = 0;
@@ -126,6 +125,10 @@ export class Ionosphere {
       else if (main >= 0) o.measure(this.borrowed(o, main), main, epoch);
       else o.measure(undefined, undefined, epoch);
     }
+  }
+
+  private forget(nowS: number): void {
+    for (const [id, { timeS }] of this.filters) if (nowS - timeS > FORGET_AFTER_S) this.filters.delete(id);
   }
 
   private borrowed({ ionosphereM }: RangeObservation, clock: number): MeasuredDelay {

@@ -106,7 +106,10 @@ export class ReceiverClocks {
     let rates = 0;
     for (let i = 0; i < used.length; i++) if (used[i].hasRate) scratch[rates++] = used[i].rateResidualMps;
     this.driftMps = median(scratch, rates);
-    if (ranges === used.length) return;
-    for (const { clock } of used) if (!this.knows(clock)) originsM[clock] = this.medianOf(clock, "used", used);
+    if (ranges < used.length) this.setOrigins(used);
+  }
+
+  private setOrigins(used: readonly RangeObservation[]): void {
+    for (const { clock } of used) if (!this.knows(clock)) this.originsM[clock] = this.medianOf(clock, "used", used);
   }
 }
