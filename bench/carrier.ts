@@ -1,4 +1,4 @@
-// The figures of docs/method/carrier.md.
+// The carrier figures of docs/method/accuracy.md and docs/method/carrier.md.
 import type { CheckedEpoch } from "../bindings/check/check.js";
 import type { Table } from "../bindings/report/table.js";
 import { count, figure } from "../bindings/report/text.js";

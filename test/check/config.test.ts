@@ -17,8 +17,10 @@ test("a configuration of format version 1, with every key, opens whole and runs"
 });
 
 test("the docs name every model value", () => {
-  const { motion, noises, limits: _, priors: __, ...rest } = settingsOf({});
+  const { motion, noises, limits: _, priors: __, crowdedFilters: _crowded, ...rest } = settingsOf({});
   const { name: ___, ...noise } = noises[0];
-  const docs = ["reference/api", "method/monitor"].map((page) => readFileSync(`docs/${page}.md`, "utf8")).join();
+  const docs = ["reference/api", "method/monitor", "method/noise"]
+    .map((page) => readFileSync(`docs/${page}.md`, "utf8"))
+    .join();
   expect(Object.keys({ ...motion, ...noise, ...rest }).filter((key) => !docs.includes(`\`${key}\``))).toEqual([]);
 });
