@@ -26,6 +26,14 @@ for (const [folder, pattern, usable, errorM] of [
   });
 }
 
+testOnData("no start at any epoch of Berlin takes its sky for open and misleads", async () => {
+  const { epochs } = await loadRecording("berlin", /ndjson/);
+  const sessions = epochs.map((_, i) => epochs.slice(i, i + 2));
+  const { truth } = (await runSessions(sessions, { truth: truthFile("berlin") })).summary;
+  expect(truth.misleading).toBe(0);
+  expect(truth.usable).toBeGreaterThan(0.9 * truth.epochs);
+});
+
 testOnData("the phone gets the consumer model, and no satellite is blamed", async () => {
   const { summary } = await check(dataFiles("phone"), { truth: "header" });
   expect(summary.truth.usable).toBeGreaterThanOrEqual(590);

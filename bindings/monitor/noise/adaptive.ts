@@ -27,8 +27,6 @@ const RANGE_CN0_M = { consumer: 0.3, most: 3 };
 const REPLACING = { grown: 1.1, fallen: 0.7 };
 /** After a break in the data of this many intervals and this long, the receiver may be anywhere. */
 const BREAK = { intervals: 3, leastS: 5 };
-/** Few ranges show an open sky only if reflections would so seldom agree as well. */
-const CHANCE = 1e-4;
 
 function followed(held: number, value: number, floor: number): number {
   const ratio = (value + floor) / (held + floor);
@@ -54,6 +52,7 @@ export class AdaptiveNoise {
   private readonly ranges = new ExcessVariance();
   /** The excess variances that the two models hold. */
   private held = { rateM2PerS2: 0, rangeM2: 0 };
+  private rateOutliers: readonly string[] = [];
   private sky = new Sky();
   private previous: LinearisedEpoch | undefined;
   private intervalS = Number.POSITIVE_INFINITY;
@@ -97,7 +96,9 @@ export class AdaptiveNoise {
     const used = epoch.used();
     const faults = plausibleFaults(used.length);
     const rates = ratesOf(used);
-    this.rates.add(rates, agreementOf(rates, faults), rateShape, held.rateM2PerS2, false);
+    const rated = agreementOf(rates, faults);
+    this.rates.add(rates, rated, rateShape, held.rateM2PerS2, false);
+    this.dropJolts(used, rated.dropped);
     const earlier = (dt <= this.maxGapS && this.previous?.used()) || [];
     const changes = changesOf(used, earlier, -2 * Math.expm1(-dt / this.open.correlationTimeS));
     const changed = agreementOf(changes, faults);
@@ -120,8 +121,8 @@ export class AdaptiveNoise {
     };
     this.sky.weigh(evidence, () => {
       epoch.weigh(this.obstructed);
-      const widest = agreementOf(rangesOf(used), 0);
-      return 1 - chiSquareTail(widest.chiSquare, widest.redundancy || 1) < CHANCE;
+      const widest = agreementOf(rangesOf(used.filter(({ id }) => !ranges.dropped.includes(id))), 0);
+      return 1 - chiSquareTail(widest.chiSquare, widest.redundancy || 1);
     });
     epoch.isSkyUnproven = this.sky.isUnproven;
     this.previous = epoch;
@@ -135,6 +136,16 @@ export class AdaptiveNoise {
   /** Ends the epoch. */
   learn(epoch: LinearisedEpoch, measurements: readonly Measurement[]): void {
     this.signals.learn(epoch.observations, measurements, this.dt, this.sky.isOpen, epoch.noise.rangeCn0M ** 2);
+  }
+
+  /**
+   * A noisy receiver's rates have single jolts, and a failed test would cost the bank its memory. So they are dropped
+   * here, and only a rate that stands out again is left to the tests.
+   */
+  private dropJolts(used: readonly RangeObservation[], outliers: readonly string[]): void {
+    if (outliers.length > 0 && this.held.rateM2PerS2 > 0)
+      for (const o of used) if (outliers.includes(o.id) && !this.rateOutliers.includes(o.id)) o.dropRate();
+    this.rateOutliers = outliers;
   }
 
   private remodel(): void {

@@ -10,6 +10,9 @@ const FAR_BELOW = 0.1;
 /** The model's variance is this many times the measured one, and more while it rests on few degrees of freedom. */
 const MARGIN = { factor: 1.5, fewDegrees: 12 };
 
+/** Noise within this many σ of the fixed part is no excess, so a survey receiver keeps its model. */
+const CHANCE_SIGMAS = 3;
+
 /** Each measurement's variance is a fixed part, plus this excess times a shape of its own. */
 export class ExcessVariance {
   /** The degrees of freedom that it rests on. */
@@ -21,7 +24,8 @@ export class ExcessVariance {
   /** With its margin. */
   get value(): number {
     const margin = MARGIN.factor * (1 + MARGIN.fewDegrees / this.degrees);
-    return this.degrees > 0 ? Math.max(0, margin * this.measured - this.fixed) : 0;
+    const isBeyondChance = this.measured > this.fixed * (1 + CHANCE_SIGMAS * Math.sqrt(2 / this.degrees));
+    return isBeyondChance ? margin * this.measured - this.fixed : 0;
   }
 
   /** The most that the noise could be, as a share of the model's variance. */
@@ -48,7 +52,9 @@ export class ExcessVariance {
     const measured = chiSquare / redundancy / shape;
     const isRising = measured > MARGIN.factor * this.measured;
     this.degrees = isRising && atOnce ? redundancy : Math.min(this.degrees + redundancy, MEMORY.steady);
-    const hasChanged = chiSquare > redundancy || measured < FAR_BELOW * this.measured;
+    // Noise that has an excess comes in bursts, so any rise of it is followed.
+    const isHigh = chiSquare > redundancy + (excess > 0 ? 0 : CHANCE_SIGMAS * Math.sqrt(2 * redundancy));
+    const hasChanged = isHigh || measured < FAR_BELOW * this.measured;
     const gain = Math.min(1, redundancy / Math.min(this.degrees, hasChanged ? MEMORY.changing : MEMORY.steady));
     this.measured += gain * (measured - this.measured);
     this.fixed += gain * (Math.max(0, 1 / shape - excess) - this.fixed);

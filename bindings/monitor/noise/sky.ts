@@ -4,10 +4,13 @@ import { isWithin, plausibleFaults, REFUTING_PROBABILITY, SUPPORTING_PROBABILITY
 
 /** What an open sky must show. Reflections can agree by chance for seconds, the longer the fewer they are. */
 const EARNING = { epochs: 5, seconds: 10, redundancySeconds: 150 };
-/** At a start, one clean epoch is evidence enough with this much redundancy and at most one outlier, or with less and none. */
-const CONVINCING = { redundancy: 9, leastRedundancy: 5 };
-/** The share of the signals that may be shadowed or newly lost: for the sky to open, and to stay open. */
-const MOST_HIDDEN = { earning: 1 / 3, keeping: 0.6 };
+/**
+ * At a start, one epoch is evidence enough if the sky looks clear and it has this much redundancy. Otherwise reflections
+ * must be this unlikely to agree as well: under a clear sky with no outlier, and under any other.
+ */
+const CONVINCING = { redundancy: 9, leastRedundancy: 5, clearChance: 1e-4, chance: 1e-7 };
+/** The share of the signals that may be shadowed or newly lost: for the sky to look clear, to open, and to stay open. */
+const MOST_HIDDEN = { clear: 0.04, earning: 1 / 3, keeping: 0.6 };
 /** A sky that has closed stays so for this long, and an outlier counts against it for as long. */
 const MEMORY_S = 60;
 /** Each time that it closes again, it waits twice as long, up to this. As long without closing forgives. */
@@ -39,8 +42,8 @@ export class Sky {
   private barredUntilS = Number.NEGATIVE_INFINITY;
   private nextBarS = MEMORY_S;
 
-  /** @param isUnlikelyByChance Whether reflections would seldom agree as well as these ranges do. */
-  weigh(evidence: SkyEvidence, isUnlikelyByChance: () => boolean): void {
+  /** @param chance The probability that reflections would agree as well as these ranges do. */
+  weigh(evidence: SkyEvidence, chance: () => number): void {
     const { nowS, dt, ranges, hiddenShare, isTooNoisy } = evidence;
     const { outliers } = this;
     const known = outliers.size;
@@ -60,7 +63,7 @@ export class Sky {
       this.epochs >= EARNING.epochs &&
       this.seconds >= EARNING.seconds &&
       this.redundancySeconds >= EARNING.redundancySeconds;
-    this.isOpen = nowS >= this.barredUntilS && (hasEarned || this.convinces(ranges, isUnlikelyByChance));
+    this.isOpen = nowS >= this.barredUntilS && (hasEarned || this.convinces(evidence, chance));
     this.isUnproven = !this.isOpen && nowS >= this.barredUntilS;
   }
 
@@ -74,10 +77,12 @@ export class Sky {
     this.epochs = this.seconds = this.redundancySeconds = 0;
   }
 
-  private convinces({ redundancy }: Agreement, isUnlikelyByChance: () => boolean): boolean {
+  private convinces({ ranges: { redundancy }, hiddenShare }: SkyEvidence, chance: () => number): boolean {
     const outliers = this.outliers.size;
     if (this.barredUntilS > Number.NEGATIVE_INFINITY || outliers > 1 || redundancy < CONVINCING.leastRedundancy)
       return false;
-    return redundancy >= CONVINCING.redundancy || (outliers === 0 && isUnlikelyByChance());
+    const isClear = hiddenShare <= MOST_HIDDEN.clear;
+    if (isClear && redundancy >= CONVINCING.redundancy) return true;
+    return chance() < (isClear && outliers === 0 ? CONVINCING.clearChance : CONVINCING.chance);
   }
 }
