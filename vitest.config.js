@@ -15,9 +15,10 @@ const shared = files.filter((file) => !apart.includes(file));
 export default defineConfig({
   define: embedded(),
   test: {
+    // With a `maxWorkers` of 0 a project follows the one below, which the command line can override.
     projects: [
-      { extends: true, test: { name: "apart", include: apart } },
-      { extends: true, test: { name: "shared", include: shared, isolate: false } },
+      { extends: true, test: { name: "apart", include: apart, maxWorkers: 0 } },
+      { extends: true, test: { name: "shared", include: shared, isolate: false, maxWorkers: 0 } },
     ],
     // By default a core is left for Vitest itself, which needs little. On two cores that would leave one worker.
     maxWorkers: "100%",
