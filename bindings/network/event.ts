@@ -109,7 +109,7 @@ export class OpenEvent {
     };
   }
 
-  /** A step lasts while the stations' mean is nearer to it than to zero, and Gauss-Markov errors could not have made it up. */
+  /** A step lasts while the stations' mean is nearer to it than to zero, and no Gauss-Markov error could explain it. */
   private followStep(attendees: readonly Attendee[], timeS: number): Testimony | undefined {
     const { step } = this;
     const steps = step ? stepsOn(this.satellite, attendees) : [];

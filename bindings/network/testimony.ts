@@ -19,7 +19,7 @@ export interface Testimony {
   readonly errorM: number | undefined;
 }
 
-/** A residual holds all the Gauss-Markov errors. Its σ is this many times the station's median residual, and at least `leastM`. */
+/** A residual holds Gauss-Markov errors. Its σ is this many times the station's median one, and at least `leastM`. */
 const RESIDUAL_SIGMA = { medians: 2, leastM: 1 };
 /** A step that is less than this share of the residual has missed most of a fault that grew slowly. */
 const LEAST_STEP_SHARE = 1 / 3;
@@ -63,7 +63,7 @@ function onSeveral(suspect: string, attendees: readonly Attendee[]): Vote | unde
 }
 
 /**
- * Steps are compared where they show the fault, since they are free of Gauss-Markov errors. Otherwise the residuals are.
+ * Steps are compared where they show the fault, as Gauss-Markov errors cancel in them. Otherwise residuals are.
  * @param accusers The stations whose monitors suspect it.
  */
 export function onAlarms(suspect: string, accusers: ReadonlySet<string>, attendees: readonly Attendee[]): Testimony {
