@@ -13,17 +13,29 @@ async function loaded() {
   return { ...cache, places: placesOf(cache.day, cache.clean) };
 }
 
-/** For each place, the epochs until all its faulty satellites are excluded, or −1. Nothing may mislead or be blamed wrongly. */
-async function campaign(kind, sizes, spanS, options = {}) {
+/** The 50 and 80 m faults serve two tests. */
+async function doublyFaulted() {
   const { day, places } = await loaded();
-  const results = await runDay(day, { inject: faultsAt(places, kind, sizes, spanS), ...options });
+  cache.doubly ??= await runDay(day, { inject: faultsAt(places, "step", [50, 80], 300), engine: "wasm" });
+  return cache.doubly;
+}
+
+/** For each place, the epochs until all its faulty satellites are excluded, or −1. Nothing may mislead or be blamed wrongly. */
+async function delaysIn(results, faults, spanS) {
+  const { places } = await loaded();
   expect(results.filter(({ misleading }) => misleading)).toEqual([]);
   return places.map(({ index, satellites }) => {
-    const faulty = satellites.slice(0, sizes.length);
+    const faulty = satellites.slice(0, faults);
     const during = results.slice(index, index + spanS / 30);
     expect(during.flatMap(({ excluded }) => excluded).filter((id) => !faulty.includes(id))).toEqual([]);
     return during.findIndex((result) => isUsable(result) && faulty.every((id) => result.excluded.includes(id)));
   });
+}
+
+async function campaign(kind, sizes, spanS, options = {}) {
+  const { day, places } = await loaded();
+  const results = await runDay(day, { inject: faultsAt(places, kind, sizes, spanS), ...options });
+  return delaysIn(results, sizes.length, spanS);
 }
 
 const found = (delays) => delays.filter((delay) => delay >= 0).length;
@@ -56,7 +68,7 @@ testOnData("GPS, Galileo and BeiDou give a quiet, accurate and bounded day", asy
 testOnData("the two engines agree to 1 mm, through exclusions too", async () => {
   const { day, places } = await loaded();
   const inject = faultsAt(places, "step", [50, 80], 300);
-  const [wasm, twin] = [await runDay(day, { inject, engine: "wasm" }), await runDay(day, { inject, engine: "ts" })];
+  const [wasm, twin] = [await doublyFaulted(), await runDay(day, { inject, engine: "ts" })];
   expect(twin.map(({ excluded }) => excluded)).toEqual(wasm.map(({ excluded }) => excluded));
   const gaps = wasm.map((result, i) =>
     Math.max(
@@ -73,6 +85,7 @@ testOnData("all systems, and the station mode, stay as quiet", async () => {
   expect(all.alarms).toBeLessThanOrEqual(3);
   expect(all.truth).toMatchObject({ usable: 2880, misleading: 0 });
   const station = await runDay((await loaded()).day, { station: { ecefM: "header", deltaLambda: {} } });
+  expect(station.filter(isUsable).length).toBeGreaterThanOrEqual(0.99 * 2880);
   expect(station.filter(({ alarms }) => alarms.length > 0).length).toBeLessThanOrEqual(3);
 });
 
@@ -100,5 +113,5 @@ testOnData("a ramp of 0.05 m/s is caught by 15 m", async () => {
 });
 
 testOnData("faults of 50 and 80 m at once are both excluded at once", async () => {
-  expect(await campaign("step", [50, 80], 300)).toEqual(Array(30).fill(0));
+  expect(await delaysIn(await doublyFaulted(), 2, 300)).toEqual(Array(30).fill(0));
 });

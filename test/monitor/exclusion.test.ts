@@ -247,6 +247,7 @@ test("Δλ uses the user's threshold, or one calibrated to the false-alarm proba
 });
 
 test("whatever one satellite does while others come and go, no epoch misleads and no number is NaN", async () => {
+  let [usable, epochs] = [0, 0];
   const whole = (min, max) => fc.integer({ min, max });
   const fault = fc.record({
     satellite: whole(0, 9),
@@ -275,10 +276,13 @@ test("whatever one satellite does while others come and go, no epoch misleads an
         );
         expect(misleading(results)).toEqual([]);
         expect(hasOnlyFiniteNumbers(results)).toBe(true);
+        usable += results.filter(isUsable).length;
+        epochs += results.length;
       },
     ),
     { seed: 1, numRuns: 150 },
   );
+  expect(usable / epochs).toBeGreaterThan(0.8);
 });
 
 test.each([

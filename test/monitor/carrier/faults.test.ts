@@ -234,6 +234,8 @@ test.each([
   const results = await run(injected(epochs, ...members.map(({ id }) => `${id}:${kind}:20@${30 * AT}`)));
   expect(results.flatMap(({ excluded }) => excluded.filter((id) => id[0] !== "E"))).toEqual([]);
   expect(results.some((result) => isMisleading(result))).toBe(false);
+  expect(results.slice(0, AT).filter(({ status }) => status !== "ok")).toEqual([]);
+  expect(results[AT].alarms).not.toEqual([]);
 });
 
 test("without the option, an unflagged slip blames no satellite and hardly moves the position", async () => {
