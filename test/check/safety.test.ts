@@ -61,6 +61,9 @@ for (const [systems, system, shiftM] of [
     expect(summary.truth.misleading).toBe(0);
     expect(results.flatMap(({ excluded }) => excluded).filter((id) => id[0] !== system)).toEqual([]);
     if (systems.length > 2) expect(summary.truth.usable).toBeGreaterThanOrEqual(0.9 * 960);
+    // Two constellations cannot outvote each other, so a large shift is an alert. A small one is often within the levels.
+    expect(summary.statuses.unavailable).toBeLessThanOrEqual(0.15 * 960);
+    if (shiftM <= 10) expect(summary.truth.usable).toBeGreaterThanOrEqual(0.3 * 960);
   });
 }
 
@@ -76,6 +79,7 @@ testOnData("at Toulouse, a constellation that drifts at 0.2 m/s neither misleads
     const drifting = sky.slice(0, 200).map((epoch, i) => shifted(epoch, systems, system, 0.2 * i));
     const { summary, results } = await runSessions([drifting], { truth: headerEcefM });
     expect(summary.truth).toMatchObject({ epochs: 200, misleading: 0 });
+    expect(summary.truth.usable).toBeGreaterThanOrEqual(40);
     // The first to stand out cannot be told from a single fault.
     expect(Math.max(...results.map(({ excluded }) => excluded.length))).toBeLessThanOrEqual(1);
     expect(results.at(-1).reason).toMatch(/constellations disagree/);
