@@ -4,22 +4,23 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Packer, Unpacker } from "../../bindings/cli/reading/packing.js";
 import { summaryText } from "../../bindings/report/summary.js";
+import { filesOf } from "../receiver/support.js";
 import { objectsOf } from "../support/command.js";
 import { cli, dataFiles, dataPaths, folderWith, testOnData, testUnless } from "../support/environment.js";
 import { navigationText, observationText } from "../support/rinex.js";
 import { check } from "../support/run.js";
-import { sceneOf } from "../support/scene.js";
+import { MARKER, sceneOf } from "../support/scene.js";
 import { epochsOf } from "../support/sky.js";
 import { ndjsonOf } from "../support/table.js";
 
 /** Makes a file long enough for the thread. */
 const PADDING = `${" ".repeat(99)}\n`.repeat(31_000);
 const COUNT_THREADS = "data:text/javascript,process.on('worker',()=>console.error('thread'))";
+const COUNTING = { ...process.env, NODE_OPTIONS: `--import=${COUNT_THREADS}` };
 const onTwoCores = testUnless(availableParallelism() < 2 ? "there is only one core" : undefined);
 
 function run(files, ...args) {
-  const env = { ...process.env, NODE_OPTIONS: `--import=${COUNT_THREADS}` };
-  const result = cli(["check", ...Object.keys(files), ...args], { cwd: folderWith(files), env });
+  const result = cli(["check", ...Object.keys(files), ...args], { cwd: folderWith(files), env: COUNTING });
   expect(result.stderr).toMatch(/^thread\n/);
   return result;
 }
@@ -54,6 +55,20 @@ onTwoCores("a long RINEX file gives the library's results and warnings", async (
   expect(objectsOf(result)).toEqual(epochs);
   expect(warnings).toMatch(/outside any epoch/);
   expect(result).toMatchObject({ status: 0, stderr: `thread\nwarning: ${warnings}\n` });
+});
+
+onTwoCores("a base that is slower than its rover gives the library's results and summary", async () => {
+  const rover = sceneOf({ epochs: 40, intervalS: 1 });
+  const base = observationText(sceneOf({ epochs: 10, intervalS: 4, clockS: () => 1e-6 }));
+  const files = { obs: observationText(rover) + PADDING, nav: navigationText(rover) };
+  const { epochs, summary } = await check(files, { base: { files: filesOf({ base }), positionM: MARKER } });
+  const options = { cwd: folderWith({ ...files, base }), env: COUNTING };
+  const args = ["check", "obs", "nav", "--base", "base", "--base-position", MARKER.join(",")];
+  const result = cli([...args, "--format", "ndjson"], options);
+  expect(result.stderr).toMatch(/^thread\n/);
+  expect(objectsOf(result)).toEqual(epochs);
+  expect(epochs.filter(({ solution }) => solution !== "single").length).toBeGreaterThan(30);
+  expect(cli(args, options).stdout).toBe(summaryText(summary));
 });
 
 onTwoCores("a fault late in a long file costs no epoch before it, and one at the start is named", () => {

@@ -43,7 +43,9 @@ export function optionalNumber<Key extends string>(row: Row<Key>, key: Key, plac
   const value = typeof cell === "string" && isNumeric(cell) ? Number(cell.replace(",", ".")) : cell;
   if (typeof value === "number" && Number.isFinite(value)) return value;
   const hint =
-    typeof cell === "string" && /\d[\s,.'’]\d{3}[\s,.'’]\d/.test(cell) ? "; write it without thousands separators" : "";
+    typeof cell === "string" && /\d[\s,.'\u2019]\d{3}[\s,.'\u2019]\d/.test(cell)
+      ? "; write it without thousands separators"
+      : "";
   throw badFile(place, `${key} must be a finite number, not ${quote(cell)}${hint}`);
 }
 

@@ -92,10 +92,10 @@ function columnOf(
 
 export function truthColumnOf(heading: string): TruthColumn | undefined {
   // Primes mark minutes and seconds of arc.
-  if (/['′]/.test(heading.replace(/^'|'$/g, ""))) return undefined;
+  if (/['\u2032]/.test(heading.replace(/^'|'$/g, ""))) return undefined;
   const exact = NAMES.find(heading);
   if (exact) return { key: exact, scale: 1, match: "exact" };
-  const words = wordsOf(heading.replace(/[µμ]s/, "us"))
+  const words = wordsOf(heading.replace(/[\u00b5\u03bc]s/, "us"))
     .flatMap(unglued)
     .filter((word) => !FILLER.test(word));
   const whole = columnOf(NAMES.find(words.join("")), [], "worded");

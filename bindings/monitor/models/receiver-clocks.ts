@@ -29,7 +29,7 @@ export class ReceiverClocks {
   private readonly kind: StateKind;
   private first = -1;
   /** Only once the bank has had ranges of both kinds. */
-  private commonDelay: State | undefined;
+  private commonDelay: State | undefined = undefined;
 
   constructor(keyed: KeyedBank, { noises }: Settings) {
     this.keyed = keyed;
