@@ -117,6 +117,8 @@ export class AdaptiveNoise {
       missingShare: this.signals.missingShare,
       ranges,
       outliers: hasRisen || changed.dropped.length === 0 ? ranges.dropped : [...ranges.dropped, ...changed.dropped],
+      hasDirectOutlier:
+        ranges.dropped.length > 0 && used.some(({ id, code }) => ranges.dropped.includes(id) && !code.isStruggling),
       isTooNoisy: this.ranges.degrees > 0 ? this.ranges.value > RANGE_CN0_M.most ** 2 : undefined,
     };
     this.sky.weigh(evidence, () => {

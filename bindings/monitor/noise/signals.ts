@@ -10,6 +10,11 @@ import { SHADOW } from "./presets.js";
 
 /** An antenna loses at most this much from the zenith to the horizon, and a satellite is at most this far below the best. */
 const ANTENNA = { slopeDb: 15, belowBestDb: 3 };
+/**
+ * A satellite that was never seen under open sky may just be a weak one. Where this share of the sky is hidden and it is
+ * this far in shadow even so, it loses the benefit of that doubt.
+ */
+const UNKNOWN = { hiddenShare: 0.15, leastDb: 3, addedDb: 1.5 };
 /** BeiDou-2's satellites, most of them twice as high as the rest, are this much weaker still. */
 const BEIDOU_2_DB = 4;
 /** How fast the best strength is forgotten, and a shadow once it has passed. */
@@ -130,6 +135,11 @@ export class Signals {
     const missing = Math.max(0, high / HIGH.share - counted - HIGH.sigmas * Math.sqrt(counted));
     this.hiddenShare = (hidden + lost) / (counted + lost);
     this.missingShare = missing / (counted + missing);
+    if (this.hiddenShare + this.missingShare <= UNKNOWN.hiddenShare) return;
+    for (let i = 0; i < observations.length; i++) {
+      const { code } = observations[i];
+      if (Number.isNaN(this.current[i].usualDbHz) && code.shadowDb > UNKNOWN.leastDb) code.shadowDb += UNKNOWN.addedDb;
+    }
   }
 
   /** Learns from the same epoch, once it has been decided. A satellite that is not trusted teaches nothing. */
@@ -147,7 +157,7 @@ export class Signals {
     for (let i = 0; i < observations.length; i++) {
       const { code, use, sine } = observations[i];
       const signal = this.current[i];
-      if (isOpen && code.cn0DbHz !== undefined && signal.shadowDb < SHADOW.leastDb) {
+      if (isOpen && code.cn0DbHz !== undefined && code.shadowDb < SHADOW.leastDb) {
         const zenithDbHz = code.cn0DbHz + lossDb(sine);
         signal.usualDbHz = signal.usualDbHz + gain * (zenithDbHz - signal.usualDbHz) || zenithDbHz;
       }

@@ -9,8 +9,11 @@ const EARNING = { epochs: 5, seconds: 10, redundancySeconds: 150 };
  * must be this unlikely to agree as well: under a clear sky with no outlier, and under any other.
  */
 const CONVINCING = { redundancy: 9, leastRedundancy: 5, clearChance: 1e-4, chance: 1e-7 };
-/** The share of the signals that may be shadowed or newly lost: for the sky to look clear, to open, and to stay open. */
-const MOST_HIDDEN = { clear: 0.04, earning: 1 / 3, keeping: 0.6 };
+/**
+ * The share of the signals that may be shadowed or newly lost: for the sky to look clear, for reflections to be unable to outvote a
+ * direct signal, for the sky to open, and to stay open.
+ */
+const MOST_HIDDEN = { clear: 0.04, outvoting: 0.2, earning: 1 / 3, keeping: 0.6 };
 /** A sky that has closed stays so for this long, and an outlier counts against it for as long. */
 const MEMORY_S = 60;
 /** Each time that it closes again, it waits twice as long, up to this. As long without closing forgives. */
@@ -26,6 +29,8 @@ export interface SkyEvidence {
   readonly ranges: Agreement;
   /** The satellites whose ranges, or their changes, stood out. */
   readonly outliers: readonly string[];
+  /** Whether one of those ranges is of a signal at its full strength. */
+  readonly hasDirectOutlier: boolean;
   /** Whether the ranges are noisier than any receiver's under open sky. Undefined until that is known. */
   readonly isTooNoisy: boolean | undefined;
 }
@@ -51,11 +56,14 @@ export class Sky {
     for (const id of evidence.outliers) outliers.set(id, nowS);
     if (outliers.size > known) this.epochs = 0;
     if (outliers.size > 0) for (const [id, timeS] of outliers) if (nowS - timeS >= MEMORY_S) outliers.delete(id);
-    const misfits = outliers.size > plausibleFaults(evidence.satellites) || !isWithin(ranges, REFUTING_PROBABILITY);
+    const isOutvoted = evidence.hasDirectOutlier && hiddenShare > MOST_HIDDEN.outvoting;
+    const misfits =
+      isOutvoted || outliers.size > plausibleFaults(evidence.satellites) || !isWithin(ranges, REFUTING_PROBABILITY);
     if (misfits && isTooNoisy === undefined && !this.isOpen) outliers.clear();
     else if (misfits || isTooNoisy || hiddenShare > MOST_HIDDEN.keeping) this.close(nowS);
     if (misfits || isTooNoisy || this.isOpen || ranges.redundancy === 0) return;
     if (hiddenShare + evidence.missingShare > MOST_HIDDEN.earning || !isWithin(ranges, SUPPORTING_PROBABILITY)) return;
+    if (hiddenShare + evidence.missingShare > MOST_HIDDEN.outvoting && chance() > CONVINCING.chance) return;
     this.epochs++;
     this.seconds += dt;
     this.redundancySeconds += dt * ranges.redundancy;
