@@ -6,8 +6,8 @@ import type { Limitation } from "./result.js";
 const LEAST_FACTOR = 1.5;
 /** With this many satellites the geometry costs nothing worth naming. */
 const ENOUGH_SATELLITES = 16;
-/** A survey receiver's white variance, at a middling elevation. */
-const QUIET = { rangeM2: 0.45, rateM2PerS2: 0.005 };
+/** A survey receiver's white variances at a middling elevation, and that of a delay which it has measured for a minute. */
+const QUIET = { rangeM2: 0.45, rateM2PerS2: 0.005, measuredM2: 1 };
 /** The filters average a range's white noise for at most this long, and for as long as the rates carry the position better. */
 const LONGEST_MEAN_S = 30;
 
@@ -35,7 +35,7 @@ export function limitationOf(epoch: LinearisedEpoch, intervalS: number): Limitat
     const quietM2 = averagedM2(Math.min(whiteM2, QUIET.rangeM2), rateM2PerS2, dt);
     count++;
     all += 1 / (gaussMarkovM2 + meanM2);
-    ionosphere += 1 / (gaussMarkovM2 - observations[i].ionosphereM2 + meanM2);
+    ionosphere += 1 / (gaussMarkovM2 - Math.max(0, observations[i].ionosphereM2 - QUIET.measuredM2) + meanM2);
     sky += 1 / (gaussMarkovM2 - code.multipathM2 + (code.multipathM2 > 0 ? quietM2 : meanM2));
     ranges += 1 / (gaussMarkovM2 - code.receiverLastingM2 + quietM2);
     rates +=

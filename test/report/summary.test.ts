@@ -252,10 +252,11 @@ describe("the cause of a wide bound", () => {
     rangeRateMps: one.rangeRateMps + random.normal(),
   });
   const KLOBUCHAR = { alpha: [1e-8, 0, 0, 0], beta: [72000, 0, 0, 0] };
+  const THICK = { ...KLOBUCHAR, alpha: [3e-8, 0, 0, 0] };
 
   test.each([
     ["no-ionosphere-model", "a navigation file", () => [pairWith("unknown", oneBand), pairWith(KLOBUCHAR, oneBand)]],
-    ["ionosphere", "a second frequency", () => [pairWith(KLOBUCHAR, oneBand), pairWith(KLOBUCHAR)]],
+    ["ionosphere", "a second frequency", () => [pairWith(THICK, oneBand), pairWith(THICK)]],
     ["few-satellites", "more constellations", () => [pairWith("free", onlyGps), pairWith("free"), {}, "geodetic"]],
     ["noisy-rates", "the carrier", () => [pairWith("free", oneBand, shaken), undefined, { carrier: true }]],
     ["noisy-ranges", "a base", () => [pairWith("free", oneBand), undefined, { base: {} }, { rangeM: 8 }]],

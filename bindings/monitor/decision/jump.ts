@@ -1,16 +1,23 @@
 import { FLOAT_ZERO } from "../../float-zero.js";
-import { norm } from "../../gnss/frames.js";
+import { displace, norm, type Vector3 } from "../../gnss/frames.js";
 import { chiSquareTailQuantile } from "../../stats/chi-square.js";
 import { POSITION, VELOCITY } from "../bank/motion.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { Settings } from "../settings.js";
 import type { Solution } from "./solution.js";
 
+const TRAVEL_SPAN_S = 15;
+
 /** Where the motion model expects the receiver: position then velocity, with an upper bound on each σ. */
 export class Prediction {
   private readonly values = new Float64Array(6);
   private readonly sigmas = new Float64Array(6);
   private readonly settings: Settings;
+  private leg: { fromM: Vector3 | undefined; ageS: number; speedMps: number } = {
+    fromM: undefined,
+    ageS: FLOAT_ZERO,
+    speedMps: FLOAT_ZERO,
+  };
 
   constructor(settings: Settings) {
     this.settings = settings;
@@ -34,8 +41,20 @@ export class Prediction {
     const sigmaMps = Math.sqrt(
       Math.max(solution.variance(VELOCITY), solution.variance(VELOCITY + 1), solution.variance(VELOCITY + 2)),
     );
-    this.leastSpeedMps = Math.max(0, norm(solution.main.velocity()) - 2 * sigmaMps);
+    this.leastSpeedMps = Math.max(this.travelMps(solution, dt), norm(solution.main.velocity()) - 2 * sigmaMps);
     return this;
+  }
+
+  /** Without rates, only the distance covered shows motion. This is the least speed over the last whole span. */
+  private travelMps(solution: Solution, dt: number): number {
+    const { leg } = this;
+    leg.ageS += dt;
+    if (leg.fromM && leg.ageS < TRAVEL_SPAN_S) return leg.speedMps;
+    const positionM = solution.main.position();
+    const distanceM = leg.fromM ? norm(displace(positionM, leg.fromM, -1)) : 0;
+    const speedMps = Math.max(0, distanceM - 2 * Math.sqrt(solution.positionVarianceM2())) / TRAVEL_SPAN_S;
+    this.leg = { fromM: positionM, ageS: FLOAT_ZERO, speedMps: speedMps * Math.min(1, TRAVEL_SPAN_S / leg.ageS) };
+    return this.leg.speedMps;
   }
 
   /**

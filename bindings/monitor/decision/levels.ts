@@ -27,8 +27,8 @@ const STORM_SIGMAS = 5;
 const LEAST_OUTVOTED = 2;
 /** The share of the weight that settled ranges must carry, for the levels to rest on measured separations. */
 const LEAST_SETTLED_WEIGHT = 0.75;
-/** And the share of the signals that may be this much too weak, as several faint reflections can agree. */
-const SHADOWED = { leastDb: 2.5, mostShare: 0.125 };
+/** And the share of the signals that may be below 30° and this much too weak, as several faint reflections can agree. */
+const SHADOWED = { leastDb: 2.5, sine: 0.5, mostShare: 0.11 };
 
 export interface ProtectionLevels {
   readonly hplM: number;
@@ -92,12 +92,11 @@ function weightShare(used: readonly RangeObservation[], counts: (o: RangeObserva
 
 /** Where the errors have not been measured against precise orbits, the levels keep the margin of the thresholds. */
 function restsOnOrbits({ noise }: LinearisedEpoch, used: readonly RangeObservation[]): boolean {
-  let shadowed = 0;
-  for (let i = 0; i < used.length; i++) if (used[i].code.shadowDb > SHADOWED.leastDb) shadowed++;
   return (
     noise.name === "geodetic" &&
-    shadowed <= SHADOWED.mostShare * used.length &&
-    weightShare(used, (o) => o.isSettled) >= LEAST_SETTLED_WEIGHT
+    weightShare(used, (o) => o.isSettled) >= LEAST_SETTLED_WEIGHT &&
+    used.filter(({ up, code }) => up < SHADOWED.sine && code.shadowDb > SHADOWED.leastDb).length <=
+      SHADOWED.mostShare * used.length
   );
 }
 

@@ -123,9 +123,13 @@ export class CodeVariances {
     this.rateM2PerS2 = Math.max(whiteM2PerS2, this.receiverMps ** 2);
   }
 
+  get isShadowed(): boolean {
+    return this.shadowDb > SHADOW.leastDb;
+  }
+
   /** Whether the signal's own record shows that the receiver has trouble tracking it. */
   get isStruggling(): boolean {
-    return this.shadowDb > SHADOW.leastDb || this.roughness > 1;
+    return this.isShadowed || this.roughness > 1;
   }
 
   /** The white variance of the code once any measured delay is taken from it. */

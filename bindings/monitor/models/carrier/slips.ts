@@ -78,11 +78,11 @@ function judgeCode(arc: Arc, nowS: number, limit: number): Failure | undefined {
   arc.strayedS = Number.NaN;
   observation.testRatio = sigmas / limit;
   if (sigmas <= (wasStray ? STRAY.sigmas : limit)) return undefined;
-  // Only a carrier that is known to be sound can convict the code, and only of a signal that is tracked well.
+  // Only a carrier that is known to be sound can convict the code, and only of a signal at its full strength.
   const convicted = wasStray
     ? observation.use === "excluded" && nowS - strayedS < STRAY.longestS
     : observation.use === "used" &&
-      !observation.code.isStruggling &&
+      !observation.code.isShadowed &&
       ((stepM + worstM) ** 2 - stepM * stepM) / stepM2 > ODDS;
   arc.continues = convicted;
   if (!convicted) return undefined;
@@ -107,7 +107,7 @@ export function judge(arc: Arc, nowS: number, limit: number): Failure | undefine
   arc.continues = false;
   if (!large || square <= limit * limit || !observation.isJudged || !arc.before?.isJudged) return undefined;
   // A signal that changes to a reflection steps as a failing clock does.
-  if (observation.code.isStruggling || arc.before.code.isStruggling) return undefined;
+  if (observation.code.isShadowed || arc.before.code.isShadowed) return undefined;
   const wideLaneM = smoother.wideLaneM(observation);
   arc.doubt = { sinceS: nowS, stepM, stepM2, chiSquare: wholeCycleChiSquare(arc), wideLaneM, meanM2: smoother.meanM2 };
   return undefined;
