@@ -1,13 +1,32 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { sep } from "node:path";
 import { defineConfig } from "vitest/config";
 import { embedded } from "./scripts/embed.js";
+
+const files = readdirSync("test", { recursive: true })
+  .filter((name) => name.endsWith(".test.ts"))
+  .map((name) => `test/${name.replaceAll(sep, "/")}`);
+
+// Loading and warming up the source takes longer than most files' tests, so files share a process. One that mocks
+// anything, or sets V8's flags, gets a process of its own.
+const apart = files.filter((file) => /\bvi\.(?!wait)|node:v8/.test(readFileSync(file, "utf8")));
+const shared = files.filter((file) => !apart.includes(file));
 
 export default defineConfig({
   define: embedded(),
   test: {
-    include: ["test/**/*.test.ts"],
+    // With a `maxWorkers` of 0 a project follows the one below, which the command line can override.
+    projects: [
+      { extends: true, test: { name: "apart", include: apart, maxWorkers: 0 } },
+      { extends: true, test: { name: "shared", include: shared, isolate: false, maxWorkers: 0 } },
+    ],
+    // By default a core is left for Vitest itself, which needs little. On two cores that would leave one worker.
+    maxWorkers: "100%",
     // Generous, so that a slow machine never decides a result.
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    // Node parses these certificates at every start, which takes longer than most commands here. Only npm may need them.
+    env: { NODE_EXTRA_CA_CERTS: "", NPM_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS ?? "" },
     reporters: ["default", "./test/support/skips.js"],
   },
 });

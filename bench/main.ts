@@ -5,6 +5,7 @@ import { describeHardware } from "../bindings/cli/bench.js";
 import { type Table, tableText } from "../bindings/report/table.js";
 import { figure } from "../bindings/report/text.js";
 import { accuracy } from "./accuracy.js";
+import { baseLevels, baseSpeed } from "./base.js";
 import { carrier } from "./carrier.js";
 import { choices } from "./choices.js";
 import { dropIn } from "./drop-in.js";
@@ -14,7 +15,12 @@ import { againstKalmanFilter, againstPeak, againstTwin } from "./kernel.js";
 import { autoNoise, growth, latency } from "./latency.js";
 import { live } from "./live.js";
 import { memory } from "./memory.js";
-import { againstRtklib, fromRtcm, studies } from "./processes.js";
+import { networkDays, networkMemory } from "./network.js";
+import { networkDetection } from "./network-detection.js";
+import { networkLive } from "./network-live.js";
+import { prediction } from "./prediction.js";
+import { againstEarlierRelease, againstOneThread, againstPpp, againstRtklib, fromRtcm, studies } from "./processes.js";
+import { risk } from "./risk/tables.js";
 import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
 
 const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table)[] | Table>>> = {
@@ -23,6 +29,10 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   "drop-in": dropIn,
   peak: againstPeak,
   rtklib: againstRtklib,
+  ppp: againstPpp,
+  earlier: againstEarlierRelease,
+  thread: againstOneThread,
+  base: baseSpeed,
   rtcm: fromRtcm,
   studies,
   auto: autoNoise,
@@ -31,9 +41,21 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   growth,
   memory,
   monitors: manyMonitors,
+  prediction,
+  network: networkDays,
+  "network-memory": networkMemory,
+  "network-live": networkLive,
 };
 /** Measurements of results rather than of speed. They run only when named. */
-const EXTRAS: typeof PARTS = { accuracy, faults, carrier, choices };
+const EXTRAS: typeof PARTS = {
+  risk,
+  "network-detection": networkDetection,
+  "base-levels": baseLevels,
+  accuracy,
+  faults,
+  carrier,
+  choices,
+};
 const ALL = { ...PARTS, ...EXTRAS };
 
 function sampleText({ medianMs, lowMs, highMs }: Sample): string {

@@ -7,9 +7,8 @@ import { isSystemList, SUPPORTED_SYSTEMS } from "../gnss/systems.js";
 import { modelEntries } from "../monitor/settings.js";
 import { noonOf } from "../receiver/options.js";
 import { flag, oneOf, record, validate } from "../schema.js";
-import type { CheckOptions } from "./check.js";
+import type { CheckOptions } from "./options.js";
 
-/** Reads and checks a JSON configuration file. */
 export async function readConfig(input: InputFile): Promise<CheckOptions> {
   const value = await readJson(input);
   const entries = {
@@ -17,6 +16,8 @@ export async function readConfig(input: InputFile): Promise<CheckOptions> {
     systems: v.custom(isSystemList, `letters from ${SUPPORTED_SYSTEMS}`),
     date: v.custom((date) => noonOf(date) !== undefined, "a day as YYYY-MM-DD"),
     doppler: flag(),
+    asLive: flag(),
+    claimed: v.literal("own", '"own"; a file of claimed positions is given beside the configuration'),
     corrections: v.unknown(),
     engine: oneOf(ENGINE_NAMES),
     ...modelEntries("header"),

@@ -4,13 +4,14 @@ import type { CheckOptions } from "../check/check.js";
 import { readConfig } from "../check/config.js";
 import type { EngineName } from "../engine/select.js";
 import { IntegrityError } from "../errors.js";
+import { readIsm } from "../formats/ism.js";
 import type { Vector3 } from "../gnss/frames.js";
 import { MOTION_MODELS, type MotionName } from "../monitor/bank/motion.js";
 import { NOISE_MODELS, type NoiseName } from "../monitor/noise/presets.js";
 import { type AlertLimits, OPERATIONS, type OperationName } from "../monitor/options.js";
 import { THREATS, type ThreatsName } from "../monitor/threats.js";
 import { withDefaults } from "../schema.js";
-import { engineOption, injectOption, numberArgument } from "./arguments.js";
+import { engineOption, injectOption, limitsArgument, numberArgument } from "./arguments.js";
 import { Inputs } from "./inputs.js";
 
 export interface CheckFlags {
@@ -22,6 +23,9 @@ export interface CheckFlags {
   readonly motion?: MotionName;
   readonly noise?: NoiseName | "auto";
   readonly threats?: ThreatsName;
+  readonly ism?: string;
+  readonly filters?: number;
+  readonly asLive?: boolean;
   readonly ignoreHealth?: boolean;
   readonly carrier?: boolean;
   readonly engine?: EngineName;
@@ -34,22 +38,21 @@ export interface CheckFlags {
   readonly config?: string;
 }
 
-function positionOf(text: string): Vector3 | "header" | undefined {
+export function positionOf(text: string): Vector3 | "header" | undefined {
   if (text === "header") return text;
   const numbers = text.split(",").map((part) => (part.trim() === "" ? Number.NaN : Number(part)));
   return numbers.length === 3 && numbers.every(Number.isFinite) ? [numbers[0], numbers[1], numbers[2]] : undefined;
+}
+
+/** A position that stands still, or a file with a trajectory. */
+export function positionsOf(text: string): CheckOptions["truth"] {
+  return positionOf(text) ?? new Inputs().open(text);
 }
 
 function stationArgument(text: string): Vector3 | "header" {
   const position = positionOf(text);
   if (!position) throw new InvalidArgumentError("It must be X,Y,Z in metres, or the word header.");
   return position;
-}
-
-function limitsArgument(text: string): AlertLimits {
-  const [horizontalM, verticalM, ...extra] = text.split(",").map(numberArgument);
-  if (extra.length > 0) throw new InvalidArgumentError("It must be H or H,V in metres.");
-  return { horizontalM, verticalM };
 }
 
 /** A flag names a preset. Values that the configuration sets on top of a preset still apply. */
@@ -85,17 +88,21 @@ export async function checkOptionsOf(flags: CheckFlags): Promise<CheckOptions> {
     motion: withPreset(flags.motion, config.motion),
     noise: withPreset(flags.noise, config.noise),
     threats: flags.threats,
+    ism: flags.ism === undefined ? undefined : await readIsm(new Inputs().open(flags.ism)),
+    maxFilters: flags.filters,
+    asLive: flags.asLive,
     ignoreHealth: flags.ignoreHealth,
     carrier: flags.carrier,
     engine: flags.engine,
     station: stationOf(flags, config),
-    truth: flags.truth === undefined ? undefined : (positionOf(flags.truth) ?? new Inputs().open(flags.truth)),
+    truth: flags.truth === undefined ? undefined : positionsOf(flags.truth),
     operation: flags.alertLimits ?? flags.operation,
     inject: flags.inject,
   });
 }
 
-export function addCheckFlags(command: Command): Command {
+/** The flags that apply to every station of a network as they do to one. */
+export function addModelFlags(command: Command): Command {
   return command
     .option("--systems <letters>", "G GPS, E Galileo, C BeiDou, R GLONASS, J QZSS (default: GECRJ)")
     .option("--date <YYYY-MM-DD>", "the day of an RTCM recording, where nothing else tells its week")
@@ -121,6 +128,13 @@ export function addCheckFlags(command: Command): Command {
         "the faults that the levels cover: single satellites (the default), or ARAIM's, with whole constellations",
       ).choices(Object.keys(THREATS)),
     )
+    .option("--ism <file>", "an integrity support message, as JSON; it implies --threats araim")
+    .option(
+      "--filters <n>",
+      "the most filters for single faults; more satellites share them, for speed (default: 32)",
+      numberArgument,
+    )
+    .option("--as-live", "read no orbit ahead, so that a log gives what it would have given live")
     .option("--ignore-health", "also use satellites that declare themselves unhealthy")
     .addOption(engineOption())
     .option(

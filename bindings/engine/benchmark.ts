@@ -8,7 +8,7 @@ import type { Workload } from "./workloads.js";
 
 const ROUNDS = 15;
 const WARM_UP_ROUNDS = 5;
-/** Of the time for an engine, the share that is spent again on timing single steps. */
+/** Timing single steps takes this share of `durationMs` on top of it. */
 const LATENCY_SHARE = 0.5;
 const MOST_LATENCY_SAMPLES = 100_000;
 const STANDARD_WORKLOADS: readonly Workload[] = [
@@ -20,36 +20,26 @@ const STANDARD_WORKLOADS: readonly Workload[] = [
 
 /** Microseconds for one call: the median of the rounds, and their quartiles. */
 export interface Timing {
-  /** The median of the rounds. */
   readonly medianUs: number;
-  /** Their lower quartile. */
   readonly lowUs: number;
-  /** Their upper quartile. */
   readonly highUs: number;
 }
 
 /** Percentiles of the time for one step, in microseconds. */
 export interface Latency {
-  /** Half the steps take no longer. */
   readonly p50Us: number;
-  /** 95 % take no longer. */
   readonly p95Us: number;
-  /** 99 % take no longer. */
   readonly p99Us: number;
-  /** The slowest. */
   readonly maxUs: number;
-  /** How many times were taken. */
   readonly samples: number;
   /** 1, unless the clock is too coarse to time one step, as in a browser. Each sample is then a mean of this many. */
   readonly stepsPerSample: number;
 }
 
 export interface EngineTiming extends Timing {
-  /** Its name. */
   readonly engine: string;
   /** At the median. */
   readonly stepsPerSecond: number;
-  /** How single steps vary. */
   readonly latency: Latency;
 }
 
@@ -62,9 +52,8 @@ export interface BenchmarkOptions<W extends AnyWorkload = Workload> {
   readonly onProgress?: (done: number) => void;
 }
 
-/** The workload, and what was measured on it. */
 export type BenchmarkRow<W extends AnyWorkload = Workload> = W & {
-  /** The size of the bank. The main filter counts as one. */
+  /** The size of the bank. The all-in-view filter counts as one. */
   readonly states: number;
   readonly measurements: number;
   readonly filters: number;

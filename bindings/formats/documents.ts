@@ -1,6 +1,7 @@
 // Text to messages. One stream may hold several files end to end, and each is told by its first lines.
 import { IntegrityError } from "../errors.js";
 import { androidDecoder, isAndroidLog } from "./android/android.js";
+import { ggaClaimOf } from "./claims/gga.js";
 import { badFile } from "./limits.js";
 import type { LineDecoder, MessageSink, Wanted } from "./messages.js";
 import type { TextPlace } from "./place.js";
@@ -9,8 +10,9 @@ import { ObservationDecoder } from "./rinex/observations.js";
 import { COMPACT_LABEL, hasLabel, kindOfRinex, openingAt, VERSION_LABEL } from "./rinex/rinex.js";
 
 export interface Reading extends Wanted {
-  /** Counts the navigation records that are passed over. */
   readonly skipped: SkippedRecords;
+  /** A document that cannot be used costs a warning and no more, since a live stream may go on with one that can. */
+  readonly isLive?: boolean;
 }
 
 /** An Android log begins with `#` or `MessageType`, and no RINEX record does. */
@@ -55,11 +57,29 @@ export class DocumentDecoder implements LineDecoder {
   }
 
   line(text: string): void {
+    try {
+      this.read(text);
+    } catch (error) {
+      this.abandon(error);
+    }
+  }
+
+  private abandon(error: unknown): void {
+    if (!this.reading.isLive || !(error instanceof IntegrityError) || error.code !== "invalid-file") throw error;
+    this.open = undefined;
+    this.inRinex = false;
+    const problem = error.message.slice(this.file.name.length).replace(/^(, line \d+)?: /, "");
+    this.sink.warn(problem, "unusable document");
+  }
+
+  private read(text: string): void {
     if (text.length >= 78 && mayOpen(text) && this.opens(text)) return;
     if ((!this.open || (this.inRinex && mayBeAndroid(text))) && isAndroidLog(text)) {
       this.end();
       this.open = placed(androidDecoder(this.sink), this.file);
     }
+    const claim = this.reading.claims && ggaClaimOf(text, (problem) => this.sink.warn(problem));
+    if (claim) this.sink.message(claim);
     this.open?.line(text);
   }
 
@@ -67,7 +87,11 @@ export class DocumentDecoder implements LineDecoder {
     const { open } = this;
     this.open = undefined;
     this.inRinex = false;
-    open?.end();
+    try {
+      open?.end();
+    } catch (error) {
+      this.abandon(error);
+    }
     this.file.follows ||= open !== undefined;
   }
 

@@ -1,32 +1,18 @@
 // From the values of a broadcast message to the fields of a RINEX 3.05 record (tables A6, A8, A10, A12 and A14).
+import type { KeplerElements } from "../gnss/kepler.js";
 import { DAY_S } from "../gnss/time.js";
 import type { CyclicTime } from "./messages.js";
 
-/** Clock and orbit as broadcast, in seconds, metres and radians. Angles marked so are in semicircles. */
-export interface KeplerValues {
+/**
+ * Clock and orbit as broadcast, in seconds and metres. The harmonic corrections are in radians; the other angles and
+ * their rates are in semicircles. `toe` is a second of the week, in the system's own time.
+ */
+export interface KeplerValues extends Readonly<Record<keyof KeplerElements, number>> {
   readonly af0: number;
   readonly af1: number;
   readonly af2: number;
   /** IODE, Galileo's IODnav or BeiDou's AODE. */
   readonly issue: number;
-  readonly sqrtA: number;
-  readonly e: number;
-  /** A second of the week, in the system's own time. */
-  readonly toe: number;
-  readonly cuc: number;
-  readonly cus: number;
-  readonly crc: number;
-  readonly crs: number;
-  readonly cic: number;
-  readonly cis: number;
-  /** In semicircles, or semicircles a second, as are the six that follow. */
-  readonly m0: number;
-  readonly deltaN: number;
-  readonly omega0: number;
-  readonly omegaDot: number;
-  readonly i0: number;
-  readonly iDot: number;
-  readonly omega: number;
   /** The system's own week, as far as the message tells it. Orbits take their week from the message's time instead. */
   readonly week: number;
   /** The URA index, or Galileo's SISA index. */
@@ -71,10 +57,16 @@ export interface GlonassValues {
   readonly frameS: number;
   /** For each of x, y and z: position, velocity and acceleration, in kilometres and seconds. */
   readonly axes: readonly (readonly number[])[];
-  /** 0 if healthy. */
+  /** Bₙ or lₙ: 0 if healthy. */
   readonly health: number;
   readonly channel: number;
   readonly ageDays: number;
+  /** Whether it is GLONASS-M or later. Earlier satellites send no accuracy. */
+  readonly isModern: boolean;
+  /** F_T. */
+  readonly accuracyIndex: number;
+  /** The almanac's Cₙ, where it is given: 1 if healthy. */
+  readonly almanacHealth?: number;
 }
 
 /** GLONASS keeps Moscow time. */
@@ -83,6 +75,8 @@ export const MOSCOW_LEAD_S = 3 * 3600;
 export const FIRST_WEEK = { E: 1024, C: 1356 };
 /** GLONASS counts days from the start of each leap year. That of 1980 was five days before GPS time began. */
 const FOUR_YEARS = { days: 1461, startDay: -5 };
+/** What a GLONASS record has for a group delay and an F_T that are not known. */
+const [UNKNOWN_DELAY, UNKNOWN_ACCURACY] = [0.999999999999e9, 15];
 /** A bit for the signal, and one for the pair of signals that the clock refers to. */
 const GALILEO_SOURCES = { E1: 0x201, E5a: 0x102, E5b: 0x204, "E1+E5b": 0x205 };
 /** The value of π with which orbits are fitted (IS-GPS-200N, 20.3.3.4.3.2) differs from this by 2 parts in 10¹⁵. */
@@ -94,7 +88,7 @@ export function uraMetres(index: number): number {
 }
 
 /** Galileo OS SIS ICD 2.0, 5.1.12. It is −1 where there is no prediction. */
-export function sisaMetres(index: number): number {
+function sisaMetres(index: number): number {
   if (index < 50) return index / 100;
   if (index < 75) return (50 + 2 * (index - 50)) / 100;
   if (index < 100) return (100 + 4 * (index - 75)) / 100;
@@ -103,13 +97,13 @@ export function sisaMetres(index: number): number {
 
 /** `rest` is the seven fields that differ between systems. */
 function keplerFields(v: KeplerValues, rest: readonly number[]): number[] {
-  return [v.af0, v.af1, v.af2].concat(
-    [v.issue, v.crs, v.deltaN * SEMICIRCLE, v.m0 * SEMICIRCLE],
-    [v.cuc, v.e, v.cus, v.sqrtA],
-    [v.toe, v.cic, v.omega0 * SEMICIRCLE, v.cis],
-    [v.i0 * SEMICIRCLE, v.crc, v.omega * SEMICIRCLE, v.omegaDot * SEMICIRCLE],
-    [v.iDot * SEMICIRCLE, ...rest, v.transmittedS ?? Number.NaN],
-  );
+  const fields = [v.af0, v.af1, v.af2];
+  fields.push(v.issue, v.crs, v.deltaN * SEMICIRCLE, v.m0 * SEMICIRCLE);
+  fields.push(v.cuc, v.e, v.cus, v.sqrtA);
+  fields.push(v.toe, v.cic, v.omega0 * SEMICIRCLE, v.cis);
+  fields.push(v.i0 * SEMICIRCLE, v.crc, v.omega * SEMICIRCLE, v.omegaDot * SEMICIRCLE);
+  fields.push(v.iDot * SEMICIRCLE, ...rest, v.transmittedS ?? Number.NaN);
+  return fields;
 }
 
 export function gpsFields(v: GpsValues): number[] {
@@ -146,7 +140,9 @@ export function utcSecondOf(moscowS: number): number {
 
 export function glonassFields(v: GlonassValues): number[] {
   const [x, y, z] = v.axes;
-  return [0 - v.tau, v.gamma, utcSecondOf(v.frameS), ...x, v.health, ...y, v.channel, ...z, v.ageDays];
+  const flags = v.almanacHealth === undefined ? 0 : 0b10 | v.almanacHealth;
+  const fifthLine = [Number(v.isModern) << 7, UNKNOWN_DELAY, v.isModern ? v.accuracyIndex : UNKNOWN_ACCURACY, flags];
+  return [0 - v.tau, v.gamma, utcSecondOf(v.frameS), ...x, v.health, ...y, v.channel, ...z, v.ageDays, ...fifthLine];
 }
 
 /**

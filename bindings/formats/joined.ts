@@ -31,12 +31,15 @@ function listsOneSystem(file: TextFile): boolean {
   return systems.size === 1;
 }
 
-/** The same files, with those that hold several RINEX files taken apart as far as they can be read ahead. */
-export async function separate(files: readonly IdentifiedFile[]): Promise<IdentifiedFile[]> {
-  const lacksOrbits = files.every(({ kind }) => kind === "observation" || kind === "android");
+/**
+ * The same files, with those that hold several RINEX files taken apart as far as they can be read ahead.
+ * @param hasOrbits Orbits come from elsewhere, so they need not be looked for here.
+ */
+export async function separate(files: readonly IdentifiedFile[], hasOrbits = false): Promise<IdentifiedFile[]> {
+  const lacksOrbits = !hasOrbits && files.every(({ kind }) => kind === "observation" || kind === "android");
   const separated: IdentifiedFile[] = [];
   let spent = 0;
-  // Observations first, which have the most to gain from what may be read.
+  // Observation files go first, since they have most to gain from the shared budget for reading ahead.
   for (const identified of files.toSorted(
     (a, b) => Number(a.kind === "navigation") - Number(b.kind === "navigation"),
   )) {

@@ -1,6 +1,6 @@
 import { IntegrityError } from "../errors.js";
 
-/** Each is well above real use. docs/input-formats.md lists them. */
+/** Each is well above real use. docs/reference/input-formats.md lists them. */
 export const LIMITS = {
   lineCharacters: 1 << 17,
   headerLines: 10_000,
@@ -9,6 +9,8 @@ export const LIMITS = {
   almanacEntries: 500,
   heldBytes: 256 << 20,
   bytesBeforeFrame: 16 << 20,
+  blankCharacters: 16 << 20,
+  linesWithoutEpoch: 5_000_000,
   files: 2000,
   archiveDepth: 3,
   jsonCharacters: 16 << 20,

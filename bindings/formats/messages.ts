@@ -20,7 +20,6 @@ export interface StationHeader {
   readonly markerName: string;
   /** Undefined if the header has no position, or zeros. */
   readonly antennaM: Vector3 | undefined;
-  readonly hasPhase: boolean;
   /** GLONASS's frequency channels, by satellite. */
   readonly channels: ReadonlyMap<string, number>;
   /** The file and the line that say so. */
@@ -37,9 +36,10 @@ export interface ObservationMessage {
   /** Only from RINEX, as is the line on which the epoch began. */
   readonly header?: StationHeader;
   readonly lineNumber?: number;
+  /** RTCM's reference station id. */
+  readonly stationId?: number;
 }
 
-/** One satellite's orbit and clock. */
 export interface EphemerisMessage {
   readonly kind: "ephemeris";
   readonly id: string;
@@ -62,26 +62,56 @@ export interface LeapSecondsMessage {
   readonly kind: "leap-seconds";
   /** GPS time less UTC. */
   readonly seconds: number;
+  /** A leap second that is announced: the count after it, and the midnight of UTC at which that begins. */
+  readonly next?: { readonly seconds: number; readonly time: CyclicTime };
+}
+
+/** A satellite must not be used from now on, whatever its records say; or that has ended. */
+export interface AlarmMessage {
+  readonly kind: "alarm";
+  readonly id: string;
+  readonly raised: boolean;
 }
 
 /** Where the sender says that its antenna is. */
 export interface StationMessage {
   readonly kind: "station";
+  readonly stationId: number;
   readonly ecefM: Vector3;
 }
 
-export type Message = ObservationMessage | EphemerisMessage | IonosphereMessage | LeapSecondsMessage | StationMessage;
+/** The messages that carry a receiver's own position, from the coarsest to the finest. */
+export const CLAIM_FORMATS = ["GGA", "NAV-PVT", "NAV-HPPOSLLH"] as const;
+
+/** The position that a receiver computed for one epoch. */
+export interface ClaimMessage {
+  readonly kind: "claim";
+  readonly format: (typeof CLAIM_FORMATS)[number];
+  readonly time: CyclicTime;
+  /** Undefined if the receiver has no fix. */
+  readonly ecefM: Vector3 | undefined;
+}
+
+export type Message =
+  | ObservationMessage
+  | EphemerisMessage
+  | AlarmMessage
+  | IonosphereMessage
+  | LeapSecondsMessage
+  | StationMessage
+  | ClaimMessage;
 
 /** What to decode. The rest need never be looked at. */
 export interface Wanted {
   readonly systems: string;
-  /** Every signal, with its phase and loss of lock. Otherwise only what a check of the code needs. */
+  /** Every signal. Otherwise a decoder may leave out all but the first signal and the best second one. */
   readonly allSignals: boolean;
-  /** Phases too, and each satellite's best second signal. */
-  readonly pairs?: boolean;
+  /** The positions that the receiver computed. */
+  readonly claims?: boolean;
+  /** The input is a base station's, which may be replaced by another. */
+  readonly isBase?: boolean;
 }
 
-/** Where a decoder sends what it finds. */
 export interface MessageSink {
   message(message: Message): void;
   /** Something was passed over. The sink adds the place. Problems of one `kind` are counted together. */
@@ -97,7 +127,6 @@ export interface FrameProtocol {
   readonly headerLength: number;
   /** The length of the whole frame whose header is at `at`, or 0 if that is no header. */
   frameLength(bytes: Uint8Array, at: number): number;
-  /** Whether a whole frame's checksum holds. */
   isIntact(frame: Uint8Array): boolean;
   /** A decoder of one stream's intact frames. It never throws, and keeps no reference to a frame. */
   decoder(sink: MessageSink, wanted?: Wanted): (frame: Uint8Array) => void;

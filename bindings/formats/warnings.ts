@@ -1,12 +1,12 @@
 /** One kind of trouble: its first occurrence in full, and how often it occurred. */
 export interface Warning {
-  /** It names the place and the cause. */
   readonly message: string;
-  /** How often this kind has occurred. */
   readonly count: number;
 }
 
 export class Warnings {
+  /** The inputs whose archives were damaged, so that an unknown part of them is missing. */
+  readonly cutShort = new Set<string>();
   private readonly byKind = new Map<string, { message: string; count: number }>();
   private readonly onFirst: ((message: string) => void) | undefined;
 

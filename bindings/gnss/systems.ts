@@ -6,7 +6,6 @@ export const SYSTEM_LETTERS = "GECRJIS";
 
 const SYSTEM_NAMES = ["GPS", "Galileo", "BeiDou", "GLONASS", "QZSS", "NavIC", "SBAS"];
 
-/** The name that goes with a system's letter. */
 export function systemName(letter: string): string {
   return SYSTEM_NAMES[SYSTEM_LETTERS.indexOf(letter)];
 }
@@ -33,12 +32,11 @@ export function systemIndex(id: string): number {
   return first < SYSTEM_INDICES.length && next >= 48 && next <= 57 ? SYSTEM_INDICES[first] : 0;
 }
 
-/** BeiDou's third generation begins at C19, and has other signals than the second. */
+/** Whether a number is surely of BeiDou's third generation. Since April 2026 some lower ones are too. */
 export function isBeidou3(id: string): boolean {
   return id[0] === "C" && Number(id.slice(1)) >= 19;
 }
 
-/** The letter of a satellite's system. */
 export function letterOf(id: string): string {
   return SYSTEM_LETTERS[systemIndex(id)];
 }

@@ -1,16 +1,18 @@
-// What has been excluded, and its way back. Times are seconds in the monitor, and count updates in a user's filter.
+// The excluded suspects, and the readmission test that lets them return. Times are seconds in the monitor, and count updates in a user's filter.
 import { chiSquareTailQuantile } from "../stats/chi-square.js";
 
-/** Returning is far harder than staying: a healthy suspect fails this test in one epoch of a hundred, and no more
- * often than once in a hundred seconds, so that a high data rate does not keep it out. */
+/**
+ * The readmission test is far stricter than detection: a healthy suspect fails it in one epoch of a hundred. Above 1 Hz
+ * the probability is scaled down to once in a hundred seconds, so that a high data rate does not keep the suspect out.
+ */
 const READMISSION_PROBABILITY = 0.01;
 /** A suspect that has been out of view this long is no longer held against the solution. */
 export const FORGET_AFTER_S = 600;
 /** The share of the integrity risk that is set aside for all solutions after an exclusion. */
 const EXCLUSION_RISK_SHARE = 0.1;
 
-/** An excluded suspect against the solution without it. */
-export interface WatchTest {
+/** The χ² test of an excluded suspect against the solution without it. */
+export interface ReadmissionTest {
   readonly lambda: number;
   readonly degreesOfFreedom: number;
   readonly threshold: number;
@@ -22,7 +24,7 @@ export interface QuietSpell {
   readonly readmissionS: number;
 }
 
-export function isConsistent(test: WatchTest | undefined): boolean {
+export function isConsistent(test: ReadmissionTest | undefined): boolean {
   return test !== undefined && test.lambda <= test.threshold;
 }
 
@@ -65,7 +67,7 @@ export class Quarantine<Key> {
   }
 
   /** Σw² over a suspect's rows, which no filter used. */
-  testRows(innovations: Float64Array, firstRow: number, rows: number): WatchTest {
+  testRows(innovations: Float64Array, firstRow: number, rows: number): ReadmissionTest {
     let lambda = 0;
     for (let row = firstRow; row < firstRow + rows; row++) lambda += innovations[row] ** 2;
     const probability = READMISSION_PROBABILITY * Math.min(1, Math.max(0.001, this.intervalS));
@@ -89,9 +91,10 @@ export class Quarantine<Key> {
    * of what is set aside.
    */
   riskShare(used: number): number {
-    if (this.held.size === 0) return 1 - EXCLUSION_RISK_SHARE;
+    const excluded = this.held.size;
+    if (excluded === 0) return 1 - EXCLUSION_RISK_SHARE;
     let share = EXCLUSION_RISK_SHARE;
-    for (let k = 1; k <= this.held.size; k++) share *= k / (2 * (used + k));
+    for (let k = 1; k <= excluded; k++) share *= k / (2 * (used + k));
     return share;
   }
 }

@@ -7,15 +7,19 @@ import { quantileOf } from "../stats/quantiles.js";
 import { CLOCK, VELOCITY } from "./bank/motion.js";
 import type { Decider, Decision } from "./decision/decider.js";
 import type { Solution } from "./decision/solution.js";
+import { limitationOf } from "./limitation.js";
 import type { LinearisedEpoch } from "./models/linearised-epoch.js";
 import type { RangeObservation } from "./models/observation.js";
+import type { ReceiverBank } from "./models/receiver-bank.js";
 import type { AlertLimits } from "./options.js";
 import { consistentWithout } from "./reasons.js";
-import type { Alarm, EpochResult, Fix, SatelliteResult } from "./result.js";
+import type { Alarm, EpochResult, Fix, Observable, SatelliteResult } from "./result.js";
 import type { Fit } from "./snapshot/least-squares.js";
 import { unweightedFit } from "./snapshot/snapshot.js";
 
 const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;
+/** How far a residual may move when its range changes between one frequency and two. */
+const SIGNALS_STEP_M = 10;
 
 export interface Context {
   readonly decider: Decider;
@@ -40,7 +44,7 @@ function fixOf(solution: Solution): Omit<Fix, "velocityEnuMps"> {
 
 type Draft = { -readonly [Key in keyof SatelliteResult]: SatelliteResult[Key] };
 
-function untested(id: string, state: SatelliteResult["state"], cn0DbHz: number | null): Draft {
+function untested(id: string, state: SatelliteResult["state"]): Draft {
   return {
     id,
     state,
@@ -50,7 +54,7 @@ function untested(id: string, state: SatelliteResult["state"], cn0DbHz: number |
     degreesOfFreedom: null,
     threshold: null,
     residualM: null,
-    cn0DbHz,
+    cn0DbHz: null,
     testRatio: null,
   };
 }
@@ -64,11 +68,22 @@ function addTests(result: Draft, observation: RangeObservation, { solution, quar
     result.degreesOfFreedom = bank.degreesOfFreedom[filter];
     if (result.degreesOfFreedom > 0) result.threshold = solution.detector.lambdaThresholds[filter];
     result.testRatio = solution.testRatio(observation);
+    if (hypothesis.satellites.length > 1) result.group = hypothesis.satellites.map(({ id }) => id).sort();
     if (solution.deltaLambda) result.deltaLambda = solution.deltaLambda.of(result.lambda, hypothesis);
   } else if (observation.use === "excluded") {
-    const watch = quarantine.test(solution.main, observation);
-    if (watch) Object.assign(result, watch, { testRatio: watch.lambda / watch.threshold });
+    const readmission = quarantine.test(solution.main, observation);
+    if (readmission) Object.assign(result, readmission, { testRatio: readmission.lambda / readmission.threshold });
   }
+}
+
+function droppedOf({ isRateDropped, isSecondDropped }: RangeObservation): Observable[] {
+  return [...(isRateDropped ? ["rate" as const] : []), ...(isSecondDropped ? ["second-signal" as const] : [])];
+}
+
+/** A constellation that is out of use has no clock, so its satellites can only be compared with each other. */
+function unusedClockM(observations: readonly RangeObservation[], clock: number, main: ReceiverBank): number {
+  const misclosuresM = observations.filter((o) => o.clock === clock).map((o) => main.misclosureM(o));
+  return misclosuresM.length > 2 ? quantileOf(misclosuresM, 0.5) : main.clocks.biasM;
 }
 
 function satellitesOf(
@@ -82,25 +97,21 @@ function satellitesOf(
   for (let i = 0; i < observations.length; i++) {
     const observation = observations[i];
     const { id, use, clock } = observation;
-    const result = untested(id, use === "used" && !clocksM ? "no-fix" : use, observation.code.cn0DbHz ?? null);
+    const isMistracked = use === "excluded" && decider.quarantine.isMistracked(id);
+    const result = untested(id, isMistracked ? "mistracked" : use === "used" && !clocksM ? "no-fix" : use);
+    result.cn0DbHz = observation.code.cn0DbHz ?? null;
     satellites.push(result);
+    if (use === "used" && (observation.isRateDropped || observation.isSecondDropped))
+      result.dropped = droppedOf(observation);
     if (reached === "nothing") continue;
     const bearingDeg = Math.atan2(observation.east, observation.north) / DEGREE;
     result.elevationDeg = observation.elevationRad / DEGREE;
     result.azimuthDeg = bearingDeg < 0 ? bearingDeg + 360 : bearingDeg;
     if (!clocksM) continue;
-    // A constellation that is out of use has no clock, so its satellites can only be compared with each other.
-    if (Number.isNaN(clocksM[clock])) {
-      const fellows = observations.filter((s) => s.clock === clock);
-      clocksM[clock] =
-        fellows.length > 2
-          ? quantileOf(
-              fellows.map((s) => main.misclosureM(s)),
-              0.5,
-            )
-          : main.clocks.biasM;
-    }
+    if (Number.isNaN(clocksM[clock])) clocksM[clock] = unusedClockM(observations, clock, main);
     result.residualM = main.misclosureM(observation) - clocksM[clock];
+    const stepM = observation.orbitStepM + (observation.hasChangedSignals ? SIGNALS_STEP_M : 0);
+    if (stepM > 0) result.orbitStepM = stepM;
     addTests(result, observation, decider);
   }
   return satellites;
@@ -114,6 +125,17 @@ function addAlarm(satellites: readonly Draft[], { suspect, statistic, threshold 
   }
 }
 
+// Loops over the satellites stay out of `describe`, which V8 would optimise again for each new kind of satellite result.
+function excludedOf(satellites: readonly Draft[]): string[] {
+  const excluded: string[] = [];
+  for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
+  return excluded.length > 1 ? excluded.sort() : excluded;
+}
+
+function addSkipped(satellites: Draft[], skipped: readonly SkippedSatellite[]): void {
+  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state));
+}
+
 export function describe(
   epoch: LinearisedEpoch,
   skipped: readonly SkippedSatellite[],
@@ -124,12 +146,10 @@ export function describe(
   const { decider, limits } = context;
   const satellites = satellitesOf(epoch, decision.reached, decider);
   for (const alarm of decision.alarms) addAlarm(satellites, alarm);
-  const excluded: string[] = [];
-  for (let i = 0; i < satellites.length; i++) if (satellites[i].state === "excluded") excluded.push(satellites[i].id);
-  for (let i = 0; i < skipped.length; i++) satellites.push(untested(skipped[i].id, skipped[i].state, null));
+  const excluded = excludedOf(satellites);
+  addSkipped(satellites, skipped);
   const geometry = decision.reached === "solution" ? (context.geometry ?? unweightedFit(epoch.used())) : undefined;
   const dilution = geometry && localCovariance(epoch.site, geometry.covariance);
-  excluded.sort();
   const constellations = decider.quarantine
     .constellations()
     .filter((letter) => excluded.some((id) => letterOf(id) === letter));
@@ -155,7 +175,7 @@ export function describe(
     excluded,
     excludedConstellations: constellations,
     lastJump: decider.lastJump && { ...decider.lastJump },
-    alarms: decision.alarms,
+    alarms: [...decision.alarms, ...decider.secondSignalAlarms(epoch)],
     satellites,
     noise: epoch.noise.name,
     hdop: dilution ? Math.sqrt(dilution[0] + dilution[2]) : null,
@@ -165,6 +185,6 @@ export function describe(
     velocityEnuMps: fix?.velocityMps ? toLocal(epoch.site, fix.velocityMps) : null,
     solution: "single",
     baseAgeS: null,
-    limitedBy: null,
+    limitedBy: usable ? limitationOf(epoch, decider.solution.main.intervalS) : null,
   } as EpochResult;
 }

@@ -19,6 +19,7 @@ const MEASUREMENT_KEYS: Readonly<Record<keyof Measurement, string>> = {
   receiverSigmaMps: "",
   uraM: "ura sisa accuracy",
   frequencyHz: "freq frequency",
+  beidou2: "",
   healthy: "health unhealthy ishealthy svhealth",
   carrierM: "carrier phase carrierphase adr",
   pseudorange2M: "",
@@ -28,12 +29,14 @@ const MEASUREMENT_KEYS: Readonly<Record<keyof Measurement, string>> = {
   delaySigma2M: "",
   lossOfLock: "lli slip cycleslip",
   orbitStepM: "",
+  tracking: "",
 };
 const EPOCH_KEYS: Readonly<Record<keyof Epoch, string>> = {
   time: "",
   satellites: "",
   corrections: "earthrotation troposphere ionosphere",
   skipped: "",
+  base: "",
   claimedEcefM: "claimed",
 };
 /** No two satellites are this close, and two signals of one leave it from within this distance. */
@@ -47,6 +50,8 @@ export class InputWatch {
   private readonly warn: (message: string) => void;
   private readonly epochKeys = new Set(Object.keys(EPOCH_KEYS));
   private readonly measurementKeys = new Set(Object.keys(MEASUREMENT_KEYS));
+  /** Those of the last measurement, in order. The next mostly has the same, which then need no look-up. */
+  private readonly lastKeys = Object.keys(MEASUREMENT_KEYS);
   private warnedOfDuplicate = false;
 
   constructor(warn: (message: string) => void) {
@@ -54,21 +59,25 @@ export class InputWatch {
     this.signs = new CarrierSigns(warn);
   }
 
-  /** Warns of misspelt keys, and takes second signals of one satellite out of use. */
+  /** Warns once of each unknown key, and takes second signals of one satellite out of use. */
   look(epoch: Epoch, observations: readonly RangeObservation[]): void {
     const { satellites } = epoch;
     for (const key in epoch) if (!this.epochKeys.has(key)) this.meet("epoch", epoch, key, this.epochKeys, EPOCH_KEYS);
+    const { lastKeys } = this;
     let plainIds = true;
     for (let i = 0; i < satellites.length; i++) {
       const m = satellites[i];
-      for (const key in m)
-        if (!this.measurementKeys.has(key)) this.meet(m.id, m, key, this.measurementKeys, MEASUREMENT_KEYS);
+      let at = 0;
+      for (const key in m) {
+        if (key !== lastKeys[at] && !this.measurementKeys.has(key))
+          this.meet(m.id, m, key, this.measurementKeys, MEASUREMENT_KEYS);
+        lastKeys[at++] = key;
+      }
       plainIds &&= m.id.length === 3 && m.id.charCodeAt(0) < FIRST_LOWER_CASE;
     }
     if (!plainIds) this.dropSecondSignals(satellites, observations);
   }
 
-  /** Any other key is the caller's own business. */
   private meet(
     place: string,
     given: object,
@@ -81,7 +90,9 @@ export class InputWatch {
     const spellings = Object.entries(keys).map(([name, others]) => [name, `${name.toLowerCase()} ${others}`.trim()]);
     const names = new ColumnNames<string>(Object.fromEntries(spellings));
     const meant = names.find(key) ?? names.nearMiss(key, (name) => !(name in given));
-    if (meant) this.warn(`${place}: the key ${quote(key)} is ignored; did you mean ${meant}?`);
+    this.warn(
+      `${place}: the key ${quote(key)} is ignored${meant ? `; did you mean ${meant}?` : ", as the monitor does not know it"}`,
+    );
   }
 
   /** Two signals share their satellite's faults, so counting both as satellites would shrink the levels falsely. */

@@ -9,11 +9,13 @@ export type SatelliteUse =
   | "unhealthy"
   | "below-mask"
   | "weak-signal"
+  | "mistracked"
   | "over-limit"
   | "duplicate"
   | "no-range"
   | "no-ephemeris"
-  | "no-fix";
+  | "no-fix"
+  | "no-base";
 
 export interface SatelliteResult {
   /** As it was given, such as `"G05"`. */
@@ -40,6 +42,8 @@ export interface SatelliteResult {
   readonly group?: readonly string[];
   /** Only where the satellite is in use without some of its observables, which have failed a test. */
   readonly dropped?: readonly Observable[];
+  /** Only where a new ephemeris, or a change of signals, has just moved `residualM`: by about how much. */
+  readonly orbitStepM?: number;
   /** Only with `station.deltaLambda`. `threshold` then applies to its magnitude. */
   readonly deltaLambda?: number;
 }

@@ -1,44 +1,28 @@
-// The inputs of a run that bring raw ranges and orbits, as one run of the monitor's epochs.
-import { quote } from "../errors.js";
+// The inputs of a run that bring raw ranges and orbits, as one run of raw epochs. A rover has one, and so has a base.
 import type { IdentifiedFile } from "../formats/identify.js";
 import { badFile } from "../formats/limits.js";
 import type { StationHeader } from "../formats/messages.js";
-import type { TimedEpoch } from "../gnss/epoch.js";
 import type { Vector3 } from "../gnss/frames.js";
 import { totalSeconds } from "../gnss/time.js";
 import { interleave, merge, openSource, type Source } from "./epochs/merge.js";
 import { isSameReceiver, mergeSatellites, sorted } from "./epochs/satellites.js";
 import { SAME_TAG_S, type SourceEpoch } from "./epochs/source-epoch.js";
 import { AHEAD_S, LookAhead } from "./inputs/look-ahead.js";
-import { Relay } from "./inputs/relay.js";
-import { type Input, inputOf, type Shared } from "./inputs/sources.js";
-import { Coverage } from "./measure/coverage.js";
-import { Measurer } from "./measure/measurer.js";
+import { checkFirsts, OneReceiver } from "./inputs/one-receiver.js";
+import { SegmentChain } from "./inputs/segments.js";
+import type { Shared } from "./inputs/shared.js";
+import { type Input, inputOf } from "./inputs/sources.js";
+import type { StreamEpoch } from "./inputs/stream.js";
+import type { Pace } from "./time/calendar.js";
 
-/** A live stream that has not repeated its position by then has none to give. */
+/** How long a live stream has to state its position twice. RTCM 1005 comes at least once a minute. */
 const STATION_PATIENCE_S = 70;
+/** A base's log is read ahead only for its position and its ephemerides, which it repeats within a minute or two. */
+const BASE_AHEAD_S = 120;
 
 export interface StatedPosition {
   readonly ecefM: Vector3;
   readonly place: string;
-}
-
-/** A station is the same whatever its letter case, and whether it has its four-character name or its nine-character one. */
-function stationOf(markerName: string): string {
-  const name = markerName.toUpperCase().replace(/[^ -~]+/g, "?");
-  return /^\w{4}\d\d[A-Z]{3}$/.test(name) ? name.slice(0, 4) : name;
-}
-
-function checkMarkers(firsts: readonly SourceEpoch[]): void {
-  const named = firsts.flatMap(({ input, header }) =>
-    header?.markerName ? [{ input, marker: header.markerName }] : [],
-  );
-  const other = named.find(({ marker }) => stationOf(marker) !== stationOf(named[0].marker));
-  if (!other) return;
-  const problem = `is from marker ${quote(other.marker)}, but ${named[0].input.name} is from ${quote(named[0].marker)}; check one marker at a time`;
-  // Files in one stream have always been read through, with a warning.
-  if (other.input.name !== named[0].input.name) throw badFile(other.input.name, problem);
-  other.input.warnAt(other.input.lineNumber, `the marker changes to ${quote(other.marker)}`, "marker");
 }
 
 /** Files may be split by system or by signal. */
@@ -49,32 +33,38 @@ function join(first: SourceEpoch, second: SourceEpoch): SourceEpoch | undefined 
   return satellites === first.satellites ? undefined : { ...first, satellites: sorted(satellites) };
 }
 
-/** Within one RINEX file, time steps back. */
+/** A log's late epoch is moved to its place in time. In RINEX it is kept where it is, as a step back. */
 function sorts({ header }: SourceEpoch): boolean {
   return header === undefined;
 }
 
-async function sourceOf({ epochs, leg }: Input): Promise<Source<SourceEpoch>> {
+async function* compared(epochs: Input["epochs"], receiver: OneReceiver, isLive: boolean): Input["epochs"] {
+  for await (const epoch of epochs) {
+    receiver.compare(epoch, isLive);
+    yield epoch;
+  }
+}
+
+async function sourceOf({ epochs, segment }: Input): Promise<Source<SourceEpoch>> {
   const source = await openSource(epochs);
-  if (leg && source.next) leg.waitsAtS = totalSeconds(source.next.time);
-  else leg?.release();
-  return { ...source, leg };
+  if (segment && source.next) segment.waitsAtS = totalSeconds(source.next.time);
+  else segment?.release();
+  return { ...source, segment };
 }
 
 export class Observations {
-  readonly measurer: Measurer;
   readonly inputs: Input[] = [];
+  /** Refuses a second receiver. Only a run with several inputs has it. */
+  receiver: OneReceiver | undefined;
   private readonly shared: Shared;
   private readonly sources: Source<SourceEpoch>[] = [];
   private headers: StationHeader[] = [];
-  private ahead: LookAhead<SourceEpoch> | undefined;
-  /** Whether a receiver's log is among the files. */
+  private ahead: LookAhead<StreamEpoch> | undefined;
   private hasLog = false;
   private live = false;
 
   constructor(shared: Shared) {
     this.shared = shared;
-    this.measurer = new Measurer(shared.orbits, shared.choices, shared.warnings);
   }
 
   get markerName(): string | undefined {
@@ -106,11 +96,31 @@ export class Observations {
     return this.live || this.protocols().length > 0;
   }
 
-  /** Reads the navigation files, and the others up to their first epochs. */
-  async open(files: readonly IdentifiedFile[]): Promise<void> {
+  /** Whether each epoch is passed on as it comes, before the orbits that it needs may have. */
+  get isEager(): boolean {
+    return (this.live || this.hasLog) && this.ahead?.eager === true;
+  }
+
+  get epochs(): AsyncIterable<StreamEpoch> {
+    return this.ahead ?? merge([], join);
+  }
+
+  /** The time that the inputs have been read to, once one knows it. */
+  get timeS(): number | undefined {
+    return this.inputs.map(({ stream }) => stream.calendar.nowS).find((timeS) => !Number.isNaN(timeS));
+  }
+
+  /**
+   * Reads the navigation files, and the others up to their first epochs.
+   * @param openBase Runs while the files that lack their week are waiting, since the base may tell it.
+   */
+  async open(files: readonly IdentifiedFile[], openBase?: () => Promise<unknown>): Promise<void> {
+    const { choices, roverTimeS } = this.shared;
     const isNavigation = ({ kind }: IdentifiedFile): number => Number(kind === "navigation");
     const openings: Promise<Source<SourceEpoch>>[] = [];
-    const relay = new Relay(files.length > 1 ? undefined : 0);
+    const chain = new SegmentChain(files.length > 1 ? undefined : 0);
+    const observed = files.filter(({ kind }) => kind !== "navigation");
+    this.expect(observed.length);
     let resume = (): void => undefined;
     const allOpened = new Promise<void>((resolve) => {
       resume = resolve;
@@ -121,30 +131,33 @@ export class Observations {
           goOn(undefined);
           return allOpened;
         };
-        const input = inputOf(file, this.shared, { live: false, eager: file.pipe, giveWay }, relay);
+        const input = this.inputOf(file, { live: false, eager: file.pipe || choices.asLive, giveWay }, chain);
         this.inputs.push(input);
         openings[openings.push(sourceOf(input)) - 1].then(goOn, fail);
       });
     }
+    await openBase?.();
     resume();
     this.sources.push(...(await Promise.all(openings)).filter(({ next }) => next));
     const firsts = this.sources.map(({ next }) => next as SourceEpoch);
-    checkMarkers(firsts);
+    // A base's files may be of different receivers, since one base may replace another.
+    if (!roverTimeS) checkFirsts(firsts);
     this.headers = firsts.flatMap(({ header }) => header ?? []);
-    const observed = files.filter(({ kind }) => kind !== "navigation");
     const mayPause = observed.some(({ pipe }) => pipe);
     this.hasLog = observed.some(({ kind }) => kind === "frames");
     // RINEX files in one stream have already been taken apart.
     const isRinex = observed.every(({ kind }) => kind === "observation");
-    const reach = { aheadS: isRinex ? SAME_TAG_S : AHEAD_S, eager: isRinex && mayPause, mayPause, join, sorts };
+    const eager = isRinex ? mayPause : choices.asLive;
+    const reach = { aheadS: isRinex ? SAME_TAG_S : roverTimeS ? BASE_AHEAD_S : AHEAD_S, eager, mayPause, join, sorts };
     this.ahead = new LookAhead(merge(this.sources, join), reach);
     if (this.hasLog) await this.ahead.fill();
   }
 
   /** Adds live inputs, after any files. */
   listen(files: readonly IdentifiedFile[]): void {
-    const pace = { live: true, eager: true, shares: files.length > 1 };
-    const inputs = files.map((file) => inputOf(file, this.shared, pace));
+    const pace = { live: true, eager: true, shares: files.length > 1 || this.shared.choices.hasBase };
+    this.expect(files.length);
+    const inputs = files.map((file) => this.inputOf(file, pace));
     if (this.sources.length > 0)
       throw badFile(
         files[0].file.name,
@@ -162,24 +175,20 @@ export class Observations {
     await this.ahead?.fill((spanS) => spanS >= STATION_PATIENCE_S || isStated());
   }
 
-  async *epochs(name: string): AsyncGenerator<TimedEpoch> {
-    const { orbits, choices, warnings } = this.shared;
-    const protocols = (): string[] => this.protocols();
-    const coverage = new Coverage({
-      name,
-      systems: choices.systems,
-      navigation: orbits.navigation,
-      warnings,
-      protocols,
-    });
-    for await (const epoch of this.ahead ?? []) {
-      const due = coverage.pass(this.measurer.measure(epoch), (this.live || this.hasLog) && this.ahead?.eager === true);
-      for (let i = 0; i < due.length; i++) yield due[i];
-    }
-    coverage.end(this.live);
+  protocols(): string[] {
+    return [...new Set(this.inputs.flatMap((input) => input.protocols()))];
   }
 
-  private protocols(): string[] {
-    return [...new Set(this.inputs.flatMap((input) => input.protocols()))];
+  private expect(inputCount: number): void {
+    const surveyOf = (name: string): Vector3 | undefined =>
+      this.inputs
+        .findLast(({ stream }) => stream.ownsStation && stream.station.surveyIn(name))
+        ?.stream.station.surveyIn(name);
+    if (inputCount > 1) this.receiver = new OneReceiver(surveyOf);
+  }
+
+  private inputOf(file: IdentifiedFile, pace: Pace, chain?: SegmentChain): Input {
+    const input = inputOf(file, this.shared, pace, chain);
+    return this.receiver ? { ...input, epochs: compared(input.epochs, this.receiver, pace.live) } : input;
   }
 }

@@ -1,7 +1,7 @@
 // The paper's second open question: what does each method cost?
 import { race, type Timing } from "../engine/benchmark.js";
 import { type Bank, packedIndex } from "../engine/engine.js";
-import { createEngine, type EngineName } from "../engine/select.js";
+import { createEngine, type EngineName, type WasmModule } from "../engine/select.js";
 import { loadWorkload } from "../engine/workloads.js";
 import { InnovationWindow } from "../integrity/innovation-window.js";
 import { LABELS } from "./plans.js";
@@ -13,7 +13,7 @@ export interface CostOptions {
   /** Default `"auto"`. */
   readonly engine?: EngineName;
   /** A compiled `core.wasm`, for hosts that forbid compiling bytes. */
-  readonly wasmModule?: WebAssembly.Module;
+  readonly wasmModule?: WasmModule;
   /** Time for each method at each number of satellites. Default 150. */
   readonly durationMs?: number;
   /** Called with the share that is done, from 0 to 1. */
@@ -21,22 +21,16 @@ export interface CostOptions {
 }
 
 export interface CostRow extends Timing {
-  /** Its name, for a table. */
   readonly method: string;
-  /** How many were in view. */
   readonly satellites: number;
-  /** How many Kalman filters the method runs. */
   readonly filters: number;
   /** What the method carries from one epoch to the next: means, covariances and windows. */
   readonly stateBytes: number;
 }
 
 export interface CostResult {
-  /** Tells this result from those of other studies. */
   readonly study: "cost";
-  /** The name of the engine that ran. */
   readonly engine: string;
-  /** One for each method and number of satellites. */
   readonly rows: readonly CostRow[];
 }
 

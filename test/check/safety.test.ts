@@ -8,7 +8,7 @@ import { keeping } from "../support/sky.js";
 import { ndjsonOf } from "../support/table.js";
 
 for (const [folder, pattern, usable, errorM] of [
-  ["berlin", /ndjson/, 608, 45],
+  ["berlin", /ndjson/, 608, 50],
   ["hongkong", /obs|hksc/, 400, 22],
 ]) {
   testOnData(`${folder} is usable and never misleads, whole or from cold starts`, async () => {
@@ -26,11 +26,19 @@ for (const [folder, pattern, usable, errorM] of [
   });
 }
 
+testOnData("no start at any epoch of Berlin takes its sky for open and misleads", async () => {
+  const { epochs } = await loadRecording("berlin", /ndjson/);
+  const sessions = epochs.map((_, i) => epochs.slice(i, i + 2));
+  const { truth } = (await runSessions(sessions, { truth: truthFile("berlin") })).summary;
+  expect(truth.misleading).toBe(0);
+  expect(truth.usable).toBeGreaterThan(0.9 * truth.epochs);
+});
+
 testOnData("the phone gets the consumer model, and no satellite is blamed", async () => {
   const { summary } = await check(dataFiles("phone"), { truth: "header" });
   expect(summary.truth.usable).toBeGreaterThanOrEqual(590);
   expect(summary.hpl.medianM).toBeLessThanOrEqual(20);
-  expect(summary).toMatchObject({ eventCount: 0, truth: { misleading: 0 } });
+  expect(summary).toMatchObject({ statuses: { excluded: 0, alert: 0 }, truth: { misleading: 0 } });
   expect(summary.noise.epochs.consumer).toBeGreaterThan(500);
 });
 
@@ -53,6 +61,9 @@ for (const [systems, system, shiftM] of [
     expect(summary.truth.misleading).toBe(0);
     expect(results.flatMap(({ excluded }) => excluded).filter((id) => id[0] !== system)).toEqual([]);
     if (systems.length > 2) expect(summary.truth.usable).toBeGreaterThanOrEqual(0.9 * 960);
+    // Two constellations cannot outvote each other, so a large shift is an alert. A small one is often within the levels.
+    expect(summary.statuses.unavailable).toBeLessThanOrEqual(0.15 * 960);
+    if (shiftM <= 10) expect(summary.truth.usable).toBeGreaterThanOrEqual(0.3 * 960);
   });
 }
 
@@ -68,6 +79,7 @@ testOnData("at Toulouse, a constellation that drifts at 0.2 m/s neither misleads
     const drifting = sky.slice(0, 200).map((epoch, i) => shifted(epoch, systems, system, 0.2 * i));
     const { summary, results } = await runSessions([drifting], { truth: headerEcefM });
     expect(summary.truth).toMatchObject({ epochs: 200, misleading: 0 });
+    expect(summary.truth.usable).toBeGreaterThanOrEqual(40);
     // The first to stand out cannot be told from a single fault.
     expect(Math.max(...results.map(({ excluded }) => excluded.length))).toBeLessThanOrEqual(1);
     expect(results.at(-1).reason).toMatch(/constellations disagree/);

@@ -1,4 +1,4 @@
-// The examples of today and of the last release, and the code in the README and the docs, as a user would run them.
+// The examples of today and of each release, and the code in the README and the docs, as a user would run them.
 import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
@@ -15,6 +15,7 @@ const OUTPUTS = {
   "beacons.js": [/^0 s: ok.*\n[23]\d s: excluded pier;.*\n70 s: ok.*\n$/],
   "check-files.js": [/G08 was found faulty/],
   "config.json": [/25 m horizontal/, CLI, "check", "site.crx.gz", "brdc.rnx.gz", "--config"],
+  "imu-fusion.js": [/^0 s: ok.*\n(.*alert.*\n)?\d+ s: excluded wheels;/],
   "late-ramp.json": [/Steps of fault/, CLI, "study", "run"],
   "model.json": [/yours +4 × 4 × 4 +wasm/, CLI, "bench", "--model"],
   "noisy-reference.json": [/5 m of noise/, CLI, "study", "run"],
@@ -23,11 +24,12 @@ const OUTPUTS = {
   "paper-model.js": [/Step 20: ok; .*Δλ -?\d.*G01 fails.*Step 40: excluded G01;/s],
 };
 
-const PATHS = ["examples", "test/package/release-0.1.0"].flatMap((folder) =>
-  readdirSync(folder).map((name) => join(folder, name)),
+// test/network tries the files of examples/network.
+const PATHS = ["examples", "test/package/release-657107b", "test/package/release-63a0e6e"].flatMap((folder) =>
+  readdirSync(folder).flatMap((name) => (name === "network" ? [] : join(folder, name))),
 );
 
-// One that has not changed since the release runs once.
+// One that has not changed between them runs once.
 test.each([...new Map(PATHS.map((path) => [readFileSync(path, "utf8"), path])).values()])("%s runs", (path) => {
   const name = basename(path);
   const home = projectWith(recording());
@@ -44,7 +46,7 @@ test("every example in the README and the docs compiles under strict TypeScript"
   expect(BLOCKS.length).toBeGreaterThan(5);
   const home = projectWith(Object.fromEntries(BLOCKS.map(([name, code]) => [`${name}.ts`, code])));
   const options =
-    "--strict --noEmit --module nodenext --target es2022 --moduleDetection force --types node --typeRoots";
+    "--strict --noEmit --skipLibCheck --module nodenext --target es2022 --moduleDetection force --types node --typeRoots";
   const files = BLOCKS.map(([name]) => `${name}.ts`);
   const args = [
     resolve("node_modules/typescript/bin/tsc"),

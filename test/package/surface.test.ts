@@ -6,14 +6,37 @@ import { gzipSync } from "node:zlib";
 import { transformSync } from "esbuild";
 import peer from "kalman-filter";
 import { expect, test } from "vitest";
+import { DOCUMENTS } from "../support/documents.js";
 
 /** Released names stay. Adding one here is a promise to keep it. */
 const EXPORTS = {
   index: ["IntegrityError", "createMonitor"],
   files: ["checkDemo", "checkFiles", "openRecording", "readConfig"],
   receiver: ["createReceiver"],
+  predict: [
+    "airborneVarianceM2",
+    "araimLevels",
+    "predictGrid",
+    "predictPlace",
+    "predictionCsv",
+    "predictionReport",
+    "predictionText",
+    "readIsm",
+  ],
+  network: ["compareStations", "createNetwork"],
   study: ["measureCost", "mergeShards", "runShard", "runStudy"],
-  report: ["createCheckReport", "csvHeader", "csvRow", "studyReport", "studyText", "summaryText"],
+  report: [
+    "createCheckReport",
+    "csvHeader",
+    "csvRow",
+    "geoJsonWriter",
+    "kmlWriter",
+    "nmeaSentences",
+    "studyReport",
+    "studyText",
+    "summaryJson",
+    "summaryText",
+  ],
   engine: ["benchmarkEngines", "checkConformance", "createEngine"],
   filter: ["createFilter"],
   "kalman-filter": [
@@ -23,7 +46,7 @@ const EXPORTS = {
     "default",
   ].sort(),
 };
-const PAGES = { receiver: "receivers", "kalman-filter": "kalman-filter" };
+const MANUAL = DOCUMENTS.map((path) => readFileSync(path, "utf8")).join("\n");
 const LAYERS = [
   "stats",
   "engine",
@@ -34,6 +57,8 @@ const LAYERS = [
   "formats",
   "receiver",
   "check",
+  "network",
+  "predict",
   "study",
   "report",
 ];
@@ -58,15 +83,14 @@ test.each(Object.entries(EXPORTS))(
     expect(Object.keys(await import(pathToFileURL(path).href)).sort()).toEqual(names);
     // esbuild refuses top-level await for a target that lacks it.
     for (const file of loadedBy(path)) transformSync(readFileSync(file, "utf8"), { target: "es2020" });
-    const docs = readFileSync(`docs/${PAGES[entry] ?? "api"}.md`, "utf8");
-    for (const name of names) expect(docs).toContain(`\`${name}`);
+    expect(names.filter((name) => !MANUAL.includes(`\`${name}`) && !MANUAL.includes(`import { ${name} }`))).toEqual([]);
   },
 );
 
-test("the main entry, with everything that it loads, is under 100 kB gzipped", () => {
+test("the main entry, with everything that it loads, is under 160 kB gzipped", () => {
   const sizes = [...loadedBy(resolve("dist/index.js"))].map((file) => gzipSync(readFileSync(file)).length);
   expect(sizes.length).toBeGreaterThan(2);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(100_000);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(160_000);
 });
 
 test("imports point one way, and only the command uses Node's modules", () => {

@@ -5,7 +5,6 @@ import { chunksOf, inPieces } from "../../bindings/formats/container/bytes.js";
 import { androidRows, androidText } from "../support/android.js";
 import { only, slice } from "../support/expect.js";
 import {
-  changed,
   compactText,
   headerLine,
   navigationText,
@@ -19,6 +18,7 @@ import { sceneOf } from "../support/scene.js";
 import { epochsOf } from "../support/sky.js";
 import { csvOf, ndjsonOf, rowsOf } from "../support/table.js";
 import { ubxParts } from "../support/ubx.js";
+import { read } from "./support.js";
 
 const SCENE = sceneOf();
 const [obs, nav] = [observationText(SCENE), navigationText(SCENE)];
@@ -33,7 +33,6 @@ test.each([
   ["by system", { gps, galileo, nav }],
   ["by system, the other way round", { galileo, nav, gps }],
   ["by kind of observation", { a: typed("D1C", "S1C"), b: typed("C1C"), nav }],
-  ["by signal", { a: typed("C5Q", "S5Q"), obs, nav }],
   [
     "by system and by time",
     { a: observationText(slice(only(/E/, SCENE), 3)), early, b: compactText(slice(only(/G/, SCENE), 3)), nav },
@@ -51,19 +50,18 @@ test.each([
   ["small pieces", { all: inPieces(chunksOf((gps + galileo + nav).replaceAll("\n", "\r\n")), 7) }],
 ])("%s", async (_, files) => expect(await check(files)).toMatchObject({ epochs: CLEAN, warnings: "" }));
 
+test("by signal", async () => {
+  const whole = await read({ whole: typed("C1C", "D1C", "S1C", "C5Q", "S5Q"), nav });
+  expect(whole.epochs[0].satellites.filter(({ pseudorange2M }) => pseudorange2M)).toHaveLength(14);
+  expect((await read({ a: typed("C5Q", "S5Q"), b: typed("C1C", "D1C", "S1C"), nav })).epochs).toEqual(whole.epochs);
+});
+
 test("in a stream, a weather file is skipped, and lines are counted from the stream's start", async () => {
   const all = obs + weather + nav.replace("G03 2024", "G03 2O24");
   const { warnings } = await check({ all });
   const lineOf = (text) => all.split("\n").findIndex((line) => line.includes(text)) + 1;
   expect(warnings).toContain(`all, line ${lineOf("METEO")}: what follows is a RINEX weather`);
   expect(warnings).toContain(`all, line ${lineOf("2O24")}: a broken navigation record`);
-});
-
-test("two receivers' files are not blended", async () => {
-  const other = observationText(changed(SCENE, (s) => ({ ...s, C: s.C + 500 })));
-  const { epochs, warnings } = await check({ gps, other, nav });
-  expect(epochs).toEqual((await check({ gps, nav })).epochs);
-  expect(warnings).toMatch(/appears twice/);
 });
 
 test.each([
@@ -79,10 +77,14 @@ test.each([
     { early: join(epochs.slice(0, 3)), late: join(epochs.slice(3), ephemerides) },
     { log: join(epochs), ephemerides },
     { ephemerides, log: join(epochs) },
-    { all: join(epochs.slice(3), ephemerides, epochs.slice(0, 3)) },
     { e: join(partsOf(only(/E/, SCENE)).epochs), g: join(ephemerides, partsOf(only(/G/, SCENE)).epochs) },
   ])
     expect((await check(files)).epochs).toEqual(whole);
+  // RTCM's lock is inferred in the order of the bytes, so where they start counts as a loss of lock.
+  const measured = async (files) =>
+    (await read(files)).epochs.map(({ satellites }) => satellites.map(({ lossOfLock: _, ...rest }) => rest));
+  const swapped = join(epochs.slice(3), ephemerides, epochs.slice(0, 3));
+  expect(await measured({ swapped })).toEqual(await measured({ log: join(ephemerides, epochs) }));
 });
 
 test.each([

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -35,10 +35,13 @@ test("a recording's report has its parts in order, the verdict first, and loads 
     ">Satellite count<",
     ">Dilution of precision<",
     ">λ over its threshold<",
+    "Stanford diagram, horizontal",
+    ">Nominal 600<",
+    "Hazardously misleading (HMI): 0",
     "Stanford diagram, vertical",
   ];
   // The demo's ramp of 0.25 m/s reaches 44.75 m, of which the position and the clock take a little.
-  expect(html).toMatch(/G08<\/th><td>excluded<\/td><td>\+4\d(\.\d)? m</);
+  expect(html).toMatch(/G08<\/th><td>excluded<\/td><td>\+4\d(\.\d)? m<.*?<td>injected</);
   const places = parts.map((part) => html.indexOf(part));
   expect(places[0]).toBeGreaterThan(0);
   expect(places).toEqual(places.toSorted((a, b) => a - b));
@@ -54,16 +57,28 @@ test.each([
   expect(staticPart(readFileSync(join(cwd, "r.html"), "utf8"))).not.toMatch(/NaN|undefined|Infinity|Stanford/);
 });
 
-test("the command holds neither uPlot nor the report's style, so a plain check does not load them", () => {
-  for (const mark of ["u-cursor-x", "side-by-side"]) {
-    expect(readFileSync("dist/report.js", "utf8").includes(mark)).toBe(true);
-    expect(readFileSync("dist/command/cli.js", "utf8").includes(mark)).toBe(false);
-  }
+test("a plain check loads neither the report's code nor the geoid", () => {
+  const loaded = (...args) => {
+    const cwd = folderWith({ a: ndjsonOf(epochsOf({ epochs: 1 })) });
+    cli(["check", "a", ...args], { cwd, env: { ...process.env, NODE_V8_COVERAGE: "coverage" } });
+    const [file] = readdirSync(join(cwd, "coverage"));
+    // The bundler wraps each module that is loaded on demand in a function, and names it after the file.
+    const ran = JSON.parse(readFileSync(join(cwd, "coverage", file), "utf8"))
+      .result.flatMap(({ functions }) => functions)
+      .filter(({ ranges }) => ranges[0].count > 0)
+      .map(({ functionName }) => functionName);
+    return ["style", "geoid"].map((name) => ran.includes(`bindings/report/${name}.ts`));
+  };
+  expect([loaded(), loaded("--report", "r.html", "--format", "nmea")]).toEqual([
+    [false, false],
+    [true, true],
+  ]);
 });
 
 test("a study's report has intervals and the paper's points", async () => {
   const html = studyReport(await runStudy("paper"));
   expect(html.match(/class="band/g)).toHaveLength(3);
+  expect(html).toMatch(/P is the probability that the original method.*P_M is that of the modified/);
   // Twelve published points, and two in the legend.
   expect(html.match(/ open"/g)).toHaveLength(14);
 });

@@ -1,17 +1,16 @@
 // What passes between the command and the thread that reads its files.
-import type { MessagePort } from "node:worker_threads";
 import type { InputFacts } from "../../check/facts.js";
 import type { ErrorCode } from "../../errors.js";
 import type { Vector3 } from "../../gnss/frames.js";
 import type { RecordingOptions } from "../../receiver/options.js";
 import type { ReadingNotes } from "../../receiver/recording.js";
-import type { PackedEpochs } from "./packing.js";
+import type { Pack } from "./packing.js";
 
 export interface Job {
   readonly paths: readonly string[];
+  readonly base: { readonly paths: readonly string[]; readonly positionM: Vector3 | undefined } | undefined;
   readonly options: Omit<RecordingOptions, "onWarning">;
   readonly engine: string | undefined;
-  readonly port: MessagePort;
   /** One shared element: how many batches have been sent and not yet taken. */
   readonly waiting: Int32Array;
 }
@@ -27,7 +26,7 @@ export interface Progress {
 
 /** The first has no epochs, and says that the files are open. */
 export interface Batch {
-  readonly epochs: PackedEpochs;
+  readonly epochs: Pack;
   /** Those that have first occurred since the batch before. */
   readonly warnings: readonly string[];
   /** Absent if the files could not be opened. */

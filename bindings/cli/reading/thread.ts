@@ -1,62 +1,64 @@
 // Reads long files on a second core, while the first runs the monitor. The results are the same either way.
 import { availableParallelism } from "node:os";
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { Worker } from "node:worker_threads";
 import type { CheckOptions } from "../../check/check.js";
 import type { RemoteRecording } from "../../check/facts.js";
 import { engineOf } from "../../engine/select.js";
 import { IntegrityError } from "../../errors.js";
 import type { TimedEpoch } from "../../gnss/epoch.js";
 import type { Inputs } from "../inputs.js";
+import { onSignal, signalled } from "../signals.js";
 import { Unpacker } from "./packing.js";
 import type { Batch, Job, Progress } from "./protocol.js";
 
-/** Less than this is read sooner than a thread can start and warm up. */
-const LEAST_BYTES = 3e6;
+/** Less than this is read sooner than a thread can start and warm up. Pairing with a base adds to the work. */
+const LEAST_BYTES = { alone: 3e6, withBase: 2e6 };
 /** V8 lets a heap grow in proportion to its limit, so a modest one keeps the thread small. */
 const LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 1000, codeRangeSizeMb: 16 };
 
 class Batches {
-  private readonly port: MessagePort;
   private readonly worker: Worker;
   private readonly waiting = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   private readonly arrived: Batch[] = [];
   private failure: Error | undefined;
   private wake = (): void => undefined;
 
-  constructor(paths: readonly string[], { systems, date, doppler, carrier, corrections, engine }: CheckOptions) {
-    const { port1, port2 } = new MessageChannel();
-    const options = { systems, date, doppler, carrier, corrections };
+  constructor(
+    paths: readonly string[],
+    basePaths: readonly string[] | undefined,
+    { onWarning: _onWarning, truth: _truth, base, claimed, engine, ...options }: CheckOptions,
+  ) {
     const workerData: Job = {
       paths,
-      options,
+      base: basePaths && { paths: basePaths, positionM: base?.positionM },
+      options: { ...options, claimed: claimed === "own" ? claimed : undefined },
       engine: typeof engine === "string" ? engine : undefined,
-      port: port2,
       waiting: this.waiting,
     };
     const script = new URL("./reading-worker.cjs", import.meta.url);
-    this.port = port1;
-    this.worker = new Worker(script, { workerData, transferList: [port2], resourceLimits: LIMITS, execArgv: [] });
+    this.worker = new Worker(script, { workerData, resourceLimits: LIMITS, execArgv: [] });
     this.worker.on("error", (error) => {
       this.failure = error;
       this.wake();
     });
-    // Its last batch may still be in the port, and is taken before this failure is.
+    // Its last batch has arrived by now, and is taken before this failure is.
     this.worker.on("exit", () => {
       this.failure ??= new Error("The thread that reads the files stopped before their end.");
       this.wake();
     });
-    this.port.on("message", (batch: Batch) => {
+    this.worker.on("message", (batch: Batch) => {
       this.arrived.push(batch);
       this.wake();
     });
+    onSignal(() => this.wake());
     // The thread keeps the process alive only while a batch is awaited.
     this.worker.unref();
-    this.port.unref();
   }
 
   async next(): Promise<Batch> {
     for (;;) {
-      const batch: Batch | undefined = this.arrived.shift() ?? receiveMessageOnPort(this.port)?.message;
+      signalled.throwIfAborted();
+      const batch = this.arrived.shift();
       if (batch) {
         Atomics.sub(this.waiting, 0, 1);
         Atomics.notify(this.waiting, 0);
@@ -76,21 +78,25 @@ function throwIfFailed({ end }: Batch): void {
   if (typeof end === "object") throw end.code ? new IntegrityError(end.code, end.message) : new Error(end.message);
 }
 
-/** Undefined if a thread is not worth starting, or cannot start. @param inputs With all of `paths` opened, and none read. */
+/** Undefined if a thread is not worth starting, or cannot start. @param inputs With all the paths opened, and none read. */
 export async function openInThread(
   paths: readonly string[],
+  basePaths: readonly string[] | undefined,
   inputs: Inputs,
   options: CheckOptions,
 ): Promise<RemoteRecording | undefined> {
-  if (inputs.live || paths.includes("-") || inputs.bytes < LEAST_BYTES || availableParallelism() < 2) return undefined;
+  const isShort = inputs.bytes < (basePaths ? LEAST_BYTES.withBase : LEAST_BYTES.alone);
+  if (inputs.live || paths.includes("-") || basePaths?.includes("-") || isShort || availableParallelism() < 2)
+    return undefined;
   let batches: Batches;
   let batch: Batch;
   try {
-    batches = new Batches(paths, options);
+    batches = new Batches(paths, basePaths, options);
     // This thread has nothing else to do until the orbits are read. Any failure comes again when the monitor is made.
     engineOf(options).catch(() => undefined);
     batch = await batches.next();
   } catch {
+    signalled.throwIfAborted();
     return undefined;
   }
   const unpacker = new Unpacker();
@@ -107,7 +113,7 @@ export async function openInThread(
     while (!batch.end) {
       batch = await batches.next();
       take();
-      for (const head of batch.epochs.heads) yield unpacker.epochOf(head);
+      for (let i = 0; i < batch.epochs.count; i++) yield unpacker.next() as TimedEpoch;
     }
     throwIfFailed(batch);
   }

@@ -22,15 +22,19 @@ const LONG_COLUMNS: readonly Column[] = ["FullBiasNanos", "ReceivedSvTimeNanos"]
  */
 const ROUNDED = /^-?(\d(\.\d{0,9})?e\+?0?1\d|\d{1,10}0{9,})$/i;
 
-/** Whether the start of a text is that of an Android log. */
 export function isAndroidLog(head: string): boolean {
   return (HEADING.test(head) && /Svid/i.test(head)) || /^# Header Description:|^Raw,\d+,\d+,/m.test(head);
 }
 
 type Satellites = Map<string, { id: string; channel: number | undefined; signals: Signal[] }>;
 
-/** So many ranges that are all said to be searching are more likely to have sigmas in another unit. */
+/** If an epoch has this many ranges and every sigma is too large, the sigmas are probably in another unit. */
 const LEAST_DOUBTFUL = 5;
+
+const DUTY_CYCLE_EPOCHS = 5;
+const DUTY_CYCLING =
+  "the phone's clock restarts at every epoch, because duty cycling switches its receiver off, so there is no unbroken " +
+  `carrier phase; switch on "Force full GNSS measurements" in Android's developer options`;
 
 class AndroidDecoder implements LineDecoder {
   private readonly sink: MessageSink;
@@ -40,6 +44,8 @@ class AndroidDecoder implements LineDecoder {
   private tag: string | undefined;
   private epoch: EpochClock | undefined;
   private rows = 0;
+  /** How many epochs in a row have had a new clock. */
+  private restarts = 0;
   private readonly satellites: Satellites = new Map();
   /** Those whose sigma says that the phone is searching. */
   private readonly doubtful: Satellites = new Map();
@@ -72,7 +78,9 @@ class AndroidDecoder implements LineDecoder {
     throw unusableLog('the Android log has no Raw rows with a range; switch on "Measurements" in the logger');
   }
 
-  /** A number may be round by chance, so it is blamed only if most ranges are impossible. */
+  /**
+   * Refuses a log that a spreadsheet has rounded. A value may be round by chance, so most ranges must be impossible.
+   */
   private refuseIfRounded(): void {
     const column = LONG_COLUMNS.find((column) => ROUNDED.test(this.row.text(column)));
     if (!column || this.impossible < 3 || this.impossible <= this.possible) return;
@@ -89,6 +97,8 @@ class AndroidDecoder implements LineDecoder {
       this.epoch = this.clock.read(row);
       if (!this.epoch) return "a row is from before the phone knew GPS time (FullBiasNanos), which takes a fix";
       if (!this.epoch.continuous) this.phasesBefore.clear();
+      this.restarts = this.epoch.continuous ? 0 : this.restarts + 1;
+      if (this.restarts === DUTY_CYCLE_EPOCHS) this.sink.warn(DUTY_CYCLING);
     }
     this.rows++;
     if (lacksSlot(row)) return "a GLONASS row names a channel instead of a satellite";

@@ -2,6 +2,7 @@
 //
 // An epoch is a line of text differences, a line for the receiver clock, and a line for each satellite. A value is
 // `order&number` where an arc begins and a difference of that order afterwards, in thousandths.
+import { type GpsTime, secondsBetween, TAG_SLACK_S } from "../../gnss/time.js";
 import { isBlank } from "../fields.js";
 import { type EpochLine, ObservationBody, type Row } from "./observation-body.js";
 import { satelliteAt } from "./rinex.js";
@@ -16,6 +17,8 @@ const MINUS = 45;
 const CLOCK_LINE = /^(\d&)?(-?\d+)? *$/;
 /** For RINEX 4.02, the clock line also carries the picoseconds of the time tag. */
 const CLOCK_AND_PICOSECONDS = /^(\d&)?(-?\d+)?( [\d &]{0,5})? *$/;
+/** From one epoch line to the next, the year and month seldom change, so the differences begin with spaces. */
+const SAME_MONTH = " ".repeat(7);
 
 interface Arcs extends Row {
   readonly state: Float64Array;
@@ -65,10 +68,36 @@ function advance(state: Float64Array, at: number, text: string, start: number, e
   return state[at + 2];
 }
 
+/**
+ * {@link advance} for nearly every field: a short third difference with a space after it, read in one pass.
+ * Returns where the next field starts, or 0, having changed nothing, for any other field.
+ */
+function advanceUsual(state: Float64Array, at: number, text: string, start: number): number {
+  if (state[at] !== 3 || state[at + 1] !== 3 || start >= text.length) return 0;
+  const negative = text.charCodeAt(start) === MINUS;
+  const first = negative ? start + 1 : start;
+  const limit = Math.min(first + 9, text.length);
+  let value = 0;
+  for (let i = first; i < limit; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (digit >= 0 && digit <= 9) value = (value * 10 + digit) | 0;
+    else if (digit !== SPACE - 48 || i === first) return 0;
+    else {
+      state[at + 5] = negative ? 0 - value : value;
+      state[at + 4] += state[at + 5];
+      state[at + 3] += state[at + 4];
+      state[at + 2] += state[at + 3];
+      return i + 1;
+    }
+  }
+  return 0;
+}
+
 export class HatanakaBody extends ObservationBody<Arcs> {
   /** The last epoch line in full. Undefined while the differences cannot be followed. */
   private epochText: string | undefined;
   private epoch: EpochLine | undefined;
+  private previousTime: GpsTime | undefined;
   private ids: string[] = [];
   /** −1 for the clock line, then the index of each satellite. */
   private row = 0;
@@ -145,10 +174,27 @@ export class HatanakaBody extends ObservationBody<Arcs> {
       this.lose();
       return;
     }
+    if (this.row >= 0 && text.startsWith(SAME_MONTH) && this.isNextEpochLine(text, epoch)) {
+      this.lose();
+      return;
+    }
     if (this.row >= 0) this.readSatellite(this.ids[this.row], text);
     if (++this.row < this.ids.length) return;
     if (!this.blank) this.deliver(epoch);
+    this.previousTime = epoch.time;
     this.epoch = undefined;
+  }
+
+  /**
+   * Rows have no names, so after a lost row each later one goes to the wrong satellite, and the next epoch's line is
+   * taken for the last. It is told from a row by its time, which must be one interval on.
+   */
+  private isNextEpochLine(text: string, { time }: EpochLine): boolean {
+    const { previousTime, epochText = "" } = this;
+    const next = this.epochLineOf(patch(epochText, text))?.time;
+    if (!previousTime || !time || !next) return false;
+    const stepS = secondsBetween(time, next);
+    return stepS > 0 && Math.abs(stepS - secondsBetween(previousTime, time)) < TAG_SLACK_S;
   }
 
   private readSatellite(id: string, text: string): void {
@@ -169,9 +215,16 @@ export class HatanakaBody extends ObservationBody<Arcs> {
     const fields = columns.hasPhase ? columns.total : (indices[indices.length - 1] ?? -1) + 1;
     let start = 0;
     for (let field = 0, slot = 0; field < fields; field++) {
+      const isWanted = slot < indices.length && field === indices[slot];
+      const next = isWanted ? advanceUsual(state, ARC * slot, text, start) : 0;
+      if (next > 0) {
+        start = next;
+        slot++;
+        continue;
+      }
       let end = start;
       while (end < text.length && text.charCodeAt(end) !== SPACE) end++;
-      if (field === indices[slot]) {
+      if (isWanted) {
         // Nothing shows whether the last number of a file without a final line end is whole.
         const doubtful = end >= text.length && this.file.unterminated;
         const value = advance(state, ARC * slot++, text, start, doubtful ? start : end);
@@ -193,7 +246,9 @@ export class HatanakaBody extends ObservationBody<Arcs> {
     for (let i = 0; i < columns.signals.length; i++) {
       const slot = columns.signals[i].phase;
       if (slot < 0) continue;
-      const code = text.charCodeAt(start + 2 * columns.indices[slot]);
+      const at = start + 2 * columns.indices[slot];
+      // Reading past a string's end is slow.
+      const code = at < text.length ? text.charCodeAt(at) : SPACE;
       if (code === AMPERSAND || (this.header.version < 3 && state[ARC * slot] < 0)) state[ARC * slot + LOCK] = 0;
       else if (code >= 48 && code <= 57) state[ARC * slot + LOCK] = code - 48;
     }

@@ -26,7 +26,7 @@ export class ObservationHeader implements StationHeader {
   private readonly lines: Record<string, number> = {};
   private system = "G";
   private timeSystem = "";
-  private readonly leap: LeapSecondsLine;
+  readonly leap: LeapSecondsLine;
   private firstCalendar: number[] = [];
   private intervalS = Number.NaN;
   private readonly firstTimes: GpsTime[] = [];
@@ -44,10 +44,6 @@ export class ObservationHeader implements StationHeader {
     this.file = file;
     this.wanted = wanted;
     this.leap = new LeapSecondsLine(file);
-  }
-
-  get hasPhase(): boolean {
-    return [...this.types.values()].some((types) => types.some((type) => type[0] === "L"));
   }
 
   /** The marker's position plus the antenna's offset from it. Undefined if the header has none, or zeros. */

@@ -1,7 +1,7 @@
 // RTCM 3: a sync byte, six zero bits, a length of ten bits, the message, and CRC-24Q (RTCM 10403.3, section 4).
 import { crc24 } from "../crc24.js";
 import type { EphemerisMessage, FrameProtocol, Message, MessageSink, Wanted } from "../messages.js";
-import { EPHEMERIS_LAYOUTS, readEphemeris } from "./ephemerides.js";
+import { EPHEMERIS_LAYOUTS, readEphemeris, type Sender } from "./ephemerides.js";
 import type { EpochPart } from "./epoch-time.js";
 import { LegacyDecoder } from "./legacy.js";
 import { FIRST_MSM, MsmDecoder } from "./msm.js";
@@ -25,12 +25,21 @@ function isLegacy(type: number): boolean {
 /** 1005 and 1006 give the antenna's reference point. The height that 1006 adds leads down to the marker. */
 function readStation(payload: Payload): Message | Problem | undefined {
   if (!payload.has(140)) return TOO_SHORT;
-  const [x, y, z] = [22, 2, 2].map((bitsBefore) => {
+  const stationId = payload.unsigned(12);
+  const [x, y, z] = [10, 2, 2].map((bitsBefore) => {
     payload.skip(bitsBefore);
     return payload.signed(38) / 1e4;
   });
   // A base that has not been surveyed sends zeros.
-  return x || y || z ? { kind: "station", ecefM: [x, y, z] } : undefined;
+  return x || y || z ? { kind: "station", stationId, ecefM: [x, y, z] } : undefined;
+}
+
+/** From the system parameters. 255 stands for "not provided", and some senders leave 0. */
+function readLeapSeconds(payload: Payload): Message | Problem | undefined {
+  if (!payload.has(58)) return TOO_SHORT;
+  payload.skip(50);
+  const seconds = payload.unsigned(8);
+  return seconds > 0 && seconds < 255 ? { kind: "leap-seconds", seconds } : undefined;
 }
 
 class RtcmDecoder {
@@ -41,13 +50,16 @@ class RtcmDecoder {
   private readonly msm: MsmDecoder;
   private readonly legacy = new LegacyDecoder(this.channels);
   private readonly weekEnd = new WeekEnd();
+  private readonly sender: Sender = { weekEnd: this.weekEnd, hasOwnFlag: false };
   /** Each satellite's last ephemeris from before the first observations, by message number and id. */
   private readonly early = new Map<string, { frame: Uint8Array; time: EphemerisMessage["time"] }>();
+  private readonly isBase: boolean;
   private station: number | undefined;
   private stationChanges = 0;
 
   constructor(sink: MessageSink, wanted: Wanted | undefined) {
     this.sink = sink;
+    this.isBase = wanted?.isBase === true;
     this.msm = new MsmDecoder(this.channels, wanted);
   }
 
@@ -69,9 +81,9 @@ class RtcmDecoder {
     return this.payload.has(12) ? this.payload.unsigned(12) : 0;
   }
 
-  /** Early records were taken at their word. Now that the second of the week is known, those that it moves are sent again. */
+  /** Early records kept their stated week. Now that the second of the week is known, any whose week changes is sent again. */
   private reviewEarly(): void {
-    // The first round lets the records whose week is beyond doubt speak.
+    // The first pass finds the week from the records that are not near its end.
     for (const { frame } of this.early.values()) this.read(this.open(frame));
     for (const { frame, time } of this.early.values()) {
       const again = this.read(this.open(frame)) as EphemerisMessage;
@@ -83,8 +95,9 @@ class RtcmDecoder {
   private read(type: number): Message | Problem | undefined {
     if (isMsm(type) || isLegacy(type)) return this.readObservations(type);
     if (type === 1005 || type === 1006) return readStation(this.payload);
+    if (type === 1013) return readLeapSeconds(this.payload);
     const layout = EPHEMERIS_LAYOUTS[type];
-    const found = layout && readEphemeris(layout, this.payload, this.weekEnd);
+    const found = layout && readEphemeris(layout, this.payload, this.sender);
     if (type === 1020 && typeof found === "object")
       this.channels[Number(found.id.slice(1))] = found.fields[CHANNEL_FIELD];
     return found;
@@ -93,8 +106,9 @@ class RtcmDecoder {
   private noteStation(station: number): void {
     if (station !== (this.station ?? station)) {
       this.stationChanges++;
-      const problem = `the RTCM station changes from ${this.station} to ${station}, and both are taken for one antenna`;
-      this.sink.warn(problem, "RTCM station");
+      const problem = `the RTCM station changes from ${this.station} to ${station}`;
+      const outcome = this.isBase ? "so the ambiguities start again" : "and both are taken for one antenna";
+      this.sink.warn(`${problem}, ${outcome}`, "RTCM station");
     }
     this.station = station;
   }
@@ -109,7 +123,7 @@ class RtcmDecoder {
       this.sink.warn(`RTCM message ${type} has no whole ranges; ${advice}`, "RTCM without whole ranges");
     }
     if (found.time.scale === "gps") this.weekEnd.nowS = found.time.seconds;
-    return found;
+    return Object.assign(found, { stationId: this.station });
   }
 }
 

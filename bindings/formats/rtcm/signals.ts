@@ -1,6 +1,6 @@
 // What the satellite and signal masks of an MSM mean (RTCM 10403.3, 3.5.12 to 3.5.18, with its amendments).
 import { frequencyOf } from "../../gnss/bands.js";
-import { OTHER_RANK, rankOf } from "../../gnss/signals.js";
+import { rankOf, secondRankOf } from "../../gnss/signals.js";
 import { satelliteId } from "../../gnss/systems.js";
 
 export const SATELLITE_SLOTS = 64;
@@ -12,10 +12,10 @@ export interface MsmSystem {
   readonly ids: readonly string[];
   /** By place in the signal mask. Undefined where it is reserved. */
   readonly codes: readonly (string | undefined)[];
+  /** The same, without the signals that no check uses. */
+  readonly usedCodes: readonly (string | undefined)[];
   /** Likewise, and for GLONASS's channel 0. */
   readonly frequenciesHz: readonly number[];
-  /** Likewise: whether it is a range on L1, E1 or B1I. */
-  readonly isFirst: readonly boolean[];
 }
 
 /** @param runs RINEX codes, under the signal number of the first of them. */
@@ -30,8 +30,13 @@ function systemOf(letter: string, runs: Readonly<Record<number, string>>): MsmSy
     // SBAS begins at PRN 120, which RINEX calls S20.
     ids: Array.from({ length: SATELLITE_SLOTS }, (_, i) => satelliteId(letter, i + (letter === "S" ? 20 : 1))),
     codes,
+    // Any signal of BeiDou may tell the satellite's generation.
+    usedCodes: codes.map((code) =>
+      code && (letter === "C" || Number.isFinite(Math.min(rankOf(letter, code), secondRankOf(letter, code))))
+        ? code
+        : undefined,
+    ),
     frequenciesHz: codes.map((code) => (code ? frequencyOf(letter, code) : Number.NaN)),
-    isFirst: codes.map((code) => code !== undefined && rankOf(letter, code) < OTHER_RANK),
   };
 }
 
@@ -41,7 +46,8 @@ export const MSM_SYSTEMS: readonly MsmSystem[] = [
   systemOf("R", { 2: "1C 1P", 8: "2C 2P" }),
   systemOf("E", { 2: "1C 1A 1B 1X 1Z", 8: "6C 6A 6B 6X 6Z", 14: "7I 7Q 7X", 18: "8I 8Q 8X", 22: "5I 5Q 5X" }),
   systemOf("S", { 2: "1C", 22: "5I 5Q 5X" }),
-  systemOf("J", { 2: "1C", 9: "6S 6L 6X", 15: "2S 2L 2X", 22: "5I 5Q 5X", 30: "1S 1L 1X" }),
+  // L1C/B has no agreed number yet. RTKLIB-EX reports 3 from Trimble's receivers, and 5 from PocketSDR.
+  systemOf("J", { 2: "1C 1E", 5: "1E", 9: "6S 6L 6X", 15: "2S 2L 2X", 22: "5I 5Q 5X", 30: "1S 1L 1X" }),
   systemOf("C", { 2: "2I 2Q 2X", 8: "6I 6Q 6X", 14: "7I 7Q 7X", 22: "5D 5P 5X 7D", 30: "1D 1P 1X" }),
   systemOf("I", { 22: "5A" }),
 ];

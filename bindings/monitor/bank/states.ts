@@ -1,5 +1,7 @@
 // The states after the core, found by key. Only this file knows at which index a state sits.
+
 import type { Bank } from "../../engine/engine.js";
+import { FLOAT_ZERO } from "../../float-zero.js";
 
 /** What all states of one kind share. */
 export interface StateKind {
@@ -19,11 +21,16 @@ export class State {
   correlationTimeS = Number.POSITIVE_INFINITY;
   /** Its F and Q in the next step. They follow from its kind and correlation time, and a model may change them. */
   decay = 1;
-  drive = 0;
+  drive = FLOAT_ZERO;
   /** When a row last had a term on it. NaN before the first. */
   neededS = Number.NaN;
   /** See {@link rescale}. */
   private heldM2 = Number.NaN;
+  private estimatedM2 = FLOAT_ZERO;
+  private totalM2 = Number.NaN;
+  /** The last step in correlation times, and the share of the state that it forgot. */
+  private span = Number.NaN;
+  private lost = Number.NaN;
   index: number;
 
   constructor(kind: StateKind, satellite: string, signal: number, index: number) {
@@ -39,7 +46,10 @@ export class State {
 
   propagate(dt: number): void {
     const { firstVariance, walkPerS } = this.kind;
-    const lost = -Math.expm1(-dt / this.correlationTimeS);
+    const span = dt / this.correlationTimeS;
+    if (span !== this.span) this.lost = -Math.expm1(-span);
+    this.span = span;
+    const { lost } = this;
     this.decay = 1 - lost;
     this.drive = walkPerS === undefined ? firstVariance * lost * (2 - lost) : walkPerS * dt;
   }
@@ -49,8 +59,9 @@ export class State {
    * variance changes, the error does not change with it, and a filter that thought so would believe it had measured the
    * error. So the error keeps its value in metres: a wider variance counts at once, a narrower one as the error decays.
    * @param smoothM2 A further part that changes only with the satellite's direction, and does scale the error.
+   * @param estimatedM2 A further part that is an estimate's error. That changes by as much as its variance does.
    */
-  rescale(declaredM2: number, smoothM2: number): number {
+  rescale(declaredM2: number, smoothM2: number, estimatedM2 = 0): number {
     const { heldM2 } = this;
     if (Number.isNaN(heldM2) || heldM2 === declaredM2) {
       this.heldM2 = declaredM2;
@@ -59,7 +70,23 @@ export class State {
       this.decay *= Math.sqrt((heldM2 + smoothM2) / (this.heldM2 + smoothM2));
       this.drive = Math.max(0, 1 - this.decay ** 2);
     }
-    return Math.sqrt(this.heldM2 + smoothM2);
+    const keptM2 = this.heldM2 + smoothM2;
+    const lastM2 = keptM2 + this.estimatedM2;
+    const totalM2 = keptM2 + estimatedM2;
+    if (lastM2 !== totalM2) this.forget(Math.sqrt(Math.min(lastM2, totalM2) / Math.max(lastM2, totalM2)));
+    this.estimatedM2 = estimatedM2;
+    this.totalM2 = totalM2;
+    return Math.sqrt(totalM2);
+  }
+
+  /** Call after {@link rescale}: all of the error but this variance is new. */
+  renew(keptM2: number): void {
+    this.forget(Math.min(1, keptM2 / this.totalM2));
+  }
+
+  private forget(correlation: number): void {
+    this.decay *= correlation;
+    this.drive = 1 - this.decay ** 2;
   }
 }
 
@@ -72,7 +99,7 @@ export class States {
   private readonly all: State[] = [];
   /** While rows are being written, no state may move, so these wait. */
   private leaving: State[] | undefined;
-  private dt = 0;
+  private dt = FLOAT_ZERO;
 
   /** @param bank It has its core states, and no others. */
   constructor(bank: Bank) {
@@ -129,7 +156,7 @@ export class States {
   release(nowS: number): void {
     const { all, leaving = [] } = this;
     this.leaving = undefined;
-    for (const state of leaving) this.remove(state);
+    for (let i = 0; i < leaving.length; i++) this.remove(leaving[i]);
     for (let i = all.length - 1; i >= 0; i--) {
       const { memoryS } = all[i].kind;
       if (memoryS !== undefined && nowS - all[i].neededS > memoryS) this.drop(all[i]);

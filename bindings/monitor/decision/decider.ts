@@ -1,14 +1,14 @@
 // Fault detection and exclusion over a run of epochs: test, exclude, bound, and recover after an alert.
 import { displace, norm } from "../../gnss/frames.js";
-import { formatTime, totalSeconds } from "../../gnss/time.js";
+import { formatTime, secondsBetween, totalSeconds } from "../../gnss/time.js";
 import { Recovery } from "../../integrity/recovery.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import { selectSatellites } from "../models/selection.js";
-import { plausibleFaults } from "../noise/choice.js";
 import type { Noise } from "../noise/presets.js";
 import { unresolved } from "../reasons.js";
 import type { Alarm, EpochResult } from "../result.js";
 import type { Settings } from "../settings.js";
+import { plausibleFaults } from "../snapshot/agreement.js";
 import type { Misplacement } from "../snapshot/placement.js";
 import { locate } from "../snapshot/snapshot.js";
 import type { Finding } from "./detection.js";
@@ -16,12 +16,17 @@ import { ExclusionSearch } from "./exclusion.js";
 import type { Prediction } from "./jump.js";
 import { type ProtectionLevels, protectionLevels } from "./levels.js";
 import { Quarantine } from "./quarantine.js";
+import { DroppedRates } from "./rates.js";
 import type { Solution } from "./solution.js";
+import { speedOfMotionMps } from "./stillness.js";
 
 /** Four satellites fix a position, and a fifth checks it. */
 const LEAST_TO_CHECK = 5;
 /** Beyond this from the linearisation point, the troposphere and the rates are wrong by more than their noise. */
 const LINEAR_REACH_M = 500;
+
+/** A signal's trouble counts for this long in deciding what to blame. */
+const TRACKING_MEMORY_S = 10;
 
 /** What the monitor decided, and how far it got: nowhere, to the satellites' directions, or to a filtered position. */
 export type Decision = { readonly alarms: readonly Alarm[] } & (
@@ -46,6 +51,7 @@ function tooFew(epoch: LinearisedEpoch): string {
 export class Decider {
   readonly solution: Solution;
   readonly quarantine: Quarantine;
+  readonly droppedRates: DroppedRates;
   lastJump: EpochResult["lastJump"] = null;
   /** The last epochs that the solution has seen, from which it can be rebuilt. Empty if it must start afresh. */
   history: LinearisedEpoch[] = [];
@@ -56,6 +62,7 @@ export class Decider {
     this.settings = settings;
     this.solution = solution;
     this.quarantine = new Quarantine(settings);
+    this.droppedRates = new DroppedRates(settings);
     this.recovery = new Recovery(settings.recoveryEpochs, this.quarantine);
   }
 
@@ -88,7 +95,14 @@ export class Decider {
    * @param expected Where the filters expect the receiver. Without it they are rebuilt from the history.
    */
   decide(epoch: LinearisedEpoch, expected: Prediction | undefined, provisional?: Provisional): Decision | undefined {
-    const { solution } = this;
+    const { solution, settings } = this;
+    const isStatic = settings.motion.accelerationM2PerS3 === 0;
+    const speedMps = isStatic ? speedOfMotionMps(epoch, settings.falseAlarmProbability) : undefined;
+    if (speedMps !== undefined) {
+      this.fail();
+      const reason = `the antenna moves, though it was said to be static; its speed is ${speedMps.toFixed(1)} m/s`;
+      return { status: "alert", reached: "geometry", reason, alarms: [] };
+    }
     let findings = (expected && solution.advance(epoch)) ?? solution.rebuild(this.history);
     if (!findings && this.history.length > 1) {
       this.history = [epoch];
@@ -100,7 +114,10 @@ export class Decider {
     }
     if (findings.length === 0) return this.bound(epoch, []);
     const distanceM = expected?.jumpM(epoch, solution);
-    if (distanceM === undefined) return this.exclude(epoch, findings, provisional);
+    if (distanceM === undefined) {
+      const alarms = settings.maxExclusions > 0 && this.droppedRates.search(findings, solution, this.history);
+      return alarms ? this.bound(epoch, alarms) : this.exclude(epoch, findings, provisional);
+    }
     this.history = [epoch];
     this.recovery.onAlert();
     this.lastJump = { time: formatTime(epoch.time), distanceM };
@@ -108,9 +125,22 @@ export class Decider {
     return { status: "alert", reached: "solution", reason, alarms: [{ ...findings[0].alarm, suspect: "several" }] };
   }
 
+  /** The alarms of the second signals that were dropped in this epoch, and not in the one before. */
+  secondSignalAlarms({ observations }: LinearisedEpoch): Alarm[] {
+    const before = this.history.at(-2)?.observations;
+    const alarms: Alarm[] = [];
+    for (let i = 0; i < observations.length; i++) {
+      const { secondAlarm, use, id } = observations[i];
+      if (secondAlarm && use === "used" && !before?.some((o) => o.id === id && o.isSecondDropped))
+        alarms.push(secondAlarm);
+    }
+    return alarms;
+  }
+
   /** Exclusions that leave nothing to check can never be reviewed, so they are decided again from the start. */
   reviewExclusions(epoch: LinearisedEpoch): void {
-    if (epoch.used().length >= LEAST_TO_CHECK) return;
+    if (this.quarantine.size === 0 || epoch.used().length >= LEAST_TO_CHECK) return;
+    if (!epoch.observations.some(({ use }) => use === "excluded")) return;
     this.quarantine.clear();
     this.fail();
   }
@@ -131,9 +161,13 @@ export class Decider {
     const search = new ExclusionSearch(solution, this.history, settings, quarantine);
     const outcome = search.run(findings, most, this.recovery.state === "hold-off", earlier);
     if (outcome && "suspects" in outcome) {
-      for (const { key } of outcome.suspects) quarantine.add(key, totalSeconds(epoch.time));
+      const recent = this.history.filter(
+        ({ time }, i, { length }) => i >= length - 2 || secondsBetween(time, epoch.time) < TRACKING_MEMORY_S,
+      );
+      const alarms: Alarm[] = [];
+      for (const { key, alarm } of outcome.suspects)
+        if (quarantine.exclude(key, recent, totalSeconds(epoch.time))) alarms.push(alarm);
       this.recovery.onInterruption();
-      const alarms = outcome.suspects.map(({ alarm }) => alarm);
       return this.bound(epoch, alarms);
     }
     const located = locate(epoch, epoch.used()) === "found";

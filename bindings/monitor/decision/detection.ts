@@ -16,6 +16,8 @@ const AXIS_SHARES = [0.25, 0.25, 0.5];
 const INDEPENDENT_S = 30;
 /** What such noise adds to λ and to a separation, as a share. Found by simulation with a correlation time of 25 s. */
 const CORRELATED_EXCESS = { lambda: 0.8, separation: 0.12 };
+/** Unless a satellite in use misses its shared filter by this many σ, one that has set is the likelier suspect. */
+const SUSPECT_SIGMAS = 2.5;
 const TRIANGLE = packedIndex(CORE_STATES, 0);
 
 /** A failed test, with what is needed to act on it. */
@@ -28,16 +30,20 @@ export interface Finding {
   readonly surveyed: boolean;
 }
 
-function suspectOf({ mask, satellites }: FaultHypothesis): string {
-  const system = systemOf(mask);
-  return satellites.at(0)?.id ?? (system === undefined ? "several" : SYSTEM_LETTERS[system]);
+/** Choosing the worst of n satellites makes a large λ up to n times as likely, and a χ² tail falls as e^(−λ/2). */
+function choiceMargin({ satellites: { length } }: FaultHypothesis): number {
+  return length > 1 ? 2 * Math.log(length) : 0;
 }
+
+type Blame = Pick<Alarm, "suspect" | "observable">;
 
 export class Detector {
   readonly source: ReceiverBank;
   readonly tests: BankTests;
   /** For each filter, the limit on its λ, or on its |Δλ|, in the last test. */
   readonly lambdaThresholds: Float64Array;
+  /** For each filter, the weight of its term in the last levels. */
+  readonly weights: Float64Array;
   private readonly deltaLambda: DeltaLambda | undefined;
 
   constructor(source: ReceiverBank, falseAlarm: number, deltaLambda?: DeltaLambda) {
@@ -45,6 +51,7 @@ export class Detector {
     this.deltaLambda = deltaLambda;
     this.tests = new BankTests(source.bank, falseAlarm, AXIS_SHARES);
     this.lambdaThresholds = new Float64Array(source.bank.shape.maxFilters);
+    this.weights = new Float64Array(source.bank.shape.maxFilters);
   }
 
   /** The worst of a satellite's statistics in the last test, over its threshold. */
@@ -56,7 +63,7 @@ export class Detector {
   /** Every test that the last step failed. */
   test(site: Site): Finding[] {
     const { tests, deltaLambda } = this;
-    const { bank, keyed, hypotheses, usedRows, intervalS, role } = this.source;
+    const { bank, keyed, hypotheses, usedRows, intervalS } = this.source;
     // How many epochs in a row may share their noise.
     const alike = intervalS > 0 ? Math.max(1, INDEPENDENT_S / intervalS) : 1;
     const shared = 1 - 1 / alike;
@@ -70,20 +77,46 @@ export class Detector {
       const degrees = bank.degreesOfFreedom[filter];
       const threshold = deltaLambda
         ? deltaLambda.threshold(thresholds.lambdaProbability, degrees, lambdaFactor)
-        : lambdaFactor * thresholds.lambda(degrees);
+        : lambdaFactor * (thresholds.lambda(degrees) + choiceMargin(keyed.hypotheses[filter]));
       this.lambdaThresholds[filter] = threshold;
       tests.lambda(filter, deltaLambda ? "delta-lambda" : "lambda", statistic, threshold);
     }
+    const { failures } = tests;
+    // A filter's λ and separations point to its hypothesis, and a row's innovations to one observable.
+    const blamed: Blame[] = [];
+    while (blamed.length < failures.length)
+      blamed.push({ suspect: this.suspectOf(keyed.hypotheses[failures[blamed.length].filter]) });
     for (let i = 0; i < usedRows.length; i++) {
-      const { satellite, row, hasRate } = usedRows[i];
+      const { satellite, observation, row } = usedRows[i];
       tests.innovation(satellite.hypothesis.filter, row, satellite.innovations.range);
-      if (hasRate) tests.innovation(satellite.hypothesis.filter, row + 1, satellite.innovations.rate);
+      while (blamed.length < failures.length) blamed.push({ suspect: satellite.id, observable: "range" });
+      if (observation.hasRate) tests.innovation(satellite.hypothesis.filter, row + 1, satellite.innovations.rate);
+      while (blamed.length < failures.length) blamed.push({ suspect: satellite.id, observable: "rate" });
     }
-    return tests.failures.map(({ filter, test, statistic, threshold, significance }) => {
-      const hypothesis = keyed.hypotheses[filter];
-      const alarm = { suspect: suspectOf(hypothesis), test, statistic, threshold };
-      return { alarm, hypothesis, significance, surveyed: role.survey !== undefined };
+    return failures.length > 0 ? this.findingsOf(blamed) : [];
+  }
+
+  private findingsOf(blamed: readonly Blame[]): Finding[] {
+    const { keyed, role } = this.source;
+    return this.tests.failures.map(({ filter, test, statistic, threshold, significance }, i) => {
+      const alarm = { ...blamed[i], test, statistic, threshold };
+      return { alarm, hypothesis: keyed.hypotheses[filter], significance, surveyed: role.survey !== undefined };
     });
+  }
+
+  /** Of the satellites that share a filter, the suspect is the one whose range misses that filter by most. */
+  private suspectOf({ mask, satellites, filter }: FaultHypothesis): string {
+    const system = systemOf(mask);
+    if (satellites.length < 2)
+      return satellites.at(0)?.id ?? (system === undefined ? "several" : SYSTEM_LETTERS[system]);
+    const { source } = this;
+    const clocksM = source.clocks.estimatesM(filter);
+    const misses = satellites.map((satellite) => {
+      const o = source.usedRows.find((rows) => rows.satellite === satellite)?.observation;
+      if (!o) return SUSPECT_SIGMAS;
+      return Math.abs(source.misclosureM(o, filter) - clocksM[o.clock]) / Math.sqrt(o.whiteM2 + o.gaussMarkovM2) || 0;
+    });
+    return satellites[misses.indexOf(Math.max(...misses))].id;
   }
 
   private testSeparation(site: Site, axis: number): void {

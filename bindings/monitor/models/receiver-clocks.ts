@@ -1,21 +1,25 @@
 // The receiver's clock and its inter-system biases. Medians are taken out of the residuals first, so that the states
 // stay small however large the clock's error is.
+import { FLOAT_ZERO } from "../../float-zero.js";
 import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
 import { median } from "../../stats/quantiles.js";
-import { MOST_CLOCKS } from "../bank/clocks.js";
+import { isOfPair, MOST_CLOCKS } from "../bank/clocks.js";
 import type { KeyedBank } from "../bank/keyed-bank.js";
 import { CLOCK, DIFFUSE_CLOCK_M2 } from "../bank/motion.js";
 import type { State, StateKind } from "../bank/states.js";
 import type { Settings } from "../settings.js";
 import type { RangeObservation } from "./observation.js";
 
-/** With carriers, a bias that no range has had for this long is dropped, or its last satellite's filter could never be. */
+/** A bias that no range has had for this long is dropped, or its last satellite's filter could never be. */
 const CLOCK_MEMORY_S = 300;
+
+/** What the ionosphere adds to all ranges on one frequency, and not to those on two. It changes quickly in a storm. */
+const COMMON_DELAY: StateKind = { firstVariance: 1, walkPerS: 0.02 };
 
 export class ReceiverClocks {
   /** The medians of this epoch's ranges and rates. */
-  biasM = 0;
-  driftMps = 0;
+  biasM = FLOAT_ZERO;
+  driftMps = FLOAT_ZERO;
   /** For each clock: its bias when it was first seen, or NaN; its state, which the first clock lacks; and its last use. */
   private readonly originsM = new Float64Array(MOST_CLOCKS).fill(Number.NaN);
   private readonly states: (State | undefined)[] = new Array(MOST_CLOCKS).fill(undefined);
@@ -23,27 +27,28 @@ export class ReceiverClocks {
   private readonly scratch = new Float64Array(MAX_EPOCH_SATELLITES);
   private readonly keyed: KeyedBank;
   private readonly kind: StateKind;
-  private readonly memoryS: number;
   private first = -1;
+  /** Only once the bank has had ranges of both kinds. */
+  private commonDelay: State | undefined = undefined;
 
-  constructor(keyed: KeyedBank, { noises, carrier }: Settings) {
+  constructor(keyed: KeyedBank, { noises }: Settings) {
     this.keyed = keyed;
     this.kind = { firstVariance: DIFFUSE_CLOCK_M2, walkPerS: noises[0].offsetWalkM2PerS };
-    this.memoryS = carrier ? CLOCK_MEMORY_S : Number.POSITIVE_INFINITY;
   }
 
   /** Gives each clock in use a state, and finds the medians if the ranges are measured ones. */
   begin(used: readonly RangeObservation[], dt: number, isMeasured: boolean): void {
-    const { states, usedS, keyed } = this;
+    const { states, usedS, keyed, kind } = this;
     const nowS = keyed.nowS + dt;
     for (let i = 0; i < used.length; i++) {
       const { clock } = used[i];
       if (this.first < 0) this.first = clock;
-      if (clock !== this.first) states[clock] ??= keyed.states.need(this.kind, "", clock);
+      if (clock !== this.first) states[clock] ??= keyed.states.need(kind, "", clock);
+      if (isOfPair(clock) !== isOfPair(this.first)) this.commonDelay ??= keyed.states.need(COMMON_DELAY);
       usedS[clock] = nowS;
     }
     for (let clock = 0; clock < MOST_CLOCKS; clock++) {
-      if (!states[clock] || nowS - usedS[clock] <= this.memoryS) continue;
+      if (!states[clock] || nowS - usedS[clock] <= CLOCK_MEMORY_S) continue;
       keyed.states.drop(states[clock]);
       states[clock] = undefined;
       this.originsM[clock] = Number.NaN;
@@ -59,6 +64,7 @@ export class ReceiverClocks {
   addTerm(clock: number): number {
     const state = this.states[clock];
     if (state) this.keyed.term(state, 1);
+    if (this.commonDelay && !isOfPair(clock)) this.keyed.term(this.commonDelay, 1);
     return this.biasM + (this.originsM[clock] || 0);
   }
 
@@ -66,7 +72,15 @@ export class ReceiverClocks {
   estimatesM(filter = 0): number[] {
     const { keyed, originsM } = this;
     const commonM = this.biasM + keyed.bank.estimates[filter * keyed.bank.shape.coreStates + CLOCK];
-    return this.states.map((state, clock) => commonM + originsM[clock] + (state ? keyed.mean(filter, state) : 0));
+    const delayM = this.commonDelay ? keyed.mean(filter, this.commonDelay) : 0;
+    const clocksM: number[] = [];
+    for (let clock = 0; clock < MOST_CLOCKS; clock++) {
+      const state = this.states[clock];
+      clocksM.push(
+        commonM + originsM[clock] + (state ? keyed.mean(filter, state) : 0) + (isOfPair(clock) ? 0 : delayM),
+      );
+    }
+    return clocksM;
   }
 
   /** The median of the satellites that share a clock, from this epoch's median. */
@@ -92,7 +106,10 @@ export class ReceiverClocks {
     let rates = 0;
     for (let i = 0; i < used.length; i++) if (used[i].hasRate) scratch[rates++] = used[i].rateResidualMps;
     this.driftMps = median(scratch, rates);
-    if (ranges === used.length) return;
-    for (const { clock } of used) if (!this.knows(clock)) originsM[clock] = this.medianOf(clock, "used", used);
+    if (ranges < used.length) this.setOrigins(used);
+  }
+
+  private setOrigins(used: readonly RangeObservation[]): void {
+    for (const { clock } of used) if (!this.knows(clock)) this.originsM[clock] = this.medianOf(clock, "used", used);
   }
 }

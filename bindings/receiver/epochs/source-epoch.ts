@@ -3,7 +3,6 @@ import type { TextPlace } from "../../formats/place.js";
 import type { Observation } from "../../gnss/observation.js";
 import type { GpsTime } from "../../gnss/time.js";
 
-/** Something with a time, from some place in an input. */
 export interface Placed {
   readonly time: GpsTime;
   readonly input: TextPlace;
@@ -17,6 +16,8 @@ export interface Placed {
 export interface SourceEpoch extends Placed {
   readonly satellites: readonly Observation[];
   readonly header?: StationHeader;
+  /** From RTCM: how many messages it was joined from, and the systems that the closing bit puts in another epoch. */
+  readonly parts?: { readonly count: number; readonly doubted: string };
 }
 
 /** The most that two tags of one epoch differ by, where one is rounded. */

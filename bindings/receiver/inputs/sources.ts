@@ -5,40 +5,33 @@ import type { IdentifiedFile, IdentifiedFrames } from "../../formats/identify.js
 import type { Message } from "../../formats/messages.js";
 import { MixedDecoder } from "../../formats/mixed.js";
 import type { TextFile } from "../../formats/text.js";
-import type { Warnings } from "../../formats/warnings.js";
-import type { SourceEpoch } from "../epochs/source-epoch.js";
-import type { Orbits } from "../measure/orbits.js";
-import type { Choices } from "../options.js";
 import type { Pace } from "../time/calendar.js";
-import { type Leg, Relay, RelayPlace } from "./relay.js";
-import { MessageStream } from "./stream.js";
+import { ChainPlace, type FileSegment, SegmentChain } from "./segments.js";
+import type { Shared } from "./shared.js";
+import { MessageStream, type StreamEpoch } from "./stream.js";
 
 /** Little is decoded at a time, because every file of a run is open at once. */
 const PIECE_BYTES = 1 << 12;
 
-/** What all the inputs of a run share. */
-export interface Shared {
-  readonly orbits: Orbits;
-  readonly choices: Choices;
-  readonly warnings: Warnings;
-}
-
 export interface Input {
   readonly stream: MessageStream;
-  readonly epochs: AsyncGenerator<SourceEpoch>;
+  readonly epochs: AsyncGenerator<StreamEpoch>;
   /** Only a binary input has one. */
-  readonly leg?: Leg;
+  readonly segment?: FileSegment;
   /** The binary protocols that it has been seen to carry. */
   protocols(): string[];
 }
 
-export function readingOf({ orbits, choices }: Shared): Reading {
-  return { systems: choices.systems, allSignals: false, pairs: choices.carrier, skipped: orbits.skipped };
+export function readingOf({ orbits, choices, roverTimeS }: Shared): Reading {
+  const isBase = roverTimeS !== undefined;
+  const { systems, hasBase, ownClaims } = choices;
+  // Which second band serves depends on what both receivers track.
+  return { systems, allSignals: hasBase, claims: ownClaims && !isBase, isBase, skipped: orbits.skipped };
 }
 
 function textInput(file: TextFile, shared: Shared, pace: Pace): Input {
-  const ready: SourceEpoch[] = [];
-  const stream = new MessageStream(file, shared.orbits, pace, (epoch) => ready.push(epoch));
+  const ready: StreamEpoch[] = [];
+  const stream = new MessageStream(file, shared, pace, (epoch) => ready.push(epoch));
   const sink = {
     message: (message: Message): void => stream.take(message, file.lineNumber),
     warn: (problem: string, kind?: string): void => file.warn(problem, kind),
@@ -51,30 +44,41 @@ function textInput(file: TextFile, shared: Shared, pace: Pace): Input {
   return { stream, epochs: file.parse({ ready, line: (text) => decoder.line(text), end }), protocols: () => [] };
 }
 
-function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, pace: Pace, relay: Relay): Input {
-  const { orbits, choices, warnings } = shared;
-  const ready: SourceEpoch[] = [];
-  const place = new RelayPlace(name, warnings);
-  const stream = new MessageStream(place, orbits, { ...pace, dateS: choices.dateS }, (epoch) => ready.push(epoch));
+function frameInput(
+  { name, chunks }: IdentifiedFrames["file"],
+  shared: Shared,
+  pace: Pace,
+  chain: SegmentChain,
+): Input {
+  const { warnings } = shared;
+  const ready: StreamEpoch[] = [];
+  const place = new ChainPlace(name, warnings);
+  const stream = new MessageStream(place, shared, pace, (epoch) => ready.push(epoch));
   const decoded: { message: Message; at: number }[] = [];
-  const decoder = new MixedDecoder(place, readingOf(shared), (message, at) => decoded.push({ message, at }));
-  const leg = relay.add(name, inPieces(chunks, PIECE_BYTES));
+  const decoder = new MixedDecoder(place, { ...readingOf(shared), isLive: pace.live }, (message, at) =>
+    decoded.push({ message, at }),
+  );
+  const segment = chain.add(name, inPieces(chunks, PIECE_BYTES));
   let byteCount = 0;
   // A message is taken only once the epochs before it are gone, so the split of the bytes never decides what they know.
-  const nextEpoch = (): SourceEpoch | undefined => {
+  const nextEpoch = (): StreamEpoch | undefined => {
     while (ready.length === 0) {
       const next = decoded.shift();
       if (!next) return undefined;
-      stream.take(next.message, next.at);
+      const { message, at } = next;
+      stream.take(message, at);
+      if (pace.live && message.kind === "ephemeris" && !stream.has.own && !stream.has.rounded)
+        shared.onUnobserved?.(message);
     }
     return ready.shift();
   };
-  async function* read(file: string, pieces: Chunks): AsyncGenerator<SourceEpoch> {
+  async function* read(file: string, pieces: Chunks): AsyncGenerator<StreamEpoch> {
     try {
       for await (const piece of pieces) {
         byteCount += piece.length;
         decoder.push(piece);
         for (let epoch = nextEpoch(); epoch; epoch = nextEpoch()) yield epoch;
+        if (!pace.live) decoder.refuseIfEndless();
         if (stream.calendar.isFilling) await pace.giveWay?.();
       }
     } catch (error) {
@@ -82,13 +86,13 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
       warnings.add(file, `${error.message}; what was whole is kept`);
     }
   }
-  async function* epochs(): AsyncGenerator<SourceEpoch> {
-    for (let file: Leg | undefined = leg; file; file = relay.takeAfter(stream.calendar.nowS)) {
-      if (file !== leg) {
-        leg.release();
+  async function* epochs(): AsyncGenerator<StreamEpoch> {
+    for (let file: FileSegment | undefined = segment; file; file = chain.takeAfter(stream.calendar.nowS)) {
+      if (file !== segment) {
+        segment.release();
         place.enter(file.name, byteCount);
       }
-      yield* read(file.name, file === leg ? leg.pieces() : file.again());
+      yield* read(file.name, file === segment ? segment.pieces() : file.again());
       stream.settle(false);
       if (stream.calendar.isWaiting) await pace.giveWay?.();
       stream.settle(true);
@@ -99,11 +103,11 @@ function frameInput({ name, chunks }: IdentifiedFrames["file"], shared: Shared, 
     stream.end();
     yield* ready;
   }
-  return { stream, epochs: epochs(), leg, protocols: () => decoder.protocols };
+  return { stream, epochs: epochs(), segment, protocols: () => decoder.protocols };
 }
 
-export function inputOf(identified: IdentifiedFile, shared: Shared, pace: Pace, relay = new Relay(0)): Input {
+export function inputOf(identified: IdentifiedFile, shared: Shared, pace: Pace, chain = new SegmentChain(0)): Input {
   return identified.kind === "frames"
-    ? frameInput(identified.file, shared, pace, relay)
+    ? frameInput(identified.file, shared, pace, chain)
     : textInput(identified.file, shared, pace);
 }

@@ -1,19 +1,22 @@
 // Tables of measurements as a run of epochs. They bring their own orbits.
+import type { IdentifiedFile } from "../../formats/identify.js";
 import { badFile } from "../../formats/limits.js";
 import { readMeasurementTable } from "../../formats/table/measurement-table.js";
 import type { TextFile } from "../../formats/text.js";
 import type { Measurement, TimedEpoch } from "../../gnss/epoch.js";
 import type { Draft, RateRule } from "../../gnss/measurement.js";
+import type { Observation } from "../../gnss/observation.js";
 import { L1_HZ, nameOfSystems, SYSTEM_LETTERS, systemIndex } from "../../gnss/systems.js";
 import { totalSeconds } from "../../gnss/time.js";
 import { merge, openSource, type Source } from "../epochs/merge.js";
 import { sorted } from "../epochs/satellites.js";
 import type { Placed } from "../epochs/source-epoch.js";
-import { PhaseWatch } from "../screening/phases.js";
-import { RateWatch } from "../screening/rates.js";
-import { StrengthWatch } from "../screening/strengths.js";
+import { PhaseCheck } from "../screening/phases.js";
+import { RateCheck } from "../screening/rates.js";
+import { StrengthCheck } from "../screening/strengths.js";
 import { AHEAD_S, LookAhead } from "./look-ahead.js";
-import type { Shared } from "./sources.js";
+import { OneReceiver } from "./one-receiver.js";
+import type { Shared } from "./shared.js";
 import { looksLikeKilometres, wrongVelocities } from "./table-units.js";
 
 export interface Table {
@@ -23,9 +26,16 @@ export interface Table {
 
 type PlacedEpoch = TimedEpoch & Placed;
 
-async function* placed({ kind, file }: Table): AsyncGenerator<PlacedEpoch> {
-  for await (const { lineNumber, ...epoch } of readMeasurementTable(file, kind))
-    yield { ...epoch, input: file, at: lineNumber };
+/** Measurements in the shape of raw observations, for the code that compares and queues those. */
+export function asObservations(satellites: readonly Measurement[]): Observation[] {
+  return satellites.map(({ id, pseudorangeM }) => ({ id, signals: [{ code: "1C", pseudorangeM }] }));
+}
+
+async function* placed({ kind, file }: Table, receiver: OneReceiver | undefined): AsyncGenerator<PlacedEpoch> {
+  for await (const { lineNumber: at, ...epoch } of readMeasurementTable(file, kind)) {
+    receiver?.compare({ time: epoch.time, satellites: asObservations(epoch.satellites), input: file, at });
+    yield { ...epoch, input: file, at };
+  }
 }
 
 /** Tables may be split by system, as RINEX may. */
@@ -53,9 +63,11 @@ export class Tables {
   otherSystems = 0;
   hasPhase = false;
   private readonly sources: Source<PlacedEpoch>[] = [];
+  private receiver: OneReceiver | undefined;
 
   async open(tables: readonly Table[]): Promise<void> {
-    for (const table of tables) this.sources.push(await openSource(placed(table)));
+    if (tables.length > 1) this.receiver = new OneReceiver();
+    for (const table of tables) this.sources.push(await openSource(placed(table, this.receiver)));
   }
 
   /** @param systems Undefined keeps all, those without broadcast orbits too. */
@@ -66,9 +78,9 @@ export class Tables {
     live: boolean,
   ): AsyncGenerator<TimedEpoch> {
     const { doppler } = choices;
-    const rates = new RateWatch(warnings, "the rate");
-    const strengths = new StrengthWatch(warnings);
-    const phases = new PhaseWatch(warnings);
+    const rates = new RateCheck(warnings, "the rate");
+    const strengths = new StrengthCheck(warnings);
+    const phases = new PhaseCheck(warnings);
     let previous: PlacedEpoch | undefined;
     /** The systems whose velocities are wrong, once two epochs have shown it. */
     let unmoved: string | undefined;
@@ -85,7 +97,7 @@ export class Tables {
       if (!previous && looksLikeKilometres(epoch.satellites))
         epoch.input.warnAt(epoch.at, "the ranges look like kilometres; they must be in metres");
       if (previous?.input !== epoch.input) {
-        for (const watch of [rates, strengths, phases]) watch.doubt();
+        for (const watch of [rates, strengths, phases]) watch.recheck();
         unmoved = undefined;
       }
       if (doppler && unmoved === undefined) {
@@ -97,6 +109,7 @@ export class Tables {
           );
       }
       previous = epoch;
+      this.receiver?.follow(epoch, epoch.satellites);
       const kept = epoch.satellites
         .filter((m) => !systems || isOf(systems, m))
         .map((m) => (unmoved && isOf(unmoved, m) ? { ...m, rangeRateMps: undefined } : m));
@@ -117,4 +130,23 @@ export class Tables {
     }
     if (!previous) throw badFile(name, "holds no whole epoch");
   }
+}
+
+/** Refuses files that cannot make one run. */
+export function tablesAmong(files: readonly IdentifiedFile[]): Table[] {
+  const almanac = files.find(({ kind }) => kind === "almanac");
+  if (almanac)
+    throw badFile(
+      almanac.file.name,
+      "is a YUMA almanac, too coarse to check ranges with; supply a RINEX navigation file",
+    );
+  const tables = files.flatMap((f) =>
+    f.kind === "csv" || f.kind === "ndjson" ? [{ kind: f.kind, file: f.file }] : [],
+  );
+  if (tables.length > 0 && files.some(({ kind }) => kind === "observation" || kind === "android" || kind === "frames"))
+    throw badFile(
+      tables[0].file.name,
+      "a table of measurements cannot be mixed with RINEX observations or a receiver's log",
+    );
+  return tables;
 }

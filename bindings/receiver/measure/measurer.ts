@@ -1,7 +1,7 @@
 // Raw epochs, with the orbits so far, to the monitor's epochs.
 import { overLimit } from "../../formats/limits.js";
 import type { StationHeader } from "../../formats/messages.js";
-import type { Warnings } from "../../formats/warnings.js";
+import { Warnings } from "../../formats/warnings.js";
 import type { TimedEpoch } from "../../gnss/epoch.js";
 import { type Draft, isFirstBand, measurementOf, type RateRule, type Tracked } from "../../gnss/measurement.js";
 import type { Observation } from "../../gnss/observation.js";
@@ -10,10 +10,11 @@ import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
 import type { SourceEpoch } from "../epochs/source-epoch.js";
 import type { Choices } from "../options.js";
 import { ChannelCheck } from "../screening/channels.js";
-import { PhaseWatch } from "../screening/phases.js";
-import { RateWatch } from "../screening/rates.js";
+import { PhaseCheck } from "../screening/phases.js";
+import { RateCheck } from "../screening/rates.js";
 import { RecordCheck } from "../screening/records.js";
-import { StrengthWatch } from "../screening/strengths.js";
+import { StrengthCheck } from "../screening/strengths.js";
+import { SystemTimeCheck } from "../screening/system-times.js";
 import { CarrierSignals } from "./carrier.js";
 import type { Orbits } from "./orbits.js";
 import { OtherBands } from "./other-bands.js";
@@ -54,17 +55,20 @@ interface Known {
 export class Measurer {
   /** How many observations were of systems that were not asked for. */
   otherSystems = 0;
-  /** Whether any epoch so far could have given a carrier phase. */
+  /** Whether any epoch so far had a carrier phase. */
   hasPhase = false;
+  /** What each measurement of the latest epoch was made from. */
+  tracked: readonly Tracked[] = [];
+  readonly carrier: CarrierSignals;
   private readonly orbits: Orbits;
   private readonly systems: string;
-  private readonly rates: RateWatch | undefined;
-  private readonly strengths: StrengthWatch;
-  private readonly phases: PhaseWatch;
+  private readonly rates: RateCheck | undefined;
+  private readonly strengths: StrengthCheck;
+  private readonly phases: PhaseCheck;
   private readonly records: RecordCheck;
   private readonly channels: ChannelCheck;
+  private readonly systemTimes = new SystemTimeCheck();
   private readonly otherBands = new OtherBands();
-  private readonly carrier: CarrierSignals | undefined;
   private header: StationHeader | undefined;
   private readonly known = new Map<string, Known>();
   private count = 0;
@@ -72,12 +76,13 @@ export class Measurer {
   constructor(orbits: Orbits, { systems, doppler, carrier }: Choices, warnings: Warnings) {
     this.orbits = orbits;
     this.systems = systems;
-    this.rates = doppler ? new RateWatch(warnings, "Doppler") : undefined;
-    this.strengths = new StrengthWatch(warnings);
-    this.phases = new PhaseWatch(warnings);
+    this.rates = doppler ? new RateCheck(warnings, "Doppler") : undefined;
+    this.strengths = new StrengthCheck(warnings);
+    // A wrong carrier is dropped in both modes, but only carrier mode needs to hear of it.
+    this.phases = new PhaseCheck(carrier ? warnings : new Warnings());
     this.records = new RecordCheck(orbits.navigation, warnings);
     this.channels = new ChannelCheck(orbits.navigation, warnings);
-    this.carrier = carrier ? new CarrierSignals() : undefined;
+    this.carrier = new CarrierSignals(carrier);
   }
 
   measure(epoch: SourceEpoch): TimedEpoch {
@@ -89,6 +94,11 @@ export class Measurer {
     const wanted = this.wanted(epoch);
     let tracking = trackingOf(wanted, timeS, this.orbits.navigation);
     while (this.records.rejects(tracking.tracked, time)) tracking = trackingOf(wanted, timeS, this.orbits.navigation);
+    const mistimed = this.systemTimes.wrongIn(epoch, tracking.tracked);
+    if (mistimed) {
+      const kept = wanted.filter(({ id }) => !mistimed.includes(id[0]));
+      tracking = trackingOf(kept, timeS, this.orbits.navigation);
+    }
     const { tracked: found, skipped } = tracking;
     const tracked =
       header && this.systems.includes("R")
@@ -100,23 +110,21 @@ export class Measurer {
     const satellites = this.rates?.measure(timeS, place, measure, () => asGiven(tracked, time)) ?? measure(NO_RATE);
     this.strengths.clean(satellites, place);
     if (hasOtherBands(tracked)) this.otherBands.align(tracked, satellites);
-    for (let i = 0; this.carrier && i < tracked.length; i++) {
+    for (let i = 0; i < tracked.length; i++) {
       const { observation, signal, orbit } = tracked[i];
       satellites[i] = this.carrier.add(satellites[i], observation, signal, orbit, timeS);
     }
-    if (this.carrier) this.phases.clean(satellites, place);
-    // RINEX's phases are read only when they are wanted. Until then, its header speaks for them.
-    if (!this.hasPhase && (this.carrier || !header))
-      this.hasPhase = tracked.some(({ signal }) => signal.phaseCycles !== undefined);
+    this.phases.clean(satellites, place);
+    this.tracked = tracked;
+    this.hasPhase ||= tracked.some(({ signal }) => signal.phaseCycles !== undefined);
     return { time, satellites, skipped, corrections: this.orbits.correctionsAt(timeS) };
   }
 
   private begin(header: StationHeader | undefined): void {
     this.header = header;
-    this.hasPhase ||= !this.carrier && header?.hasPhase === true;
-    this.rates?.doubt();
-    this.strengths.doubt();
-    this.phases.doubt();
+    this.rates?.recheck();
+    this.strengths.recheck();
+    this.phases.recheck();
   }
 
   private meet(id: string): Known {

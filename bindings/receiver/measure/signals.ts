@@ -4,7 +4,6 @@ import type { Orbit } from "../../gnss/orbit.js";
 import { OTHER_RANK, rankOf } from "../../gnss/signals.js";
 import { quantileOf } from "../../stats/quantiles.js";
 
-/** What a range can be. */
 export interface RangeWindow {
   readonly leastM: number;
   readonly mostM: number;
@@ -28,8 +27,9 @@ export function signalOf(
   for (let i = 0; i < signals.length; i++) {
     const { code, pseudorangeM } = signals[i];
     if (!pseudorangeM || !(pseudorangeM > leastM && pseudorangeM < mostM)) continue;
-    const rank = rankOf(id[0], code);
-    if (rank >= bestRank || (rank >= OTHER_RANK && orbit && Number.isNaN(orbit.secondDelayS(code[0])))) continue;
+    const rank = rankOf(id, code);
+    if (rank === 0) return signals[i];
+    if (rank >= bestRank || (rank >= OTHER_RANK && orbit && Number.isNaN(orbit.secondDelayS(code)))) continue;
     best = signals[i];
     bestRank = rank;
   }

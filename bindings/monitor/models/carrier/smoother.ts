@@ -1,5 +1,6 @@
-import { FRESH_NOISE_S } from "../../noise/presets.js";
-import { MEMORY_S, MULTIPATH_TIME_S } from "./error-model.js";
+import { FLOAT_ZERO } from "../../../float-zero.js";
+import { MULTIPATH_TIME_S } from "../../noise/presets.js";
+import { MEMORY_S } from "./error-model.js";
 import type { CarrierObservation } from "./observation.js";
 
 /** The code's misses are averaged over this long, and over this many epochs, and count beyond so many deviations. */
@@ -10,17 +11,18 @@ const LAG = { timeS: 60, epochs: 4, sigmas: 3 };
  * No other satellite has a part in it, so it needs no place in the bank, and survives every exclusion and rebuild.
  */
 export class HatchSmoother {
-  private meanM = 0;
-  private mean2M = 0;
+  private meanM = FLOAT_ZERO;
+  private mean2M = FLOAT_ZERO;
   /** The variance of each mean. The last epoch multiplied its error by `decay`, and added `driveM2`. */
-  meanM2 = 0;
-  decay = 0;
-  driveM2 = 0;
+  meanM2 = FLOAT_ZERO;
+  decay = FLOAT_ZERO;
+  driveM2 = FLOAT_ZERO;
   /** The square of what the code has lately missed by on average, beyond chance. Either of the two may be the wrong one. */
-  lagM2 = 0;
-  private lagM = 0;
+  lagM2 = FLOAT_ZERO;
+  private lagM = FLOAT_ZERO;
+  private ageS = 0;
   /** What that variance would be if the codes' errors did not last. It sets the weights. */
-  private whiteM2 = 0;
+  private whiteM2 = FLOAT_ZERO;
 
   /** How far the first signal's code is from where its carrier puts it. */
   missM(observation: CarrierObservation): number {
@@ -55,8 +57,13 @@ export class HatchSmoother {
 
   /** Begins again from this epoch's code, whose variance is given. @param dt Since the last code, if it had one. */
   restart(observation: CarrierObservation, codeM2: number, dt = Number.POSITIVE_INFINITY): void {
-    // The bank takes this code for news, but it shares its multipath with those that the last arc had.
-    const repeats = (1 + Math.exp(-dt / MULTIPATH_TIME_S)) * (this.decay === 0 ? Math.max(1, FRESH_NOISE_S / dt) : 1);
+    // The bank takes this code for news, but it shares its multipath with those that the last arc had. So a run of short
+    // arcs must teach it no more than one long arc would.
+    const repeats = Math.max(
+      1 + Math.exp(-dt / MULTIPATH_TIME_S),
+      1 / Math.tanh((this.ageS + dt) / (2 * MULTIPATH_TIME_S)),
+    );
+    this.ageS = 0;
     this.meanM = observation.codeMinusCarrierM;
     this.mean2M = observation.codeMinusCarrier2M;
     this.whiteM2 = codeM2;
@@ -78,6 +85,7 @@ export class HatchSmoother {
     // The codes are weighted as if they were white, which is nearly the best whether or not they are.
     const priorM2 = this.whiteM2 + wanderM2 / lasting;
     const gain = Math.max(priorM2 / (priorM2 + codeM2), leastGain);
+    this.ageS += dt;
     const missM = this.missM(observation);
     const miss2M = this.miss2M(observation);
     this.meanM += gain * missM;
