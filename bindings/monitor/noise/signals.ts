@@ -51,6 +51,7 @@ class Signal {
   pendingM2 = FLOAT_ZERO;
   missM = Number.NaN;
   seenS = Number.NaN;
+  frequency2Hz = Number.NaN;
   sine = FLOAT_ZERO;
 
   constructor(id: string) {
@@ -118,7 +119,10 @@ export class Signals {
         Math.max(signal.usualDbHz || 0, leastDbHz - (o.isBeidou2 ? BEIDOU_2_DB : 0)) - lossDb(o.sine);
       const shadowDb = code.cn0DbHz === undefined ? 0 : expectedDbHz - code.cn0DbHz;
       signal.shadowDb = Math.max(shadowDb, signal.shadowDb - FADING_DB_PER_S.shadow * (sinceS || 0));
-      const isRegained = measurements[i].lossOfLock === true || !(sinceS < 1.5 * dt);
+      // The flag also stands for a change of the second signal, which says nothing of this code.
+      const { lossOfLock = false, frequency2Hz = FLOAT_ZERO } = measurements[i];
+      const isRegained = (lossOfLock && frequency2Hz === signal.frequency2Hz) || !(sinceS < 1.5 * dt);
+      signal.frequency2Hz = frequency2Hz;
       signal.lockedS = isRegained && dt > 0 ? 0 : signal.lockedS + dt;
       signal.seenS = nowS;
       signal.sine = o.sine;
