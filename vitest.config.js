@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { sep } from "node:path";
 import { defineConfig } from "vitest/config";
 import { embedded } from "./scripts/embed.js";
@@ -20,8 +21,9 @@ export default defineConfig({
       { extends: true, test: { name: "apart", include: apart, maxWorkers: 0 } },
       { extends: true, test: { name: "shared", include: shared, isolate: false, maxWorkers: 0 } },
     ],
-    // By default a core is left for Vitest itself, which needs little. On two cores that would leave one worker.
-    maxWorkers: "100%",
+    // Many tests wait for a browser, a socket or a child process, so one worker more than the cores keeps them all busy.
+    maxWorkers: availableParallelism() + 1,
+    globalSetup: "./test/support/projects-folder.js",
     // Generous, so that a slow machine never decides a result.
     testTimeout: 300_000,
     hookTimeout: 300_000,

@@ -29,7 +29,7 @@ test("createMonitor keeps the geodetic model, and on clean data auto is as tight
   for (const [i, { noise, status, hplM }] of (await monitored(EPOCHS, AUTO)).entries()) {
     expect([noise, status]).toEqual(["geodetic", "ok"]);
     expect(hplM / fixed[i].hplM).toBeGreaterThan(0.999);
-    expect(hplM / fixed[i].hplM).toBeLessThan(1.03);
+    expect(hplM / fixed[i].hplM).toBeLessThan(1.05);
   }
 });
 

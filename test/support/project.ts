@@ -1,9 +1,7 @@
 // A user's project outside the checkout, with this checkout's build as its installed package.
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { afterAll } from "vitest";
 import { compactText, navigationText } from "./rinex.js";
 import { sceneOf } from "./scene.js";
 import { ubxBytes } from "./ubx.js";
@@ -23,11 +21,10 @@ const RECORDING = {
 };
 export const recording = () => RECORDING;
 
-/** The projects of one test file lie in one folder, and all find the package that is installed there. */
-const root = mkdtempSync(join(tmpdir(), "gnss-integrity-projects-"));
+/** The projects of one process lie in one folder, and all find the package that is installed there. */
+const root = mkdtempSync(join(process.env.PROJECTS_FOLDER, "process-"));
 for (const path of ["package.json", ...files])
   cpSync(path, join(root, "node_modules", name, path), { recursive: true });
-afterAll(() => rmSync(root, { recursive: true, force: true }));
 
 export const INSTALLED_COMMAND = join(root, "node_modules", name, "dist/cli.js");
 
