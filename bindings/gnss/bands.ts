@@ -23,3 +23,8 @@ export function frequencyOf(system: string, code: string, channel = 0): number {
   if (system === "R" && (band === "1" || band === "2")) return glonassL1Hz(channel) * (band === "1" ? 1 : 7 / 9);
   return BANDS_HZ[system]?.[band] ?? Number.NaN;
 }
+
+/** The k for which first + k · (first − second) is free of the ionosphere. */
+export function ionosphereFreeFactor(frequencyHz: number, frequency2Hz: number): number {
+  return 1 / ((frequencyHz / frequency2Hz) ** 2 - 1);
+}

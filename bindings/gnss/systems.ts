@@ -37,6 +37,11 @@ export function isBeidou3(id: string): boolean {
   return id[0] === "C" && Number(id.slice(1)) >= 19;
 }
 
+/** A measurement's own word counts before its number. */
+export function isOfBeidou2({ id, beidou2 }: { readonly id: string; readonly beidou2?: boolean }): boolean {
+  return letterOf(id) === "C" && (beidou2 ?? !isBeidou3(id));
+}
+
 export function letterOf(id: string): string {
   return SYSTEM_LETTERS[systemIndex(id)];
 }

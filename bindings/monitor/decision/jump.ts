@@ -51,10 +51,10 @@ export class Prediction {
     leg.ageS += dt;
     if (leg.fromM && leg.ageS < TRAVEL_SPAN_S) return leg.speedMps;
     const positionM = solution.main.position();
-    const distanceM = leg.fromM ? norm(displace(positionM, leg.fromM, -1)) : 0;
-    const speedMps = Math.max(0, distanceM - 2 * Math.sqrt(solution.positionVarianceM2())) / TRAVEL_SPAN_S;
-    this.leg = { fromM: positionM, ageS: FLOAT_ZERO, speedMps: speedMps * Math.min(1, TRAVEL_SPAN_S / leg.ageS) };
-    return this.leg.speedMps;
+    const doubtM = 2 * Math.sqrt(solution.positionVarianceM2());
+    const speedMps = leg.fromM ? Math.max(0, norm(displace(positionM, leg.fromM, -1)) - doubtM) / leg.ageS : 0;
+    this.leg = { fromM: positionM, ageS: FLOAT_ZERO, speedMps };
+    return speedMps;
   }
 
   /**

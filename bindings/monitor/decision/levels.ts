@@ -9,6 +9,7 @@ import { isOfPair } from "../bank/clocks.js";
 import { isConstellation } from "../bank/priors.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { RangeObservation } from "../models/observation.js";
+import { holdsIonosphere } from "../noise/variances.js";
 import type { Settings } from "../settings.js";
 import { fitOf, rangesOf } from "../snapshot/agreement.js";
 import { type Fit, LeastSquares } from "../snapshot/least-squares.js";
@@ -117,8 +118,7 @@ function stormLevels(
   used: RangeObservation[],
 ): ProtectionLevels {
   // Ranges that arrive corrected have a variance that covers a storm already.
-  const isRaw = corrections.ionosphere !== undefined && corrections.ionosphere !== "free";
-  const stormM = isRaw ? noise.ionosphereBiasShare * noise.ionosphereStormM : 0;
+  const stormM = holdsIonosphere(corrections) ? noise.ionosphereBiasShare * noise.ionosphereStormM : 0;
   if (stormM === 0) return NO_LEVELS;
   const problem = LeastSquares.begin();
   for (let i = 0; i < used.length; i++) {

@@ -1,6 +1,7 @@
 // One satellite's slant ionospheric delay: a scalar Kalman filter on the difference of its codes, which the difference of
 // its carriers carries from epoch to epoch.
 import { FLOAT_ZERO } from "../../float-zero.js";
+import { ionosphereFreeFactor } from "../../gnss/bands.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { bandOf, clockOf } from "../bank/clocks.js";
@@ -54,7 +55,7 @@ export class DelayFilter {
   constructor(o: RangeObservation, { frequencyHz = L1_HZ, frequency2Hz = Number.NaN }: Measurement) {
     this.frequencyHz = frequencyHz;
     this.frequency2Hz = frequency2Hz;
-    this.k = 1 / ((frequencyHz / frequency2Hz) ** 2 - 1);
+    this.k = ionosphereFreeFactor(frequencyHz, frequency2Hz);
     this.clock = clockOf(o.system, bandOf(frequency2Hz), o.isBeidou2);
   }
 

@@ -14,7 +14,7 @@ import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
 import { quantileOf } from "../../stats/quantiles.js";
 import { MOST_CLOCKS } from "../bank/clocks.js";
 import { signalBiasVarianceM2 } from "../noise/orbit-errors.js";
-import { ionosphereSigmaM, type MeasuredDelay } from "../noise/variances.js";
+import { holdsIonosphere, ionosphereSigmaM, type MeasuredDelay } from "../noise/variances.js";
 import type { Tuning } from "../options.js";
 import { DelayFilter } from "./delay-filter.js";
 import type { LinearisedEpoch } from "./linearised-epoch.js";
@@ -63,17 +63,17 @@ export class Ionosphere {
   follow(epoch: LinearisedEpoch, measurements: readonly Measurement[]): void {
     const { filters } = this;
     const nowS = totalSeconds(epoch.time);
-    const isMeasurable = epoch.corrections.ionosphere !== "free" && epoch.corrections.ionosphere !== undefined;
+    const isMeasurable = holdsIonosphere(epoch.corrections);
     const lowestRad = this.maskRad - HEAD_START_RAD;
     let hasNewPair = false;
     this.hasPairs = false;
     for (let i = 0; i < epoch.observations.length; i++) {
       const o = epoch.observations[i];
       this.current[i] = undefined;
-      if (o.elevationRad < lowestRad) continue;
+      if (!isMeasurable || o.elevationRad < lowestRad) continue;
       const m = measurements[i];
-      let filter = isMeasurable && filters.size > 0 ? filters.get(o.id) : undefined;
-      if (isMeasurable && m.pseudorange2M !== undefined && !filter?.isOf(m.frequencyHz ?? L1_HZ, m.frequency2Hz)) {
+      let filter = filters.size > 0 ? filters.get(o.id) : undefined;
+      if (m.pseudorange2M !== undefined && !filter?.isOf(m.frequencyHz ?? L1_HZ, m.frequency2Hz)) {
         filter = new DelayFilter(o, m);
         filters.set(o.id, filter);
       }

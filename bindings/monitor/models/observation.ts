@@ -1,7 +1,7 @@
 // A satellite's range and rate as the filters take them. Each model has its own kind.
 import { FLOAT_ZERO } from "../../float-zero.js";
 import type { Measurement } from "../../gnss/epoch.js";
-import { isBeidou3, SYSTEM_LETTERS } from "../../gnss/systems.js";
+import { isOfBeidou2 } from "../../gnss/systems.js";
 import type { KeyedBank } from "../bank/keyed-bank.js";
 import type { State, StateKind } from "../bank/states.js";
 import { FRESH_NOISE_S, multipathTimeS } from "../noise/presets.js";
@@ -9,7 +9,6 @@ import { CodeVariances, type Conditions, type MeasuredDelay } from "../noise/var
 import type { Alarm, SatelliteUse } from "../result.js";
 import { LineOfSight } from "./line-of-sight.js";
 
-const BEIDOU = SYSTEM_LETTERS.indexOf("C");
 /** A reflection that returns within this time is taken for the same one. */
 const MULTIPATH: StateKind = { firstVariance: 1, memoryS: 120 };
 
@@ -55,7 +54,7 @@ export abstract class RangeObservation extends LineOfSight {
     this.code = new CodeVariances(m);
     this.clock = this.system;
     this.orbitStepM = m.orbitStepM ?? 0;
-    this.isBeidou2 = this.system === BEIDOU && (m.beidou2 ?? !isBeidou3(m.id));
+    this.isBeidou2 = isOfBeidou2(m);
   }
 
   /** The ionospheric delay that is taken from its code: the measured one, or else the model's. */

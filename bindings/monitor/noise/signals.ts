@@ -1,6 +1,7 @@
 // Each signal's own evidence: its strength against what this antenna gives under open sky, its lock time, and its code
 // against its carrier. All three can only widen the signal's model.
 import { FLOAT_ZERO } from "../../float-zero.js";
+import { ionosphereFreeFactor } from "../../gnss/bands.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { L1_HZ } from "../../gnss/systems.js";
 import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
@@ -66,7 +67,8 @@ function lossDb(sine: number): number {
 /** The ionosphere draws the two apart, so it is taken out: by a second carrier, or else by its model. */
 function codeMinusCarrierM(m: Measurement, modelM: number): number {
   const { pseudorangeM, carrierM = Number.NaN, carrier2M, frequencyHz = L1_HZ, frequency2Hz = Number.NaN } = m;
-  const delayM = carrier2M === undefined ? modelM : (carrierM - carrier2M) / ((frequencyHz / frequency2Hz) ** 2 - 1);
+  const delayM =
+    carrier2M === undefined ? modelM : ionosphereFreeFactor(frequencyHz, frequency2Hz) * (carrierM - carrier2M);
   return pseudorangeM - carrierM - 2 * delayM;
 }
 

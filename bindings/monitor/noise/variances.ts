@@ -144,6 +144,11 @@ export class CodeVariances {
   }
 }
 
+/** Whether the ranges still hold their whole ionospheric delay. */
+export function holdsIonosphere({ ionosphere }: Corrections): boolean {
+  return ionosphere !== undefined && ionosphere !== "free";
+}
+
 /** The error of the ionosphere's model on the first signal. */
 export function ionosphereSigmaM(line: LineOfSight, noise: Noise, { ionosphere }: Corrections): number {
   if (typeof ionosphere === "object") return noise.ionosphereShare * line.ionosphereM;

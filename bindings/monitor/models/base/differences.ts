@@ -2,7 +2,7 @@
 import { ionosphereObliquity, troposphereMapping } from "../../../gnss/atmosphere.js";
 import type { Measurement } from "../../../gnss/epoch.js";
 import { DEGREE, displace, LIGHT_MPS, norm, type Site, type Vector3 } from "../../../gnss/frames.js";
-import { isBeidou3, L1_HZ, letterOf } from "../../../gnss/systems.js";
+import { isOfBeidou2, L1_HZ, letterOf } from "../../../gnss/systems.js";
 import type { Tuning } from "../../options.js";
 import type { ReceiverResiduals, SatelliteResidual, SignalResidual } from "./residuals.js";
 
@@ -164,11 +164,11 @@ export function differencesOf(
  * The narrow-lane combination of the codes. It holds the same ionosphere as the wide-lane carrier, so one row for both
  * codes loses next to nothing.
  */
-function codeOf({ id, beidou2 }: Measurement, signals: readonly SignalDifference[]): CodeDifference {
+function codeOf(m: Measurement, signals: readonly SignalDifference[]): CodeDifference {
   const [first, second] = signals;
   const hasBoth = second !== undefined && !Number.isNaN(second.codeM);
   // Receivers of different makes delay the codes of BeiDou's two generations differently.
-  const isBeidou2 = letterOf(id) === "C" && (beidou2 ?? !isBeidou3(id));
+  const isBeidou2 = isOfBeidou2(m);
   const family = `${first.family} ${hasBoth ? second.family : ""} ${isBeidou2}`;
   const other = hasBoth ? second : first;
   const a = hasBoth ? second.wavelengthM / (first.wavelengthM + second.wavelengthM) : 1;

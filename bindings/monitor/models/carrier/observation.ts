@@ -6,6 +6,7 @@
 //     multipath                while the signal may be a reflection
 //     the ambiguity's error    while that is large. Once it has settled, it is folded into the orbit's as fresh variance
 import { FLOAT_ZERO } from "../../../float-zero.js";
+import { ionosphereFreeFactor } from "../../../gnss/bands.js";
 import type { Measurement } from "../../../gnss/epoch.js";
 import { L1_HZ } from "../../../gnss/systems.js";
 import { bandOf, clockOf } from "../../bank/clocks.js";
@@ -78,7 +79,7 @@ export class CarrierObservation extends RangeObservation {
     this.frequencyHz = m.frequencyHz ?? L1_HZ;
     this.frequency2Hz = dual ? (m.frequency2Hz as number) : 0;
     this.band = dual ? bandOf(this.frequency2Hz) : 0;
-    this.k = dual ? 1 / ((this.frequencyHz / this.frequency2Hz) ** 2 - 1) : 0;
+    this.k = dual ? ionosphereFreeFactor(this.frequencyHz, this.frequency2Hz) : 0;
     this.lossOfLock = m.lossOfLock === true;
     this.codeM = pseudorangeM;
     this.carrierM = carrierM;
