@@ -7,13 +7,12 @@ import { displace, siteAt } from "../../bindings/gnss/frames.js";
 import { secondsBetween } from "../../bindings/gnss/time.js";
 import { dataFiles, testOnData } from "../support/environment.js";
 import { check } from "../support/run.js";
+import { withFields } from "../support/sky.js";
 
 /** Where the simulator put the receiver. */
 const SPIRENT_M = [-481819.313, 5507219.954, 3170373.735];
 
 const esbjerg = () => loadRecording("esbjerg", /M[ON]/);
-const withFields = (epochs, fields) =>
-  epochs.map((epoch) => ({ ...epoch, satellites: epoch.satellites.map((m) => ({ ...m, ...fields(m) })) }));
 
 async function expectSafe(sessions, options) {
   const { summary, results } = await runSessions(sessions, options);

@@ -4,12 +4,19 @@ import { displace, fromLocal, siteAt } from "../../bindings/gnss/frames.js";
 import { createMonitor } from "../../bindings/index.js";
 import { Random } from "../../bindings/stats/random.js";
 import { distance, isUsable } from "../support/run.js";
-import { epochsOf, HOME, highestFirst, isMisleading, monitored, withErrors, withoutRates } from "../support/sky.js";
+import {
+  epochsOf,
+  HOME,
+  highestFirst,
+  isMisleading,
+  monitored,
+  withErrors,
+  withFields,
+  withoutRates,
+} from "../support/sky.js";
 
 const AUTO = { noise: "auto" };
 const EPOCHS = epochsOf({ systems: "GEC", epochs: 240 });
-const withFields = (epochs, fields) =>
-  epochs.map((epoch, i) => ({ ...epoch, satellites: epoch.satellites.map((s) => ({ ...s, ...fields(s, i) })) }));
 
 /** A third of the satellites at a time arrive 20 to 100 m late and 15 dB weak, each for some seconds. */
 function inCity(epochs, seed, from = 0, to = Number.POSITIVE_INFINITY) {

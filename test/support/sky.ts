@@ -32,9 +32,14 @@ export function epochsOf({
 
 /** `errorM(id, index)` is added to each range. */
 export function withErrors(epochs, errorM) {
+  return withFields(epochs, (s, index) => ({ pseudorangeM: s.pseudorangeM + errorM(s.id, index) }));
+}
+
+/** `fields(measurement, index)` gives the fields to replace. */
+export function withFields(epochs, fields) {
   return epochs.map((epoch, index) => ({
     ...epoch,
-    satellites: epoch.satellites.map((s) => ({ ...s, pseudorangeM: s.pseudorangeM + errorM(s.id, index) })),
+    satellites: epoch.satellites.map((s) => ({ ...s, ...fields(s, index) })),
   }));
 }
 

@@ -4,7 +4,7 @@ import { carrierEpochs } from "../../../bench/carrier-simulation.js";
 import { Injector } from "../../../bindings/check/fault.js";
 import { createMonitor } from "../../../bindings/monitor/monitor.js";
 import { distance, expectRefusal } from "../../support/run.js";
-import { HOME, highestFirst, isMisleading, keeping, monitored } from "../../support/sky.js";
+import { HOME, highestFirst, isMisleading, keeping, monitored, withFields } from "../../support/sky.js";
 
 const AT = 40;
 const quiet = (options = {}) => carrierEpochs({ noiseScale: 0.3, epochs: 60, ...options });
@@ -22,13 +22,6 @@ function injected(epochs, ...faults) {
 }
 
 /** `change(measurement, index)` gives the fields to replace. */
-function changed(epochs, change) {
-  return epochs.map((epoch, index) => ({
-    ...epoch,
-    satellites: epoch.satellites.map((m) => ({ ...m, ...change(m, index) })),
-  }));
-}
-
 function expectQuiet(results) {
   expect(alarmsOf(results)).toEqual([]);
   expect(results.filter((result) => result.status !== "ok" || isMisleading(result))).toEqual([]);
@@ -51,7 +44,7 @@ describe("a fault is found, and its satellite excluded", () => {
   });
 
   test("a step on the second signal's code alone", async () => {
-    const epochs = changed(DAY, (m, i) => m.id === gps && i >= AT && { pseudorange2M: m.pseudorange2M + 3 });
+    const epochs = withFields(DAY, (m, i) => m.id === gps && i >= AT && { pseudorange2M: m.pseudorange2M + 3 });
     expect(alarmsOf(await run(epochs))).toEqual([`${AT} ${gps} code-carrier`]);
   });
 
@@ -71,7 +64,7 @@ describe("a fault is found, and its satellite excluded", () => {
   });
 
   test.each(["carrierM", "carrier2M"])("a clock step in the epoch in which %s drops out", async (key) => {
-    const dropped = changed(DAY, (m, i) => m.id === gps && i === AT && { [key]: undefined });
+    const dropped = withFields(DAY, (m, i) => m.id === gps && i === AT && { [key]: undefined });
     expectQuiet(await run(dropped));
     const results = await run(injected(dropped, `${gps}:clock-step:2@${30 * AT}`));
     expect(alarmsOf(results)).toEqual([`${AT} ${gps} carrier-step`]);
@@ -114,7 +107,7 @@ test("a receiver's delay between BeiDou-2 and BeiDou-3 does not move the positio
   const sky = quiet({ systems: "GC", epochs: 10 });
   const isOld = ({ id }) => id[0] === "C" && Number(id.slice(1)) < 19;
   expect(sky[0].satellites.filter(isOld).length).toBeGreaterThan(1);
-  const delayed = changed(sky, (m) => isOld(m) && { pseudorange2M: m.pseudorange2M + 2 });
+  const delayed = withFields(sky, (m) => isOld(m) && { pseudorange2M: m.pseudorange2M + 2 });
   expect(distance((await run(delayed))[9].ecefM, (await run(sky))[9].ecefM)).toBeLessThan(0.01);
 });
 
@@ -162,7 +155,7 @@ describe("no satellite is blamed for", () => {
       carrierM: m.carrierM + carrierM,
       carrier2M: m.carrier2M + carrierM,
     });
-    const results = await run(changed(DAY, (m, i) => i >= AT && stepped(m)));
+    const results = await run(withFields(DAY, (m, i) => i >= AT && stepped(m)));
     expectQuiet(results);
     expect(results.at(-1).hplM).toBeCloseTo((await run(DAY)).at(-1).hplM, 1);
   });
@@ -173,7 +166,7 @@ describe("no satellite is blamed for", () => {
     const options = { noise: "urban" };
     const steady = await run(sky, options);
     const results = await run(
-      changed(sky, (m, i) => ({ carrierM: m.carrierM + i })),
+      withFields(sky, (m, i) => ({ carrierM: m.carrierM + i })),
       options,
     );
     expectQuiet(results);
@@ -183,7 +176,7 @@ describe("no satellite is blamed for", () => {
 
   test("a step from an epoch in which the satellite was unhealthy", async () => {
     const unwell = injected(DAY, `${gps}:clock-step:500@${30 * AT}+60`);
-    expectQuiet(await run(changed(unwell, (m, i) => m.id === gps && i >> 1 === AT / 2 && { healthy: false })));
+    expectQuiet(await run(withFields(unwell, (m, i) => m.id === gps && i >> 1 === AT / 2 && { healthy: false })));
   });
 
   test("changes between two frequencies, one, and code alone, all in one epoch", async () => {
@@ -192,7 +185,7 @@ describe("no satellite is blamed for", () => {
 
   test("a change of ephemeris, unless it is far larger than the errors of both", async () => {
     const withStep = (sizeM) =>
-      changed(
+      withFields(
         injected(DAY, `${gps}:clock-step:${sizeM}@${30 * AT}`),
         (m, i) => m.id === gps && i === AT && { orbitStepM: sizeM },
       );
@@ -205,21 +198,21 @@ describe("no satellite is blamed for", () => {
     ["carrier2M", "second"],
   ])("%s with the wrong sign, which is named once", async (key, which) => {
     const warnings = [];
-    const epochs = changed(DAY, (m) => ({ [key]: -m[key] }));
+    const epochs = withFields(DAY, (m) => ({ [key]: -m[key] }));
     expectQuiet(await run(epochs, { onWarning: (message) => warnings.push(message) }));
     expect(warnings).toEqual([expect.stringMatching(new RegExp(`${which} signal's carrier has the wrong sign`))]);
   });
 
   test("carriers in cycles, which are named too", async () => {
     const warnings = [];
-    const epochs = changed(DAY, (m) => ({ carrierM: m.carrierM / 0.190293673, carrier2M: m.carrier2M / 0.25 }));
+    const epochs = withFields(DAY, (m) => ({ carrierM: m.carrierM / 0.190293673, carrier2M: m.carrier2M / 0.25 }));
     expectQuiet(await run(epochs, { onWarning: (message) => warnings.push(message) }));
     expect(warnings).toEqual([expect.stringMatching(/first signal's carrier seems to be in cycles/)]);
   });
 
   test("slips of any size in most epochs, which are not taken for a wrong sign", async () => {
     const warnings = [];
-    const epochs = changed(quiet({ lossProbability: 0.4, epochs: 150 }), () => ({ lossOfLock: false }));
+    const epochs = withFields(quiet({ lossProbability: 0.4, epochs: 150 }), () => ({ lossOfLock: false }));
     expectQuiet(await run(epochs, { onWarning: (message) => warnings.push(message) }));
     expect(warnings).toEqual([]);
   });
@@ -240,7 +233,7 @@ test.each([
 
 test("without the option, an unflagged slip blames no satellite and hardly moves the position", async () => {
   const epochs = DAY.slice(0, 12);
-  const slipped = changed(epochs, (s, i) =>
+  const slipped = withFields(epochs, (s, i) =>
     i >= 6 && s.id === epochs[0].satellites[0].id ? { carrierM: s.carrierM + 50 } : {},
   );
   const [sound, faulty] = [(await monitored(epochs)).at(-1), (await monitored(slipped)).at(-1)];
@@ -256,5 +249,5 @@ test.each([
   [{ orbitStepM: -1 }, /orbitStepM must be a number from 0/],
 ])("%o is refused", async (fields, message) => {
   const monitor = await createMonitor({ carrier: true });
-  await expectRefusal(() => monitor.step(changed(DAY, () => fields)[0]), message, "invalid-epoch");
+  await expectRefusal(() => monitor.step(withFields(DAY, () => fields)[0]), message, "invalid-epoch");
 });
