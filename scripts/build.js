@@ -28,21 +28,6 @@ function writeNotices(results) {
   writeFileSync("dist/THIRD-PARTY-LICENCES.txt", notices.join(`\n${"-".repeat(80)}\n\n`));
 }
 
-/** Vite 6 cannot put import() in a Worker, so the library loads at once what the command loads on demand. */
-const importsAtOnce = {
-  name: "imports-at-once",
-  setup: ({ onLoad }) =>
-    onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      const imports = [];
-      const code = readFileSync(path, "utf8").replace(/\bimport\(("[^"]+")\)/g, (_, specifier) => {
-        const name = `onDemand${imports.length}`;
-        imports.push(`import * as ${name} from ${specifier};`);
-        return `Promise.resolve(${name})`;
-      });
-      return imports.length > 0 ? { contents: [code, ...imports].join("\n"), loader: "ts" } : undefined;
-    }),
-};
-
 rmSync("dist", { recursive: true, force: true });
 const common = {
   bundle: true,
@@ -63,7 +48,6 @@ writeNotices(
       entryPoints: LIBRARY_ENTRIES.map((name) => `bindings/${name}.ts`),
       outdir: "dist",
       splitting: true,
-      plugins: [importsAtOnce],
       chunkNames: "shared/[name]-[hash]",
     }),
     buildCommand(common),

@@ -4,18 +4,16 @@ import { build } from "esbuild";
 
 const START = `#!/usr/bin/env node
 import { createRequire } from "node:module";
-createRequire(import.meta.url)("./command/cli.cjs");
+createRequire(import.meta.url)(process.argv[2] === "check" ? "./command/check.cjs" : "./command/cli.cjs");
 `;
 
-/**
- * Each is one CommonJS file, which Node loads sooner than a graph of modules. What the source imports on demand is still
- * run only on demand. Returns esbuild's result.
- */
+/** Each is one CommonJS file, which Node loads sooner than a graph of modules. Returns esbuild's result. */
 export async function buildCommand(common) {
   const result = await build({
     ...common,
     entryPoints: {
       cli: "bindings/cli/main.ts",
+      check: "bindings/cli/main-check.ts",
       "study-worker": "bindings/cli/study-worker.ts",
       "reading-worker": "bindings/cli/reading/worker.ts",
     },

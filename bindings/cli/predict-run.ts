@@ -6,6 +6,7 @@ import type { AlertLimits, OperationName } from "../monitor/options.js";
 import { type GridRunner, predictGridWith } from "../predict/grid.js";
 import type { Place, PredictOptions } from "../predict/options.js";
 import { predictPlace } from "../predict/place.js";
+import { predictionReport } from "../report/prediction/html.js";
 import { predictionCsv, predictionText } from "../report/prediction/text.js";
 import { printableJson } from "../report/text.js";
 import { Inputs } from "./inputs.js";
@@ -74,6 +75,6 @@ export async function runPredict(paths: readonly string[], flags: Flags): Promis
   const text = { summary: predictionText, csv: predictionCsv, json: () => `${printableJson(prediction, 2)}\n` }[format];
   // A report that cannot be written does not cost the result.
   const printed = print(text(prediction));
-  writeReport?.((await import("../report/prediction/html.js")).predictionReport(prediction));
+  writeReport?.(predictionReport(prediction));
   await printed;
 }

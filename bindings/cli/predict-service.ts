@@ -1,8 +1,9 @@
 import type { GridJob, GridPart } from "../predict/grid.js";
+import { gridWorker } from "../predict/grid.js";
 import type { Plan } from "../predict/plan.js";
 import type { Service } from "./pool/service.js";
 
 export const GRID_SERVICE: Service<Plan, GridJob, GridPart> = {
   name: "grid",
-  start: async (plan) => (await import("../predict/grid.js")).gridWorker(plan),
+  start: gridWorker,
 };

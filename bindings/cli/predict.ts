@@ -1,9 +1,11 @@
-// The flags of `predict`. Its work is loaded on demand, so that other commands start no slower.
+// The flags of `predict`.
+
 import { Command, InvalidArgumentError, Option } from "commander";
 import { OPERATIONS } from "../monitor/options.js";
 import type { Place } from "../predict/options.js";
 import { engineOption, formatOption, limitsArgument, numberArgument, reportOption } from "./arguments.js";
 import { workersOption } from "./pool/options.js";
+import { runPredict } from "./predict-run.js";
 
 const HELP = `
 The levels are those of baseline snapshot ARAIM, for an airborne receiver.
@@ -55,5 +57,5 @@ export function predictCommand(): Command {
     .addOption(workersOption())
     .addOption(engineOption())
     .addHelpText("after", HELP)
-    .action(async (paths, flags) => (await import("./predict-run.js")).runPredict(paths, flags));
+    .action(runPredict);
 }

@@ -1,12 +1,17 @@
 // Writes a check's results in the format asked for.
+
 import type { Check, CheckedEpoch } from "../check/check.js";
 import type { Summary } from "../check/summary.js";
 import { messageOf } from "../errors.js";
 import { csvHeader, csvRow } from "../report/csv.js";
+import { geoJsonWriter, kmlWriter } from "../report/map-formats.js";
+import { nmeaSentences } from "../report/nmea.js";
 import { summaryJson, TOO_TIGHT } from "../report/summary.js";
 import { count, printableJson } from "../report/text.js";
+import { createCheckReport } from "../report.js";
 import type { Inputs } from "./inputs.js";
 import { isOutputStuck, type Messages, Output } from "./io.js";
+import { liveDisplay } from "./live/display.js";
 import { signalled } from "./signals.js";
 
 const EPOCHS_BETWEEN_SIGNALS = 64;
@@ -24,9 +29,8 @@ interface Run {
   readonly describe: (summary: Summary) => string;
 }
 
-async function summaryWriter({ check, describe, inputs }: Run): Promise<Writer> {
+function summaryWriter({ check, describe, inputs }: Run): Writer {
   if (!inputs?.hasReceiver) return { tail: describe };
-  const { liveDisplay } = await import("./live/display.js");
   return { ...liveDisplay(() => check.summary()), tail: (summary) => `\n${describe(summary)}` };
 }
 
@@ -36,10 +40,10 @@ const WRITERS = {
   json: () => ({ tail: summaryJson }),
   ndjson: () => ({ epoch: (epoch) => `${printableJson(epoch)}\n` }),
   csv: () => ({ head: csvHeader, epoch: csvRow }),
-  nmea: async () => ({ epoch: (await import("../report/nmea.js")).nmeaSentences }),
-  geojson: async () => (await import("../report/map-formats.js")).geoJsonWriter(),
-  kml: async () => (await import("../report/map-formats.js")).kmlWriter(),
-} satisfies Record<string, (run: Run) => Writer | Promise<Writer>>;
+  nmea: () => ({ epoch: nmeaSentences }),
+  geojson: () => geoJsonWriter(),
+  kml: () => kmlWriter(),
+} satisfies Record<string, (run: Run) => Writer>;
 
 export type Format = keyof typeof WRITERS;
 export const FORMATS = Object.keys(WRITERS);
@@ -63,9 +67,9 @@ export async function writeResults(
   check: Check,
   { format, messages, writeReport, inputs, onEpoch, end, describe }: Destination,
 ): Promise<void> {
-  const writer: Writer = await WRITERS[format]({ check, describe, inputs });
+  const writer: Writer = WRITERS[format]({ check, describe, inputs });
   const output = new Output();
-  const report = writeReport && (await import("../report.js")).createCheckReport();
+  const report = writeReport && createCheckReport();
   let epochs = 0;
   const label = (): string => count(epochs, "epoch");
   let failure: string | undefined;

@@ -4,6 +4,7 @@ import type { EngineName } from "../engine/select.js";
 import { readJson } from "../formats/json.js";
 import { type AnyStudy, studyText } from "../report/study-tables.js";
 import { printableJson } from "../report/text.js";
+import { studyReport } from "../report.js";
 import { measureCost } from "../study/cost.js";
 import { resultOf } from "../study/results.js";
 import { checkScenario } from "../study/scenario.js";
@@ -47,7 +48,7 @@ async function present(
   if (!result) return;
   // A report that cannot be written does not cost the result.
   const printed = print(flags.format === "json" ? `${printableJson(result, 2)}\n` : studyText(result));
-  writeReport?.((await import("../report.js")).studyReport(result));
+  writeReport?.(studyReport(result));
   await printed;
 }
 

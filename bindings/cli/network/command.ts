@@ -4,7 +4,8 @@ import { cacheOption } from "../cache-file.js";
 import { addModelFlags } from "../check-options.js";
 import { metricsOption } from "../metrics.js";
 import { shardOption, workersOption } from "../pool/options.js";
-import type { NetworkFlags } from "./flags.js";
+import { merge } from "./merge.js";
+import { run } from "./run.js";
 
 const HELP = `
 Files are sorted into stations by their markers' names, and navigation files serve them all. Each live input is a station.
@@ -44,13 +45,11 @@ function withVerdictFlags(command: Command): Command {
 }
 
 export function networkCommand(): Command {
-  const merge = withVerdictFlags(new Command("merge"))
+  const merging = withVerdictFlags(new Command("merge"))
     .description("give the verdict on the shards of one run")
     .argument("<input...>", "every shard, or the folder that --out named")
     // Commander gives a flag that both commands have to the outer one.
-    .action(async (paths: string[], _, command: Command) =>
-      (await import("./merge.js")).merge(paths, command.optsWithGlobals()),
-    );
+    .action((paths: string[], _, command: Command) => merge(paths, command.optsWithGlobals()));
   const network = addModelFlags(new Command("network"))
     .summary("check many stations, and tell a satellite's fault from a station's")
     .description("Check every station as check would, then compare them: is it the satellite, or the station?")
@@ -61,8 +60,5 @@ export function networkCommand(): Command {
     .option("--out <folder>", "keep each station's results there; a second run skips those that are unchanged")
     .addOption(metricsOption())
     .addOption(cacheOption());
-  return withVerdictFlags(network)
-    .addCommand(merge)
-    .addHelpText("after", HELP)
-    .action(async (paths: string[], flags: NetworkFlags) => (await import("./run.js")).run(paths, flags));
+  return withVerdictFlags(network).addCommand(merging).addHelpText("after", HELP).action(run);
 }

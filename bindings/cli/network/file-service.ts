@@ -1,11 +1,15 @@
 // What the threads do in a run on files.
+
 import type { CheckOptions } from "../../check/check.js";
 import type { OrbitNews } from "../../receiver/measure/orbits.js";
 import type { Service } from "../pool/service.js";
 import type { Outcome, Storage } from "./file-station.js";
+import { checkStation } from "./file-station.js";
 import type { OrbitFile, SharedOrbits } from "./orbits.js";
+import { readOrbitFile, recordsOf } from "./orbits.js";
 import type { Part } from "./parts.js";
 import type { Examined, PlannedStation } from "./plan.js";
+import { examine } from "./plan.js";
 
 export interface StationJob {
   readonly kind: "check";
@@ -30,12 +34,7 @@ export interface Progress {
 
 export const FILE_SERVICE: Service<undefined, FileJob, FileResult, Progress> = {
   name: "network-files",
-  async start(_, tell) {
-    const [{ examine }, { checkStation }, { readOrbitFile, recordsOf }] = await Promise.all([
-      import("./plan.js"),
-      import("./file-station.js"),
-      import("./orbits.js"),
-    ]);
+  start(_, tell) {
     let records: readonly OrbitNews[] | undefined;
     return (job) => {
       if (job.kind === "examine") return examine(job.path, job.isWhole);

@@ -1,4 +1,5 @@
 // Checks one station's files, and stores its results.
+
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
@@ -9,6 +10,7 @@ import { type StationResult, stationResult } from "../../network/result.js";
 import { EpochReducer, type StationEpoch } from "../../network/station-epoch.js";
 import type { SharingOptions } from "../../receiver/options.js";
 import { csvHeader, csvRow } from "../../report/csv.js";
+import { createCheckReport } from "../../report.js";
 import { Inputs } from "../inputs.js";
 import { BLOCK_EPOCHS, packBlock } from "./blocks.js";
 import { Draft } from "./draft.js";
@@ -115,7 +117,7 @@ export async function checkStation(
   if (earlier) return { result: earlier, isUnchanged: true };
   const inputs = new Inputs();
   const check = await checkFiles(await openParts([...parts, ...logs], inputs), options);
-  const report = storage.hasReports ? (await import("../../report.js")).createCheckReport() : undefined;
+  const report = storage.hasReports ? createCheckReport() : undefined;
   const reducer = new EpochReducer();
   const recorder = new Recorder(name, storage);
   let problem: string | null = null;

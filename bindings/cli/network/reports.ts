@@ -1,8 +1,10 @@
 // The network's report, and beside it a folder with the stations' own.
+
 import { mkdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { Overview } from "../../network/overview.js";
 import type { NetworkResult } from "../../network/result.js";
+import { networkReport } from "../../report/network-report.js";
 import { onFile } from "../io.js";
 import { reportWriter } from "../report-file.js";
 import { fileNameOf, type StoredStation } from "./store.js";
@@ -31,7 +33,6 @@ export function reportWriterFor(
   // Nothing can be put beside a pipe.
   const folder = statSync(path, { throwIfNoEntry: false })?.isFile() === false ? undefined : folderOf(path);
   return async (result, overview, stations) => {
-    const { networkReport } = await import("../../report/network-report.js");
     const links = new Map<string, string>();
     try {
       for (const station of stations) {

@@ -1,7 +1,10 @@
 // Decides between a run on files and a live one.
+
 import { IntegrityError } from "../../errors.js";
+import { runFiles } from "./files.js";
 import type { NetworkFlags } from "./flags.js";
 import { isLive } from "./is-live.js";
+import { runLive } from "./live.js";
 import { sharedOptionsOf } from "./options.js";
 import { readStationsFile } from "./stations-file.js";
 
@@ -24,8 +27,8 @@ export async function run(paths: string[], flags: NetworkFlags): Promise<void> {
       { "--out": flags.out, "--shard": flags.shard, "--report": flags.report },
       "is for files, not live inputs",
     );
-    return (await import("./live.js")).runLive({ paths, orbits, stations, options }, flags);
+    return runLive({ paths, orbits, stations, options }, flags);
   }
   refuseFlags({ "--metrics": flags.metrics, "--navigation-cache": flags.navigationCache }, "needs live inputs");
-  return (await import("./files.js")).runFiles({ paths, orbits, stations, options }, flags);
+  return runFiles({ paths, orbits, stations, options }, flags);
 }

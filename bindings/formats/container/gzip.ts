@@ -1,4 +1,5 @@
 // gzip (RFC 1952), with any number of members. fflate inflates but checks nothing, so the trailers are checked here.
+import { Gunzip } from "fflate/browser";
 import { type Chunks, concat, DamagedArchive, inPieces, startsWith } from "./bytes.js";
 import { crc32 } from "./crc32.js";
 
@@ -15,7 +16,6 @@ function hasTrailer(bytes: Uint8Array, checksum: number, size: number): boolean 
 }
 
 export async function* gunzip(chunks: Chunks): Chunks {
-  const { Gunzip } = await import("./inflate.js");
   const output: Uint8Array[] = [];
   let recent: Uint8Array = new Uint8Array(0);
   let checksum = 0;

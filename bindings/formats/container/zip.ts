@@ -1,6 +1,7 @@
 // zip (PKWARE APPNOTE 6.3, section 4.3). The archive is held in memory, so that members can be read in any order; each
 // is inflated as a stream. fflate's readers offer neither that nor a checksum.
 
+import { Inflate } from "fflate/browser";
 import { badFile, LIMITS, overLimit } from "../limits.js";
 import { type Chunks, chunksOf, concat, DamagedArchive, inPieces } from "./bytes.js";
 import { crc32 } from "./crc32.js";
@@ -83,7 +84,6 @@ function fromLocalHeaders(view: DataView): Entry[] {
 }
 
 async function* extract(data: Uint8Array, method: number, expected: number | undefined): Chunks {
-  const { Inflate } = await import("./inflate.js");
   const output: Uint8Array[] = [];
   const inflater = new Inflate((piece) => output.push(piece));
   let checksum = 0;
