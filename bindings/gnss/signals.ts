@@ -62,8 +62,13 @@ export function isBeidou3Signal(code: string): boolean {
 /** Below this C/N0 a tracking loop may follow noise. Semi-codeless tracking is aided by L1, and reports far less. */
 const WEAK_DB_HZ = { direct: 28, semiCodeless: 13 };
 
-/** Whether another second signal should be preferred to this one. One with no C/N0 is not weak. */
-export function isWeakSecond({ code, cn0DbHz }: Signal, marginDb = 0): boolean {
-  if (!cn0DbHz) return false;
-  return cn0DbHz + marginDb < (code === "2W" ? WEAK_DB_HZ.semiCodeless : WEAK_DB_HZ.direct);
+/**
+ * A change of second signal restarts its carrier, and hides a fault that begins in that epoch. So the signal in use is
+ * kept until it is this much below that limit, and gives way to a better band only if that is this much above it.
+ */
+export const HYSTERESIS_DB = 4;
+
+/** How far a second signal is from being too weak. One with no C/N0 is taken to be strong. */
+export function marginDb({ code, cn0DbHz }: Signal): number {
+  return (cn0DbHz || Number.POSITIVE_INFINITY) - (code === "2W" ? WEAK_DB_HZ.semiCodeless : WEAK_DB_HZ.direct);
 }

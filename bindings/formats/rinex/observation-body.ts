@@ -1,6 +1,6 @@
 // What the three layouts of observation records share: epoch lines, events, and making an epoch's message.
 import type { Signal } from "../../gnss/observation.js";
-import { isWeakSecond } from "../../gnss/signals.js";
+import { HYSTERESIS_DB, marginDb } from "../../gnss/signals.js";
 import type { GpsTime } from "../../gnss/time.js";
 import { DAMAGED, looseNumberAt, observationAt } from "../fields.js";
 import type { MessageSink } from "../messages.js";
@@ -157,7 +157,7 @@ export abstract class ObservationBody<R extends Row> {
       if (signal?.pseudorangeM === undefined) continue;
       // Pushing would reserve room for 17 signals.
       signals = signals.length === 1 ? [signals[0], signal] : [...signals, signal];
-      if (signal.phaseCycles !== undefined && !isWeakSecond(signal)) break;
+      if (signal.phaseCycles !== undefined && marginDb(signal) >= HYSTERESIS_DB) break;
     }
     return signals;
   }

@@ -4,7 +4,7 @@ import { displace, dot, LIGHT_MPS, norm } from "../../gnss/frames.js";
 import { type Draft, isFirstBand } from "../../gnss/measurement.js";
 import type { Observation, Signal } from "../../gnss/observation.js";
 import type { Orbit } from "../../gnss/orbit.js";
-import { isBeidou3Signal, isWeakSecond, secondRankOf } from "../../gnss/signals.js";
+import { HYSTERESIS_DB, isBeidou3Signal, marginDb, secondRankOf } from "../../gnss/signals.js";
 import { L1_HZ } from "../../gnss/systems.js";
 
 /** A lock time is a lower bound, and RTCM's coarsest is up to half of the truth. */
@@ -39,11 +39,14 @@ function carrierOf(signal: Signal, frequencyHz: number, clockM: number): number 
   return hasPhase(signal) ? ((signal.phaseCycles as number) * LIGHT_MPS) / frequencyHz + clockM : undefined;
 }
 
-/** Added to a second signal's rank: a strong signal beats a weak one, and either beats one with no phase. */
-const WEAK_RANK = 1000;
-const NO_PHASE_RANK = 2000;
-/** The signal in use is kept until it is this much weaker than a new one may be, since a change restarts its carrier. */
-const HYSTERESIS_DB = 4;
+/** Added to a second signal's rank: a strong signal beats a marginal one, that a weak one, and all beat one with no phase. */
+const PENALTY = { marginal: 500, weak: 1000, noPhase: 2000 };
+
+function strengthPenalty(signal: Signal, last: Signal | undefined): number {
+  const aboveDb = marginDb(signal);
+  if (signal.code === last?.code) return aboveDb < -HYSTERESIS_DB ? PENALTY.weak : 0;
+  return aboveDb < 0 ? PENALTY.weak : last && aboveDb < HYSTERESIS_DB ? PENALTY.marginal : 0;
+}
 
 /**
  * @param last The choice of the epoch before. It outlasts its phase by one epoch, which the monitor can bridge.
@@ -63,11 +66,9 @@ function secondOf(
     const signal = signals[i];
     const differenceM = Math.abs((signal.pseudorangeM ?? Number.NaN) - (first.pseudorangeM as number));
     if (signal === first || !(differenceM < MOST_RANGE_DIFFERENCE_M)) continue;
-    const isLast = last?.code === signal.code;
-    const isPhased = hasPhase(signal) || (isLast && hasPhase(last));
+    const isPhased = hasPhase(signal) || (last?.code === signal.code && hasPhase(last));
     if (needsPhase && !isPhased) continue;
-    const penalty = (isPhased ? 0 : NO_PHASE_RANK) + (isWeakSecond(signal, isLast ? HYSTERESIS_DB : 0) ? WEAK_RANK : 0);
-    const rank = secondRankOf(id[0], signal.code) + penalty;
+    const rank = secondRankOf(id[0], signal.code) + (isPhased ? 0 : PENALTY.noPhase) + strengthPenalty(signal, last);
     if (rank >= bestRank || Number.isNaN(orbit.secondDelayS(signal.code))) continue;
     best = signal;
     bestRank = rank;

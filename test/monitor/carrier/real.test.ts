@@ -39,7 +39,7 @@ testOnData("Esbjerg: the levels and the scatter, and small faults at 30 places",
     expect(outcome).toMatchObject({ unjust: 0, misleading: 0 });
     return outcome;
   };
-  expect((await outcomeOf("clock-step", 1)).ages.length).toBeGreaterThanOrEqual(28);
+  expect((await outcomeOf("clock-step", 1)).ages.length).toBe(30);
   expect((await outcomeOf("step", 3)).ages.length).toBeGreaterThanOrEqual(24);
   expect(medianRampM(await outcomeOf("clock-ramp", 0.005), 30, 0.005)).toBeLessThanOrEqual(5);
 });
