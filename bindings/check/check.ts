@@ -113,7 +113,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
             result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
           else result = isStream ? withWaiting(checked(epoch), epoch) : checked(epoch);
           if (!facts && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
-          const leaps = factsOf(recording)?.leaps;
+          const leaps = (inputs?.observations ?? factsOf(recording))?.leaps;
           const leapSeconds = leaps && announcedLeapSeconds(time, leaps);
           if (leapSeconds) Object.assign(result, { leapSeconds });
           if (truth) Object.assign(result, compare(result, truth(time, clockS)));

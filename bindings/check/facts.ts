@@ -21,8 +21,8 @@ export interface RemoteRecording extends Recording {
 }
 
 export function factsOfInputs({ observations, hasPhase, isRaw }: InputRecording): InputFacts {
-  const { isStream, position, movedAt } = observations;
-  return { isStream, hasPhase, isRaw, position, movedAt, leaps: observations.inputs[0]?.stream.leaps };
+  const { isStream, position, movedAt, leaps } = observations;
+  return { isStream, hasPhase, isRaw, position, movedAt, leaps };
 }
 
 /** Undefined for a recording that has no inputs. */

@@ -21,10 +21,10 @@ class FaultWatch {
   /** Whether the last epoch shows the fault, or a removal that began during it. */
   isShowing = false;
   readonly injection: Injection;
-  private start: GpsTime | undefined;
+  private start: GpsTime | undefined = undefined;
   private detectedAfterS: number | null = null;
   private excludedAfterS: number | null = null;
-  private dropped: Observable | undefined;
+  private dropped: Observable | undefined = undefined;
   private hasBegun = false;
   private metExclusion = false;
   /** What the satellite lacked before the fault began, and so was not found by it. */

@@ -9,7 +9,7 @@ export interface Spread {
 
 /** Takes no memory until it has a value, since a network holds many that stay empty. */
 export class SpreadTally {
-  private sketch: QuantileSketch | undefined;
+  private sketch: QuantileSketch | undefined = undefined;
 
   get count(): number {
     return this.sketch?.count ?? 0;

@@ -16,7 +16,7 @@ export function spareTheCompiler(engine: unknown): void {
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
   setFlagsFromString("--no-turbo-escape");
   setFlagsFromString("--no-turbo-loop-peeling");
-  setFlagsFromString("--interrupt-budget=60000");
+  setFlagsFromString("--interrupt-budget=160000");
   // Epochs are held for a while and then dropped, which V8 would take for a long life.
   setFlagsFromString("--no-allocation-site-pretenuring");
   // A small young generation is collected too often, so it grows in larger steps.

@@ -24,7 +24,7 @@ export class SharedCore {
   bytes: Uint8Array = new Uint8Array(0);
   private numbers: Float64Array = new Float64Array(0);
   private readonly core: Core;
-  private current: Layout | undefined;
+  private current: Layout | undefined = undefined;
   private readonly residents = new Set<FilterStore>();
   /** In numbers: where the residents begin, beyond every shape's working space; the next free place; the most needed. */
   private start = 0;

@@ -23,7 +23,7 @@ class WasmKernel implements Kernel {
   private inputs: Run[] = [];
   private outputs: Run[] = [];
   /** The memory and the counts for which the copied runs were worked out. */
-  private bytes: Uint8Array | undefined;
+  private bytes: Uint8Array | undefined = undefined;
   private filters = 0;
   private rowCount = 0;
 

@@ -46,7 +46,7 @@ export class DocumentDecoder implements LineDecoder {
   private readonly file: TextPlace;
   private readonly sink: MessageSink;
   private readonly reading: Reading;
-  private open: LineDecoder | undefined;
+  private open: LineDecoder | undefined = undefined;
   private inRinex = false;
   private compact = false;
 

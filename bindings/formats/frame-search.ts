@@ -19,7 +19,7 @@ export class FrameSearch {
   private readonly unread: Uint8Array[] = [];
   private length = 0;
   private ended = false;
-  private damage: DamagedArchive | undefined;
+  private damage: DamagedArchive | undefined = undefined;
 
   constructor(chunks: Chunks) {
     this.source = inPieces(chunks, PIECE_BYTES)[Symbol.asyncIterator]();

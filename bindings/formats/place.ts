@@ -11,7 +11,7 @@ export class TextPlace {
   /** Whether another file came before this one in the same stream. */
   follows = false;
   /** Set if the archive around the text turned out to be damaged. */
-  damage: string | undefined;
+  damage: string | undefined = undefined;
 
   constructor(name: string, warnings: Warnings) {
     this.name = name;

@@ -19,7 +19,7 @@ export class TextFile extends TextPlace {
   private readonly pieces: Patient<string>;
   /** Text that has been read ahead, and then what ended the reading, if it was an error. */
   private ahead: string[] = [];
-  private failure: { readonly error: unknown } | undefined;
+  private failure: { readonly error: unknown } | undefined = undefined;
   private lines: string[] = [];
   private rest = "";
   private afterReturn = false;

@@ -243,10 +243,12 @@ class KeplerOrbit implements Orbit {
   private readonly record: Ephemeris;
   private readonly system: string;
   private readonly kepler: Kepler;
-  private readonly clock: readonly number[];
+  private readonly af0: number = Number.NaN;
+  private readonly af1: number = Number.NaN;
+  private readonly af2: number = Number.NaN;
   private readonly clockLeadS: number;
   private readonly groupDelayS: number;
-  private delaysS: Map<string, number> | undefined;
+  private delaysS: Map<string, number> | undefined = undefined;
 
   constructor(record: Ephemeris, healthy: boolean) {
     const { fields } = record;
@@ -261,7 +263,7 @@ class KeplerOrbit implements Orbit {
     const { 14: cis, 15: i0, 16: crc, 17: omega, 18: omegaDot, 19: iDot } = fields;
     const elements = { sqrtA, e, m0, deltaN, omega, omega0, omegaDot, i0, iDot, cuc, cus, crc, crs, cic, cis, toe };
     this.kepler = new Kepler(elements, this.system);
-    this.clock = fields;
+    [this.af0, this.af1, this.af2] = fields;
     this.clockLeadS = this.referenceS - record.clockReferenceS;
     // The I/NAV clock is for E1 with E5b, and the F/NAV clock for E1 with E5a (Galileo OS SIS ICD 2.1, 5.1.5).
     this.groupDelayS = fields[this.system === "E" && !isFallback(record) ? KEPLER.groupDelayE5b : KEPLER.groupDelay];
@@ -274,7 +276,7 @@ class KeplerOrbit implements Orbit {
 
   clockAt(elapsedS: number): number {
     const t = elapsedS + this.clockLeadS;
-    return this.clock[0] + t * (this.clock[1] + t * this.clock[2]);
+    return this.af0 + t * (this.af1 + t * this.af2);
   }
 
   secondDelayS(code: string): number {
@@ -295,7 +297,7 @@ class KeplerOrbit implements Orbit {
   stateAt(elapsedS: number): SatelliteState {
     const state = this.kepler.stateAt(elapsedS);
     state.clockS += this.clockAt(elapsedS) - this.groupDelayS;
-    state.clockRate += this.clock[1] + 2 * this.clock[2] * (elapsedS + this.clockLeadS);
+    state.clockRate += this.af1 + 2 * this.af2 * (elapsedS + this.clockLeadS);
     return state;
   }
 }

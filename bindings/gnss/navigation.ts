@@ -26,7 +26,8 @@ export class Navigation {
   /** For each satellite that has had an alarm, when it was raised or ended, in order of time. */
   private readonly alarms = new Map<string, Alarm[]>();
   private readonly condemned = new WeakMap<Orbit, Orbit>();
-  private hasSignalFlags = false;
+  /** The satellites of which a record has flagged a further signal. */
+  private readonly flagged = new Set<string>();
   private ionospheres: { readonly timeS: number; readonly model: Klobuchar }[] = [];
 
   add(record: Ephemeris): void {
@@ -35,7 +36,7 @@ export class Navigation {
     table.set(record.id, series);
     this.recordCount -= series.references.length;
     series.add(record);
-    this.hasSignalFlags ||= series.hasSignalFlags;
+    if (series.hasSignalFlags) this.flagged.add(record.id);
     this.recordCount += series.references.length;
   }
 
@@ -95,7 +96,7 @@ export class Navigation {
 
   /** The health bits of a satellite's further signals. Galileo gives E5a's only in F/NAV, and E5b's only in I/NAV. */
   signalFlagsAt(id: string, timeS: number): number {
-    if (!this.hasSignalFlags) return 0;
+    if (!this.flagged.has(id)) return 0;
     return (this.preferred.get(id)?.signalFlagsAt(timeS) ?? 0) | (this.fallback.get(id)?.signalFlagsAt(timeS) ?? 0);
   }
 

@@ -89,7 +89,7 @@ export class Series {
   private readonly displaced = new Map<number, Ephemeris[]>();
   private received: Ephemeris[] = [];
   private wasEverUnhealthy = false;
-  private current: { readonly record: Ephemeris; readonly orbit: Orbit } | undefined;
+  private current: { readonly record: Ephemeris; readonly orbit: Orbit } | undefined = undefined;
   /** Strictly between these times, the current orbit is sure to be chosen again. */
   private fromS = Number.NaN;
   private untilS = Number.NaN;

@@ -142,8 +142,8 @@ const ISO_TIME = /^(\d{4})[-/](\d\d?)[-/](\d\d?)[T ](\d\d?):(\d\d)(?::(\d\d(?:[.
 export function parseTime(text: string): GpsTime | undefined {
   const match = ISO_TIME.exec(text);
   if (!match) return undefined;
-  const fields = match.slice(1, 7).map((field = "0") => Number(field.replace(",", ".")));
-  const zone = match[7];
+  const { 1: year, 2: month, 3: day, 4: hour, 5: minute, 6: second = "0", 7: zone } = match;
+  const fields = [+year, +month, +day, +hour, +minute, +second.replace(",", ".")];
   if (!zone) return fromCalendar(fields);
   const time = fromUtcCalendar(fields);
   const aheadS = zone.length === 1 ? 0 : Number(zone.slice(1, 3)) * 3600 + Number(zone.slice(-2)) * 60;

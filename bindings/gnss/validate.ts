@@ -27,14 +27,16 @@ function checkKeys(place: string, value: object, keys: readonly string[]): void 
   }
 }
 
-function isVector(value: unknown, length: number, limit: number): boolean {
-  const list = value as readonly unknown[] | null | undefined;
-  if (list?.length !== length) return false;
-  for (let i = 0; i < length; i++) {
-    const element = list[i];
-    if (!(typeof element === "number" && Math.abs(element) <= limit)) return false;
-  }
-  return true;
+function isWithin(value: unknown, limit: number): boolean {
+  return typeof value === "number" && Math.abs(value) <= limit;
+}
+
+function isVector(list: ArrayLike<unknown> | null | undefined, limit: number): boolean {
+  return list?.length === 3 && isWithin(list[0], limit) && isWithin(list[1], limit) && isWithin(list[2], limit);
+}
+
+function areCoefficients(list: ArrayLike<unknown> | null | undefined, limit: number): boolean {
+  return list?.length === 4 && Array.from(list).every((value) => isWithin(value, limit));
 }
 
 export function checkMeasurement(m: Measurement): void {
@@ -42,9 +44,9 @@ export function checkMeasurement(m: Measurement): void {
   if (typeof id !== "string" || id === "" || id.length > MAX_ID_LENGTH) {
     refuse("satellite", "id", `text of 1 to ${MAX_ID_LENGTH} characters`, id);
   }
-  if (!isVector(m.positionM, 3, 1e9)) refuse(id, "positionM", "three finite numbers, each within 1e9", m.positionM);
+  if (!isVector(m.positionM, 1e9)) refuse(id, "positionM", "three finite numbers, each within 1e9", m.positionM);
   checkNumber(id, "pseudorangeM", m.pseudorangeM, -1e10, 1e10);
-  if ((m.rangeRateMps !== undefined || m.velocityMps !== undefined) && !isVector(m.velocityMps, 3, 1e6)) {
+  if ((m.rangeRateMps !== undefined || m.velocityMps !== undefined) && !isVector(m.velocityMps, 1e6)) {
     refuse(id, "velocityMps", "three finite numbers, each within 1e6 (a rate needs them)", m.velocityMps);
   }
   if (m.rangeRateMps !== undefined) checkNumber(id, "rangeRateMps", m.rangeRateMps, -1e6, 1e6);
@@ -110,7 +112,7 @@ export function correctionsOf(corrections: Corrections | undefined): Corrections
   if (typeof troposphere !== "boolean") refuse("corrections", "troposphere", "true or false", troposphere);
   if (ionosphere === undefined || ionosphere === "unknown" || ionosphere === "free")
     return { earthRotation, troposphere, ionosphere };
-  if (!isVector(ionosphere?.alpha, 4, 1e-3) || !isVector(ionosphere.beta, 4, 1e9)) {
+  if (!areCoefficients(ionosphere?.alpha, 1e-3) || !areCoefficients(ionosphere.beta, 1e9)) {
     refuse(
       "corrections",
       "ionosphere",
@@ -149,7 +151,7 @@ function checkBase(base: BaseEpoch, time: GpsTime): void {
   const { positionM, id, satellites } = base;
   checkKeys("base", base, ["time", "positionM", "id", "satellites"]);
   baseTimeOf(base);
-  if (positionM !== undefined && !(isVector(positionM, 3, 1e9) && isNearEarth(positionM as Vector3)))
+  if (positionM !== undefined && !(isVector(positionM, 1e9) && isNearEarth(positionM as Vector3)))
     refuse("base", "positionM", "[x, y, z] in metres from the Earth's centre", positionM);
   if (id !== undefined && typeof id !== "string") refuse("base", "id", "text", id);
   try {
@@ -164,7 +166,7 @@ export function checkSatellites(epoch: Epoch, time: GpsTime): void {
   const { base, claimedEcefM } = epoch;
   checkList(epoch, time);
   if (base !== undefined && base !== null) checkBase(base, time);
-  if (claimedEcefM !== undefined && claimedEcefM !== null && !isVector(claimedEcefM, 3, 1e9))
+  if (claimedEcefM !== undefined && claimedEcefM !== null && !isVector(claimedEcefM, 1e9))
     refuse("epoch", "claimedEcefM", "three finite numbers, each within 1e9", claimedEcefM);
 }
 

@@ -6,6 +6,13 @@ export function separationFactor(axisFalseAlarm: number, hypotheses: number): nu
   return normalTailQuantile(axisFalseAlarm / (2 * hypotheses));
 }
 
+/** A χ² quantile, which is kept in `known` by its degrees of freedom. A list with gaps would be slow to read. */
+function quantileIn(known: number[], probability: number, degrees: number): number {
+  while (known.length <= degrees) known.push(Number.NaN);
+  if (Number.isNaN(known[degrees])) known[degrees] = chiSquareTailQuantile(probability, degrees);
+  return known[degrees];
+}
+
 /** The thresholds for one number of hypotheses. The three tests get a third of the false-alarm probability each. */
 export class Thresholds {
   /** K for each axis. */
@@ -15,8 +22,8 @@ export class Thresholds {
   /** The limit on |w|. */
   readonly innovation: number;
   private readonly innovationProbability: number;
-  private readonly lambdas: number[] = [];
-  private readonly windows: number[] = [];
+  private readonly lambdas = [Number.NaN];
+  private readonly windows = [Number.NaN];
 
   /**
    * @param axisShares Each axis's part of the separation test's share.
@@ -32,12 +39,10 @@ export class Thresholds {
   }
 
   lambda(degrees: number): number {
-    this.lambdas[degrees] ??= chiSquareTailQuantile(this.lambdaProbability, degrees);
-    return this.lambdas[degrees];
+    return quantileIn(this.lambdas, this.lambdaProbability, degrees);
   }
 
   window(degrees: number): number {
-    this.windows[degrees] ??= chiSquareTailQuantile(this.innovationProbability, degrees);
-    return this.windows[degrees];
+    return quantileIn(this.windows, this.innovationProbability, degrees);
   }
 }

@@ -50,7 +50,7 @@ class MonitorState {
   private readonly ionosphere: Ionosphere;
   private readonly decider: Decider;
   private readonly prediction: Prediction;
-  private lastTime: GpsTime | undefined;
+  private lastTime: GpsTime | undefined = undefined;
 
   constructor(settings: Settings, solution: Solution, inputs: InputWatch) {
     this.settings = settings;

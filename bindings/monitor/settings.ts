@@ -7,7 +7,7 @@ import { DECISION_DEFAULTS, decisionEntries } from "../integrity/tuning.js";
 import { between, flag, nameOr, oneOf, record, validate, wholeBetween, withDefaults } from "../schema.js";
 import { MOTION_MODELS, type MotionModel } from "./bank/motion.js";
 import { type IntegritySupportMessage, ismSchema } from "./ism.js";
-import { AUTO_MODELS, NOISE_MODELS, type Noise } from "./noise/presets.js";
+import { AUTO_MODELS, NOISE_MODELS, type Noise, noiseWith } from "./noise/presets.js";
 import { type AlertLimits, type MonitorOptions, OPERATIONS, type StationOptions, type Tuning } from "./options.js";
 import { type FaultPriors, priorsOf, THREATS, type ThreatsName } from "./threats.js";
 
@@ -107,7 +107,7 @@ function motionOf(given: MonitorOptions["motion"] = "vehicle"): MotionModel {
 function noisesOf(given: MonitorOptions["noise"], threats: ThreatsName): Noise[] {
   const { preset = "geodetic", ...values } = typeof given === "object" ? given : { preset: given };
   const models = preset === "auto" ? AUTO_MODELS : [{ ...NOISE_MODELS[preset], name: preset }];
-  return models.map((model) => withDefaults<Noise>({ ...model, ...THREATS[threats].noise }, values));
+  return models.map((model) => noiseWith({ ...model, ...THREATS[threats].noise }, values));
 }
 
 let schema: v.GenericSchema | undefined;

@@ -43,7 +43,7 @@ export class OpenEvent {
   private stationRun = 0;
   private errors = { sumM: 0, count: 0 };
   /** What the test across stations found, for as long as it lasts. */
-  private step: { sizeM: number; seenS: number; misses: number } | undefined;
+  private step: { sizeM: number; seenS: number; misses: number } | undefined = undefined;
 
   constructor(satellite: string, timeS: number) {
     this.satellite = satellite;

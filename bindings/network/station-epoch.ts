@@ -39,8 +39,8 @@ export function isSatellite(suspect: string): boolean {
 
 /** Reduces one station's results, in their order. */
 export class EpochReducer {
-  private last: StationEpoch | undefined;
-  private alertSuspect: string | undefined;
+  private last: StationEpoch | undefined = undefined;
+  private alertSuspect: string | undefined = undefined;
   private readonly orbitStepsM = new Map<string, number>();
 
   /** Undefined for a further epoch of the same second, unless it has a new suspect. */

@@ -3,7 +3,7 @@ import type { IdentifiedFile } from "../formats/identify.js";
 import { badFile } from "../formats/limits.js";
 import type { StationHeader } from "../formats/messages.js";
 import type { Vector3 } from "../gnss/frames.js";
-import { totalSeconds } from "../gnss/time.js";
+import { type LeapNotice, totalSeconds } from "../gnss/time.js";
 import { interleave, merge, openSource, type Source } from "./epochs/merge.js";
 import { isSameReceiver, mergeSatellites, sorted } from "./epochs/satellites.js";
 import { SAME_TAG_S, type SourceEpoch } from "./epochs/source-epoch.js";
@@ -55,11 +55,11 @@ async function sourceOf({ epochs, segment }: Input): Promise<Source<SourceEpoch>
 export class Observations {
   readonly inputs: Input[] = [];
   /** Refuses a second receiver. Only a run with several inputs has it. */
-  receiver: OneReceiver | undefined;
+  receiver: OneReceiver | undefined = undefined;
   private readonly shared: Shared;
   private readonly sources: Source<SourceEpoch>[] = [];
   private headers: StationHeader[] = [];
-  private ahead: LookAhead<StreamEpoch> | undefined;
+  private ahead: LookAhead<StreamEpoch> | undefined = undefined;
   private hasLog = false;
   private live = false;
 
@@ -85,6 +85,10 @@ export class Observations {
   /** Where a stated position changed, if one did. */
   get movedAt(): string | undefined {
     return this.inputs.find(({ stream }) => stream.ownsStation && stream.station.hasMoved)?.stream.station.place;
+  }
+
+  get leaps(): LeapNotice | undefined {
+    return this.inputs[0]?.stream.leaps;
   }
 
   get hasEpochs(): boolean {

@@ -62,15 +62,15 @@ function held(file: InputFile): InputFile {
 export class InputRecording implements Recording {
   readonly live: readonly LiveInput[];
   readonly observations: Observations;
-  private run: AsyncGenerator<TimedEpoch> | undefined;
+  private run: AsyncGenerator<TimedEpoch> | undefined = undefined;
   private readonly shared: Shared;
   private readonly givenSystems: string | undefined;
   private readonly orbits: RunOrbits;
   private readonly maker: EpochMaker;
-  private base: RecordedBase | undefined;
-  private tables: Tables | undefined;
+  private base: RecordedBase | undefined = undefined;
+  private tables: Tables | undefined = undefined;
   private firstName = "input";
-  private listening: Promise<void> | undefined;
+  private listening: Promise<void> | undefined = undefined;
 
   private constructor(live: readonly LiveInput[], options: ReadingOptions) {
     const choices = choicesOf(options);

@@ -57,17 +57,16 @@ test.each([
   expect(staticPart(readFileSync(join(cwd, "r.html"), "utf8"))).not.toMatch(/NaN|undefined|Infinity|Stanford/);
 });
 
-test("a plain check loads neither the report's code nor the geoid", () => {
+test("a plain check neither makes a report nor unpacks the geoid", () => {
   const loaded = (...args) => {
     const cwd = folderWith({ a: ndjsonOf(epochsOf({ epochs: 1 })) });
     cli(["check", "a", ...args], { cwd, env: { ...process.env, NODE_V8_COVERAGE: "coverage" } });
     const [file] = readdirSync(join(cwd, "coverage"));
-    // The bundler wraps each module that is loaded on demand in a function, and names it after the file.
     const ran = JSON.parse(readFileSync(join(cwd, "coverage", file), "utf8"))
       .result.flatMap(({ functions }) => functions)
       .filter(({ ranges }) => ranges[0].count > 0)
       .map(({ functionName }) => functionName);
-    return ["style", "geoid"].map((name) => ran.includes(`bindings/report/${name}.ts`));
+    return ["createCheckReport", "unpackGrid"].map((name) => ran.includes(name));
   };
   expect([loaded(), loaded("--report", "r.html", "--format", "nmea")]).toEqual([
     [false, false],

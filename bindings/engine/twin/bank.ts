@@ -75,7 +75,7 @@ export class TwinKernel implements Kernel {
   readonly buffers: Buffers;
   readonly store = new FilterStore(1);
   readonly stages: Stages;
-  private viewed: Float64Array | undefined;
+  private viewed: Float64Array | undefined = undefined;
   /** A view on each filter in `viewed`. */
   private filters: Float64Array[] = [];
 

@@ -41,8 +41,8 @@ class AndroidDecoder implements LineDecoder {
   private readonly row = new RawRow();
   private readonly clock = new PhoneClock();
   /** The TimeNanos of the open epoch, as written. */
-  private tag: string | undefined;
-  private epoch: EpochClock | undefined;
+  private tag: string | undefined = undefined;
+  private epoch: EpochClock | undefined = undefined;
   private rows = 0;
   /** How many epochs in a row have had a new clock. */
   private restarts = 0;
@@ -52,7 +52,7 @@ class AndroidDecoder implements LineDecoder {
   /** The signals that have a phase in the open epoch, and in the one before. */
   private phases = new Set<string>();
   private phasesBefore = new Set<string>();
-  private firstProblem: string | undefined;
+  private firstProblem: string | undefined = undefined;
   private hasEpochs = false;
   /** How many ranges of each kind the whole log has had. */
   private possible = 0;

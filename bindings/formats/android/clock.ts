@@ -28,7 +28,7 @@ export interface EpochClock {
  * phone's own solution, which a faulty satellite may have spoilt, stays out of them.
  */
 export class PhoneClock {
-  private biasNs: bigint | undefined;
+  private biasNs: bigint | undefined = undefined;
   private restarts = "";
 
   /** Undefined while the phone does not know GPS time. */

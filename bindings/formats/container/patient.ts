@@ -3,7 +3,7 @@ export const TIMED_OUT = Symbol("timed out");
 /** An iterator that can be waited on for a limited time, again and again. */
 export class Patient<T> {
   private readonly iterator: AsyncIterator<T>;
-  private pending: Promise<IteratorResult<T>> | undefined;
+  private pending: Promise<IteratorResult<T>> | undefined = undefined;
   private settled = false;
   private wake = (): void => undefined;
 

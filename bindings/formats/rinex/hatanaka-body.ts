@@ -95,9 +95,9 @@ function advanceUsual(state: Float64Array, at: number, text: string, start: numb
 
 export class HatanakaBody extends ObservationBody<Arcs> {
   /** The last epoch line in full. Undefined while the differences cannot be followed. */
-  private epochText: string | undefined;
-  private epoch: EpochLine | undefined;
-  private previousTime: GpsTime | undefined;
+  private epochText: string | undefined = undefined;
+  private epoch: EpochLine | undefined = undefined;
+  private previousTime: GpsTime | undefined = undefined;
   private ids: string[] = [];
   /** −1 for the clock line, then the index of each satellite. */
   private row = 0;

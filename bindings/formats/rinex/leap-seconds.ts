@@ -19,7 +19,7 @@ const NO_PERIOD_S = 2 ** 16 * WEEK_S;
 /** A header's line of leap seconds (RINEX 3.05, tables A2 and A5), which loses to the table wherever the table can know. */
 export class LeapSecondsLine {
   /** Set if the line announces a leap second, or counts more than the table has. */
-  news: LeapSecondsMessage | undefined;
+  news: LeapSecondsMessage | undefined = undefined;
   private readonly file: TextPlace;
   private notice: LeapNotice = { seconds: 0 };
   private lineNumber = 0;

@@ -30,7 +30,7 @@ export class ObservationHeader implements StationHeader {
   private firstCalendar: number[] = [];
   private intervalS = Number.NaN;
   private readonly firstTimes: GpsTime[] = [];
-  private markerM: Vector3 | undefined;
+  private markerM: Vector3 | undefined = undefined;
   private antennaOffsetM: Vector3 = [0, 0, 0];
   private readonly types = new Map<string, string[]>();
   private readonly announced = new Map<string, number>();

@@ -13,7 +13,7 @@ export class ObservationDecoder implements LineDecoder {
   private readonly sink: MessageSink;
   private readonly compact: boolean;
   private readonly header: ObservationHeader;
-  private body: LineDecoder | undefined;
+  private body: LineDecoder | undefined = undefined;
   private headerLines = 0;
 
   constructor(file: TextPlace, sink: MessageSink, wanted: Wanted, compact: boolean) {

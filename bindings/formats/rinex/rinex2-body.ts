@@ -21,11 +21,11 @@ interface LinesRow extends Row {
 
 /** RINEX 2 (2.11, table A2): the epoch line lists the satellites, and rows carry no name. A blank row is data. */
 export class Rinex2Body extends ObservationBody<LinesRow> {
-  private epoch: EpochLine | undefined;
+  private epoch: EpochLine | undefined = undefined;
   private ids: (string | undefined)[] = [];
   private lines: string[] = [];
   /** How many lines the first epoch gave each satellite. Undefined until it has ended. */
-  private shownLines: number | undefined;
+  private shownLines: number | undefined = undefined;
 
   line(text: string): void {
     if (EPOCH_SHAPE.test(text)) this.open(text);

@@ -13,7 +13,7 @@ interface TextRow extends Row {
 
 /** RINEX 3 and 4 (3.05, table A3): a line that starts with `>`, then one line for each satellite. */
 export class Rinex3Body extends ObservationBody<TextRow> {
-  private epoch: EpochLine | undefined;
+  private epoch: EpochLine | undefined = undefined;
   private rowsLeft = 0;
 
   line(text: string): void {

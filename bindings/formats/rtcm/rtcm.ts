@@ -54,7 +54,7 @@ class RtcmDecoder {
   /** Each satellite's last ephemeris from before the first observations, by message number and id. */
   private readonly early = new Map<string, { frame: Uint8Array; time: EphemerisMessage["time"] }>();
   private readonly isBase: boolean;
-  private station: number | undefined;
+  private station: number | undefined = undefined;
   private stationChanges = 0;
 
   constructor(sink: MessageSink, wanted: Wanted | undefined) {

@@ -28,7 +28,7 @@ export class SatelliteFeed {
   readonly id: string;
   private readonly sink: MessageSink;
   private readonly places: ReturnType<typeof placesOf>;
-  private last: SentRecord | undefined;
+  private last: SentRecord | undefined = undefined;
   private lastIonosphere = "";
   private hasAlarm = false;
   /** By topic, what was last heard. */

@@ -13,7 +13,7 @@ function decimalsOf(cell: string): number {
 export class CsvRows<Key extends string> {
   private readonly file: TextFile;
   private readonly keysOf: (headings: readonly string[]) => (Key | undefined)[];
-  private keys: (Key | undefined)[] | undefined;
+  private keys: (Key | undefined)[] | undefined = undefined;
   private delimiter = ",";
   private heading = "";
   private headings: readonly string[] = [];

@@ -158,7 +158,9 @@ class TableParser implements LineParser<TableEpoch> {
   private readonly csv: CsvRows<Key> | undefined;
   private readonly times: RowTimes;
   private readonly ignored = new Set<string>();
-  private open: { time: GpsTime; satellites: Measurement[]; lineNumber: number; corrections?: Corrections } | undefined;
+  private open:
+    | { time: GpsTime; satellites: Measurement[]; lineNumber: number; corrections?: Corrections }
+    | undefined = undefined;
 
   constructor(file: TextFile, format: "csv" | "ndjson") {
     this.file = file;

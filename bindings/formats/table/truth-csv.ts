@@ -65,7 +65,8 @@ export class TruthRows {
   private scales: Partial<Record<TruthKey, number>> = {};
   private hasHeading = false;
   /** Of the lines so far, the one that is most like a heading. A line that names no column has a likeness of 0. */
-  private likeliest: { readonly place: string; readonly cells: string[]; readonly likeness: number } | undefined;
+  private likeliest: { readonly place: string; readonly cells: string[]; readonly likeness: number } | undefined =
+    undefined;
   private hasTitle = false;
 
   constructor(file: TextFile) {

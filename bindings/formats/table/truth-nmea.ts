@@ -30,7 +30,7 @@ export class NmeaFixes {
   private readonly file: TextFile;
   /** Until a date is known, days count from the first. */
   private readonly fixes: { utcMs: number; readonly ecefM: Vector3 }[] = [];
-  private latestMs: number | undefined;
+  private latestMs: number | undefined = undefined;
   private isDated = false;
   private hasChecksums = false;
 

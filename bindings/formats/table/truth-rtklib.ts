@@ -38,9 +38,9 @@ export class RtklibRows {
   private readonly file: TextFile;
   private readonly times: RowTimes;
   private zone = "";
-  private form: string | undefined;
-  private reference: string | undefined;
-  private base: Site | undefined;
+  private form: string | undefined = undefined;
+  private reference: string | undefined = undefined;
+  private base: Site | undefined = undefined;
   private datum = "WGS84/ellipsoidal";
 
   constructor(file: TextFile) {

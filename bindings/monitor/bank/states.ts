@@ -98,7 +98,7 @@ export class States {
   /** In the bank's order. */
   private readonly all: State[] = [];
   /** While rows are being written, no state may move, so these wait. */
-  private leaving: State[] | undefined;
+  private leaving: State[] | undefined = undefined;
   private dt = FLOAT_ZERO;
 
   /** @param bank It has its core states, and no others. */

@@ -74,7 +74,7 @@ export class ReceiverBank {
   /** Between the last two epochs. Zero after the first. */
   intervalS = 0;
   /** The last epoch stepped. The position states are offsets from its site. */
-  private epoch: LinearisedEpoch | undefined;
+  private epoch: LinearisedEpoch | undefined = undefined;
   private readonly settings: Settings;
 
   constructor(bank: Bank, settings: Settings, role: Role) {

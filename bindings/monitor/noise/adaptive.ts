@@ -1,5 +1,6 @@
 // `noise: "auto"`. The rates' noise, the ranges' noise and the sky are judged apart, each by a least-squares fit of one
 // epoch: its rates, its ranges' changes since the epoch before, and its ranges. So only one bank runs.
+import { FLOAT_ZERO } from "../../float-zero.js";
 import type { Measurement } from "../../gnss/epoch.js";
 import { secondsBetween, totalSeconds } from "../../gnss/time.js";
 import { chiSquareTail } from "../../stats/chi-square.js";
@@ -15,7 +16,7 @@ import {
   ratesOf,
 } from "../snapshot/agreement.js";
 import { ExcessVariance } from "./excess.js";
-import type { Noise } from "./presets.js";
+import { type Noise, noiseWith } from "./presets.js";
 import { Signals } from "./signals.js";
 import { Sky } from "./sky.js";
 
@@ -51,10 +52,10 @@ export class AdaptiveNoise {
   private readonly rates = new ExcessVariance();
   private readonly ranges = new ExcessVariance();
   /** The excess variances that the two models hold. */
-  private held = { rateM2PerS2: 0, rangeM2: 0 };
+  private held = { rateM2PerS2: FLOAT_ZERO, rangeM2: FLOAT_ZERO };
   private rateOutliers: readonly string[] = [];
   private sky = new Sky();
-  private previous: LinearisedEpoch | undefined;
+  private previous: LinearisedEpoch | undefined = undefined;
   private intervalS = Number.POSITIVE_INFINITY;
   private dt = 0;
 
@@ -157,12 +158,13 @@ export class AdaptiveNoise {
     const rangeM2 = followed(held.rangeM2, measuredM2, floors[0].rangeM ** 2 / 4);
     if (rateM2PerS2 === held.rateM2PerS2 && rangeM2 === held.rangeM2) return;
     this.held = { rateM2PerS2, rangeM2 };
-    [this.open, this.obstructed] = floors.map((floor) => ({
-      ...floor,
-      name: floor.name === "geodetic" && rangeM2 > RANGE_CN0_M.consumer ** 2 ? "consumer" : floor.name,
-      rangeCn0M: Math.max(floor.rangeCn0M, Math.sqrt(rangeM2)),
-      rateMps: Math.sqrt(floor.rateMps ** 2 + rateM2PerS2),
-      rateCn0Mps: Math.sqrt(floor.rateCn0Mps ** 2 + RATE_WEAKNESS_SHARE * rateM2PerS2),
-    }));
+    [this.open, this.obstructed] = floors.map((floor) =>
+      noiseWith(floor, {
+        name: floor.name === "geodetic" && rangeM2 > RANGE_CN0_M.consumer ** 2 ? "consumer" : floor.name,
+        rangeCn0M: Math.max(floor.rangeCn0M, Math.sqrt(rangeM2)),
+        rateMps: Math.sqrt(floor.rateMps ** 2 + rateM2PerS2),
+        rateCn0Mps: Math.sqrt(floor.rateCn0Mps ** 2 + RATE_WEAKNESS_SHARE * rateM2PerS2),
+      }),
+    );
   }
 }

@@ -1,3 +1,5 @@
+import { withDefaults } from "../../schema.js";
+
 /**
  * The error of a measurement: white noise, plus one slow Gauss-Markov error for each satellite. Variances add.
  * Every length and speed is a standard deviation.
@@ -109,6 +111,12 @@ export const NOISE_MODELS: Readonly<Record<NoiseName, Required<NoiseModel>>> = {
     multipathTimeS: 60,
   },
 };
+
+/** A model with some values replaced. All that are made here have one layout, so V8 compiles their readers only once. */
+export function noiseWith(model: Noise, values: Partial<Noise>): Noise {
+  const blank = Object.fromEntries(Object.keys(GEODETIC).map((key) => [key, Number.NaN]));
+  return Object.assign(blank, withDefaults(model, values));
+}
 
 /** What `"auto"` starts from, under an open sky and an obstructed one. It adds the noise that it measures. */
 export const AUTO_MODELS: readonly Noise[] = [

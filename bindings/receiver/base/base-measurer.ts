@@ -43,7 +43,7 @@ export class BaseMeasurer {
   private readonly strengths: StrengthCheck;
   private readonly phases: PhaseCheck;
   private readonly lastCodes = new Map<string, string[]>();
-  private epoch: SourceEpoch | undefined;
+  private epoch: SourceEpoch | undefined = undefined;
   private readonly measured = new Map<string, Measured>();
   private satellites: Draft[] = [];
 

@@ -53,9 +53,9 @@ export class BaseStation {
   private readonly arcs = new SignalArcs();
   private readonly roverArcs = new SignalArcs();
   private readonly measurer: BaseMeasurer;
-  private current: Current | undefined;
+  private current: Current | undefined = undefined;
   /** Since when the position has been unknown. */
-  private unplaced: GpsTime | undefined;
+  private unplaced: GpsTime | undefined = undefined;
   private hadPosition = false;
   /** Epochs in a row whose satellites the base has none of, and whether there was ever any other. */
   private unshared = 0;

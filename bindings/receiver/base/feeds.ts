@@ -25,10 +25,10 @@ const EPOCHS_AHEAD = 5;
 export class FileFeed implements BaseFeed {
   private readonly station: BaseStation;
   private readonly open: OpenEpochs;
-  private epochs: AsyncIterator<SourceEpoch> | undefined;
+  private epochs: AsyncIterator<SourceEpoch> | undefined = undefined;
   private readonly epochsAhead: number;
   private ended = false;
-  private mismatch: string | undefined;
+  private mismatch: string | undefined = undefined;
 
   constructor(station: BaseStation, open: OpenEpochs, asLive: boolean) {
     this.station = station;
@@ -80,10 +80,10 @@ export class LiveFeed implements BaseFeed {
   /** Ends the wait of whichever side is waiting. They never both are. */
   private wake = (): void => undefined;
   private ended = false;
-  private failure: { readonly error: unknown } | undefined;
-  private newest: GpsTime | undefined;
+  private failure: { readonly error: unknown } | undefined = undefined;
+  private newest: GpsTime | undefined = undefined;
   /** The rover's last epoch, and when the wait for it ended. */
-  private last: { readonly time: GpsTime; readonly ms: number } | undefined;
+  private last: { readonly time: GpsTime; readonly ms: number } | undefined = undefined;
   /** A wait has failed, so there is none until the base has caught up. */
   private isBehind = false;
   private isOverflowing = false;

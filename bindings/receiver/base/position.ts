@@ -15,22 +15,22 @@ export type PositionSource = "the option" | "RTCM 1005 or 1006" | "the RINEX hea
 
 export class BasePosition {
   /** Changes with the station, and with the position that it states. */
-  id: string | undefined;
+  id: string | undefined = undefined;
   /** The base says that it has left the place for which its position was given, so it must not be used. */
   isAway = false;
   private readonly givenM: Vector3 | undefined;
   private readonly warnings: Warnings;
-  private station: string | undefined;
-  private statedM: Vector3 | undefined;
-  private firstStatedM: Vector3 | undefined;
-  private lastStatedM: Vector3 | undefined;
+  private station: string | undefined = undefined;
+  private statedM: Vector3 | undefined = undefined;
+  private firstStatedM: Vector3 | undefined = undefined;
+  private lastStatedM: Vector3 | undefined = undefined;
   private statedBy: PositionSource = "RTCM 1005 or 1006";
   private moves = 0;
   /** The statement that the epoch before came with, and how many there have been. */
-  private previous: Statement | undefined;
+  private previous: Statement | undefined = undefined;
   private statements = 0;
   /** A statement from before a restart or a change of station, and the time until which it does not count. */
-  private outdated: { readonly statement: Statement | undefined; readonly untilS: number } | undefined;
+  private outdated: { readonly statement: Statement | undefined; readonly untilS: number } | undefined = undefined;
   /** Some senders give 1005 another station id than the observations. Where they have agreed, they must go on to. */
   private idsAgree = false;
 

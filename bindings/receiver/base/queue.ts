@@ -10,7 +10,7 @@ export class BaseQueue {
   private epochs: SourceEpoch[] = [];
   private satellites = 0;
   /** An epoch from before the last in the queue. The next shows which of the two has the wrong time. */
-  private doubtful: SourceEpoch | undefined;
+  private doubtful: SourceEpoch | undefined = undefined;
 
   get length(): number {
     return this.epochs.length;

@@ -24,11 +24,11 @@ export class RecordedBase {
   private readonly station: BaseStation;
   private readonly feed: BaseFeed;
   private files: IdentifiedFile[] = [];
-  private opening: Promise<AsyncIterable<SourceEpoch>> | undefined;
+  private opening: Promise<AsyncIterable<SourceEpoch>> | undefined = undefined;
   private readonly table = new TableBase();
   /** Each is undefined until that input has been opened. */
-  private isTable: boolean | undefined;
-  private isRoverTable: boolean | undefined;
+  private isTable: boolean | undefined = undefined;
+  private isRoverTable: boolean | undefined = undefined;
   private hasStarted = false;
 
   constructor(

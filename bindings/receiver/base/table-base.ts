@@ -10,7 +10,7 @@ export class TableBase {
   private readonly slips = new Map<string, number>();
   private readonly slipsBefore = new WeakMap<Measurement, number>();
   private readonly reported = new Map<string, number>();
-  private last: { readonly epoch: SourceEpoch; readonly satellites: readonly Measurement[] } | undefined;
+  private last: { readonly epoch: SourceEpoch; readonly satellites: readonly Measurement[] } | undefined = undefined;
 
   /** Stand-ins for the table's epochs, which a base station can queue as it does raw ones. */
   async *follow(epochs: AsyncIterable<TimedEpoch>, input: TextPlace): AsyncGenerator<SourceEpoch> {

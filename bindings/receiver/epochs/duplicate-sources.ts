@@ -6,12 +6,12 @@ import { SAME_EPOCH_S, type SourceEpoch } from "./source-epoch.js";
 /** Prefers UBX, which has sigmas and is never another receiver's. RTCM fills its gaps once it is known to be the same. */
 export class DuplicateSources {
   /** Whether the RTCM has shown itself to be from the antenna of the UBX. Undefined until they share an epoch. */
-  isSame: boolean | undefined;
+  isSame: boolean | undefined = undefined;
   private readonly send: (epoch: SourceEpoch) => void;
-  private own: SourceEpoch | undefined;
-  private lastRounded: SourceEpoch | undefined;
+  private own: SourceEpoch | undefined = undefined;
+  private lastRounded: SourceEpoch | undefined = undefined;
   /** An RTCM epoch that is held back in case its UBX version follows. */
-  private standby: SourceEpoch | undefined;
+  private standby: SourceEpoch | undefined = undefined;
   /** Whether a UBX epoch has come since the last RTCM one. */
   private ownFlows = false;
 

@@ -11,7 +11,7 @@ export class Sequence {
   private readonly timesS = new Float64Array(REMEMBERED).fill(Number.NaN);
   private readonly rounded = new Uint8Array(REMEMBERED);
   private count = 0;
-  private last: GpsTime | undefined;
+  private last: GpsTime | undefined = undefined;
   private latestS = Number.NEGATIVE_INFINITY;
 
   admits({ time, input, at, rounded = false }: Placed): boolean {

@@ -53,19 +53,19 @@ export class Parts {
   private groups: Group[] = [];
   private count = 0;
   /** The group of the latest message, and whether that had the closing bit. */
-  private latest: Group | undefined;
+  private latest: Group | undefined = undefined;
   private closed = false;
   /** Whether the burst before this one ended with a closing bit. */
   private followsClosed = true;
   /** The group of the current burst that has been sent as its epoch. */
-  private sent: Group | undefined;
+  private sent: Group | undefined = undefined;
   /** How many groups the burst had when that was sent. */
   private examined = 0;
   private lastS = Number.NEGATIVE_INFINITY;
   private trustsClosing = true;
   private readonly recentCounts: number[] = [];
   /** Later than its burst's epoch: the start of another epoch, or a wrong time. The next burst shows which. */
-  private pending: Group | undefined;
+  private pending: Group | undefined = undefined;
   /** By systems, how far their time was off in the latest burst that had them. */
   private readonly offsetsS = new Map<string, number>();
 

@@ -35,10 +35,10 @@ export class LookAhead<T extends Held> {
   private readonly held: T[] = [];
   /** From here on, the epochs held are in order of time. */
   private orderedFrom = 0;
-  private given: GpsTime | undefined;
+  private given: GpsTime | undefined = undefined;
   private satellites = 0;
   private ended = false;
-  private failure: { readonly error: unknown } | undefined;
+  private failure: { readonly error: unknown } | undefined = undefined;
 
   constructor(epochs: AsyncIterable<T>, reach: Reach<T>) {
     this.source = new Patient(epochs);

@@ -120,7 +120,7 @@ export class OneReceiver {
   private readonly pairs = new Map<string, Pair>();
   private readonly recent: { readonly name: string; readonly epoch: SourceEpoch }[] = [];
   /** The latest epoch that had enough satellites for a fix, of a file that is known to belong to the run. */
-  private last: Measured | undefined;
+  private last: Measured | undefined = undefined;
   /** Earlier ones of the same file, since its last seconds may be too poor for a fix. */
   private earlier: Measured[] = [];
   private followed = 0;

@@ -40,7 +40,7 @@ export class FileSegment {
   private readonly chain: SegmentChain;
   private readonly source: AsyncIterator<Uint8Array>;
   private kept: Uint8Array[] | undefined = [];
-  private failure: { readonly error: unknown } | undefined;
+  private failure: { readonly error: unknown } | undefined = undefined;
 
   constructor(chain: SegmentChain, name: string, pieces: Chunks) {
     this.chain = chain;

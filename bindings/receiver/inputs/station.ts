@@ -63,7 +63,7 @@ export class StationPosition {
   /** Where it was first stated, or first moved. */
   place = "";
   hasMoved = false;
-  private first: Vector3 | undefined;
+  private first: Vector3 | undefined = undefined;
   /** The same for each of the files that the stream runs through. */
   private readonly byFile = new Map<string, { readonly ecefM: Vector3; count: number; hasMoved: boolean }>();
 

@@ -46,11 +46,11 @@ export class MessageStream {
   private readonly claims: ClaimPairing | undefined;
   private readonly senders: SenderHistory | undefined;
   private readonly roverTimeS: Shared["roverTimeS"];
-  private firstHeld: CyclicTime | undefined;
+  private firstHeld: CyclicTime | undefined = undefined;
   private undated: Received<NavigationMessage>[] = [];
   /** The last count, and the last announced change, from before the time was known. */
   private readonly earlyLeaps = new Map<boolean, { message: LeapSecondsMessage; at: number }>();
-  private marker: string | undefined;
+  private marker: string | undefined = undefined;
 
   constructor(input: TextPlace, shared: Shared, pace: Pace, send: (epoch: StreamEpoch) => void) {
     const { orbits, choices, roverTimeS } = shared;

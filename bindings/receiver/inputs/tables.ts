@@ -63,7 +63,7 @@ export class Tables {
   otherSystems = 0;
   hasPhase = false;
   private readonly sources: Source<PlacedEpoch>[] = [];
-  private receiver: OneReceiver | undefined;
+  private receiver: OneReceiver | undefined = undefined;
 
   async open(tables: readonly Table[]): Promise<void> {
     if (tables.length > 1) this.receiver = new OneReceiver();

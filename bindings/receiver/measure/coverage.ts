@@ -54,8 +54,8 @@ export class Coverage {
   private wasEager = false;
   private overdue = false;
   /** Describes the orbits at hand when an epoch first lacked one, since old orbits are dropped later. */
-  private given: string | undefined;
-  private lack: string | undefined;
+  private given: string | undefined = undefined;
+  private lack: string | undefined = undefined;
 
   constructor(subject: CoverageSubject) {
     this.subject = subject;

@@ -69,7 +69,7 @@ export class Measurer {
   private readonly channels: ChannelCheck;
   private readonly systemTimes = new SystemTimeCheck();
   private readonly otherBands = new OtherBands();
-  private header: StationHeader | undefined;
+  private header: StationHeader | undefined = undefined;
   private readonly known = new Map<string, Known>();
   private count = 0;
 

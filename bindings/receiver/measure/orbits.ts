@@ -43,7 +43,7 @@ export class Orbits {
   /** As the inputs have announced them. */
   leaps: LeapNotice = { seconds: 0 };
   /** The time of the observations that were decoded last. */
-  nowS: number | undefined;
+  nowS: number | undefined = undefined;
   /** Hears all that is added. The navigation cache, an as-live replay and other stations know nothing else. */
   onNews: ((news: OrbitNews) => void) | undefined;
   private readonly warnings: Warnings | undefined;

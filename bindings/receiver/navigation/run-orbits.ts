@@ -20,7 +20,7 @@ export class RunOrbits {
   private readonly replay: Replay | undefined;
   private readonly store = new NavigationStore();
   /** A cache, until the first epoch shows whether it is stale. */
-  private untried: { readonly name: string; readonly news: readonly OrbitNews[] } | undefined;
+  private untried: { readonly name: string; readonly news: readonly OrbitNews[] } | undefined = undefined;
   private readonly secondhand = new SecondhandOrbits();
   private isFromOthers = false;
   private nowS = Number.NaN;

@@ -68,7 +68,7 @@ function judge(rows: readonly Row[]): { systems: string; offsetS: number } | und
 
 export class SystemTimeCheck {
   /** Undefined until the ranges have told. */
-  private wrong: string | undefined;
+  private wrong: string | undefined = undefined;
   private partCount = 0;
   private mostTracked = 0;
   private checksDue = 0;

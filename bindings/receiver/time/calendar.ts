@@ -37,7 +37,7 @@ export interface Pace {
 
 export class Calendar {
   /** Undefined until the week is known. */
-  anchor: Anchor | undefined;
+  anchor: Anchor | undefined = undefined;
   /** The time of the latest epoch. */
   nowS = Number.NaN;
   /** The ephemerides are of another week than the date given, which stands. */
@@ -50,8 +50,8 @@ export class Calendar {
   private heldSatellites = 0;
   private stripped = 0;
   /** The times of the first and the latest parts, from a system that counts the whole week if there is one. */
-  private first: CyclicTime | undefined;
-  private latest: CyclicTime | undefined;
+  private first: CyclicTime | undefined = undefined;
+  private latest: CyclicTime | undefined = undefined;
   private epochs = 0;
   private hasNews = false;
   private hasEphemerides = false;

@@ -11,7 +11,7 @@ const MOST_TRIES = 5;
 
 export class TimeSystemCheck {
   private readonly navigation: Navigation;
-  private header: StationHeader | undefined;
+  private header: StationHeader | undefined = undefined;
   private shiftS = 0;
   private triesLeft = 0;
 

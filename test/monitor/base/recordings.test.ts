@@ -56,8 +56,12 @@ test("Stromlo fixes on one band", async () => {
 test("Fujisawa's drive is fixed, and agrees with RTKLIB", async () => {
   const { scores, results } = await expectLevels(fujisawa, 120, 0.1, 0.3);
   expect(results.filter(({ solution }) => solution === "fixed").length).toBeGreaterThan(340);
-  const errorsM = scores.map((score) => Math.hypot(score.horizontalM, score.verticalM)).filter(Number.isFinite);
-  expect(quantileOf(errorsM, 0.5)).toBeLessThan(0.03);
+  const fixed = scores.filter(({ result, verticalM }) => result.solution === "fixed" && Number.isFinite(verticalM));
+  const heightsM = fixed.map(({ verticalM }) => Math.abs(verticalM));
+  expect(Math.max(...fixed.map(({ horizontalM }) => horizontalM))).toBeLessThan(0.03);
+  // RTKLIB's own heights differ by up to 2.5 cm between a forward run and this combined one.
+  expect(quantileOf(heightsM, 0.95)).toBeLessThan(0.03);
+  expect(Math.max(...heightsM)).toBeLessThan(0.03 + 0.025);
 });
 
 test("both pairs are bounded within a metre without integers", async () => {

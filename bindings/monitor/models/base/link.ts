@@ -29,15 +29,15 @@ function scatterM({ satellites }: ReceiverResiduals): number {
 
 export class BaseLink {
   /** The base's newest epoch. */
-  base: ReceiverResiduals | undefined;
+  base: ReceiverResiduals | undefined = undefined;
   /** Counts the changes of station. */
   station = 0;
   /** Whether the base's own ranges rule out its position. */
   isMisplaced = false;
   /** Of the newest epoch, even if it had no satellites or no position. */
-  baseTimeS: number | undefined;
-  private site: Site | undefined;
-  private id: string | undefined;
+  baseTimeS: number | undefined = undefined;
+  private site: Site | undefined = undefined;
+  private id: string | undefined = undefined;
   private readonly continuity = { rover: new Continuity(), base: new Continuity() };
   /** The rover's epochs that a late base may still be paired with. */
   private readonly rovers: ReceiverResiduals[] = [];

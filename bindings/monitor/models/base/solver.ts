@@ -48,7 +48,7 @@ export class Solver {
   readonly limits: Limits;
   readonly quarantine: Quarantine<string>;
   /** Undefined before the first epoch, and after one that could not be solved. */
-  solution: BankSolution | undefined;
+  solution: BankSolution | undefined = undefined;
   /** Of the last epoch. */
   alarms: Alarm[] = [];
   private readonly bank: Bank;

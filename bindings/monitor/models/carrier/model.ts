@@ -42,10 +42,10 @@ export class CarrierModel implements RangeModel {
   private readonly scratch = new Float64Array(MAX_EPOCH_SATELLITES);
   /** The deviations at which a test fails, by the number of arcs. */
   private readonly limits: number[] = [];
-  private noise: Noise | undefined;
+  private noise: Noise | undefined = undefined;
   private epochs = 0;
   private observations: CarrierObservation[] = [];
-  private last: { epoch: LinearisedEpoch; positionM: Vector3; positionM2: number } | undefined;
+  private last: { epoch: LinearisedEpoch; positionM: Vector3; positionM2: number } | undefined = undefined;
 
   constructor(settings: Settings, signs: CarrierSigns) {
     this.signs = signs;
