@@ -107,18 +107,20 @@ class PackedBank {
   }
 
   mean(filter: number, state: number): number {
-    return this.#element(filter, state, this.#store.states);
+    this.#checkPlace(filter, state, state);
+    return this.#store.element(filter, state, this.#store.states);
   }
 
   covariance(filter: number, state: number, otherState: number): number {
-    checkRange("the state", otherState, 0, this.#store.states - 1);
-    return this.#element(filter, state, otherState);
+    this.#checkPlace(filter, state, otherState);
+    return this.#store.element(filter, state, otherState);
   }
 
-  #element(filter: number, state: number, column: number): number {
-    checkRange("the filter", filter, 0, this.#store.filters - 1);
-    checkRange("the state", state, 0, this.#store.states - 1);
-    return this.#store.element(filter, state, column);
+  #checkPlace(filter: number, state: number, otherState: number): void {
+    const { filters, states } = this.#store;
+    checkRange("the filter", filter, 0, filters - 1);
+    checkRange("the state", state, 0, states - 1);
+    checkRange("the state", otherState, 0, states - 1);
   }
 
   #report(): void {

@@ -92,5 +92,6 @@ export function measurementOf(tracked: Tracked, received: GpsTime, rateOf: RateR
     delaySigma2M: undefined,
     lossOfLock: undefined,
     orbitStepM: undefined,
+    tracking: undefined,
   };
 }

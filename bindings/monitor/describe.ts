@@ -1,6 +1,7 @@
 // Builds the result objects. They share nothing with the monitor.
 import type { SkippedSatellite } from "../gnss/epoch.js";
 import { DEGREE, localCovariance, siteAt, toLocal } from "../gnss/frames.js";
+import type { Fit } from "../gnss/least-squares.js";
 import { letterOf } from "../gnss/systems.js";
 import { formatTime } from "../gnss/time.js";
 import { quantileOf } from "../stats/quantiles.js";
@@ -14,7 +15,6 @@ import type { ReceiverBank } from "./models/receiver-bank.js";
 import type { AlertLimits } from "./options.js";
 import { consistentWithout } from "./reasons.js";
 import type { Alarm, EpochResult, Fix, Observable, SatelliteResult } from "./result.js";
-import type { Fit } from "./snapshot/least-squares.js";
 import { unweightedFit } from "./snapshot/snapshot.js";
 
 const OBSERVED_VELOCITY_M2_PER_S2 = 100 ** 2;

@@ -1,7 +1,7 @@
 // Each range's step against its own recent past. Gauss-Markov errors, common or the station's own, cancel in it.
 import { DEGREE } from "../gnss/frames.js";
+import { LeastSquares, type UnitVector } from "../gnss/least-squares.js";
 import { systemIndex } from "../gnss/systems.js";
-import { type FittedChange, fitCommonMotion } from "./common-motion.js";
 import type { RangeResidual, StationEpoch } from "./station-epoch.js";
 
 /** The share of each epoch that goes into a satellite's running mean. */
@@ -18,12 +18,14 @@ const OUTLIERS = { most: 3, sigmas: 4, patienceEpochs: 2 };
 const USUAL_SCATTER = 1.5;
 /** A range that the others hardly check has no step. */
 const LEAST_REDUNDANCY = 0.05;
+/** A prior of 100 m on each axis keeps the fit regular in any geometry. */
+const POSITION_WEIGHT = 1e-4;
 const FORGOTTEN_S = 1800;
 /** A step that lasts is also measured as the mean of so many epochs. */
 export const LASTING_EPOCHS = 4;
 
 /** One satellite at one station. Its fields hold from `measure` to `settle`. */
-export class RangeStep implements FittedChange {
+export class RangeStep implements UnitVector {
   readonly system: number;
   residual: RangeResidual;
   /** The change of the residual that the other satellites do not explain. NaN if there is none to be had. */
@@ -36,13 +38,15 @@ export class RangeStep implements FittedChange {
   isHeld = false;
   /** How many epochs its noise rests on. */
   epochs = 0;
-  east = 0;
-  north = 0;
-  up = 0;
+  /** The line of sight, in east, north and up. */
+  ux = Number.NaN;
+  uy = Number.NaN;
+  uz = Number.NaN;
   changeM = 0;
+  /** Zero leaves it out of the fit. */
   weight = 0;
-  fittedM = 0;
-  fittedM2 = 0;
+  /** What the station's own position and clocks explain of the change. */
+  readonly fitted = { value: Number.NaN, variance: Number.NaN };
   seenS: number;
   private meanM: number;
   private meanS: number;
@@ -96,13 +100,13 @@ export class RangeStep implements FittedChange {
 
   observe(residual: RangeResidual, timeS: number, stationNoiseM2: number, isSuspect: boolean): void {
     const level = Math.cos(residual.elevationDeg * DEGREE);
-    this.east = level * Math.sin(residual.azimuthDeg * DEGREE);
-    this.north = level * Math.cos(residual.azimuthDeg * DEGREE);
-    this.up = Math.sqrt(1 - level * level);
+    this.ux = level * Math.sin(residual.azimuthDeg * DEGREE);
+    this.uy = level * Math.cos(residual.azimuthDeg * DEGREE);
+    this.uz = Math.sqrt(1 - level * level);
     this.residual = residual;
     this.seenS = timeS;
     this.changeM = residual.residualM - this.meanM;
-    this.shape = ((1 + this.meanShare) * (1 + 1 / Math.max(0.01, this.up * this.up))) / 2;
+    this.shape = ((1 + this.meanShare) * (1 + 1 / Math.max(0.01, this.uz * this.uz))) / 2;
     const noiseM2 = (NOISE.priorEpochs * stationNoiseM2 + this.noiseSum) / (NOISE.priorEpochs + this.epochs);
     this.changeM2 = this.shape * Math.max(NOISE.leastM2, noiseM2);
     this.orbitStepM2 += (residual.orbitStepM / ORBIT_STEP_SIGMAS) ** 2;
@@ -112,10 +116,10 @@ export class RangeStep implements FittedChange {
 
   /** After a fit: the step as the fit without this range would give it. */
   takeFit(): void {
-    const redundancy = 1 - this.weight * this.fittedM2;
-    const isChecked = redundancy > LEAST_REDUNDANCY && this.fittedM2 < Number.POSITIVE_INFINITY;
-    this.stepM = isChecked ? (this.changeM - this.fittedM) / redundancy : Number.NaN;
-    this.ownM2 = this.changeM2 + this.fittedM2 / redundancy;
+    const redundancy = 1 - this.weight * this.fitted.variance;
+    const isChecked = redundancy > LEAST_REDUNDANCY && this.fitted.variance < Number.POSITIVE_INFINITY;
+    this.stepM = isChecked ? (this.changeM - this.fitted.value) / redundancy : Number.NaN;
+    this.ownM2 = this.changeM2 + this.fitted.variance / redundancy;
   }
 
   /** Moves the running mean on. Returns this epoch's sample of the noise at the zenith, or NaN. */
@@ -129,7 +133,7 @@ export class RangeStep implements FittedChange {
       this.epochs = kept * this.epochs + 1;
     }
     // The mean follows the position and the clocks, whether or not it is held.
-    this.meanM += this.fittedM;
+    this.meanM += this.fitted.value;
     const startsAgain = this.weight === 0 || this.orbitStepM2 > 0;
     this.undisturbed = isSample && !startsAgain ? this.undisturbed + 1 : 0;
     for (let i = this.earlierM.length - 1; i >= 0; i--) this.earlierM[i] = i > 0 ? this.earlierM[i - 1] : this.stepM;
@@ -137,7 +141,7 @@ export class RangeStep implements FittedChange {
     this.outliers = isOutlier ? this.outliers + 1 : 0;
     if (isHeld || (isOutlier && this.orbitStepM2 === 0 && this.outliers <= OUTLIERS.patienceEpochs)) return sampleM2;
     const gain = startsAgain ? 1 : Math.max(GAIN, this.meanShare / (1 + this.meanShare));
-    this.meanM += gain * (this.changeM - this.fittedM);
+    this.meanM += gain * (this.changeM - this.fitted.value);
     this.meanShare = (1 - gain) ** 2 * this.meanShare + gain * gain;
     this.meanS = this.seenS;
     this.orbitStepM2 = this.outliers = 0;
@@ -192,30 +196,35 @@ export class StationSteps {
     return this.suspects.length > 0 && (this.suspects.includes(id) || this.suspects.includes(id[0]));
   }
 
-  /** Returns the number of unknowns. */
+  /** Fits the change of position and clocks that moves all residuals together. Returns its degrees of freedom. */
   private fitWithoutOutliers(): number {
     for (let dropped = 0; ; dropped++) {
-      const unknowns = fitCommonMotion(this.current);
+      const problem = LeastSquares.begin();
+      for (const step of this.current) if (step.weight > 0) problem.add(step, step.changeM, step.weight, step.system);
+      const fit = problem.solve(Number.POSITIVE_INFINITY, POSITION_WEIGHT);
+      if (!fit) {
+        this.current.length = 0;
+        return 0;
+      }
       let worst: RangeStep | undefined;
       let limit = OUTLIERS.sigmas ** 2;
       for (const step of this.current) {
+        problem.predict(fit, step, step.system, step.fitted);
         step.takeFit();
         if (step.weight > 0 && step.chiSquare > limit) [worst, limit] = [step, step.chiSquare];
       }
-      if (!worst || dropped === OUTLIERS.most) return unknowns;
+      if (!worst || dropped === OUTLIERS.most) return fit.redundancy;
       worst.weight = 0;
     }
   }
 
   /** A step means less in an epoch in which the station's other ranges jump too. */
-  private widenByScatter(unknowns: number): void {
+  private widenByScatter(degrees: number): void {
     let total = 0;
-    let degrees = -unknowns;
     const shareOf = (step: RangeStep): number =>
       step.weight > 0 ? step.chiSquare : step.isHeld || this.isSuspect(step.residual.id) ? 0 : OUTLIERS.sigmas ** 2;
     for (const step of this.current) {
-      total += step.weight > 0 ? step.weight * (step.changeM - step.fittedM) ** 2 : shareOf(step);
-      if (step.weight > 0) degrees++;
+      total += step.weight > 0 ? step.weight * (step.changeM - step.fitted.value) ** 2 : shareOf(step);
     }
     this.current.forEach((step, i) => {
       this.chiSquares[i] = step.chiSquare;

@@ -3,11 +3,11 @@
 // A constellation with a bad upload agrees with itself, on the wrong place. Each explanation is given a cost: the χ² that
 // it leaves in this epoch's ranges, plus a price for each number that it is free to choose.
 import { displace, norm, type Vector3 } from "../../gnss/frames.js";
+import type { Fit } from "../../gnss/least-squares.js";
 import { chiSquareTail } from "../../stats/chi-square.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { RangeObservation } from "../models/observation.js";
 import { fitOf, rangesOf, ratesOf, splitsOf } from "../snapshot/agreement.js";
-import type { Fit } from "../snapshot/least-squares.js";
 
 /** Explanations whose costs differ by less than this are within a factor of a thousand in likelihood: they are rivals. */
 const RIVAL_COST = 14;

@@ -4,6 +4,7 @@
 // improvements", IEEE Transactions on Aerospace and Electronic Systems, 2015).
 import { ionosphereObliquity, peakIonosphereM } from "../../gnss/atmosphere.js";
 import { displace, localCovariance, toLocal } from "../../gnss/frames.js";
+import { type Fit, LeastSquares } from "../../gnss/least-squares.js";
 import { UNMONITORED_SHARE } from "../../integrity/tests.js";
 import { isOfPair } from "../bank/clocks.js";
 import { isConstellation } from "../bank/priors.js";
@@ -12,7 +13,6 @@ import type { RangeObservation } from "../models/observation.js";
 import { holdsIonosphere } from "../noise/variances.js";
 import type { Settings } from "../settings.js";
 import { fitOf, rangesOf } from "../snapshot/agreement.js";
-import { type Fit, LeastSquares } from "../snapshot/least-squares.js";
 import { agrees } from "./constellations.js";
 import type { Detector } from "./detection.js";
 

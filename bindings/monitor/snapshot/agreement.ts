@@ -1,8 +1,8 @@
 // How well one epoch's measurements agree with each other, under the noise model, once a few faults are allowed for.
 
+import { type Fit, LeastSquares } from "../../gnss/least-squares.js";
 import { chiSquareTailQuantile } from "../../stats/chi-square.js";
 import type { RangeObservation } from "../models/observation.js";
-import { type Fit, LeastSquares } from "./least-squares.js";
 
 /** A fit this uncertain, in metres or metres a second, determines nothing. */
 const USELESS = 1000;

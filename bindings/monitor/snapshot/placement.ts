@@ -1,10 +1,10 @@
 // Finds an epoch's linearisation point, and chooses its satellites there.
 import { isNearEarth, type Vector3 } from "../../gnss/frames.js";
+import type { Fit } from "../../gnss/least-squares.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { RangeObservation } from "../models/observation.js";
 import { selectSatellites } from "../models/selection.js";
 import type { Tuning } from "../options.js";
-import type { Fit } from "./least-squares.js";
 import { fitInPlace, hasGeometry, locate } from "./snapshot.js";
 
 const LEAST_TO_FIX = 4;

@@ -1,9 +1,9 @@
 // What one epoch says alone: its linearisation point, so that no prior position is needed.
 import { displace, isNearEarth, norm } from "../../gnss/frames.js";
+import { type Fit, LeastSquares } from "../../gnss/least-squares.js";
 import type { LinearisedEpoch } from "../models/linearised-epoch.js";
 import type { RangeObservation } from "../models/observation.js";
 import { fitOf, rangesOf } from "./agreement.js";
-import { type Fit, LeastSquares } from "./least-squares.js";
 
 /** This far from the truth, linearisation errs by 5 mm/s on a rate and 4 cm on a low satellite's troposphere. */
 const NEAR_ENOUGH_M = 25;

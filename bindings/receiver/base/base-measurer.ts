@@ -28,13 +28,12 @@ interface Measured {
 
 /** Adds each signal's strength, once it has been screened. */
 export function setTracking(measurement: Draft, tracking: readonly SignalTracking[]): void {
-  const strengths = [measurement.cn0DbHz, measurement.cn0DbHz2];
-  measurement.tracking = tracking.map(({ code, halfCycle, lossOfLock }, i) => ({
-    code,
-    cn0DbHz: strengths[i],
-    halfCycle,
-    lossOfLock,
-  }));
+  const withStrengths: SignalTracking[] = [];
+  for (let i = 0; i < tracking.length; i++) {
+    const { code, halfCycle, lossOfLock } = tracking[i];
+    withStrengths.push({ code, cn0DbHz: i === 0 ? measurement.cn0DbHz : measurement.cn0DbHz2, halfCycle, lossOfLock });
+  }
+  measurement.tracking = withStrengths;
 }
 
 export class BaseMeasurer {

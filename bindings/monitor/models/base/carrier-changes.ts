@@ -1,8 +1,9 @@
 // Time-differenced carriers. They find cycle slips, and carry a position on from the bank's last epoch.
 //
 //     φ₁ − φ₀ + g₀·x₀ = g₁·x₁ + the change of the family's clock
+
 import { dot, type Vector3 } from "../../../gnss/frames.js";
-import { invert } from "../../../stats/matrix.js";
+import { type Fit, LeastSquares, type UnitVector } from "../../../gnss/least-squares.js";
 import type { Difference, DifferencedEpoch, SignalDifference } from "./differences.js";
 import type { ErrorModel } from "./error-model.js";
 
@@ -20,7 +21,8 @@ export interface LocalEstimate {
   readonly covarianceM2: readonly number[];
 }
 
-export interface CarrierChange {
+/** Its unit vector is the later gradient, reversed. */
+export interface CarrierChange extends UnitVector {
   readonly satellite: Difference;
   readonly signal: SignalDifference;
   readonly before: SignalDifference;
@@ -70,104 +72,75 @@ export function changesBetween(
         model.carrierChangeM2(satellite, signal, now.timeS - before.timeS, agesS) +
         turn * traceOf(start.covarianceM2);
       const family = families.indexOf(signal.family);
-      changes.push({ satellite, signal, before: oldSignal, gradientBefore: old.gradient, changeM, varianceM2, family });
+      const { 0: east, 1: north, 2: up } = satellite.gradient;
+      changes.push({
+        ux: -east,
+        uy: -north,
+        uz: -up,
+        satellite,
+        signal,
+        before: oldSignal,
+        gradientBefore: old.gradient,
+        changeM,
+        varianceM2,
+        family,
+      });
     }
   }
   return changes;
 }
 
-/** Weighted least squares for the later position, with each family's clock eliminated. */
-export class ChangeFit implements LocalEstimate {
-  readonly offsetM: Vector3;
-  readonly covarianceM2: readonly number[];
-  readonly redundancy: number;
-  private readonly startM: Vector3;
-  /** For each family: the sum of the weights, and the weighted means of the gradient and of the left-hand side. */
-  private readonly means: number[][] = [];
+function observedM({ changeM, gradientBefore }: CarrierChange, startM: Vector3): number {
+  return changeM + dot(gradientBefore, startM);
+}
 
-  constructor(changes: readonly CarrierChange[], startM: Vector3) {
-    this.startM = startM;
-    let families = 0;
-    for (const change of changes) {
-      if (!this.means[change.family]) families++;
-      this.means[change.family] ??= [0, 0, 0, 0, 0];
-      const mean = this.means[change.family];
-      mean[0] += 1 / change.varianceM2;
-      const share = 1 / (change.varianceM2 * mean[0]);
-      for (let axis = 0; axis < 3; axis++) mean[1 + axis] += share * (change.satellite.gradient[axis] - mean[1 + axis]);
-      mean[4] += share * (this.observedM(change) - mean[4]);
-    }
-    const normal = [
-      [PRIOR_WEIGHT, 0, 0],
-      [0, PRIOR_WEIGHT, 0],
-      [0, 0, PRIOR_WEIGHT],
-    ];
-    const right: [number, number, number] = [0, 0, 0];
-    for (const change of changes) {
-      const g = this.centred(change);
-      const centredM = this.observedM(change) - this.means[change.family][4];
-      for (let i = 0; i < 3; i++) {
-        const weighted = g[i] / change.varianceM2;
-        right[i] += weighted * centredM;
-        for (let j = 0; j < 3; j++) normal[i][j] += weighted * g[j];
-      }
-    }
-    const C = (invert(normal) ?? normal.map((row) => row.map(() => Number.NaN))) as unknown as Vector3[];
-    this.offsetM = [dot(C[0], right), dot(C[1], right), dot(C[2], right)];
-    this.covarianceM2 = [C[0][0], C[1][0], C[1][1], C[2][0], C[2][1], C[2][2]];
-    this.redundancy = changes.length - families - 3;
-  }
+function problemOf(changes: readonly CarrierChange[], startM: Vector3): LeastSquares {
+  const problem = LeastSquares.begin();
+  for (let i = 0; i < changes.length; i++)
+    problem.add(changes[i], observedM(changes[i], startM), 1 / changes[i].varianceM2, changes[i].family);
+  return problem;
+}
 
-  /** Baarda's w-test. Undefined if the change cannot be tested. */
-  misfit(change: CarrierChange): Misfit | undefined {
-    const mean = this.means[change.family];
-    const g = this.centred(change);
-    const C = this.covarianceM2;
-    const residualM = this.observedM(change) - mean[4] - dot(g, this.offsetM);
-    const explainedM2 =
-      1 / mean[0] +
-      g[0] * (g[0] * C[0] + 2 * g[1] * C[1] + 2 * g[2] * C[3]) +
-      g[1] * (g[1] * C[2] + 2 * g[2] * C[4]) +
-      g[2] * g[2] * C[5];
-    const share = 1 - explainedM2 / change.varianceM2;
-    if (!(share > LEAST_REDUNDANCY)) return undefined;
-    return { change, jumpM: residualM / share, sigmaM: Math.sqrt(change.varianceM2 / share) };
-  }
-
-  private observedM({ changeM, gradientBefore }: CarrierChange): number {
-    return changeM + dot(gradientBefore, this.startM);
-  }
-
-  private centred({ satellite: { gradient }, family }: CarrierChange): Vector3 {
-    const mean = this.means[family];
-    return [gradient[0] - mean[1], gradient[1] - mean[2], gradient[2] - mean[3]];
-  }
+/** Its step is the later position, from that epoch's site. */
+export function fitChanges(changes: readonly CarrierChange[], startM: Vector3): Fit | undefined {
+  return problemOf(changes, startM).solve(Number.POSITIVE_INFINITY, PRIOR_WEIGHT);
 }
 
 export interface Screening {
   readonly kept: readonly CarrierChange[];
+  /** Of those that were kept and could be tested. */
+  readonly misfits: readonly Misfit[];
   readonly jumped: readonly Misfit[];
-  readonly fit: ChangeFit;
+  readonly fit: Fit;
 }
 
 /**
- * Takes out the worst change until all the rest are within their limit. Undefined if some have
+ * Takes out the worst change, by Baarda's w-test, until all the rest are within their limit. Undefined if some have
  * jumped, and too few are left to say which.
  */
 export function screen(changes: readonly CarrierChange[], startM: Vector3): Screening | undefined {
   const kept = [...changes];
   const jumped: Misfit[] = [];
+  const fitted = { value: Number.NaN, variance: Number.NaN };
   for (;;) {
-    const fit = new ChangeFit(kept, startM);
+    const problem = problemOf(kept, startM);
+    const fit = problem.solve(Number.POSITIVE_INFINITY, PRIOR_WEIGHT);
+    if (!fit) return undefined;
+    const misfits: Misfit[] = [];
     let worst: Misfit | undefined;
     let largest = SLIP_SIGMAS;
-    for (let i = 0; i < kept.length; i++) {
-      const misfit = fit.misfit(kept[i]);
-      if (!misfit || Math.abs(misfit.jumpM) <= largest * misfit.sigmaM) continue;
+    for (const change of kept) {
+      problem.predict(fit, change, change.family, fitted);
+      const share = 1 - fitted.variance / change.varianceM2;
+      if (!(share > LEAST_REDUNDANCY)) continue;
+      const jumpM = (observedM(change, startM) - fitted.value) / share;
+      const misfit = { change, jumpM, sigmaM: Math.sqrt(change.varianceM2 / share) };
+      misfits.push(misfit);
+      if (Math.abs(jumpM) <= largest * misfit.sigmaM) continue;
       worst = misfit;
-      largest = Math.abs(misfit.jumpM) / misfit.sigmaM;
+      largest = Math.abs(jumpM) / misfit.sigmaM;
     }
-    if (!worst) return { kept, jumped, fit };
+    if (!worst) return { kept, misfits, jumped, fit };
     if (fit.redundancy < 2 || 2 * jumped.length > kept.length) return undefined;
     jumped.push(worst);
     kept.splice(kept.indexOf(worst.change), 1);

@@ -4,7 +4,7 @@
 // the bank's epoch, with opposite signs, so the sum errs on the safe side.
 import { quantileOf } from "../../../stats/quantiles.js";
 import type { Alarm } from "../../result.js";
-import { type CarrierChange, ChangeFit, changesBetween, screen } from "./carrier-changes.js";
+import { type CarrierChange, changesBetween, fitChanges, screen } from "./carrier-changes.js";
 import { type Limits, slipAlarms } from "./detection.js";
 import type { DifferencedEpoch } from "./differences.js";
 import { ErrorModel } from "./error-model.js";
@@ -48,13 +48,14 @@ export function coast(from: BankSolution, to: DifferencedEpoch, limits: Limits):
   const { kept, jumped } = screening;
   const lasted = new Set(kept.map(({ satellite }) => satellite)).size;
   if (lasted < Math.max(LEAST.satellites, LEAST.share * Math.min(used.length, to.satellites.length))) return undefined;
-  const positions = source.keyed.hypotheses.map((hypothesis, filter): FilterPosition => {
-    const { margins, offsetM, covarianceM2 } = fixes[filter];
+  const positions: FilterPosition[] = [];
+  for (const hypothesis of source.keyed.hypotheses) {
+    const { margins, offsetM, covarianceM2 } = fixes[hypothesis.filter];
     const own = kept.filter(({ satellite }) => !source.hypotheses.suspects(hypothesis, satellite.id));
-    const fit = filter === 0 ? screening.fit : new ChangeFit(own, offsetM);
-    const sum = covarianceM2.map((element, i) => element + fit.covarianceM2[i]);
-    return { margins, offsetM: fit.offsetM, covarianceM2: sum };
-  });
+    const fit = hypothesis.filter === 0 ? screening.fit : fitChanges(own, offsetM);
+    if (!fit) return undefined;
+    positions.push({ margins, offsetM: fit.step, covarianceM2: covarianceM2.map((P, i) => P + fit.covariance[i]) });
+  }
   const alarms = slipAlarms(jumped, to, limits);
   return { positions, alarms, isDisturbed: alarms.length > 0 || hasCodeJump(kept, model, threshold) };
 }

@@ -68,12 +68,14 @@ function floatOf(
   filter: number,
   ambiguities: readonly Ambiguity[],
 ): FloatSolution {
-  const states = [...ambiguities.map(({ state }) => state.index), 0, 1, 2];
-  const scales = [...ambiguities.map(({ wavelengthM }) => 1 / wavelengthM), 1, 1, 1];
-  const size = states.length;
+  const size = ambiguities.length + 3;
+  const states = new Int32Array(size);
+  const scales = new Float64Array(size);
   const mean = new Float64Array(size);
   const covariance = new Float64Array(size * size);
   for (let i = 0; i < size; i++) {
+    states[i] = i < size - 3 ? ambiguities[i].state.index : i - ambiguities.length;
+    scales[i] = i < size - 3 ? 1 / ambiguities[i].wavelengthM : 1;
     mean[i] = scales[i] * bank.mean(filter, states[i]);
     for (let j = 0; j <= i; j++) {
       const value = scales[i] * scales[j] * bank.covariance(filter, states[i], states[j]);

@@ -80,8 +80,7 @@ export function noiseEvidence(source: DifferenceBank, fixes: readonly FilterFix[
 export function jitterOf(screening: Screening | undefined): Fit {
   if (!screening) return "noisy";
   const bySatellite = new Map<string, [number, number]>();
-  for (const misfit of [...screening.jumped, ...screening.kept.map((change) => screening.fit.misfit(change))]) {
-    if (!misfit) continue;
+  for (const misfit of [...screening.jumped, ...screening.misfits]) {
     const { id } = misfit.change.satellite;
     const [sum, count] = bySatellite.get(id) ?? [0, 0];
     bySatellite.set(id, [sum + Math.min(MOST_SQUARE, (misfit.jumpM / misfit.sigmaM) ** 2), count + 1]);

@@ -1,6 +1,7 @@
 // How far each carrier has moved since the last epoch, beyond what the receiver's own motion and clock explain.
+
+import { LeastSquares } from "../../../gnss/least-squares.js";
 import { median } from "../../../stats/quantiles.js";
-import { LeastSquares } from "../../snapshot/least-squares.js";
 import type { Arc } from "./arc.js";
 
 /** A carrier that stands out by this many deviations has stepped. It is below every alarm's threshold. */

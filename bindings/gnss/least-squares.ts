@@ -1,7 +1,6 @@
 // Weighted least squares for three coordinates and some clocks, on one epoch's lines of sight.
-import type { Vector3 } from "../../gnss/frames.js";
-import { MAX_EPOCH_SATELLITES } from "../../gnss/validate.js";
-import { MOST_CLOCKS } from "../bank/clocks.js";
+import type { Vector3 } from "./frames.js";
+import { MAX_EPOCH_SATELLITES } from "./validate.js";
 
 /** A unit vector to a satellite. */
 export interface UnitVector {
@@ -27,6 +26,8 @@ const ROW = 6;
 const Y = 3;
 const WEIGHT = 4;
 const CLOCK = 5;
+/** With a base, each of a satellite's two carriers could have a clock of its own. */
+const MOST_CLOCKS = 64;
 
 export class LeastSquares {
   private static shared: LeastSquares | undefined;
@@ -34,6 +35,7 @@ export class LeastSquares {
   /** For each clock, the weighted sums of its rows. */
   private readonly sums = new Float64Array(ROW * MOST_CLOCKS);
   private end = 0;
+  private sumsEnd = 0;
 
   /** An empty problem. There is only one, so it must be solved before the next is begun. */
   static begin(): LeastSquares {
@@ -53,13 +55,14 @@ export class LeastSquares {
     rows[end + WEIGHT] = weight;
     rows[end + CLOCK] = ROW * clock;
     this.end = end + ROW;
+    this.sumsEnd = Math.max(this.sumsEnd, ROW * (clock + 1));
   }
 
   /** Returns how many clocks there are. */
   private sumByClock(): number {
     const { rows, sums, end } = this;
     let clocks = 0;
-    sums.fill(0);
+    sums.fill(0, 0, this.sumsEnd);
     for (let row = 0; row < end; row += ROW) {
       const at = rows[row + CLOCK] | 0;
       const weight = rows[row + WEIGHT];
@@ -73,29 +76,33 @@ export class LeastSquares {
     return clocks;
   }
 
-  /** After `solve`: what its fit gives for any row of one of its clocks, and the variance of that. */
+  /** After `solve`: what its fit gives for any row, and the variance of that, which is infinite if no row had its clock. */
   predict({ step, covariance: P }: Fit, u: UnitVector, clock: number, out: { value: number; variance: number }): void {
     const { sums } = this;
     const at = ROW * clock;
-    const share = 1 / sums[at + WEIGHT];
+    const weight = sums[at + WEIGHT];
+    const share = weight > 0 ? 1 / weight : 0;
     const x = -u.ux - share * sums[at];
     const y = -u.uy - share * sums[at + 1];
     const z = -u.uz - share * sums[at + 2];
     out.value = share * sums[at + Y] + x * step[0] + y * step[1] + z * step[2];
     out.variance =
-      share + P[0] * x * x + P[2] * y * y + P[5] * z * z + 2 * (P[1] * x * y + P[3] * x * z + P[4] * y * z);
+      1 / weight + P[0] * x * x + P[2] * y * y + P[5] * z * z + 2 * (P[1] * x * y + P[3] * x * z + P[4] * y * z);
   }
 
-  /** Call once. Undefined if the trace of the covariance would exceed `mostVariance`. */
-  solve(mostVariance: number): Fit | undefined {
+  /**
+   * Call once. Undefined if the trace of the covariance would exceed `mostVariance`.
+   * @param priorWeight Draws each coordinate towards zero, so that any geometry has a fit.
+   */
+  solve(mostVariance: number, priorWeight = 0): Fit | undefined {
     const { rows, sums, end } = this;
     const redundancy = end / ROW - 3 - this.sumByClock();
-    let xx = 0;
+    let xx = priorWeight;
     let xy = 0;
     let xz = 0;
-    let yy = 0;
+    let yy = priorWeight;
     let yz = 0;
-    let zz = 0;
+    let zz = priorWeight;
     let bx = 0;
     let by = 0;
     let bz = 0;
@@ -123,15 +130,20 @@ export class LeastSquares {
       by += w * y * residual;
       bz += w * z * residual;
     }
-    const determinant = xx * (yy * zz - yz * yz) + xy * (xz * yz - xy * zz) + xz * (xy * yz - xz * yy);
-    const a = (yy * zz - yz * yz) / determinant;
-    const b = (xz * yz - xy * zz) / determinant;
-    const c = (xy * yz - xz * yy) / determinant;
-    const d = (xx * zz - xz * xz) / determinant;
-    const e = (xy * xz - xx * yz) / determinant;
-    const f = (xx * yy - xy * xy) / determinant;
-    const scale = xx + yy + zz;
-    if (!(redundancy >= 0 && determinant > 1e-14 * scale * scale * scale && a + d + f < mostVariance)) return undefined;
+    // N = L D Lᵀ, which keeps more digits in a weak geometry than cofactors do.
+    const l21 = xy / xx;
+    const l31 = xz / xx;
+    const d2 = yy - l21 * xy;
+    const l32 = (yz - l21 * xz) / d2;
+    const d3 = zz - l31 * xz - l32 * l32 * d2;
+    const f = 1 / d3;
+    const e = -l32 * f;
+    const d = 1 / d2 - l32 * e;
+    const c = -l21 * e - l31 * f;
+    const b = -l21 * d - l31 * e;
+    const a = 1 / xx - l21 * b - l31 * c;
+    const isDetermined = priorWeight > 0 || (redundancy >= 0 && xx * d2 * d3 > 1e-14 * (xx + yy + zz) ** 3);
+    if (!(isDetermined && d2 > 0 && d3 > 0 && a + d + f < mostVariance)) return undefined;
     const step: Vector3 = [a * bx + b * by + c * bz, b * bx + d * by + e * bz, c * bx + e * by + f * bz];
     let worst = 0;
     let worstChiSquare = 0;
