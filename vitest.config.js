@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { sep } from "node:path";
 import { defineConfig } from "vitest/config";
 import { embedded } from "./scripts/embed.js";
+import { COMPILED, compiledSource } from "./test/support/compiled-source.js";
 
 const files = readdirSync("test", { recursive: true })
   .filter((name) => name.endsWith(".test.ts"))
@@ -13,13 +14,25 @@ const files = readdirSync("test", { recursive: true })
 const apart = files.filter((file) => /\bvi\.(?!wait)|node:v8/.test(readFileSync(file, "utf8")));
 const shared = files.filter((file) => !apart.includes(file));
 
+const define = embedded();
+
 export default defineConfig({
-  define: embedded(),
+  define,
   test: {
     // With a `maxWorkers` of 0 a project follows the one below, which the command line can override.
     projects: [
       { extends: true, test: { name: "apart", include: apart, maxWorkers: 0 } },
-      { extends: true, test: { name: "shared", include: shared, isolate: false, maxWorkers: 0 } },
+      {
+        extends: true,
+        plugins: process.argv.includes("run") ? [compiledSource(define)] : [],
+        test: {
+          name: "shared",
+          include: shared,
+          isolate: false,
+          maxWorkers: 0,
+          server: { deps: { external: [COMPILED] } },
+        },
+      },
     ],
     // Many tests wait for a browser, a socket or a child process, so one worker more than the cores keeps them all busy.
     maxWorkers: availableParallelism() + 1,

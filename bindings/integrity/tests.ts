@@ -48,7 +48,11 @@ export class BankTests {
 
   /** @param axisShares Each axis's part of the separation test's false alarms. */
   constructor(bank: Bank, falseAlarm: number, axisShares: readonly number[]) {
-    const perFilter = (): Float64Array => new Float64Array(bank.shape.maxFilters);
+    // One buffer for all, since each buffer is a call to the system's allocator.
+    const { maxFilters } = bank.shape;
+    const all = new Float64Array((3 * axisShares.length + 4) * maxFilters);
+    let taken = 0;
+    const perFilter = (): Float64Array => all.subarray(taken * maxFilters, ++taken * maxFilters);
     this.bank = bank;
     this.falseAlarm = falseAlarm;
     this.axisShares = axisShares;

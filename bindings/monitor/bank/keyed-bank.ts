@@ -37,7 +37,6 @@ export class KeyedBank<H extends Hypothesis = Hypothesis> {
   /** Starts the bank afresh, with core states of these variances. */
   constructor(bank: Bank, coreVariances: readonly number[], allInView: H) {
     bank.reset();
-    bank.rows.fill(0);
     for (const variance of coreVariances) bank.addState(0, variance);
     this.bank = bank;
     this.states = new States(bank);
@@ -75,10 +74,8 @@ export class KeyedBank<H extends Hypothesis = Hypothesis> {
   }
 
   begin(dt: number): void {
-    const { rows, leftOut, shape } = this.bank;
-    rows.fill(0, 0, this.row * this.stride);
+    const { leftOut, shape } = this.bank;
     leftOut.fill(0, 0, this.hypotheses.length * shape.maxRows);
-    this.row = 0;
     this.previousS = this.nowS;
     this.nowS += dt;
     this.states.begin(dt);
@@ -115,12 +112,14 @@ export class KeyedBank<H extends Hypothesis = Hypothesis> {
   /** False if the bank had no room, or broke down. It must then be started afresh. */
   step(): boolean {
     const { bank, states, hypotheses } = this;
-    if (states.overflowed) return false;
     states.writeDynamics();
     for (let filter = 0; filter < hypotheses.length; filter++)
       bank.ownState[filter] = hypotheses[filter].ownState?.index ?? -1;
-    const isSound = bank.step(this.row);
-    states.release(this.nowS);
+    const isSound = !states.overflowed && bank.step(this.row);
+    // Between steps every row is zero, so that only terms need writing.
+    bank.rows.fill(0, 0, this.row * this.stride);
+    this.row = 0;
+    if (isSound) states.release(this.nowS);
     return isSound;
   }
 

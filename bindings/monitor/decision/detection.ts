@@ -99,7 +99,11 @@ export class Detector {
   private findingsOf(blamed: readonly Blame[]): Finding[] {
     const { keyed, role } = this.source;
     return this.tests.failures.map(({ filter, test, statistic, threshold, significance }, i) => {
-      const alarm = { ...blamed[i], test, statistic, threshold };
+      // A search makes thousands of these, and spreading `blamed[i]` would take a quarter of its time.
+      const { suspect, observable } = blamed[i];
+      const alarm = observable
+        ? { suspect, observable, test, statistic, threshold }
+        : { suspect, test, statistic, threshold };
       return { alarm, hypothesis: keyed.hypotheses[filter], significance, surveyed: role.survey !== undefined };
     });
   }
