@@ -14,6 +14,9 @@ const files = readdirSync("test", { recursive: true })
 const apart = files.filter((file) => /\bvi\.(?!wait)|node:v8/.test(readFileSync(file, "utf8")));
 const shared = files.filter((file) => !apart.includes(file));
 
+/** Each test takes the monitor down other paths, and Node 20 would spend a quarter of the run optimising it again. */
+const LESS_COMPILING = ["--max-inlined-bytecode-size-cumulative=200", "--interrupt-budget=300000"];
+
 const define = embedded();
 
 export default defineConfig({
@@ -36,6 +39,7 @@ export default defineConfig({
     ],
     // Many tests wait for a browser, a socket or a child process, so one worker more than the cores keeps them all busy.
     maxWorkers: availableParallelism() + 1,
+    execArgv: ["--max-semi-space-size=64", ...(process.versions.node.startsWith("20.") ? LESS_COMPILING : [])],
     globalSetup: "./test/support/projects-folder.js",
     // Generous, so that a slow machine never decides a result.
     testTimeout: 300_000,

@@ -1,4 +1,4 @@
-// Vitest reads every import through an object, which slows the monitor's loops by half. So a single run gives the tests
+// Vitest reads every import through an object, which costs the monitor's tests a fifth of their time. So a single run gives the tests
 // the source as plain modules, which Node loads itself. A run that watches for changes keeps Vitest's own.
 import { readdirSync, rmSync } from "node:fs";
 import { relative, resolve } from "node:path";
