@@ -109,7 +109,7 @@ export async function baseSpeed(): Promise<(Comparison | Skipped)[]> {
       const commands = commandsOf(pair, folder);
       const all = [commands.ours, ...peers.map(({ program }) => [program, ...commands.rtklib])];
       for (const command of all) requireEpochs(command, epochs);
-      return alternate(all.map(runner), { rounds: 5, roundMs: 0 });
+      return alternate(all.map(runner), { rounds: 9, roundMs: 0 });
     });
     for (const [i, peer] of peers.entries()) {
       const limits = peer === DEBIAN_RTKLIB ? [2, 1] : [];

@@ -123,7 +123,7 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   let closeCache: (() => void) | undefined;
   try {
     const remote = cache ? undefined : await openInThread(paths, flags.base, inputs, options);
-    if (!remote) spareTheCompiler(options.engine);
+    if (!remote) spareTheCompiler(options.engine, inputs.live ? 0 : inputs.bytes);
     const run = await (remote ? checkRecording(remote, options) : checkFiles(files, options));
     closeCache = cache?.keep(() => run.navigationCache());
     if (station) setInterval(() => Object.assign(station, { survey: run.summary().survey }), SURVEY_MS).unref();

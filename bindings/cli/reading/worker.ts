@@ -12,7 +12,6 @@ const BATCH_EPOCHS = 32;
 const MOST_WAITING = 4;
 
 async function read({ paths, base, options, engine, waiting }: Job): Promise<void> {
-  spareTheCompiler(engine);
   const inputs = new Inputs();
   const packer = new Packer();
   const warnings: string[] = [];
@@ -32,9 +31,11 @@ async function read({ paths, base, options, engine, waiting }: Job): Promise<voi
   };
   try {
     const files = paths.map((path) => inputs.open(path));
+    const baseInput = base && { files: base.paths.map((path) => inputs.open(path)), positionM: base.positionM };
+    spareTheCompiler(engine, inputs.bytes);
     recording = await InputRecording.open(files, {
       ...options,
-      base: base && { files: base.paths.map((path) => inputs.open(path)), positionM: base.positionM },
+      base: baseInput,
       onWarning: (message) => warnings.push(message),
     });
     send();
