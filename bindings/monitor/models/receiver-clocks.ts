@@ -28,7 +28,7 @@ export class ReceiverClocks {
   private readonly keyed: KeyedBank;
   private readonly kind: StateKind;
   private first = -1;
-  /** Only while the bank has clocks of both kinds. */
+  /** Only once the bank has had ranges of both kinds. */
   private commonDelay: State | undefined = undefined;
 
   constructor(keyed: KeyedBank, { noises }: Settings) {
@@ -52,11 +52,6 @@ export class ReceiverClocks {
       keyed.states.drop(states[clock]);
       states[clock] = undefined;
       this.originsM[clock] = Number.NaN;
-    }
-    // Ranges on one frequency that return get a new bias, which takes up whatever the delay has become.
-    if (this.commonDelay && isOfPair(this.first) && !states.some((state, clock) => state && !isOfPair(clock))) {
-      keyed.states.drop(this.commonDelay);
-      this.commonDelay = undefined;
     }
     if (isMeasured) this.centre(used);
   }
