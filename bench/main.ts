@@ -19,7 +19,7 @@ import { networkDays, networkMemory } from "./network.js";
 import { networkDetection } from "./network-detection.js";
 import { networkLive } from "./network-live.js";
 import { prediction } from "./prediction.js";
-import { againstEarlierRelease, againstOneThread, againstPpp, againstRtklib, fromRtcm, studies } from "./processes.js";
+import { againstEarlierRelease, againstPpp, againstRtklib, fromRtcm, studies } from "./processes.js";
 import { risk } from "./risk/tables.js";
 import { type Comparison, type Sample, type Skipped, verdictOf } from "./timing.js";
 
@@ -31,7 +31,6 @@ const PARTS: Readonly<Record<string, () => Promise<(Comparison | Skipped | Table
   rtklib: againstRtklib,
   ppp: againstPpp,
   earlier: againstEarlierRelease,
-  thread: againstOneThread,
   base: baseSpeed,
   rtcm: fromRtcm,
   studies,

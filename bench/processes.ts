@@ -148,16 +148,6 @@ export function againstEarlierRelease(): Promise<(Comparison | Skipped)[]> {
   ]);
 }
 
-/** The second thread stays only while it saves a tenth. The command starts none if it is told that there is one core. */
-export function againstOneThread(): Promise<(Comparison | Skipped)[]> {
-  const skipped = availableParallelism() < 2 ? "there is only one core" : undefined;
-  return onTheDay([CODE, CARRIER], 7, ({ carrier }, files, folder) => {
-    const oneCore = written(folder, "one-core.cjs", 'require("node:os").availableParallelism = () => 1;');
-    const command = [CLI[0], "--require", oneCore, CLI[1], ...checkArguments(files, carrier)];
-    return [{ beside: "no reading thread", command, skipped, target: 0.9 }];
-  });
-}
-
 /** RTKLIB must first convert the stream, and is told its date. */
 export async function fromRtcm(): Promise<(Comparison | Skipped)[]> {
   const work = "check, straight from RTCM 3 MSM4";

@@ -15,7 +15,6 @@ export async function buildCommand(common) {
       cli: "bindings/cli/main.ts",
       check: "bindings/cli/main-check.ts",
       "study-worker": "bindings/cli/study-worker.ts",
-      "reading-worker": "bindings/cli/reading/worker.ts",
     },
     outdir: "dist/command",
     outExtension: { ".js": ".cjs" },

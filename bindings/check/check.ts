@@ -14,7 +14,6 @@ import { InputRecording, type Recording } from "../receiver/recording.js";
 import { stepperOf } from "../receiver/stepper.js";
 import { changedSettings } from "./changed-settings.js";
 import { type CheckedEpoch, compare } from "./checked-epoch.js";
-import { factsOf } from "./facts.js";
 import { type Fault, Injector } from "./fault.js";
 import { FaultWatches } from "./fault-watch.js";
 import { claimOf, compareHeader, headerPosition, isFile, truthOf } from "./given-positions.js";
@@ -83,7 +82,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   let stopped: string | undefined;
   /** How far the receiver's time tags ran ahead of GPS time at the last fix. */
   let clockS = 0;
-  const hasPhase = (): boolean => factsOf(recording)?.hasPhase ?? sawPhase;
+  const hasPhase = (): boolean => inputs?.hasPhase ?? sawPhase;
 
   function checked(epoch: TimedEpoch): CheckedEpoch {
     const result = step(injector.apply(claim ? { ...epoch, claimedEcefM: claim(epoch.time, clockS) } : epoch));
@@ -92,7 +91,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
   }
 
   function warnAtEnd(): void {
-    const movedAt = usesHeader && factsOf(recording)?.movedAt;
+    const movedAt = usesHeader && inputs?.observations.movedAt;
     if (movedAt) warnings.add(movedAt, "the station's position changes; the first was used throughout");
     if (options.carrier && !hasPhase())
       warnings.add("carrier", "the input has no carrier phase, so only code was used");
@@ -101,8 +100,7 @@ export async function checkRecording(recording: Recording, options: CheckOptions
 
   return {
     async *[Symbol.asyncIterator](): AsyncGenerator<CheckedEpoch> {
-      const facts = factsOf(recording);
-      const isStream = idle !== undefined || facts?.isStream;
+      const isStream = idle !== undefined || inputs?.observations.isStream;
       let headerInDoubt = usesHeader;
       try {
         for await (const epoch of epochs) {
@@ -112,8 +110,8 @@ export async function checkRecording(recording: Recording, options: CheckOptions
           if ("reason" in epoch)
             result = Object.assign((idle ?? step)({ time, satellites: [] }), { reason: epoch.reason });
           else result = isStream ? withWaiting(checked(epoch), epoch) : checked(epoch);
-          if (!facts && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
-          const leaps = (inputs?.observations ?? factsOf(recording))?.leaps;
+          if (!inputs && "satellites" in epoch) sawPhase ||= epoch.satellites.some((m) => m.carrierM !== undefined);
+          const leaps = inputs?.observations.leaps;
           const leapSeconds = leaps && announcedLeapSeconds(time, leaps);
           if (leapSeconds) Object.assign(result, { leapSeconds });
           if (truth) Object.assign(result, compare(result, truth(time, clockS)));

@@ -5,8 +5,8 @@ import { badFile } from "../formats/limits.js";
 import type { Warnings } from "../formats/warnings.js";
 import { displace, isNearEarth, norm, type Vector3 } from "../gnss/frames.js";
 import type { UsableResult } from "../monitor/result.js";
-import type { Recording } from "../receiver/recording.js";
-import { factsOf } from "./facts.js";
+import type { Observations } from "../receiver/observations.js";
+import { InputRecording, type Recording } from "../receiver/recording.js";
 import { type PositionAt, readClaim, readFineTruth, readTruth, type Truth } from "./truth.js";
 
 /** A fixed position, the header's, a file with a trajectory, or a function of time. */
@@ -15,10 +15,14 @@ export type GivenPositions = Vector3 | "header" | InputFile | Truth;
 /** Beyond this from the first checked fix, a header's position is named as wrong. */
 const DOUBTFUL_HEADER_M = 100;
 
+function observationsOf(recording: Recording): Observations | undefined {
+  return recording instanceof InputRecording ? recording.observations : undefined;
+}
+
 export function headerPosition(recording: Recording, option: string): Vector3 {
   const { name, headerEcefM } = recording;
   if (headerEcefM) return headerEcefM;
-  const movedAt = factsOf(recording)?.movedAt;
+  const movedAt = observationsOf(recording)?.movedAt;
   if (movedAt)
     throw badFile(
       movedAt,
@@ -28,7 +32,7 @@ export function headerPosition(recording: Recording, option: string): Vector3 {
 }
 
 export function compareHeader(recording: Recording, { ecefM, hplM, vplM }: UsableResult, warnings: Warnings): void {
-  const position = factsOf(recording)?.position;
+  const position = observationsOf(recording)?.position;
   const offM = position ? norm(displace(ecefM, position.ecefM, -1)) : 0;
   if (position && offM > DOUBTFUL_HEADER_M + hplM + vplM)
     warnings.add(

@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError } from "commander";
-import { type CheckedEpoch, type CheckOptions, checkFiles, checkRecording } from "../check/check.js";
+import { type CheckedEpoch, type CheckOptions, checkFiles } from "../check/check.js";
 import { IntegrityError } from "../errors.js";
 import type { InputFile } from "../formats/container/bytes.js";
 import { ecefOf, isNearEarth, type Vector3 } from "../gnss/frames.js";
@@ -14,7 +14,6 @@ import { Messages } from "./io.js";
 import { isAddress } from "./live/address.js";
 import { type MetricsAddress, metricsOption, serveMetrics } from "./metrics.js";
 import type { StationMetrics } from "./metrics-station.js";
-import { openInThread } from "./reading/thread.js";
 import { reportWriter } from "./report-file.js";
 import { FORMATS, type Format, hasEnding, writeResults } from "./results.js";
 
@@ -122,9 +121,8 @@ async function check(paths: string[], flags: Flags): Promise<void> {
   if (inputs.live || writeReport || cache || hasEnding(format)) inputs.stopOnSignals();
   let closeCache: (() => void) | undefined;
   try {
-    const remote = cache ? undefined : await openInThread(paths, flags.base, inputs, options);
-    if (!remote) spareTheCompiler(options.engine, inputs.live ? 0 : inputs.bytes);
-    const run = await (remote ? checkRecording(remote, options) : checkFiles(files, options));
+    spareTheCompiler(options.engine, inputs.live ? 0 : inputs.bytes);
+    const run = await checkFiles(files, options);
     closeCache = cache?.keep(() => run.navigationCache());
     if (station) setInterval(() => Object.assign(station, { survey: run.summary().survey }), SURVEY_MS).unref();
     await writeResults(run, {

@@ -36,7 +36,7 @@ export class Inputs {
   hasReceiver = false;
   /** The size of all the files, and how much of that has been read. */
   bytes = 0;
-  bytesRead = 0;
+  private bytesRead = 0;
   /** Aborted by `stop`, and by the first signal. */
   readonly signal: AbortSignal = stopping.signal;
   private keptOpen = 0;

@@ -127,11 +127,6 @@ export class InputRecording implements Recording {
     return (this.tables ?? this.maker.measurer).hasPhase;
   }
 
-  /** A live input is not known to be a table until it has been read. */
-  get isRaw(): boolean {
-    return !this.tables && this.live.length === 0;
-  }
-
   notes(): ReadingNotes {
     const { warnings, orbits } = this.shared;
     const { inputs } = this.observations;

@@ -9,8 +9,7 @@ import { sceneOf } from "../support/scene.js";
 
 const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" };
 const SCENE = sceneOf({ epochs: 20 });
-/** Long enough to be read on a second thread. */
-const FILES = { obs: observationText(SCENE) + `${" ".repeat(99)}\n`.repeat(31_000), nav: navigationText(SCENE) };
+const FILES = { obs: observationText(SCENE), nav: navigationText(SCENE) };
 const STUDY = "study paper --realisations 200 --format json".split(" ");
 
 const programOf = (load) =>
