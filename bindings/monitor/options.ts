@@ -50,7 +50,7 @@ export interface Tuning extends DecisionTuning {
   readonly maskCn0DbHz: number;
   /** The most satellites used at once, up to 64. The highest are taken. */
   readonly maxSatellites: number;
-  /** The most filters for faults of single satellites. Past this, satellites share filters. Default 32, and 16 past 40 satellites. */
+  /** The most filters for faults of single satellites. Past this, satellites share filters. Default 32, and 14 past 40 satellites. */
   readonly maxFilters: number;
   /** Also use satellites that declare themselves unhealthy. */
   readonly ignoreHealth: boolean;

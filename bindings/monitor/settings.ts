@@ -126,7 +126,7 @@ export function settingsOf(options: MonitorOptions): Settings {
   return {
     ...withDefaults(DEFAULTS, options),
     motion: motionOf(options.motion),
-    crowdedFilters: options.maxFilters ?? 16,
+    crowdedFilters: options.maxFilters ?? 14,
     noises: noisesOf(options.noise, threats),
     threats,
     ism: ism && JSON.parse(JSON.stringify(ism)),
