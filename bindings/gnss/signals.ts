@@ -64,7 +64,7 @@ const WEAK_DB_HZ = { direct: 28, semiCodeless: 13 };
 
 /**
  * A change of second signal restarts its carrier, and hides a fault that begins in that epoch. So the signal in use is
- * kept until it is this much below that limit, and gives way to a better band only if that is this much above it.
+ * kept until it is this much below that limit. Where the carrier is used, a better band must also be this much above it.
  */
 export const HYSTERESIS_DB = 4;
 

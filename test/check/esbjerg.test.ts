@@ -96,8 +96,8 @@ testOnData("GLONASS alone is usable, within 8 m, and never misleads", async () =
   expect(truth.misleading).toBe(0);
 });
 
-testOnData("a 10 m step is excluded within three epochs at 28 or more of 30 places", async () => {
-  expect(found(await campaign("step", [10], 90))).toBeGreaterThanOrEqual(28);
+testOnData("a 10 m step is excluded within three epochs at each of 30 places", async () => {
+  expect(found(await campaign("step", [10], 90))).toBe(30);
 });
 
 testOnData("a 5 m step is found at half the places, and no less often at a station", async () => {

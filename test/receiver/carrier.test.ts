@@ -62,13 +62,16 @@ test("the best second signal that has both a range and a phase is taken, and wit
   expect(measured("E02", [signal("1C"), signal("7Q")], { orbit }).frequency2Hz).toBeUndefined();
 });
 
-test("a second signal is not given up for a better band that is barely strong enough, nor as soon as it fades", () => {
-  const context = { chooser: new CarrierSignals(), orbit: orbitFor("G02") };
+test.each([
+  ["with the carrier, once it is clearly strong", true, ["L5", "L5", "L5", "L2", "L2", "L5"]],
+  ["without the carrier, once it is not weak", false, ["L5", "L2", "L2", "L2", "L2", "L5"]],
+])("a better band is taken %s, and is not given up as soon as it fades", (_, needsPhase, bands) => {
+  const context = { chooser: new CarrierSignals(needsPhase), orbit: orbitFor("G02") };
   const chosen = [25, 29, 31, 33, 25, 23].map((cn0DbHz, afterS) => {
     const signals = [signal("1C"), signal("2L", { cn0DbHz }), signal("5Q", { cn0DbHz: 39 })];
     return measured("G02", signals, { ...context, afterS }).frequency2Hz / 1e6;
   });
-  expect(chosen).toEqual([MHZ.L5, MHZ.L5, MHZ.L5, MHZ.L2, MHZ.L2, MHZ.L5]);
+  expect(chosen).toEqual(bands.map((band) => MHZ[band]));
 });
 
 test.each([

@@ -42,10 +42,11 @@ function carrierOf(signal: Signal, frequencyHz: number, clockM: number): number 
 /** Added to a second signal's rank: a strong signal beats a marginal one, that a weak one, and all beat one with no phase. */
 const PENALTY = { marginal: 500, weak: 1000, noPhase: 2000 };
 
-function strengthPenalty(signal: Signal, last: Signal | undefined): number {
+/** Without the carrier a change of signal hides nothing, so a better band serves as soon as it is not weak. */
+function strengthPenalty(signal: Signal, last: Signal | undefined, needsPhase: boolean): number {
   const aboveDb = marginDb(signal);
   if (signal.code === last?.code) return aboveDb < -HYSTERESIS_DB ? PENALTY.weak : 0;
-  return aboveDb < 0 ? PENALTY.weak : last && aboveDb < HYSTERESIS_DB ? PENALTY.marginal : 0;
+  return aboveDb < 0 ? PENALTY.weak : needsPhase && last && aboveDb < HYSTERESIS_DB ? PENALTY.marginal : 0;
 }
 
 /**
@@ -68,7 +69,8 @@ function secondOf(
     if (signal === first || !(differenceM < MOST_RANGE_DIFFERENCE_M)) continue;
     const isPhased = hasPhase(signal) || (last?.code === signal.code && hasPhase(last));
     if (needsPhase && !isPhased) continue;
-    const rank = secondRankOf(id[0], signal.code) + (isPhased ? 0 : PENALTY.noPhase) + strengthPenalty(signal, last);
+    const penalty = (isPhased ? 0 : PENALTY.noPhase) + strengthPenalty(signal, last, needsPhase);
+    const rank = secondRankOf(id[0], signal.code) + penalty;
     if (rank >= bestRank || Number.isNaN(orbit.secondDelayS(signal.code))) continue;
     best = signal;
     bestRank = rank;
