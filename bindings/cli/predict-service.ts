@@ -1,5 +1,4 @@
-import type { GridJob, GridPart } from "../predict/grid.js";
-import { gridWorker } from "../predict/grid.js";
+import { type GridJob, type GridPart, gridWorker } from "../predict/grid.js";
 import type { Plan } from "../predict/plan.js";
 import type { Service } from "./pool/service.js";
 

@@ -35,6 +35,7 @@ export class LeastSquares {
   /** For each clock, the weighted sums of its rows. */
   private readonly sums = new Float64Array(ROW * MOST_CLOCKS);
   private end = 0;
+  /** The most of `sums` that any problem has used. It is never reset, so that `predict` finds no stale clock. */
   private sumsEnd = 0;
 
   /** An empty problem. There is only one, so it must be solved before the next is begun. */

@@ -3,13 +3,10 @@
 import type { CheckOptions } from "../../check/check.js";
 import type { OrbitNews } from "../../receiver/measure/orbits.js";
 import type { Service } from "../pool/service.js";
-import type { Outcome, Storage } from "./file-station.js";
-import { checkStation } from "./file-station.js";
-import type { OrbitFile, SharedOrbits } from "./orbits.js";
-import { readOrbitFile, recordsOf } from "./orbits.js";
+import { checkStation, type Outcome, type Storage } from "./file-station.js";
+import { type OrbitFile, readOrbitFile, recordsOf, type SharedOrbits } from "./orbits.js";
 import type { Part } from "./parts.js";
-import type { Examined, PlannedStation } from "./plan.js";
-import { examine } from "./plan.js";
+import { type Examined, examine, type PlannedStation } from "./plan.js";
 
 export interface StationJob {
   readonly kind: "check";

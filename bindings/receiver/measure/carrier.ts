@@ -46,7 +46,8 @@ const PENALTY = { marginal: 500, weak: 1000, noPhase: 2000 };
 function strengthPenalty(signal: Signal, last: Signal | undefined, needsPhase: boolean): number {
   const aboveDb = marginDb(signal);
   if (signal.code === last?.code) return aboveDb < -HYSTERESIS_DB ? PENALTY.weak : 0;
-  return aboveDb < 0 ? PENALTY.weak : needsPhase && last && aboveDb < HYSTERESIS_DB ? PENALTY.marginal : 0;
+  if (aboveDb < 0) return PENALTY.weak;
+  return needsPhase && last && aboveDb < HYSTERESIS_DB ? PENALTY.marginal : 0;
 }
 
 /**

@@ -21,7 +21,6 @@ function injected(epochs, ...faults) {
   return epochs.map((epoch) => injector.apply(epoch));
 }
 
-/** `change(measurement, index)` gives the fields to replace. */
 function expectQuiet(results) {
   expect(alarmsOf(results)).toEqual([]);
   expect(results.filter((result) => result.status !== "ok" || isMisleading(result))).toEqual([]);
